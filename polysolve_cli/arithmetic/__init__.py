@@ -1,0 +1,1 @@
+"""Exact, modular, ball and floating-point kernels."""

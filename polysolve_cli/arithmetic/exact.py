@@ -1,0 +1,138 @@
+"""Exact numbers. Rationals are FLINT's; everything else is a `Constant`."""
+
+from __future__ import annotations
+
+import math
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from typing import Any, TypeAlias
+
+from flint import acb, arb, ctx, fmpq
+
+Number: TypeAlias = Any  # fmpq | Constant: they mix under + − × ÷, and only a rational can be zero
+
+
+class Constant(ABC):
+    """An exact number that is not known to be rational."""
+
+    @abstractmethod
+    def ball(self) -> acb:
+        """An enclosure that is accurate to the working precision."""
+
+    @abstractmethod
+    def conjugate(self) -> Number: ...
+
+    @abstractmethod
+    def height(self) -> int: ...
+
+    @abstractmethod
+    def inverse(self) -> Number: ...
+
+    @abstractmethod
+    def __add__(self, other: Number) -> Number: ...
+
+    @abstractmethod
+    def __mul__(self, other: Number) -> Number: ...
+
+    def __radd__(self, other: Number) -> Number:
+        return self + other
+
+    def __rmul__(self, other: Number) -> Number:
+        return self * other
+
+    def __neg__(self) -> Number:
+        return self * fmpq(-1)
+
+    def __sub__(self, other: Number) -> Number:
+        return self + -other
+
+    def __rsub__(self, other: Number) -> Number:
+        return -self + other
+
+    def __truediv__(self, other: Number) -> Number:
+        return self * (fmpq(1) / other)
+
+    def __rtruediv__(self, other: Number) -> Number:
+        return self.inverse() * other
+
+
+@dataclass(frozen=True, slots=True)
+class Gaussian(Constant):
+    """A complex rational. It has its own type so that complex input need not wait for SymPy."""
+
+    re: fmpq
+    im: fmpq
+
+    def ball(self) -> acb:
+        return acb(arb(self.re), arb(self.im))
+
+    def conjugate(self) -> Number:
+        return Gaussian(self.re, -self.im)
+
+    def height(self) -> int:
+        return max(height(self.re), height(self.im))
+
+    def inverse(self) -> Number:
+        norm = self.re**2 + self.im**2
+        return Gaussian(self.re / norm, -self.im / norm)
+
+    def __add__(self, other: Number) -> Number:
+        if isinstance(other, Gaussian):
+            return gaussian(self.re + other.re, self.im + other.im)
+        return NotImplemented if isinstance(other, Constant) else Gaussian(self.re + other, self.im)
+
+    def __mul__(self, other: Number) -> Number:
+        if isinstance(other, Gaussian):
+            return gaussian(self.re * other.re - self.im * other.im, self.re * other.im + self.im * other.re)
+        return NotImplemented if isinstance(other, Constant) else gaussian(self.re * other, self.im * other)
+
+    def __str__(self) -> str:
+        return f"{self.re} {'-' if self.im < 0 else '+'} {abs(self.im)}*I"
+
+
+IMAGINARY_UNIT = Gaussian(fmpq(0), fmpq(1))
+
+
+def gaussian(re: fmpq, im: fmpq) -> Number:
+    return Gaussian(re, im) if im else re
+
+
+def is_rational(number: Number) -> bool:
+    return type(number) is fmpq
+
+
+def ball(number: Number) -> acb:
+    return acb(number) if type(number) is fmpq else number.ball()
+
+
+def conjugate(number: Number) -> Number:
+    return number if type(number) is fmpq else number.conjugate()
+
+
+def is_real(number: Number) -> bool:
+    """True only if the number is certainly real."""
+    return type(number) is fmpq or number.ball().imag.is_zero()
+
+
+def height(number: Number) -> int:
+    """The bits that it takes to write the number down."""
+    return int(number.height_bits()) if type(number) is fmpq else number.height()
+
+
+def to_complex(number: Number) -> complex:
+    """The number in doubles, within two units in the last place unless it underflows or overflows."""
+    if type(number) is fmpq and number.height_bits() < 1000:
+        return complex(int(number.p) / int(number.q))
+    with ctx.workprec(80):
+        return complex(ball(number))
+
+
+def log2_size(number: Number) -> float:
+    if type(number) is fmpq:
+        return math.log2(abs(int(number.p))) - math.log2(int(number.q))
+    with ctx.workprec(64):
+        return float(abs(number.ball()).log()) / math.log(2)
+
+
+def power_of_two(exponent: int) -> fmpq:
+    return fmpq(2) ** exponent

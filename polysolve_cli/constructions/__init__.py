@@ -1,0 +1,1 @@
+"""Ways to build the quotient algebra of a system."""

@@ -1,0 +1,1 @@
+"""How many roots there can be, and how many there are."""

@@ -1,0 +1,25 @@
+"""The kinds of trouble that are reported to the user."""
+
+
+class PolysolveError(Exception):
+    """Base of every error that polysolve raises on purpose."""
+
+
+class InputError(PolysolveError, ValueError):
+    """The input cannot be read, or has more than one reading."""
+
+
+class OutputError(PolysolveError):
+    """The output cannot be written."""
+
+
+class OptionError(PolysolveError, ValueError):
+    """An option has a value that makes no sense."""
+
+
+class LimitError(PolysolveError):
+    """The work is past a limit of size, memory or time."""
+
+
+class UnsuitableError(PolysolveError):
+    """A construction's assumptions do not hold for this system."""

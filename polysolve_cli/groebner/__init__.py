@@ -1,0 +1,1 @@
+"""Gröbner bases: found modulo a prime, then replayed in floating point."""

@@ -1,0 +1,86 @@
+"""What the leading monomials of a Gröbner basis say: dimension, standard monomials, normal forms."""
+
+from collections.abc import Iterator
+from functools import cache
+
+import numpy as np
+
+from polysolve_cli.arithmetic import modular
+from polysolve_cli.arithmetic.monomial_table import MonomialTable, hash_keys
+from polysolve_cli.groebner.f4 import Basis
+from polysolve_cli.groebner.store import divisibility
+
+
+def dimension(leads: np.ndarray) -> int:
+    """The most unknowns of which no leading monomial is made; −1 if there are no roots."""
+    if not leads.any(axis=1).all():
+        return -1
+
+    @cache
+    def fewest_to_meet(sets: frozenset[frozenset[int]]) -> int:
+        if not sets:
+            return 0
+        if forced := {i for s in sets if len(s) == 1 for i in s}:
+            return len(forced) + fewest_to_meet(frozenset(s for s in sets if not s & forced))
+        return 1 + min(fewest_to_meet(frozenset(s for s in sets if i not in s)) for i in min(sets, key=len))
+
+    return leads.shape[1] - fewest_to_meet(frozenset(frozenset(np.flatnonzero(m).tolist()) for m in leads))
+
+
+def layers(leads: np.ndarray) -> Iterator[np.ndarray]:
+    """The standard monomials of degree 0, 1, 2, … for as long as there are any."""
+    size = leads.shape[1]
+    layer = np.zeros((1, size), np.int32)
+    while len(layer := layer[~divisibility(layer, leads).any(axis=1)]):
+        yield layer
+        multiples = (layer[:, None] + np.eye(size, dtype=np.int32)).reshape(-1, size)
+        layer = multiples[np.unique(hash_keys(multiples), return_index=True)[1]]
+
+
+class Border:
+    """The normal forms of the standard monomials' multiples, from which the matrices are read."""
+
+    def __init__(self, basis: Basis, standard: np.ndarray) -> None:
+        self.basis, self.standard = basis, standard
+        multiples = standard + np.eye(basis.size, dtype=np.int32)[:, None]
+        wanted = np.concatenate([standard, *multiples])
+        wanted = wanted[np.unique(hash_keys(wanted), return_index=True)[1]]
+        self.matrix = basis.closure(wanted)
+        table = MonomialTable(hash_keys(self.matrix.monomials))
+        self.standard_columns = table.find(hash_keys(standard))
+        self.multiple_columns = [table.find(hash_keys(m)) for m in multiples]
+        self.targets = np.flatnonzero(self.matrix.reducible)[::-1]
+
+    @property
+    def entries(self) -> int:
+        return len(self.matrix.monomials) * len(self.standard)
+
+    def _identity(self, dtype: np.dtype) -> np.ndarray:
+        forms = np.zeros((len(self.matrix.monomials), len(self.standard)), dtype)
+        forms[self.standard_columns, np.arange(len(self.standard))] = 1
+        return forms
+
+    def modular_forms(self) -> np.ndarray:
+        forms = self._identity(np.dtype(float))
+        residues = self.matrix.filled(self.basis.store.residues)
+        modular.substitute(residues, self.targets, forms, self.basis.prime)
+        return forms
+
+    def forms(self, values: np.ndarray) -> np.ndarray:
+        """A row for each monomial, from a value for each stored term: doubles, or balls."""
+        forms, terms = self._identity(values.dtype), self.matrix.terms
+        place = np.full(len(forms), -1)
+        place[self.standard_columns] = np.arange(len(self.standard))
+        is_nonzero = self.modular_forms() != 0 if values.dtype == object else None
+        for target in self.targets.tolist():
+            entries = slice(terms.indptr[target], terms.indptr[target + 1])
+            columns, tail = terms.indices[entries], -values[terms.data[entries]]
+            standard = place[columns] >= 0
+            forms[target, place[columns[standard]]] = tail[standard]
+            columns, tail = columns[~standard], tail[~standard]
+            if is_nonzero is None:
+                forms[target] += tail @ forms[columns]
+            elif len(columns):  # a ball's product is slow enough to be worth skipping the zeros
+                kept = np.flatnonzero(is_nonzero[target])
+                forms[target, kept] += tail @ forms[columns[:, None], kept]
+        return forms

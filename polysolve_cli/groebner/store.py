@@ -1,0 +1,59 @@
+"""The polynomials of a Gröbner computation, with all their terms in flat arrays."""
+
+import numpy as np
+
+from polysolve_cli.arithmetic.monomial_table import hash_keys
+
+ONE = 0  # every store starts with the polynomial 1, whose multiples are the monomials
+
+
+def grevlex_order(exponents: np.ndarray) -> np.ndarray:
+    """The permutation that sorts monomials from the largest down."""
+    return np.lexsort((*exponents.T, -exponents.sum(axis=1)))
+
+
+def ragged_range(starts: np.ndarray, lengths: np.ndarray) -> np.ndarray:
+    """The concatenation of range(start, start + length) for each pair."""
+    ends = np.cumsum(lengths)
+    return np.arange(ends[-1] if len(ends) else 0) + np.repeat(starts - ends + lengths, lengths)
+
+
+def divisibility(monomials: np.ndarray, divisors: np.ndarray) -> np.ndarray:
+    """Entry (i, j) says whether divisor j divides monomial i."""
+    if monomials.size * len(divisors) < 2000:  # one NumPy call beats one for each unknown
+        return (monomials[:, None] >= divisors).all(axis=2)
+    table = np.ones((len(monomials), len(divisors)), bool)
+    for have, need in zip(monomials.T, np.ascontiguousarray(divisors.T), strict=True):
+        table &= have[:, None] >= need
+    return table
+
+
+class Store:
+    """Polynomial k has the terms from starts[k] up to starts[k + 1], the leading one first."""
+
+    def __init__(self, size: int) -> None:
+        self.exponents = np.zeros((0, size), np.int32)
+        self.keys = np.zeros(0, np.uint64)
+        self.residues = np.zeros(0, np.int32)
+        self.starts = np.zeros(1, np.int64)
+        self.extend(np.zeros((1, size), np.int32), np.ones(1), np.ones(1, np.int64))
+
+    def __len__(self) -> int:
+        return len(self.starts) - 1
+
+    def extend(self, exponents: np.ndarray, residues: np.ndarray, lengths: np.ndarray) -> range:
+        first, used = len(self), int(self.starts[-1])
+        total = used + len(exponents)
+        if total > len(self.keys):
+            self.exponents = np.resize(self.exponents, (2 * total, exponents.shape[1]))
+            self.keys, self.residues = np.resize(self.keys, 2 * total), np.resize(self.residues, 2 * total)
+        self.exponents[used:total], self.keys[used:total] = exponents, hash_keys(exponents)
+        self.residues[used:total] = residues
+        self.starts = np.concatenate([self.starts, used + np.cumsum(lengths)])
+        return range(first, len(self))
+
+    def leads(self, polynomials: np.ndarray) -> np.ndarray:
+        return self.exponents[self.starts[polynomials]]
+
+    def lengths(self, polynomials: np.ndarray) -> np.ndarray:
+        return self.starts[polynomials + 1] - self.starts[polynomials]

@@ -1,0 +1,44 @@
+"""How much memory the work may take, checked before it is allocated."""
+
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
+
+from polysolve_cli.errors import LimitError
+
+DEFAULT_SHARE = 0.8  # of the available memory; the rest is left to the user's other programs
+ALWAYS_AVAILABLE = 2**26  # below this the system is not asked, which saves small solves an import
+_CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
+
+
+@cache
+def default_limit() -> int:
+    import psutil
+
+    available = psutil.virtual_memory().available
+    for path in _CONTAINER_LIMITS:
+        with suppress(OSError, ValueError):
+            available = min(available, int(Path(path).read_text()))
+    return int(DEFAULT_SHARE * available)
+
+
+def fits(needed: float, limit: int | None) -> bool:
+    if limit is None and needed <= ALWAYS_AVAILABLE:
+        return True
+    return needed <= (limit or default_limit())
+
+
+def require(needed: float, limit: int | None, what: str) -> None:
+    if not fits(needed, limit):
+        allowed = format_size(limit or default_limit())
+        raise LimitError(f"{what} needs about {format_size(needed)} of memory, and the limit is {allowed}")
+
+
+def format_size(size: float) -> str:
+    if size > 2**70:
+        return "over a billion TB"
+    for unit in ("bytes", "kB", "MB", "GB"):
+        if size < 1000:
+            return f"{size:.3g} {unit}"
+        size /= 1024
+    return f"{size:.3g} TB"

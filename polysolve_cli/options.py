@@ -1,0 +1,64 @@
+"""What a caller may ask of the solver."""
+
+import math
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from polysolve_cli.errors import OptionError
+
+SETTINGS = ("affine", "toric", "proj", "multihom")
+METHODS = ("auto", "svd", "lu", "stepwise", "groebner")
+INPUT_FORMATS = ("auto", "native", "phc", "bertini", "msolve")
+MAX_DIGITS = 100_000  # a root then takes seconds; the cost grows faster than the digits
+
+_SIZE = re.compile(r"\s*(\d+\.?\d*|\.\d+)\s*(?:([kmgt])i?)?b?\s*", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class Options:
+    setting: str | None = None
+    groups: str | None = None
+    parameters: Mapping[str, str] = field(default_factory=dict)
+    input_format: str = "auto"
+    real: bool = False
+    positive: bool = False
+    digits: int | None = None
+    tolerance: float | None = None
+    method: str = "auto"
+    refine: bool = True
+    seed: int = 0
+    timeout: float | None = None
+    max_memory: int | None = None
+    threads: int | None = None
+
+    def __post_init__(self) -> None:
+        for name, allowed in (("setting", SETTINGS), ("method", METHODS), ("input_format", INPUT_FORMATS)):
+            value = getattr(self, name)
+            if value is not None and value not in allowed:
+                raise OptionError(f"{name} must be one of {', '.join(allowed)}, not {value!r}")
+        for name in ("digits", "tolerance", "timeout", "max_memory", "threads"):
+            value = getattr(self, name)
+            if value is not None and not (isinstance(value, int | float) and 0 < value < math.inf):
+                raise OptionError(f"{name} must be a number above 0, not {value!r}")
+        for name in ("digits", "seed", "threads"):
+            if not isinstance(getattr(self, name), int | None):
+                raise OptionError(f"{name} must be a whole number")
+        if self.seed < 0:
+            raise OptionError("seed must not be negative")
+        if self.digits and self.digits > MAX_DIGITS:
+            raise OptionError(f"digits must be at most {MAX_DIGITS}")
+        if self.tolerance and self.tolerance >= 1:
+            raise OptionError("tolerance must be below 1: at 1 every point would pass")
+        if self.digits and not self.refine:
+            raise OptionError("--digits needs refinement: leave out --no-refine")
+        if self.groups and self.setting not in (None, "multihom"):
+            raise OptionError(f"groups belong to the multihom setting, not to {self.setting}")
+
+
+def parse_size(text: str) -> int:
+    """Return the bytes in a size such as 500M or 2GB. The units are powers of 1024."""
+    match = _SIZE.fullmatch(text)
+    if not match or len(text) > 30:
+        raise OptionError(f"{text!r} is not a size: write one such as 500M or 4G")
+    return int(float(match[1]) * 1024 ** " kmgt".index((match[2] or " ").lower()))

@@ -1,0 +1,1 @@
+"""From multiplication matrices to confirmed roots."""

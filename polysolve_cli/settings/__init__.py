@@ -1,0 +1,1 @@
+"""Where roots are sought: coordinates, scaling and monomials."""

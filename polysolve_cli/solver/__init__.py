@@ -1,0 +1,1 @@
+"""The driver: strategies tried in turn until the answer is confirmed."""

@@ -68,6 +68,11 @@ class Basis:
     def leads(self) -> np.ndarray:
         return self.store.leads(self.active)
 
+    @property
+    def operations(self) -> int:
+        """The products in a replay."""
+        return sum(int(np.diff(s.reducers.indptr) @ s.is_nonzero[s.reduced].sum(axis=1)) for s in self.steps)
+
     def closure(self, monomials: np.ndarray) -> Matrix:
         """The reducers that take the given monomials to their normal forms."""
         return self._matrix(np.full(len(monomials), ONE), monomials, self.active)

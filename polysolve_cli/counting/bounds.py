@@ -1,0 +1,72 @@
+"""Upper bounds on the isolated roots of a square system.
+
+Each is the number of roots of a generic member of a family that has no base points where the roots are
+sought. So it also bounds the number of connected components of any member's solutions: simple roots that
+reach a positive bound leave no room for a curve.
+"""
+
+import math
+from collections import Counter
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from polysolve_cli.arithmetic import polynomials
+from polysolve_cli.counting.mixed_volume import mixed_volume
+from polysolve_cli.problem import Problem
+from polysolve_cli.solution import Bound
+
+MAX_UNKNOWNS_TO_PARTITION = 8  # 4140 partitions; 9 unknowns have five times as many
+MAX_PARTIAL_PRODUCTS = 100_000  # the multihomogeneous number is a permanent: it can take for ever
+
+Partition = tuple[tuple[int, ...], ...]
+
+
+def bezout(problem: Problem) -> Bound | None:
+    """Bézout's bound, or with several projective factors its multihomogeneous form."""
+    if len(problem.groups) <= 1:
+        return Bound("bezout", math.prod(problem.degrees))
+    number = multihomogeneous_number(multidegrees(problem), [len(g) - 1 for g in problem.groups])
+    return None if number is None else Bound("multihomogeneous", number)
+
+
+def bernstein(problem: Problem, seconds: float) -> Bound | None:
+    """The mixed volume. Outside the torus the origin joins every support, or it would be no bound."""
+    volume = mixed_volume(bernstein_supports(problem), seconds)
+    return None if volume is None else Bound("bernstein", volume)
+
+
+def bernstein_supports(problem: Problem) -> list[np.ndarray]:
+    if problem.in_torus:
+        return problem.supports
+    origin = np.zeros((1, problem.size), np.int64)
+    return [s if not s.any(axis=1).all() else np.vstack([origin, s]) for s in problem.supports]
+
+
+def multidegrees(problem: Problem) -> list[list[int]]:
+    return [[max(polynomials.group_degrees(f, g)) for g in problem.groups] for f in problem.conditions]
+
+
+def multihomogeneous_number(degrees: Sequence[Sequence[int]], dimensions: Sequence[int]) -> int | None:
+    """The coefficient of Π t_g^dimensions[g] in Π_i Σ_g degrees[i][g]·t_g; None if that takes long."""
+    partial = Counter({tuple(dimensions): 1})
+    for row in degrees:
+        following: Counter[tuple[int, ...]] = Counter()
+        for left, ways in partial.items():
+            for g, degree in enumerate(row):
+                if degree and left[g]:
+                    following[(*left[:g], left[g] - 1, *left[g + 1 :])] += ways * degree
+        partial = following
+        if len(partial) > MAX_PARTIAL_PRODUCTS:
+            return None
+    return partial[(0,) * len(dimensions)]
+
+
+def partitions(size: int) -> Iterator[Partition]:
+    if size == 0:
+        yield ()
+        return
+    for smaller in partitions(size - 1):
+        for k, group in enumerate(smaller):
+            yield (*smaller[:k], (*group, size - 1), *smaller[k + 1 :])
+        yield (*smaller, (size - 1,))

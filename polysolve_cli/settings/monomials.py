@@ -1,0 +1,124 @@
+"""The monomials of the paper's resultant map in each setting. Nothing else tells the four algorithms apart."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import reduce
+
+import numpy as np
+
+from polysolve_cli.counting import bounds
+from polysolve_cli.counting.mixed_volume import corners
+from polysolve_cli.errors import UnsuitableError
+from polysolve_cli.problem import Problem
+
+# The toric monomials are picked from the lattice points of a box, by the facets of a convex hull.
+MAX_BOX_POINTS = 3_000_000
+MAX_TORIC_UNKNOWNS = 5  # in more, the hulls are slow and the matrix dwarfs the roots; used only if asked for
+MAX_HULL_DIMENSION = 8  # Qhull takes many minutes on Minkowski sums beyond
+# The polytopes move by about this much. It must stay below the distance from a facet to the nearest
+# lattice point off it, and far above Qhull's rounding errors.
+TORIC_SHIFT = 1e-6
+
+
+@dataclass(frozen=True)
+class Layout:
+    monomials: np.ndarray  # V, in the order in which elimination meets them
+    multipliers: list[np.ndarray]  # for each equation, the monomials that multiply it into V
+    inner: np.ndarray  # W: its multiples by the unknowns (by one from each group) lie in V
+
+
+def macaulay_degree(degrees: Sequence[int], dimension: int) -> int:
+    return max(1, sum(degrees) - dimension + 1)
+
+
+def dense_size(problem: Problem) -> int:
+    """The number of monomials in `dense_layout`."""
+    if not problem.groups:
+        return math.comb(macaulay_degree(problem.degrees, problem.size) + problem.size, problem.size)
+    return math.prod(
+        math.comb(degree + len(g) - 1, degree) for g, degree in zip(problem.groups, _top(problem), strict=True)
+    )
+
+
+def dense_layout(problem: Problem) -> Layout:
+    """Algorithms 1, 3 and 4: every monomial up to Macaulay's degree, or of that (multi)degree."""
+    if not problem.groups:
+        top = macaulay_degree(problem.degrees, problem.size)
+        monomials = _up_to(top, problem.size)
+        degrees = monomials.sum(axis=1)
+        return Layout(monomials, [monomials[degrees <= top - d] for d in problem.degrees], monomials[degrees < top])
+
+    def of_degrees(degrees: np.ndarray) -> np.ndarray:
+        factors = [_homogeneous(d, len(g)) for d, g in zip(degrees, problem.groups, strict=True)]
+        return reduce(_products, factors)
+
+    tops = np.array(_top(problem))
+    monomials = of_degrees(tops)
+    affine_part = np.delete(monomials, [g[0] for g in problem.groups], axis=1)
+    multipliers = [of_degrees(tops - degrees) for degrees in bounds.multidegrees(problem)]
+    return Layout(monomials[_graded_order(affine_part)], multipliers, of_degrees(tops - 1))
+
+
+def toric_layout(supports: Sequence[np.ndarray]) -> Layout:
+    """Algorithm 2: the lattice points in slightly shifted Minkowski sums of the Newton polytopes."""
+    size = len(supports)
+    box = math.prod(int(w) + 2 for w in sum(np.ptp(s, axis=0) for s in supports))
+    if size > MAX_HULL_DIMENSION or box > MAX_BOX_POINTS:
+        raise UnsuitableError("the Newton polytopes are too large to list their lattice points")
+    simplex = np.vstack([np.zeros(size, np.int64), np.eye(size, dtype=np.int64)])
+    polytopes = [corners(s) for s in supports]
+    shift = -TORIC_SHIFT * np.random.default_rng(0).uniform(1, 2, size)
+    monomials = _lattice_points([simplex, *polytopes], shift)
+    multipliers = [_lattice_points([simplex, *polytopes[:i], *polytopes[i + 1 :]], shift) for i in range(size)]
+    present = set(map(tuple, monomials.tolist()))
+    is_inner = np.all([[tuple(m) in present for m in (monomials + step).tolist()] for step in simplex[1:]], axis=0)
+    return Layout(monomials[_graded_order(monomials)], multipliers, monomials[is_inner])
+
+
+def _top(problem: Problem) -> list[int]:
+    by_group = np.array(bounds.multidegrees(problem), np.int64).reshape(-1, len(problem.groups)).T.tolist()
+    return [macaulay_degree(degrees, len(g) - 1) for degrees, g in zip(by_group, problem.groups, strict=True)]
+
+
+def _graded_order(monomials: np.ndarray) -> np.ndarray:
+    return np.lexsort((*monomials.T, monomials.sum(axis=1)))
+
+
+def _up_to(degree: int, size: int) -> np.ndarray:
+    monomials = np.zeros((int(degree >= 0), 0), np.int64)
+    for _ in range(size):
+        choices = degree + 1 - monomials.sum(axis=1)
+        last = np.arange(choices.sum()) - np.repeat(np.cumsum(choices) - choices, choices)
+        monomials = np.column_stack([np.repeat(monomials, choices, axis=0), last])
+    return monomials[_graded_order(monomials)]
+
+
+def _homogeneous(degree: int, size: int) -> np.ndarray:
+    rest = _up_to(degree, size - 1)
+    return np.column_stack([degree - rest.sum(axis=1), rest])
+
+
+def _products(first: np.ndarray, second: np.ndarray) -> np.ndarray:
+    return np.hstack([np.repeat(first, len(second), axis=0), np.tile(second, (len(first), 1))])
+
+
+def _lattice_points(polytopes: Sequence[np.ndarray], shift: np.ndarray) -> np.ndarray:
+    """The first polytope must have full dimension."""
+    from scipy.spatial import ConvexHull, QhullError
+
+    low, high = sum(p.min(axis=0) for p in polytopes), sum(p.max(axis=0) for p in polytopes)
+    points = np.indices(np.subtract(high, low)).reshape(len(shift), -1).T + low
+    if len(shift) == 1:
+        return points
+    vertices = np.zeros((1, len(shift)), np.int64)
+    for polytope in polytopes:
+        vertices = np.unique((vertices[:, None] + polytope).reshape(-1, len(shift)), axis=0)
+        try:
+            hull = ConvexHull(vertices)
+        except QhullError as error:
+            raise UnsuitableError("the hull of the Newton polytopes' sum could not be computed") from error
+        vertices = vertices[hull.vertices]
+    for facet in np.unique(hull.equations, axis=0):
+        points = points[(points - shift) @ facet[:-1] + facet[-1] <= 0]
+    return points

@@ -1,0 +1,142 @@
+"""Tries strategies in order of cost until the confirmed roots reach a bound or an exact count."""
+
+import math
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+
+from polysolve_cli import memory
+from polysolve_cli.errors import LimitError, UnsuitableError
+from polysolve_cli.groebner.f4 import EffortError
+from polysolve_cli.problem import Problem, random_hyperplane
+from polysolve_cli.progress import log
+from polysolve_cli.roots.found import Enclosure
+from polysolve_cli.solution import Notice
+from polysolve_cli.solver.context import Context, Findings, Publish
+from polysolve_cli.solver.exact_route import escalate
+from polysolve_cli.solver.plans import LOOK_AHEAD_SHARE, QUICK, Plan, Planner
+from polysolve_cli.solver.search import Search
+from polysolve_cli.solver.sparse_route import solve_through_torus
+
+COSTLY = 3.0  # seconds: before such a plan, on a system that is not plainly generic, we look ahead
+# A system whose root bound is too large for memory gets this long to show that it has far fewer roots.
+BENEFIT_OF_DOUBT = 0.7
+UPGRADE_SECONDS = 0.05  # for a mixed volume whose only use is to turn `modular` into `proved`
+MAX_SAMPLES = 5
+
+
+def find_roots(problem: Problem, context: Context, publish: Publish | None = None) -> Findings:
+    search, planner = Search(problem, context, publish), Planner(problem, context)
+    try:
+        with np.errstate(all="ignore"):  # overflow and NaN make a point fail its test, and need no warning
+            return _find(search, planner)
+    except (LimitError, MemoryError) as error:
+        if not search.simple:
+            raise
+        return search.findings(Notice("limit", str(error) or "the memory ran out"))
+
+
+def _find(search: Search, planner: Planner) -> Findings:
+    method, trouble = search.context.options.method, "it needs as many independent equations as unknowns"
+    too_large: list[Plan] = []
+    for plan in planner.plans():
+        if not planner.fits(plan):
+            too_large.append(plan)
+            continue
+        try:
+            if _follow(plan, search):
+                return search.findings()
+            trouble = "the system is not generic, or is too ill-conditioned for doubles"
+        except (UnsuitableError, np.linalg.LinAlgError) as error:
+            trouble = str(error)
+        log.info("%s falls short: %s", plan.method, trouble)
+
+    if method not in ("auto", "groebner"):
+        if too_large and not search.simple:
+            raise _refusal(too_large[0].bound.value, too_large[0].memory, search)
+        advice = f"--method {method} does not suit this system: {trouble}. Leave the option out"
+        return search.findings(Notice("method_unsuitable", advice))
+    if method == "auto" and not search.census:
+        _refuse_if_hopeless(search, planner)
+        if planner.bezout and solve_through_torus(search):
+            return search.findings()
+    return _by_census(search, planner)
+
+
+def _follow(plan: Plan, search: Search) -> bool:
+    is_auto = search.context.options.method == "auto"
+    if is_auto and plan.seconds > COSTLY and not _is_dense(search.problem):
+        with suppress(EffortError):
+            search.take_census(LOOK_AHEAD_SHARE * plan.seconds)
+    if search.census and (search.census.dimension or search.census.count != plan.bound.value):
+        raise UnsuitableError("the system has not got the generic number of roots")
+    quotient = plan.build()
+    search.bound = plan.bound
+    search.harvest(quotient)
+    if search.is_done():
+        return True
+    # A few roots lost with no sign of a singular one: another combination is cheaper than an exact count.
+    if plan.seconds > QUICK and not len(search.stubborn) and 2 * len(search.simple) > quotient.size:
+        search.harvest(quotient, careful=True)
+        if search.is_done():
+            return True
+    census = search.take_census()
+    if census.dimension == 0 and census.count == quotient.size:
+        search.mend(quotient)
+    return search.is_done()
+
+
+def _by_census(search: Search, planner: Planner) -> Findings:
+    census = search.take_census()
+    if census.dimension > 0:
+        if search.publish:
+            search.publish(Findings(census=census))
+        return Findings(census=census, samples=_samples(search.problem, census.dimension, search.context))
+    if census.count and not (search.simple and search.is_done()) and not any(search.is_done() for _ in escalate(search)):
+        return search.findings(Notice("precision", "some roots could not be confirmed at any precision tried"))
+    if census.count and not search.multiple and planner.bezout:
+        reached = planner.bezout.value == census.count
+        search.bound = planner.bezout if reached else planner.bernstein(UPGRADE_SECONDS)
+    return search.findings()
+
+
+def _is_dense(problem: Problem) -> bool:
+    """Whether most monomials of each equation's degree are present."""
+    size = problem.size - len(problem.groups)
+    pairs = zip(problem.conditions, problem.degrees, strict=False)
+    return len(problem.groups) > 1 or all(2 * len(f) > math.comb(size + d, d) for f, d in pairs)
+
+
+def _refuse_if_hopeless(search: Search, planner: Planner) -> None:
+    limit = search.context.options.max_memory
+    if not planner.bezout or memory.fits(planner.eigenvalue_memory(planner.bezout.value), limit):
+        return
+    bound = planner.bezout if search.problem.groups else planner.bernstein()
+    if bound and not memory.fits(needed := planner.eigenvalue_memory(bound.value), limit):
+        try:
+            search.take_census(BENEFIT_OF_DOUBT)
+        except LimitError:
+            raise _refusal(bound.value, needed, search) from None
+
+
+def _refusal(roots: int, needed: float, search: Search) -> LimitError:
+    allowed = memory.format_size(search.context.options.max_memory or memory.default_limit())
+    count = f"{roots:,}" if roots < 10**18 else f"about 1e{math.log10(roots):.0f}"
+    return LimitError(
+        f"the root bound is {count}, which needs about {memory.format_size(needed)} of memory; the limit is "
+        f"{allowed}. Try a higher --max-memory; --method groebner, if you expect far fewer roots; or a "
+        "homotopy solver, which holds one root at a time"
+    )
+
+
+def _samples(problem: Problem, dimension: int, context: Context) -> list[Enclosure]:
+    """Random hyperplanes miss the smaller components, and cut the largest in points."""
+    everything = range(problem.size)
+    cuts = [random_hyperplane(problem.size, everything, context.rng) for _ in range(dimension)]
+    search = Search(problem.with_conditions([*problem.conditions, *cuts]), context)
+    with suppress(LimitError):
+        if search.take_census().dimension == 0:
+            any(search.is_done() or search.findings().roots for _ in escalate(search))
+    roots = sorted(search.findings().roots, key=lambda root: not root.is_real)
+    return [replace(root, certified=False) for root in roots[:MAX_SAMPLES]]

@@ -1,0 +1,110 @@
+"""The route for any problem with finitely many roots: replay its modular Gröbner basis ever more precisely."""
+
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import suppress
+
+import numpy as np
+from flint import acb, acb_poly, ctx
+
+from polysolve_cli.arithmetic import balls, exact
+from polysolve_cli.constructions import groebner
+from polysolve_cli.counting.census import Run
+from polysolve_cli.progress import stage
+from polysolve_cli.roots.confirmation import FIRST_BITS
+from polysolve_cli.roots.found import Enclosure
+from polysolve_cli.roots.traces import roots_from_traces
+from polysolve_cli.roots.univariate import polynomial_roots
+from polysolve_cli.solver.search import Search
+
+MAX_DOUBLINGS = 9  # 512 times the first precision; what is missing then is not missing for want of bits
+# Beyond this many operations a replay in doubles has lost all its digits, and is not worth its eigenvalues.
+MAX_OPERATIONS_IN_DOUBLES = 3_000_000
+# The Hankel matrix of the traces loses a few bits for each root, so fewer than this are bound to fail.
+TRACE_BITS_PER_ROOT = 4
+# With more roots than this, traces take minutes, and more tries in doubles come first.
+TRACES_ARE_SLOW_FROM = 250
+STAYS_PUT_BITS = 64  # a multiple root counts once two precisions agree on this many leading bits
+
+Estimates = list[tuple[list[acb], int]]
+BREAKDOWNS = (np.linalg.LinAlgError, ZeroDivisionError)  # a singular matrix: the precision was too low
+
+
+def escalate(search: Search) -> Iterator[None]:
+    """Yields after each attempt, for the caller to see whether it has enough."""
+    problem, census = search.problem, search.take_census()
+    runs = [run for run in census.runs if run.problem is problem]
+    # A replay in doubles can pass for that of a nearby system, whose extra equations hold only nearly.
+    if problem.is_square and runs[0].basis.operations <= MAX_OPERATIONS_IN_DOUBLES:
+        with suppress(*BREAKDOWNS):
+            yield from _in_doubles(search, runs[0], groebner.replayed(runs[0], None))
+
+    bits, previous = FIRST_BITS, Estimates()
+    for attempt in range(MAX_DOUBLINGS + 1):
+        run = runs[attempt % len(runs)]  # a term may vanish modulo one prime by chance, but not modulo both
+        with suppress(*BREAKDOWNS):
+            if problem.size == len(problem.equations) == 1 and set(census.pattern) == {1} and attempt:
+                _solve_univariate(search, bits)
+                yield
+                bits *= 2
+                continue
+            terms = groebner.replayed(run, bits)
+            if attempt == 0 or (attempt <= 2 and census.count >= TRACES_ARE_SLOW_FROM):
+                with suppress(*BREAKDOWNS):
+                    yield from _in_doubles(search, run, terms)
+            if bits >= TRACE_BITS_PER_ROOT * census.distinct:
+                previous = _from_traces(search, run, terms, bits, previous)
+                yield
+        bits = max(2 * bits, TRACE_BITS_PER_ROOT * census.distinct if attempt >= 1 else 0)
+        if previous:
+            bits = max(bits, search.context.target_bits + FIRST_BITS)
+
+
+def _in_doubles(search: Search, run: Run, terms: np.ndarray) -> Iterator[None]:
+    quotient = groebner.rounded_quotient(run, terms)
+    search.harvest(quotient)
+    yield
+    if 2 * len(search.simple) >= quotient.size >= TRACES_ARE_SLOW_FROM:
+        search.harvest(quotient, careful=True)
+        yield
+    search.mend(quotient)
+    yield
+
+
+def _solve_univariate(search: Search, bits: int) -> None:
+    """With one square-free equation in one unknown, the polynomial of the traces is at hand."""
+    (f,) = search.problem.equations
+    with stage(f"roots of one polynomial in {bits} bits"), ctx.workprec(bits):
+        coefficients = [exact.ball(f[(k,)]) if (k,) in f else 0 for k in range(search.problem.degrees[0] + 1)]
+        starts = balls.array(polynomial_roots(acb_poly(coefficients)))
+    search.add(search.confirmer.from_balls(starts[:, None], bits))
+
+
+def _from_traces(search: Search, run: Run, terms: np.ndarray, bits: int, previous: Estimates) -> Estimates:
+    """Confirm the simple roots, and those multiple roots that stayed put. Return the multiple ones."""
+    problem, census = search.problem, search.take_census()
+    matrices = groebner.precise_matrices(run, terms, bits)
+    weights = search.context.rng.standard_normal(problem.size).tolist()
+    with stage(f"roots from traces in {bits} bits", f"{census.distinct} roots"), ctx.workprec(bits):
+        estimates = roots_from_traces(matrices, run.standard, weights, census.distinct, problem.is_real)
+    if Counter(multiplicity for _, multiplicity in estimates) != census.pattern:
+        return []
+    if len(search.simple) < census.pattern.get(1, 0):
+        starts = np.array([point for point, multiplicity in estimates if multiplicity == 1], object)
+        search.add(search.confirmer.from_balls(starts, bits))
+    multiple = [estimate for estimate in estimates if estimate[1] > 1]
+    if multiple and previous:
+        roots = [_stayed_put(point, multiplicity, previous, bits) for point, multiplicity in multiple]
+        search.set_multiple([root for root in roots if root and search.confirmer.satisfies(root.box, bits)])
+    return multiple
+
+
+def _stayed_put(point: list[acb], multiplicity: int, previous: Estimates, bits: int) -> Enclosure | None:
+    """The distance from the estimate at half the precision stands for the error."""
+    with ctx.workprec(bits):
+        moved = min(balls.norm(a - b for a, b in zip(point, old, strict=True)) for old, m in previous if m == multiplicity)
+        scale = balls.norm(point) + 1
+        if not moved < scale * balls.two_to(-STAYS_PUT_BITS):
+            return None
+        radius = 2 * moved + scale * balls.two_to(-bits // 2)
+        return Enclosure(tuple(balls.widened(z, radius) for z in point), tuple(point), multiplicity)

@@ -1,0 +1,143 @@
+"""The numerical constructions that may suit a square problem, with what each would cost."""
+
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import partial
+
+from polysolve_cli import memory
+from polysolve_cli.constructions.macaulay import macaulay_quotient
+from polysolve_cli.constructions.stepwise import hilbert_function, stepwise_quotient
+from polysolve_cli.counting import bounds
+from polysolve_cli.errors import UnsuitableError
+from polysolve_cli.problem import Problem
+from polysolve_cli.progress import stage
+from polysolve_cli.quotient import Quotient
+from polysolve_cli.settings import monomials
+from polysolve_cli.solution import Bound
+from polysolve_cli.solver.context import Context
+
+# Only ratios of costs matter, so these need not follow the machine.
+FLOPS_PER_SECOND = 3e10
+EIGENVALUE_FLOPS = 12  # times δ³, in the time of matrix products
+QUICK = 0.1  # seconds: a plan this cheap is tried without asking whether it suits
+LOOK_AHEAD_SHARE = 0.05  # of a plan's cost, for an exact count that may show that the plan cannot work
+MIXED_VOLUME_SECONDS = 1.0  # when it is only a guide; a toric construction that was asked for has no limit
+# The stepwise error grows with each degree. Three equations of degree 9 (25 steps) are sound, 37 steps not.
+MAX_STEPS = 20
+# Below this many roots the exact route is faster than listing lattice points, and needs no genericity.
+TORIC_FROM = 100
+HOPELESS = 2**200  # sizes are capped here, to stay within floats
+
+
+@dataclass(frozen=True)
+class Plan:
+    method: str
+    bound: Bound
+    seconds: float
+    memory: float
+    build: Callable[[], Quotient]
+
+
+class Planner:
+    def __init__(self, problem: Problem, context: Context) -> None:
+        self.problem, self.context, self.method = problem, context, context.options.method
+        usable = problem.is_square and 0 not in problem.degrees
+        self.bezout = bounds.bezout(problem) if usable else None
+        self._bernstein: dict[float, Bound | None] = {}
+
+    def bernstein(self, seconds: float = MIXED_VOLUME_SECONDS) -> Bound | None:
+        if not self.bezout or self.problem.groups:
+            return None
+        if not any(self._bernstein.values()) and seconds > max(self._bernstein, default=0):
+            with stage("mixed volume"):
+                self._bernstein[seconds] = bounds.bernstein(self.problem, seconds)
+        return next(filter(None, self._bernstein.values()), None)
+
+    def eigenvalue_memory(self, roots: int) -> float:
+        return self._bytes() * (self.problem.size + 5) * float(min(roots, HOPELESS)) ** 2
+
+    def plans(self) -> Iterator[Plan]:
+        """The most promising first. Later ones are worked out only if they are asked for."""
+        if not self.bezout or not self.bezout.value or self.method == "groebner":
+            return
+        explicit, problem = self.method != "auto", self.problem
+        if problem.in_torus and self.method in ("svd", "lu"):
+            yield from self._toric(math.inf)
+            return
+        if explicit or self._may_reach_bezout():
+            dense = sorted(self._dense(self.bezout), key=lambda plan: plan.seconds)
+            # After a first try, a costly plan must be worth its cost.
+            yield from (plan for k, plan in enumerate(dense) if not k or plan.seconds < 30 * dense[0].seconds)
+        is_worthwhile = explicit or problem.in_torus or self.bezout.value >= TORIC_FROM
+        if is_worthwhile and self.method != "stepwise" and problem.size <= monomials.MAX_TORIC_UNKNOWNS:
+            yield from self._toric(MIXED_VOLUME_SECONDS)
+
+    def toric_plan(self) -> Plan | None:
+        """For a problem in the torus: the toric construction, if it is within reach."""
+        within_reach = self.problem.size <= monomials.MAX_TORIC_UNKNOWNS
+        return next(filter(self.fits, self._toric(MIXED_VOLUME_SECONDS)), None) if within_reach else None
+
+    def fits(self, plan: Plan) -> bool:
+        return memory.fits(plan.memory, self.context.options.max_memory)
+
+    def _may_reach_bezout(self) -> bool:
+        """False if a coordinate point at infinity, or off the torus, is plainly a root."""
+        problem = self.problem
+        if problem.groups:
+            return True
+        tops = [s[s.sum(axis=1) == d] == d for s, d in zip(problem.supports, problem.degrees, strict=True)]
+        return all(any(top[:, i].any() for top in tops) for i in range(problem.size))
+
+    def _bytes(self) -> int:
+        return 8 if self.problem.is_real else 16
+
+    def _plan(self, method: str, bound: Bound, flops: float, entries: float, build: Callable[[], Quotient]) -> Plan:
+        flops += EIGENVALUE_FLOPS * float(min(bound.value, HOPELESS)) ** 3
+        seconds = flops * (1 if self.problem.is_real else 3) / FLOPS_PER_SECOND
+        return Plan(method, bound, seconds, self._bytes() * entries + self.eigenvalue_memory(bound.value), build)
+
+    def _dense(self, bound: Bound) -> Iterator[Plan]:
+        problem = self.problem
+        if self.method != "stepwise":
+            size = monomials.dense_size(problem)
+            top = monomials.macaulay_degree(problem.degrees, problem.size)
+            layer = size * problem.size // (problem.size + top)
+            yield self._macaulay(bound, size, layer, partial(monomials.dense_layout, problem))
+        steps = sum(problem.degrees) - problem.size
+        if len(problem.groups) <= 1 and (self.method == "stepwise" or (self.method == "auto" and steps <= MAX_STEPS)):
+            layers = hilbert_function(problem.degrees) if steps < 10_000 else [bound.value]
+            widths = [float(min(problem.size * h, HOPELESS)) / 2 for h in layers]
+            flops = sum(8 * w**3 + 4 * w * float(min(bound.value, HOPELESS)) ** 2 + 1e7 for w in widths)
+            build = partial(stepwise_quotient, problem, self.context.rng)
+            yield self._plan("stepwise", bound, flops, 10 * max(widths) ** 2, build)
+
+    def _toric(self, seconds: float) -> Iterator[Plan]:
+        bound = self.bernstein(seconds)
+        if not bound or not bound.value or not self.bezout:
+            return
+        is_small = self.method == "auto" and bound.value < TORIC_FROM
+        if not self.problem.in_torus and (is_small or bound.value == self.bezout.value):
+            return
+        try:
+            layout = monomials.toric_layout(bounds.bernstein_supports(self.problem))
+        except UnsuitableError:
+            return
+        size = len(layout.monomials)
+        yield self._macaulay(bound, size, size - len(layout.inner), lambda: layout)
+
+    def _macaulay(self, bound: Bound, size: int, layer: int, layout: Callable[[], monomials.Layout]) -> Plan:
+        """`size` counts the monomials, `layer` those of the highest degree."""
+        by_svd = self.method == "svd"
+        columns, front = float(min(size, HOPELESS)), float(min(bound.value + layer // 2, HOPELESS))
+        rank = max(0.0, columns - min(bound.value, HOPELESS))
+        if by_svd:
+            flops, entries = 25 * columns**3, 7 * columns**2
+        else:
+            flops = rank * front * (1.5 * rank + front)
+            entries = (columns + rank) * front + 2 * rank * max(map(len, self.problem.equations))
+
+        def build() -> Quotient:
+            return macaulay_quotient(self.problem, layout(), bound.value, by_svd)
+
+        return self._plan("svd" if by_svd else "lu", bound, flops, entries, build)

@@ -1,0 +1,21 @@
+"""polysolve finds every root of a system of polynomial equations, with evidence that none is missing."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from polysolve_cli.errors import InputError, LimitError, OptionError, PolysolveError
+
+if TYPE_CHECKING:
+    from polysolve_cli.api import solve
+    from polysolve_cli.solution import Root, Solution
+
+__all__ = ["InputError", "LimitError", "OptionError", "PolysolveError", "Root", "Solution", "solve"]
+
+_HOMES = {"solve": "api", "Root": "solution", "Solution": "solution"}
+
+
+def __getattr__(name: str) -> Any:
+    """Import on first use, so that `polysolve --help` need not wait."""
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)

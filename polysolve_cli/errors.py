@@ -23,3 +23,7 @@ class LimitError(PolysolveError):
 
 class UnsuitableError(PolysolveError):
     """A construction's assumptions do not hold for this system."""
+
+
+class CrashError(PolysolveError):
+    """The process that did the work died, or met a defect of ours."""

@@ -122,3 +122,8 @@ def _enclose(expression: sympy.Expr, bits: int) -> acb:
         if name in _BALL_METHODS or name == "conjugate":
             return getattr(parts[0], name)()
         raise InputError(f"cannot evaluate a constant that contains {name}")
+
+
+@lru_cache(maxsize=4096)
+def depth(expression: sympy.Expr) -> int:
+    return 1 + max(map(depth, expression.args), default=0)

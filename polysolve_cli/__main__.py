@@ -1,0 +1,3 @@
+from polysolve_cli.cli.main import main
+
+main()

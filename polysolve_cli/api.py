@@ -1,0 +1,98 @@
+"""The call for Python programs."""
+
+import os
+import re
+from collections.abc import Iterable, Mapping, Sequence
+
+from polysolve_cli.errors import InputError
+from polysolve_cli.options import Options, parse_size
+from polysolve_cli.request import Input
+from polysolve_cli.running.jobs import Job
+from polysolve_cli.running.worker import StoppedError, Worker, after_stop
+from polysolve_cli.solution import Solution
+
+# No equation looks like this, so it is a path even if no such file exists, and the error can say so.
+_FILE_NAME = re.compile(r"[\w\-. /\\:~]*\.[A-Za-z]{2,}")
+
+
+def solve(
+    system: "str | os.PathLike[str] | Iterable[object]",
+    *,
+    variables: Sequence[object] | None = None,
+    setting: str | None = None,
+    groups: str | Sequence[Sequence[object]] | None = None,
+    parameters: Mapping[object, object] | None = None,
+    input_format: str = "auto",
+    real: bool = False,
+    positive: bool = False,
+    digits: int | None = None,
+    tolerance: float | None = None,
+    method: str = "auto",
+    refine: bool = True,
+    no_refine: bool = False,
+    seed: int = 0,
+    timeout: float | None = None,
+    max_memory: int | str | None = None,
+    threads: int | None = None,
+) -> Solution:
+    """Find every root of a system of polynomial equations.
+
+    `system` is the text of a system, the path of a file, or a list of strings or SymPy expressions.
+    `variables` gives the unknowns and their order; the other keywords are the options of `polysolve solve`.
+    Look at the result's `status`: only `finite`, `none` and `approximate` are complete answers.
+
+    Raises InputError if the input cannot be read, OptionError for a senseless option, and LimitError if a
+    limit of size, memory or time is met before any root is confirmed.
+
+    >>> solve(["x^2 + y^2 = 5", "x*y = 2"]).array.real.tolist()
+    [[-2.0, -1.0], [-1.0, -2.0], [1.0, 2.0], [2.0, 1.0]]
+    """
+    options = Options(
+        setting=setting,
+        groups=groups if groups is None or isinstance(groups, str) else "|".join(map(_listed, groups)),
+        parameters={str(name): str(value) for name, value in (parameters or {}).items()},
+        input_format=input_format,
+        real=real,
+        positive=positive,
+        digits=digits,
+        tolerance=tolerance,
+        method=method,
+        refine=refine and not no_refine,
+        seed=seed,
+        timeout=timeout,
+        max_memory=parse_size(max_memory) if isinstance(max_memory, str) else max_memory,
+        threads=threads,
+    )
+    job = Job(_input(system, () if variables is None else (f"variables: {_listed(variables)}",)), options)
+    if timeout is None:
+        return job.run()
+    with Worker() as worker:
+        try:
+            return worker.run(job)
+        except StoppedError as error:
+            if partial := after_stop(error):
+                return partial
+            raise
+
+
+def _listed(names: Iterable[object]) -> str:
+    return names if isinstance(names, str) else ", ".join(map(str, names))
+
+
+def _input(system: object, directives: tuple[str, ...]) -> Input:
+    is_text = isinstance(system, str) and not (
+        len(system) < 4096 and (_FILE_NAME.fullmatch(system) or os.path.isfile(system))
+    )
+    if is_text:
+        return Input("<text>", content=str(system), equations=directives)
+    if isinstance(system, str | os.PathLike):
+        return Input(os.fspath(system), path=os.fspath(system), equations=directives)
+    if isinstance(system, bytes):
+        return Input("<text>", content=system, equations=directives)
+    if system is None:
+        raise InputError("give text, a path, or a list of equations")
+    try:
+        equations = tuple(system)  # type: ignore[arg-type, var-annotated]
+    except TypeError:
+        equations = (system,)
+    return Input("<equations>", equations=equations + directives)

@@ -1,0 +1,129 @@
+"""What the same text means in each language. None stands for "either": such text is refused."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+
+FUNCTIONS = {name: name for name in ("sqrt", "exp", "log", "sin", "cos", "tan")} | {"ln": "log"}
+_DECIMAL = r"(?:[0-9]+(?:\.(?![*/^]|\.\.)[0-9]*)?|\.[0-9]+)"
+_NUMBER = _DECIMAL + r"(?:[eE][-+]?[0-9]+)?"
+
+
+@dataclass(frozen=True)
+class Dialect:
+    name: str
+    constants: Mapping[str, str] = field(default_factory=lambda: {"I": "I", "pi": "pi", "π": "pi"})
+    doubtful: tuple[str, ...] = ()  # names that are constants in some of the languages this might be
+    functions: Mapping[str, str] = field(default_factory=lambda: FUNCTIONS)
+    call_bracket: str = "("
+    number: str = _NUMBER
+    comment: str = r"\#[^\n\x1e]*"
+    continuation: str = r"(?!)"
+    juxtaposes: bool = True  # 2x is a product
+    suffixes: tuple[str, ...] = ("i", "j", "im")  # 2i is imaginary
+    suffix_is_literal: bool = False  # and 2i is one number, whatever else is called i
+    tight_coefficients: bool | None = None  # 1/2x is 1/(2x)
+    powers_nest_right: bool | None = None  # a^b^c is a^(b^c)
+    names_are_whole: bool = False  # xy and x2 are single names, whatever else there is
+    spaces_separate: bool | None = False  # [x -1] has two entries
+    lines_separate: bool = True
+    assigns_with: str | None = None
+
+
+NATIVE = Dialect("native")
+_FILE = Dialect("", juxtaposes=False, suffixes=(), names_are_whole=True, lines_separate=False, comment="(?!)")
+PHC = replace(_FILE, name="PHCpack", constants={"i": "I", "I": "I"}, functions={})
+MSOLVE = replace(_FILE, name="msolve", constants={}, functions={})
+BERTINI = replace(
+    _FILE,
+    name="Bertini",
+    constants={"I": "I", "i": "I", "Pi": "pi", "pi": "pi", "e": "E", "E": "E"},
+    comment="%.*",
+    powers_nest_right=False,
+)
+
+SQUARE_LIST = Dialect("list", doubtful=("E", "Pi", "im"), spaces_separate=None)
+CURLY_LIST = Dialect("list", constants={**NATIVE.constants, "Pi": "pi"}, doubtful=("E",))
+SYMPY = Dialect(
+    "SymPy",
+    constants={**NATIVE.constants, "E": "E"},
+    suffixes=("j",),
+    suffix_is_literal=True,
+    powers_nest_right=True,
+    names_are_whole=True,
+    assigns_with="=",
+)
+MATHEMATICA = Dialect(
+    "Mathematica",
+    constants={"I": "I", "E": "E", "Pi": "pi", "π": "pi"},
+    doubtful=("pi", "Degree"),
+    functions={name.capitalize(): name for name in FUNCTIONS.values()},
+    call_bracket="[",
+    number=rf"[0-9]{{1,2}}\^\^[0-9a-zA-Z]+|{_DECIMAL}(?:``?{_DECIMAL}?)?(?:(?:\*\^|[eE])[-+]?[0-9]+)?",
+    comment=r"\(\*(?:[^*]|\*(?!\)))*+\*\)|\#[^\n\x1e]*",
+    suffixes=(),
+    tight_coefficients=False,
+    powers_nest_right=True,
+    names_are_whole=True,
+    assigns_with="=",
+)
+MAPLE = Dialect(
+    "Maple",
+    constants=CURLY_LIST.constants,
+    suffixes=(),
+    names_are_whole=True,
+    assigns_with=":=",
+)
+JULIA = Dialect(
+    "Julia",
+    constants={"im": "I", "pi": "pi", "π": "pi", "ℯ": "E"},
+    doubtful=("I",),
+    number=rf"0x[0-9a-fA-F]+|{_DECIMAL}(?:[eEf][-+]?[0-9]+)?",
+    suffixes=(),
+    tight_coefficients=True,
+    powers_nest_right=True,
+    names_are_whole=True,
+    spaces_separate=None,
+    assigns_with="=",
+)
+MATLAB = Dialect(
+    "MATLAB",
+    constants={"i": "I", "j": "I", "pi": "pi"},
+    doubtful=("I",),
+    comment=r"[%\#][^\n\x1e]*",
+    continuation=r"\.\.\..*\n?",
+    suffixes=("i", "j"),
+    suffix_is_literal=True,
+    powers_nest_right=False,
+    names_are_whole=True,
+    spaces_separate=True,
+    assigns_with="=",
+)
+
+_LIST_START = r"(?m)^[^\S\n]*+(?:\w++[^\S\n]*+:?=\s*+)?"
+_SIGNS = [
+    (JULIA, r"@(?:poly)?var\b|\bSystem\("),
+    (MATLAB, r"(?m)^[^\S\n]*+syms[^\S\n]+\w|@\("),
+    (SYMPY, r"\b(?:Eq|Rational|Matrix|Poly|symbols)\("),
+    (MATHEMATICA, r"[0-9.]\*\^|[0-9.]`|\^\^|\\\[|&&|\(\*|\b(?:Sqrt|Exp|Log|Sin|Cos|Tan|Subscript|N?Solve)\["),
+    (MAPLE, r"(?m):=|[\]}][^\S\n]*+:[^\S\n]*$|\\\n"),
+    (JULIA, r"[0-9]//[0-9]"),
+    (MATLAB, r"[^0-9\s]\s*+\.[*/^]|\.\^"),
+]
+
+
+def guess_dialect(text: str) -> Dialect:
+    """The language of pasted text, as far as it can be told."""
+    code = re.sub(r"(?m)\#.*|^[^\S\n]*+%.*", "", text) if "#" in text or "%" in text else text
+    if not re.search(r"[@\[{\\`&:]|\.[*/^]|//|\*\^|\^\^|\(\*|syms|[A-Za-z]\(", code):
+        return NATIVE
+    for dialect, sign in _SIGNS:
+        if re.search(sign, code) and not (dialect is JULIA and "**" in code):
+            return dialect
+    if re.search(_LIST_START + r"\{", code):
+        return MATHEMATICA if "==" in code else CURLY_LIST
+    if re.search(_LIST_START + r"\[[^\0]*\][\s;,\x1e]*\Z", code):
+        if "**" in code:
+            return SYMPY
+        return MATLAB if "..." in code or re.search(r"%(?![0-9])", re.sub(r"\#.*", "", text)) else SQUARE_LIST
+    return NATIVE

@@ -1,0 +1,13 @@
+"""One system to work on, not yet read. Plain data: it crosses to other processes and machines."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Input:
+    """A file or its content, and equations given one by one."""
+
+    name: str
+    path: str | None = None
+    content: bytes | str | None = None
+    equations: tuple[object, ...] = ()  # text, or SymPy expressions

@@ -4,6 +4,8 @@
 class PolysolveError(Exception):
     """Base of every error that polysolve raises on purpose."""
 
+    status = "error"
+
 
 class InputError(PolysolveError, ValueError):
     """The input cannot be read, or has more than one reading."""
@@ -20,10 +22,20 @@ class OptionError(PolysolveError, ValueError):
 class LimitError(PolysolveError):
     """The work is past a limit of size, memory or time."""
 
+    status = "limit"
+
 
 class UnsuitableError(PolysolveError):
     """A construction's assumptions do not hold for this system."""
 
+    status = "incomplete"
+
 
 class CrashError(PolysolveError):
     """The process that did the work died, or met a defect of ours."""
+
+
+class InfiniteError(PolysolveError):
+    """Finitely many roots are needed, and there are infinitely many."""
+
+    status = "infinite"

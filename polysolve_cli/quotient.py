@@ -15,6 +15,7 @@ class Quotient:
     matrices: list[np.ndarray]  # one (δ, δ) array for each unknown
     basis: np.ndarray  # (δ, unknowns) exponents; helper unknowns of a saturation follow the problem's own
     one: np.ndarray | None  # the normal form of 1; None if the construction never met it
+    monomials: np.ndarray | None = None  # those of the resultant map, among which the basis was chosen
 
     @property
     def size(self) -> int:

@@ -1,5 +1,6 @@
 """One system to work on, not yet read. Plain data: it crosses to other processes and machines."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 
@@ -11,3 +12,12 @@ class Input:
     path: str | None = None
     content: bytes | str | None = None
     equations: tuple[object, ...] = ()  # text, or SymPy expressions
+
+
+@dataclass(frozen=True)
+class Label:
+    """Which system a record is about: a file, or a row of a sweep, counted from 1."""
+
+    source: str
+    row: int | None = None
+    parameters: Mapping[str, str] | None = None

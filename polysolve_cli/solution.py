@@ -11,7 +11,15 @@ if TYPE_CHECKING:
     import numpy as np
 
 FORMAT_VERSION = 1
-EXIT_CODES = {"finite": 0, "none": 0, "approximate": 0, "error": 1, "infinite": 3, "incomplete": 4, "limit": 5}
+EXIT_CODES = {
+    "finite": 0,
+    "none": 0,
+    "approximate": 0,
+    "error": 1,
+    "infinite": 3,
+    "incomplete": 4,
+    "limit": 5,
+}
 
 # A Decimal stands where a double cannot: with `digits`, and outside a double's range.
 Real = float | Decimal

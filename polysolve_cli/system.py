@@ -1,7 +1,9 @@
 """A system of equations as it was read: exact, and in the user's own unknowns."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 
+from polysolve_cli.arithmetic.exact import Number
 from polysolve_cli.arithmetic.polynomials import Polynomial, to_text
 from polysolve_cli.solution import Notice
 
@@ -14,6 +16,7 @@ class System:
     setting: str = "affine"
     groups: tuple[tuple[str, ...], ...] | None = None
     affine_unknowns: frozenset[str] = frozenset()  # declared so: their groups always get a new coordinate
+    parameters: Mapping[str, Number] = field(default_factory=dict)
     decimal_digits: int = 0  # significant digits of the longest decimal: a sign of rounded data
     warnings: tuple[Notice, ...] = ()
 
@@ -23,4 +26,6 @@ class System:
         if self.groups:
             lines.append("groups: " + " | ".join(map(", ".join, self.groups)))
         lines += [f"{to_text(f, self.variables)} = 0" for f in self.equations]
-        return "\n".join(lines + [f"# where {to_text(f, self.variables)} is not 0" for f in self.denominators])
+        return "\n".join(
+            lines + [f"# where {to_text(f, self.variables)} is not 0" for f in self.denominators]
+        )

@@ -94,7 +94,9 @@ class BallPolynomials:
     def _compile(self, f: Polynomial) -> list[tuple[Exponents, acb | acb_poly]]:
         by_outer: dict[Exponents, dict[int, acb]] = {}
         for a, c in f.items():
-            by_outer.setdefault((*a[: self.inner], 0, *a[self.inner + 1 :]), {})[a[self.inner]] = exact.ball(c)
+            by_outer.setdefault((*a[: self.inner], 0, *a[self.inner + 1 :]), {})[a[self.inner]] = exact.ball(
+                c
+            )
         parts: list[tuple[Exponents, acb | acb_poly]] = []
         for outer, row in by_outer.items():
             if len(row) > 1 and max(row) < 8 * len(row):  # dense enough for Horner's rule to pay

@@ -17,7 +17,9 @@ def product(a: np.ndarray, b: np.ndarray, add_to: np.ndarray | None = None) -> n
     if not (a.size and b.size):
         return a @ b if add_to is None else add_to
     gemm = get_blas_funcs("gemm", (a, b))
-    (first, flip_first), (second, flip_second) = ((m, 1) if m.flags.f_contiguous else (m.T, 0) for m in (b, a))
+    (first, flip_first), (second, flip_second) = (
+        (m, 1) if m.flags.f_contiguous else (m.T, 0) for m in (b, a)
+    )
     target = {} if add_to is None else {"c": add_to.T, "beta": 1.0, "overwrite_c": True}
     return gemm(1.0, first, second, trans_a=flip_first, trans_b=flip_second, **target).T
 

@@ -63,7 +63,9 @@ class NumberField:
             images[atom] = generators[base] ** int(exponent * order)
         return lambda number: _evaluate(self.expressions[number], images, prime)
 
-    def _generator(self, base: sympy.Expr, order: int, known: Images, prime: int, rng: np.random.Generator) -> nmod:
+    def _generator(
+        self, base: sympy.Expr, order: int, known: Images, prime: int, rng: np.random.Generator
+    ) -> nmod:
         if (base.is_Add or base.is_Rational) and order <= MAX_RADICAL_ORDER and _atoms(base) <= set(known):
             return _radical(_evaluate(base, known, prime), order, prime)
         return nmod(int(rng.integers(2, prime)), prime)

@@ -56,5 +56,6 @@ class Reduction:
             return [int(rational(c) if is_rational(c) else image(c)) for c in self.numbers]
         unit = nmod(-1, prime).sqrt() if self.period == 4 else None
         return [
-            int(rational(c) if is_rational(c) else rational(c.re) + unit * rational(c.im)) for c in self.numbers
+            int(rational(c) if is_rational(c) else rational(c.re) + unit * rational(c.im))
+            for c in self.numbers
         ]

@@ -95,7 +95,9 @@ def _brought_up_to_date(rows: csr_array, steps: list[_Step], reached: int, stop:
     capacity = max([size + stop - reached, *(s.before + s.stop - s.start for s in relevant)])
     front = np.zeros((capacity, rows.shape[0]), rows.dtype)
     for step in relevant:
-        front[step.before : step.before + step.stop - step.start] = entries[step.start - offset : step.stop - offset]
+        front[step.before : step.before + step.stop - step.start] = entries[
+            step.start - offset : step.stop - offset
+        ]
         step.apply(front)
     front[size : size + stop - reached] = entries[reached - offset :]
     return front[: size + stop - reached]

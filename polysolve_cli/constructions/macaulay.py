@@ -47,7 +47,9 @@ def macaulay_quotient(problem: Problem, layout: Layout, roots: int, by_svd: bool
 def _resultant_map(problem: Problem, layout: Layout, table: MonomialTable) -> csr_array:
     """The transpose of the paper's M: a row for each multiple of an equation."""
     blocks = [csr_array((0, len(layout.monomials)))]
-    for multipliers, support, c in zip(layout.multipliers, problem.supports, problem.coefficients, strict=False):
+    for multipliers, support, c in zip(
+        layout.multipliers, problem.supports, problem.coefficients, strict=False
+    ):
         columns = table.find((hash_keys(multipliers)[:, None] + hash_keys(support)).ravel())
         if (columns < 0).any():
             raise UnsuitableError("rounding spoilt the lattice points of the Newton polytopes")
@@ -70,7 +72,9 @@ def _null_space(matrix: np.ndarray, nullity: int) -> np.ndarray:
 def _well_conditioned_rows(matrix: np.ndarray, by_qr: bool = False) -> np.ndarray:
     """As many rows as there are columns."""
     size = matrix.shape[1]
-    triangle, order = scipy.linalg.qr(matrix.T, mode="r", pivoting=True) if by_qr else dense.pivoted_lu(matrix)
+    triangle, order = (
+        scipy.linalg.qr(matrix.T, mode="r", pivoting=True) if by_qr else dense.pivoted_lu(matrix)
+    )
     if not np.abs(np.diagonal(triangle)).min() > SINGULAR:
         raise UnsuitableError("the system has roots at infinity, or infinitely many")
     return order[:size]
@@ -93,7 +97,7 @@ def _from_exchanged_basis(
     steps = np.eye(monomials.shape[1], dtype=np.int64)
     one = table.find(np.zeros(1, np.uint64))[0]
     matrices = [forms[table.find(hash_keys(monomials + step))] for step in steps]
-    return Quotient(matrices, monomials, forms[one].copy() if one >= 0 else None)
+    return Quotient(matrices, monomials, forms[one].copy() if one >= 0 else None, layout.monomials)
 
 
 def _from_chosen_basis(
@@ -117,8 +121,11 @@ def _from_chosen_basis(
     def in_basis(rows: np.ndarray) -> np.ndarray:
         return scipy.linalg.lu_solve(factors, rows.T, check_finite=False).T
 
-    matrices = [in_basis(times([h for h in charts if i not in h] + [{i: 1.0}], basis)) for i in range(problem.size)]
-    return Quotient(matrices, basis, in_basis(one @ on_inner) if (one := _one(layout.inner, charts)).any() else None)
+    matrices = [
+        in_basis(times([h for h in charts if i not in h] + [{i: 1.0}], basis)) for i in range(problem.size)
+    ]
+    one = _one(layout.inner, charts)
+    return Quotient(matrices, basis, in_basis(one @ on_inner) if one.any() else None, layout.monomials)
 
 
 def _one(inner: np.ndarray, charts: Sequence[Form]) -> np.ndarray:

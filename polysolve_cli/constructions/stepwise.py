@@ -61,7 +61,9 @@ class _Builder:
         self.symbols = dict(zip(self.free, numbers.reshape(len(self.free), -1), strict=True))
         self.width = len(firsts)
 
-        images = {a: self._times_any(i, self.images[b]) for a, (i, b) in self.needed.items() if sum(a) == degree}
+        images = {
+            a: self._times_any(i, self.images[b]) for a, (i, b) in self.needed.items() if sum(a) == degree
+        }
         equations = self._equations(degree, images)
         eliminated, kept, rewrite = self._solve(equations, self._commutations(), self.width - new_size)
 
@@ -119,7 +121,11 @@ class _Builder:
         in_basis = MonomialTable(hash_keys(self.basis))
         is_basic = in_basis.find(hash_keys(self.basis[layer] + self.units[:, None]).ravel()) >= 0
         is_basic = is_basic.reshape(self.problem.size, -1)
-        rows = [(i, j, b) for i, j in itertools.combinations(self.free, 2) for b in layer[~(is_basic[i] & is_basic[j])]]
+        rows = [
+            (i, j, b)
+            for i, j in itertools.combinations(self.free, 2)
+            for b in layer[~(is_basic[i] & is_basic[j])]
+        ]
         return self.rng.permutation(np.array(rows, np.intp).reshape(-1, 3))
 
     def _solve(
@@ -142,7 +148,9 @@ class _Builder:
         is_equation = rows < len(equations)
         rest = np.empty((rank, len(self.basis) + len(kept)), self.dtype)
         rest[is_equation, : len(self.basis)] = equations[rows[is_equation], self.width :]
-        rest[~is_equation, : len(self.basis)] = self._on_basis(commutations[rows[~is_equation] - len(equations)])
+        rest[~is_equation, : len(self.basis)] = self._on_basis(
+            commutations[rows[~is_equation] - len(equations)]
+        )
         rest[:, len(self.basis) :] = on_symbols[np.ix_(rows, kept)]
         square = np.asfortranarray(packed[:rank])
         halfway = dense.triangular_solve(square, rest.T, side=1, lower=1, trans_a=1, diag=1)

@@ -35,13 +35,17 @@ def helpers(problem: Problem) -> list[Polynomial]:
 class Run:
     """One Gröbner basis of the problem's saturated ideal."""
 
-    def __init__(self, problem: Problem, rng: np.random.Generator, max_memory: int | None, seconds: float) -> None:
+    def __init__(
+        self, problem: Problem, rng: np.random.Generator, max_memory: int | None, seconds: float
+    ) -> None:
         self.problem, self.rng, self.max_memory = problem, rng, max_memory
         inverted = helpers(problem)
         size = problem.size + len(inverted)
         ideal = [polynomials.extended(f, (0,) * len(inverted)) for f in problem.equations]
         for k, f in enumerate(inverted):
-            ideal.append(polynomials.extended(f, polynomials.unit(len(inverted), k)) | {(0,) * size: fmpq(-1)})
+            ideal.append(
+                polynomials.extended(f, polynomials.unit(len(inverted), k)) | {(0,) * size: fmpq(-1)}
+            )
         self.coefficients = [c for f in ideal for c in f.values()]
         reduction = Reduction(self.coefficients)
         self.is_faithful = reduction.is_faithful
@@ -74,11 +78,15 @@ class Run:
         size, prime = len(self.standard), self.basis.prime
         if size <= 1:
             return {1: 1} if size else {}
-        memory.require(BYTES_PER_FLINT_ENTRY * size**2, self.max_memory, f"the multiplicities of {size:,} roots")
+        memory.require(
+            BYTES_PER_FLINT_ENTRY * size**2, self.max_memory, f"the multiplicities of {size:,} roots"
+        )
         forms = self.border.modular_forms()
         combination = np.zeros((size, size), np.int64)
         for columns in self.border.multiple_columns:
-            combination = (combination + int(self.rng.integers(prime)) * forms[columns].astype(np.int64)) % prime
+            combination = (
+                combination + int(self.rng.integers(prime)) * forms[columns].astype(np.int64)
+            ) % prime
         _, factors = modular.to_flint(combination, prime).charpoly().factor_squarefree()
         return {int(multiplicity): factor.degree() for factor, multiplicity in factors}
 

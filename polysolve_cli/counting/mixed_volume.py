@@ -70,7 +70,9 @@ def _regenerate(supports: list[np.ndarray], rng: np.random.Generator, effort: fl
         points[k] = np.vstack([support, scale * simplex])
         heights[k] = np.concatenate([own_heights, scale * heights[k]])
         path = _Path(points, heights, k, len(support))
-        waiting = [_with_edge(cell, k, cell[k][0] + len(support), cell[k][1] + len(support)) for cell in cells]
+        waiting = [
+            _with_edge(cell, k, cell[k][0] + len(support), cell[k][1] + len(support)) for cell in cells
+        ]
         seen, cells = set(waiting), set()
         while waiting:
             effort -= PRODUCTS_PER_CELL + size**3 + 2 * path.points.size
@@ -95,7 +97,9 @@ def _with_edge(cell: Cell, k: int, a: int, b: int) -> Cell:
 class _Path:
     """Heights that change with time: in one support, the points from `first_rising` on rise at speed 1."""
 
-    def __init__(self, points: list[np.ndarray], heights: list[np.ndarray], k: int, first_rising: int) -> None:
+    def __init__(
+        self, points: list[np.ndarray], heights: list[np.ndarray], k: int, first_rising: int
+    ) -> None:
         counts = [len(p) for p in points]
         self.offsets = np.cumsum(counts) - counts
         self.owner = np.repeat(np.arange(len(points)), counts)

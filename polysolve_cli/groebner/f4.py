@@ -133,14 +133,18 @@ class Basis:
             useful = modular.independent_rows(values[remaining[support.argmax(axis=1)]].T, self.prime)
             rows, values = rows[useful], values[:, useful]
         reduced = np.flatnonzero(matrix.reducible & values.any(axis=1))
-        self.steps.append(Step(matrix.terms[reduced], reduced, matrix.terms[rows], values != 0, remaining, support))
+        self.steps.append(
+            Step(matrix.terms[reduced], reduced, matrix.terms[rows], values != 0, remaining, support)
+        )
         exponents = matrix.monomials[remaining[np.nonzero(support)[1]]]
         return self.store.extend(exponents, echelon[support], support.sum(axis=1))
 
     def _useful_rows(self, matrix: Matrix, residues: csr_array) -> list[int]:
         """Rows that span all the remainders, found from random linear functionals on the remainders."""
         width, free = len(matrix.monomials), np.flatnonzero(~matrix.reducible)
-        targets = np.concatenate([np.flatnonzero(matrix.reducible)[::-1], np.arange(width, residues.shape[0])])
+        targets = np.concatenate(
+            [np.flatnonzero(matrix.reducible)[::-1], np.arange(width, residues.shape[0])]
+        )
         sketch = np.zeros((residues.shape[0] - width, 0))
         while True:
             values = self._zeros(residues.shape[0], max(SKETCH_WIDTH, 2 * sketch.shape[1]), residues.nnz)

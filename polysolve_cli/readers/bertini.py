@@ -24,7 +24,9 @@ def _without_comments(text: str) -> str:
 
 
 def looks_like_bertini(text: str) -> bool:
-    return bool(re.search("(?i)variable|function|config|input", text) and _SIGN.search(_without_comments(text)))
+    return bool(
+        re.search("(?i)variable|function|config|input", text) and _SIGN.search(_without_comments(text))
+    )
 
 
 def read_bertini(source: Source, document: Document) -> None:
@@ -33,7 +35,9 @@ def read_bertini(source: Source, document: Document) -> None:
     if marker := re.compile(r"(?i)\s*+INPUT\b").match(text, start):
         start = marker.end()
     end = re.compile(r"(?i)(?<=[;\s])END\b(?![^\S\n]*+[-+*/^=,)])").search(text, start)
-    parser = ExpressionParser(source, BERTINI, tokenize(source, BERTINI, text[start : end and end.start()], start), document.usage)
+    parser = ExpressionParser(
+        source, BERTINI, tokenize(source, BERTINI, text[start : end and end.start()], start), document.usage
+    )
 
     declared: dict[str, tuple[str, Token]] = {}
     groups: list[tuple[str, list[str]]] = []
@@ -46,12 +50,16 @@ def read_bertini(source: Source, document: Document) -> None:
         elif word in _REFUSED:
             raise parser.error(f"{word} cannot be honoured: declare a constant, and give it a value", token)
         else:
-            raise parser.error(f"{word} starts neither a declaration nor an assignment: is the file cut short?", token)
+            raise parser.error(
+                f"{word} starts neither a declaration nor an assignment: is the file cut short?", token
+            )
         parser.expect(";")
 
     for name, (kind, token) in declared.items():
         if kind not in _GROUPS and name not in document.definitions and not document.parameters.get(name):
-            raise parser.error(f"the {kind} {name} is declared but never assigned: is the file cut short?", token)
+            raise parser.error(
+                f"the {kind} {name} is declared but never assigned: is the file cut short?", token
+            )
         if kind == "function":
             document.equations.append(Program(source, [("name", name, token.position)]))
     _set_groups([(kind, names) for kind, names in groups if kind in _GROUPS], document)
@@ -84,7 +92,11 @@ def _declare(parser: ExpressionParser, kind: str, declared: dict[str, tuple[str,
 
 
 def _assign(
-    parser: ExpressionParser, name: str, token: Token, declared: dict[str, tuple[str, Token]], document: Document
+    parser: ExpressionParser,
+    name: str,
+    token: Token,
+    declared: dict[str, tuple[str, Token]],
+    document: Document,
 ) -> None:
     kind = declared[name][0] if name in declared else "subfunction"
     if kind in _GROUPS or name in document.definitions or name in document.parameters or name in ("I", "Pi"):
@@ -102,8 +114,10 @@ def _assign(
 def _set_groups(groups: list[tuple[str, list[str]]], document: Document) -> None:
     document.variables = [name for _, names in groups for name in names]
     document.projective_groups = [names for kind, names in groups if kind == "hom_variable_group"]
-    document.affine_unknowns = frozenset(n for kind, names in groups if kind != "hom_variable_group" for n in names)
     if len(groups) == 1 and document.projective_groups:
         document.setting = "proj"
     elif len(groups) > 1 and any(kind != "variable" for kind, _ in groups):
         document.groups = [names for _, names in groups]
+        document.affine_unknowns = frozenset(
+            n for kind, names in groups if kind != "hom_variable_group" for n in names
+        )

@@ -43,7 +43,9 @@ def power(base: Number, exponent: Number) -> Number:
             value = exact.ball(base)
             _check_logarithm(float(abs(value.log() * exact.ball(exponent)).upper()))
         if exact.is_rational(exponent):
-            _check_logarithm(int(abs(exponent.p)) * exact.height(base) // 10)  # SymPy forms the integer power first
+            _check_logarithm(
+                int(abs(exponent.p)) * exact.height(base) // 10
+            )  # SymPy forms the integer power first
             if exponent.q % 2 and value.real < 0 and value.imag.contains(0):
                 raise InputError(
                     "an odd root of a negative number may be the real root or the principal, complex one: "
@@ -57,7 +59,9 @@ def _check_argument(number: Number) -> None:
 
     if exact.height(number) > _MAX_BITS:
         raise LimitError(f"a number under a root or a function may have {MAX_IRRATIONAL_DIGITS:,} digits")
-    if symbolic.depth(symbolic.to_sympy(number)) > MAX_IRRATIONAL_NESTING or (number and exact.log2_size(number) > _MAX_BITS):
+    if symbolic.depth(symbolic.to_sympy(number)) > MAX_IRRATIONAL_NESTING or (
+        number and exact.log2_size(number) > _MAX_BITS
+    ):
         raise LimitError("this constant is too deeply nested, or too large, to be an argument")
 
 

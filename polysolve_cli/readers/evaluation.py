@@ -28,7 +28,7 @@ class Ratio(NamedTuple):
         return self.numerator.get(0, fmpq(0))
 
 
-def _number(value: Number) -> Ratio:
+def constant_ratio(value: Number) -> Ratio:
     return Ratio({0: value} if value else {})
 
 
@@ -58,7 +58,11 @@ class Evaluator:
                 return self.names[argument]
             case "number":
                 digits, exponent = fmpz(argument[0]), argument[1]
-                return _number(fmpq(digits, fmpz(10) ** -exponent) if exponent < 0 else fmpq(digits * fmpz(10) ** exponent))
+                return constant_ratio(
+                    fmpq(digits, fmpz(10) ** -exponent)
+                    if exponent < 0
+                    else fmpq(digits * fmpz(10) ** exponent)
+                )
             case "power":
                 exponent = stack.pop()
                 return self._power(stack.pop(), exponent)
@@ -74,7 +78,7 @@ class Evaluator:
             case "name_or" if argument[0] in self.names:
                 return self.names[argument[0]]
             case "name_or" | "constant":
-                return _number(constants.named(argument if operation == "constant" else argument[1]))
+                return constant_ratio(constants.named(argument if operation == "constant" else argument[1]))
             case _:
                 return self._call(argument, stack.pop())
 
@@ -86,10 +90,14 @@ class Evaluator:
                 "log": "take the exponential of both sides",
             }.get(function, "use unknowns s and c for the sine and cosine, and add s^2 + c^2 = 1")
             raise InputError(f"{function} of an unknown is not a polynomial: {remedy}")
-        return _number(constants.call(function, value.constant))
+        return constant_ratio(constants.call(function, value.constant))
 
     def _multiply(self, a: Ratio, b: Ratio) -> Ratio:
-        both = a.denominator + b.denominator if a.denominator and b.denominator else a.denominator or b.denominator
+        both = (
+            a.denominator + b.denominator
+            if a.denominator and b.denominator
+            else a.denominator or b.denominator
+        )
         return Ratio(self.expander.multiply(a.numerator, b.numerator), both)
 
     def _add(self, operands: list[Ratio]) -> Ratio:
@@ -111,7 +119,7 @@ class Evaluator:
         if not value.numerator:
             raise InputError("this divides by zero")
         if value.is_constant:
-            return _number(fmpq(1) / value.constant)
+            return constant_ratio(fmpq(1) / value.constant)
         constant, factors = self.expander.factors(value.numerator)
         powers: Counter[int] = Counter()
         for factor, exponent in factors:
@@ -122,7 +130,9 @@ class Evaluator:
 
     def _power(self, base: Ratio, exponent: Ratio) -> Ratio:
         if not exponent.is_constant:
-            raise InputError("an unknown in an exponent is not a polynomial: give it a value with -p NAME=VALUE")
+            raise InputError(
+                "an unknown in an exponent is not a polynomial: give it a value with -p NAME=VALUE"
+            )
         value = exponent.constant
         if not exact.is_rational(value) or value.q != 1:
             if not base.is_constant:
@@ -130,9 +140,11 @@ class Evaluator:
                     "a fractional power of an unknown is not a polynomial: for x^(1/2), use a new unknown s "
                     "and add s^2 = x"
                 )
-            return _number(constants.power(base.constant, value))
+            return constant_ratio(constants.power(base.constant, value))
         times = int(value.p)
         if times < 0:
             base, times = self._invert(base), -times
-        powers = base.denominator and Counter({number: e * times for number, e in base.denominator.items() if times})
+        powers = base.denominator and Counter(
+            {number: e * times for number, e in base.denominator.items() if times}
+        )
         return Ratio(self.expander.power(base.numerator, times), powers)

@@ -125,7 +125,9 @@ class Expander:
         return math.comb(degree + present, present)
 
     def _to_flint(self, terms: Terms) -> fmpq_mpoly:
-        return fmpq_mpoly_ctx.get(("x", self.size)).from_dict({self.exponents(m): c for m, c in terms.items()})
+        return fmpq_mpoly_ctx.get(("x", self.size)).from_dict(
+            {self.exponents(m): c for m, c in terms.items()}
+        )
 
     def _from_flint(self, polynomial: fmpq_mpoly) -> Terms:
         return dict(zip(map(self.packed, polynomial.monoms()), polynomial.coeffs(), strict=True))

@@ -112,10 +112,16 @@ class ExpressionParser:
             raise self.error("write / to divide, and # for a comment", operator)
         start = self.token
         self._factor()
-        if self.token.kind in OPERAND_STARTS and self.dialect.tight_coefficients is not False and self._goes_on():
+        if (
+            self.token.kind in OPERAND_STARTS
+            and self.dialect.tight_coefficients is not False
+            and self._goes_on()
+        ):
             self._check_juxtaposition()
             left, right = self._text_from(start), self.token.text if self.token.kind == "name" else "(…)"
-            raise self.error(f"this may mean (…/{left})*{right} or …/({left}*{right}): write the one that you mean")
+            raise self.error(
+                f"this may mean (…/{left})*{right} or …/({left}*{right}): write the one that you mean"
+            )
         if operator.kind == "/" and self.token.kind == "//":
             self._divisor(self.advance())
             self._emit("product", 2, operator)
@@ -128,12 +134,16 @@ class ExpressionParser:
     def _check_juxtaposition(self) -> None:
         token, before = self.token, self.tokens[self.index - 1]
         if not self.dialect.juxtaposes:
-            raise self.error(f"an operator or a separator is missing here: {self.dialect.name} needs * in a product")
+            raise self.error(
+                f"an operator or a separator is missing here: {self.dialect.name} needs * in a product"
+            )
         if token.gap == NEW_LINE:
             raise self.error("a product cannot go across a line break without *: add * or a separator")
         if token.kind == "number" and before.kind == "number" and self.dialect is not dialects.MATHEMATICA:
             a, b = before.text[-20:], token.text[:20]
-            raise self.error(f"this may be one number, {a}{b}, or a product, {a}*{b}: write the one that you mean")
+            raise self.error(
+                f"this may be one number, {a}{b}, or a product, {a}*{b}: write the one that you mean"
+            )
         if token.kind == "number" and self.dialect is not dialects.MATHEMATICA:
             b = token.text[:20]
             raise self.error(f"this may be a power, ^{b}, or a product, *{b}: write the one that you mean")
@@ -154,7 +164,9 @@ class ExpressionParser:
         raised: list[tuple[Token, bool]] = []
         while self.token.kind in ("^", "raised") and self._goes_on():
             operator = self.advance()
-            if raised and (self.dialect.powers_nest_right is None or "raised" in (operator.kind, raised[0][0].kind)):
+            if raised and (
+                self.dialect.powers_nest_right is None or "raised" in (operator.kind, raised[0][0].kind)
+            ):
                 raise self.error("a^b^c may mean a^(b^c) or (a^b)^c: write the one that you mean", operator)
             raised.append((operator, self._exponent(operator)))
             if not self.dialect.powers_nest_right:
@@ -246,7 +258,8 @@ class ExpressionParser:
         if marker in ("e", "E"):
             if self.dialect is dialects.MATHEMATICA:
                 raise self.error(
-                    f"Mathematica reads the {marker} as a name, others as a power of ten: write *^{exponent}", token
+                    f"Mathematica reads the {marker} as a name, others as a power of ten: write *^{exponent}",
+                    token,
                 )
             if not self.dialect.names_are_whole:
                 rival = marker if exponent[0] in "+-" else marker + exponent
@@ -264,7 +277,11 @@ class ExpressionParser:
         is_call = self.token.kind == dialect.call_bracket and self._goes_on() and self.token.gap != NEW_LINE
         if is_call and self._call(name, token):
             return
-        if dialect is dialects.MATLAB and is_call and (self.peek().text.isdigit() and self.peek(2).kind == ")"):
+        if (
+            dialect is dialects.MATLAB
+            and is_call
+            and (self.peek().text.isdigit() and self.peek(2).kind == ")")
+        ):
             name = f"{name}[{self.peek().text}]"
             self.advance(), self.advance(), self.advance()
             is_call = False
@@ -285,7 +302,13 @@ class ExpressionParser:
             has_exponent = self.token.kind in ("+", "-") and self.token.gap == self.peek().gap == TOUCHING
             if is_call:
                 self.usage.called.setdefault(name, place)
-            elif name in "dD" and follows_number and "." in before.text and has_exponent and self.peek().text.isdigit():
+            elif (
+                name in "dD"
+                and follows_number
+                and "." in before.text
+                and has_exponent
+                and self.peek().text.isdigit()
+            ):
                 self.usage.fortran.setdefault(name, []).append(place)
             elif name not in self.usage.plain:
                 self.usage.plain[name] = place
@@ -323,5 +346,6 @@ class ExpressionParser:
 def difference(left: Program, right: Program) -> Program:
     position = right.instructions[0][2]
     return Program(
-        left.source, [*left.instructions, *right.instructions, ("negate", None, position), ("sum", 2, position)]
+        left.source,
+        [*left.instructions, *right.instructions, ("negate", None, position), ("sum", 2, position)],
     )

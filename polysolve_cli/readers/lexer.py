@@ -62,7 +62,9 @@ def tokenize(source: Source, dialect: Dialect, text: str, offset: int = 0) -> li
     if sum(map(text.count, "+-*/^,;(")) > MAX_OPERATORS:
         raise LimitError(f"{source.name} has more than the limit of {MAX_OPERATORS:,} operators")
     indexed = rf"(?:Sqrt|Exp|Log|Sin|Cos|Tan)(?=\[)|{PLAIN_NAME}(?:\[ *[0-9]+(?: *, *[0-9]+)* *\])*"
-    pattern = _pattern(dialect.number, dialect.comment, dialect.continuation, indexed if dialect is MATHEMATICA else NAME)
+    pattern = _pattern(
+        dialect.number, dialect.comment, dialect.continuation, indexed if dialect is MATHEMATICA else NAME
+    )
     tokens: list[Token] = []
     opened: list[Token] = []
     gap = NEW_LINE
@@ -71,19 +73,25 @@ def tokenize(source: Source, dialect: Dialect, text: str, offset: int = 0) -> li
         if kind in ("skip", "line"):
             gap = max(gap, SPACE if kind == "skip" else NEW_LINE)
             continue
-        token = Token(_SYNONYMS.get(word, word) if kind == "sign" else str(kind), word, offset + match.start(), gap)
+        token = Token(
+            _SYNONYMS.get(word, word) if kind == "sign" else str(kind), word, offset + match.start(), gap
+        )
         gap = TOUCHING
         tokens.append(token)
         if kind == "other":
             advice = next((text for signs, text in _ADVICE.items() if word in signs), "remove it")
-            shown = repr(word) if word.isascii() else f"{word!r} ({unicodedata.name(word, 'unnamed').lower()})"
+            shown = (
+                repr(word) if word.isascii() else f"{word!r} ({unicodedata.name(word, 'unnamed').lower()})"
+            )
             raise source.at(token.position).error(f"unexpected {shown}: {advice}")
         if word in "([{)]}":
             _match_bracket(source, token, opened)
         if len(tokens) > 3 * MAX_OPERATORS:
             raise LimitError(f"{source.name} has more than the limit of {MAX_OPERATORS:,} operators")
     if opened:
-        raise source.at(opened[-1].position).error(f"this bracket is never closed: add {CLOSERS[opened[-1].kind]}")
+        raise source.at(opened[-1].position).error(
+            f"this bracket is never closed: add {CLOSERS[opened[-1].kind]}"
+        )
     return [*tokens, Token("end", "", offset + len(text), NEW_LINE)]
 
 

@@ -11,7 +11,9 @@ from polysolve_cli.readers.source import Source
 from polysolve_cli.solution import Notice
 
 _SPACE = r"[^\S\n]*+"
-_HEAD = re.compile(rf"\s*+({NAME}(?:{_SPACE},{_SPACE}{NAME})*+){_SPACE},?{_SPACE}\n\s*+([0-9]++){_SPACE}(?:\n|\Z)")
+_HEAD = re.compile(
+    rf"\s*+({NAME}(?:{_SPACE},{_SPACE}{NAME})*+){_SPACE},?{_SPACE}\n\s*+([0-9]++){_SPACE}(?:\n|\Z)"
+)
 
 
 def looks_like_msolve(text: str) -> bool:
@@ -21,7 +23,9 @@ def looks_like_msolve(text: str) -> bool:
 def read_msolve(source: Source, document: Document) -> None:
     head = _HEAD.match(source.text)
     if not head:
-        raise source.at(0).error("an msolve file starts with a line of unknowns and a line with the characteristic")
+        raise source.at(0).error(
+            "an msolve file starts with a line of unknowns and a line with the characteristic"
+        )
     if head[2].strip("0"):
         raise source.at(head.start(2)).error(
             "roots modulo a prime are a different problem: only characteristic 0 can be solved"
@@ -31,7 +35,9 @@ def read_msolve(source: Source, document: Document) -> None:
     parser = ExpressionParser(source, MSOLVE, tokens, document.usage)
     while True:
         if parser.token.kind == "end":
-            raise parser.error("a polynomial is missing here: the file is cut short, or its last comma must go")
+            raise parser.error(
+                "a polynomial is missing here: the file is cut short, or its last comma must go"
+            )
         document.equations.append(parser.expression())
         if parser.token.kind == "end":
             break
@@ -43,4 +49,6 @@ def read_msolve(source: Source, document: Document) -> None:
                 "the file seems cut short: it stops in mid-line, with fewer polynomials than unknowns. "
                 "If it is whole, end its last line"
             )
-        document.warnings.append(Notice("no_final_newline", "the last line has no end: check that the file is whole"))
+        document.warnings.append(
+            Notice("no_final_newline", "the last line has no end: check that the file is whole")
+        )

@@ -29,7 +29,13 @@ class Names:
         self.used: dict[str, Place | None] = {name: places[0] for name, places in usage.fortran.items()}
         self.used |= usage.called | usage.plain
         grouped = [name for group in document.groups or () for name in group]
-        stated = [*(document.variables or ()), *document.declared, *grouped, *parameters, *document.definitions]
+        stated = [
+            *(document.variables or ()),
+            *document.declared,
+            *grouped,
+            *parameters,
+            *document.definitions,
+        ]
         if len(self.used) > MAX_UNKNOWNS + len(parameters) + len(document.definitions):
             raise LimitError(f"{document.name} has more than the limit of {MAX_UNKNOWNS} unknowns")
         everything = {*self.used, *stated}
@@ -50,7 +56,10 @@ class Names:
         else:
             first = dict.fromkeys(self.spelling[name] for name in document.declared)
             rest = used.keys() | (self.stated & {*self.usage.constants, *self.usage.suffixes})
-            names = list(first | (used if document.ordered_by_appearance else dict.fromkeys(sorted(rest, key=natural_key))))
+            names = list(
+                first
+                | (used if document.ordered_by_appearance else dict.fromkeys(sorted(rest, key=natural_key)))
+            )
         names = [name for name in names if name not in self.known]
         if len(names) > MAX_UNKNOWNS:
             raise LimitError(f"{document.name} has more than the limit of {MAX_UNKNOWNS} unknowns")
@@ -60,9 +69,15 @@ class Names:
         capitals = any(len(name) == 1 and name.isupper() and name not in self.known for name in self.used)
         meanings = {"I": "the imaginary unit", "E": "Euler's number"}
         return [
-            Notice("constant_or_unknown", f"{name} is read as {meaning}: if it is an unknown, list it in variables:")
+            Notice(
+                "constant_or_unknown",
+                f"{name} is read as {meaning}: if it is an unknown, list it in variables:",
+            )
             for name, meaning in meanings.items()
-            if capitals and name in self.usage.constants and name not in self.stated and not self.document.variables
+            if capitals
+            and name in self.usage.constants
+            and name not in self.stated
+            and not self.document.variables
         ]
 
     def _undeclared(self, name: str) -> str:
@@ -105,14 +120,21 @@ class Names:
                 )
         for name, places in usage.fortran.items():
             if name not in usage.plain and name not in self.stated:
-                raise places[0].error(f"{name} may mark Fortran's power of ten, or be an unknown: write e, or *{name}")
+                raise places[0].error(
+                    f"{name} may mark Fortran's power of ten, or be an unknown: write e, or *{name}"
+                )
         for name, where in self.used.items() if is_open else ():
             if name in self.stated or name not in usage.splittable:
                 continue
             if pieces := _split(name, present - {name}):
-                raise _error(where, f"{name} may be one name or {pieces}: write that, or declare {name} in variables:")
+                raise _error(
+                    where, f"{name} may be one name or {pieces}: write that, or declare {name} in variables:"
+                )
             if (index := re.search(r"\[(\w+)\]", name)) and index[1] in present:
-                raise _error(where, f"{name} may be a name, a product or a function: write *, or declare it in variables:")
+                raise _error(
+                    where,
+                    f"{name} may be a name, a product or a function: write *, or declare it in variables:",
+                )
 
 
 def _error(place: Place | None, message: str) -> PolysolveError:
@@ -124,7 +146,9 @@ def _spelling(name: str, others: Collection[str]) -> str:
     if not (match := _SUBSCRIPTED.fullmatch(name)):
         return name
     stem, index = match[1], match[2].translate(FROM_SCRIPTS)
-    choices = [f"{stem}[{index}]"] if "," in index else [f"{stem}{index}", f"{stem}_{index}", f"{stem}[{index}]"]
+    choices = (
+        [f"{stem}[{index}]"] if "," in index else [f"{stem}{index}", f"{stem}_{index}", f"{stem}[{index}]"]
+    )
     present = [choice for choice in choices if choice in others]
     if len(present) > 1:
         raise InputError(f"{name} may be {' or '.join(present)}: write the one that you mean")
@@ -142,5 +166,7 @@ def _split(name: str, pieces: Collection[str]) -> str | None:
                 readings.setdefault(end, [*readings[start], name[start:end]])
                 power = re.match("[1-9][0-9]*", name[end:])
                 if power and power[0] != "1" and not name[end - 1].isdigit():
-                    readings.setdefault(end + power.end(), [*readings[start], f"{name[start:end]}^{power[0]}"])
+                    readings.setdefault(
+                        end + power.end(), [*readings[start], f"{name[start:end]}^{power[0]}"]
+                    )
     return "*".join(readings.get(len(name), ())) or None

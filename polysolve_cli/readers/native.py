@@ -18,7 +18,9 @@ from polysolve_cli.readers.statements import StatementParser
 _LINE_START = r"(?m)^[^\S\n]*+"
 _REST = rf"[^\n#{HARD_BREAK}]*"
 _DIRECTIVE = re.compile(rf"(?i){_LINE_START}(variables|parameters|setting|groups)[^\S\n]*+:(?!=)({_REST})")
-_PROGRAM_CODE = re.compile(rf"{_LINE_START}(?:(?:import|def|class|using|for|while|return) \w|from [\w.]+ import|print\()")
+_PROGRAM_CODE = re.compile(
+    rf"{_LINE_START}(?:(?:import|def|class|using|for|while|return) \w|from [\w.]+ import|print\()"
+)
 _DECLARATIONS = {
     "MATLAB": rf"{_LINE_START}syms\b([^\n;%#]*)",
     "Julia": rf"{_LINE_START}@(?:poly)?var\b([^\n;#]*)",
@@ -125,7 +127,9 @@ def _without_declarations(source: Source, dialect: Dialect, text: str, document:
                 continue  # an assumption: every complex root is listed all the same
             names = _indexed_names(stem, ranges) if ranges else [stem]
             if not names:
-                raise source.at(match.start(1)).error(f"write ranges such as 1:3, for up to {MAX_UNKNOWNS} names", LimitError)
+                raise source.at(match.start(1)).error(
+                    f"write ranges such as 1:3, for up to {MAX_UNKNOWNS} names", LimitError
+                )
             document.declared += names
         return blank(match[0])
 

@@ -40,6 +40,8 @@ def _recognise(text: str, name: str) -> str:
     if phc.looks_like_phc(text):
         return "phc"
     # An msolve file cut after its first line would pass for the equations x = 0, y = 0.
-    if msolve.looks_like_msolve(text) or (name.endswith(".ms") and "\n" not in text.strip() and "=" not in text):
+    if msolve.looks_like_msolve(text) or (
+        name.endswith(".ms") and "\n" not in text.strip() and "=" not in text
+    ):
         return "msolve"
     return "bertini" if bertini.looks_like_bertini(text) else "native"

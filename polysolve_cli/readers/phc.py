@@ -27,7 +27,9 @@ def read_phc(source: Source, document: Document) -> None:
                 f"the first line announces {count} polynomials, each ending in ;, but there are only {found}: "
                 "the file is cut short (if it is no PHCpack file, give --input-format native)"
             )
-    parser = ExpressionParser(source, PHC, tokenize(source, PHC, source.text[head.end() : end], head.end()), document.usage)
+    parser = ExpressionParser(
+        source, PHC, tokenize(source, PHC, source.text[head.end() : end], head.end()), document.usage
+    )
     for _ in range(count):
         document.equations.append(parser.expression())
         parser.expect(";")

@@ -40,7 +40,9 @@ class Place(NamedTuple):
         end = len(text) if (found := text.find("\n", position)) < 0 else found
         left, right = max(start, position - CONTEXT_WIDTH), min(end, position + CONTEXT_WIDTH)
         before = "…" * (left > start) + text[left:position]
-        excerpt = "".join(c if c.isprintable() else " " for c in before + text[position:right] + "…" * (right < end))
+        excerpt = "".join(
+            c if c.isprintable() else " " for c in before + text[position:right] + "…" * (right < end)
+        )
         where = f"{self.source.name}:{text.count(chr(10), 0, position) + 1}:{position - start + 1}"
         return kind(f"{where}: {message}\n  {excerpt.rstrip()}\n  {' ' * len(before)}^")
 

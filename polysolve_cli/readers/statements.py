@@ -48,7 +48,9 @@ class StatementParser(ExpressionParser):
             if token.kind in OPERAND_STARTS or (is_sign and self.dialect.spaces_separate):
                 return True
             if is_sign and self.lists[-1] not in self.with_commas:
-                raise self.error("this line may continue the entry above or start a new one: separate entries by commas")
+                raise self.error(
+                    "this line may continue the entry above or start a new one: separate entries by commas"
+                )
         stands_apart = token.kind in OPERAND_STARTS or (is_sign and self.peek().gap == TOUCHING)
         if token.gap == SPACE and in_square and stands_apart and self.dialect.spaces_separate is None:
             raise self.error(
@@ -116,7 +118,9 @@ class StatementParser(ExpressionParser):
         if self.token.kind == "=":
             raise self.error("an equation has one =: write a = b = c as a = b, b = c")
         if self.token.kind not in (*SEPARATORS, *OPERAND_STARTS, "+", "-", ")", "]", "}", "end", "[", "{"):
-            raise self.error(f"an equation cannot start with {self.token.text!r}: put it at the end of the line above")
+            raise self.error(
+                f"an equation cannot start with {self.token.text!r}: put it at the end of the line above"
+            )
         if self.token.gap != NEW_LINE and self.token.kind in ("[", "{"):
             raise self.error("write round brackets in a product, and * before them")
         is_apart = self.token.gap == NEW_LINE or (self.token.gap == SPACE and self.lists)
@@ -175,7 +179,9 @@ class StatementParser(ExpressionParser):
                 self.document.groups = names
                 self.document.affine_unknowns = frozenset(name for group in names for name in group)
             elif keyword == "parameters":
-                self.document.parameters |= {n: self.document.parameters.get(n) for group in names for n in group}
+                self.document.parameters |= {
+                    n: self.document.parameters.get(n) for group in names for n in group
+                }
             elif keyword == "variables" and names not in ([["Reals"]], [["Complexes"]]):
                 unknowns += [name for group in names for name in group]
             else:

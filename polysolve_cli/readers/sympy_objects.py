@@ -17,7 +17,9 @@ def read_expression(expression: object, document: Document) -> None:
     try:
         expression = sympy.sympify(expression, strict=True)  # converts Python's numbers, and never text
     except sympy.SympifyError:
-        raise InputError(f"an equation must be text or a SymPy expression, not {type(expression).__name__}") from None
+        raise InputError(
+            f"an equation must be text or a SymPy expression, not {type(expression).__name__}"
+        ) from None
     code: list[tuple[str, Any, int]] = []
     _compile(expression, code, document)
     document.equations.append(Program(None, code))

@@ -69,7 +69,9 @@ class Confirmer:
         boxes = isolation.isolate_in_balls(self.system, starts, bits, patience)
         if self.problem.is_square:
             return self._admissible(boxes, bits)
-        return [box if box and _is_sharp(box, bits // 2) and self.satisfies(box, bits) else None for box in boxes]
+        return [
+            box if box and _is_sharp(box, bits // 2) and self.satisfies(box, bits) else None for box in boxes
+        ]
 
     def _admissible(self, boxes: list[Box | None], bits: int) -> list[Box | None]:
         """Drop the boxes in which a denominator may vanish."""

@@ -64,13 +64,17 @@ def _deflated(
         for f in equations
     ]
     planes = [random_hyperplane(2 * size, range(size, 2 * size), rng) for _ in range(kernel.shape[1])]
-    normals = np.array([[float(h[polynomials.unit(2 * size, size + i)]) for i in range(size)] for h in planes])
+    normals = np.array(
+        [[float(h[polynomials.unit(2 * size, size + i)]) for i in range(size)] for h in planes]
+    )
     direction = kernel @ np.linalg.solve(normals @ kernel, np.ones(len(planes)))
     kept = [polynomials.extended(f, (0,) * size) for f in equations]
     return kept + [f for f in along if f] + planes, np.concatenate([point, direction])
 
 
-def _refine(equations: list[Polynomial], jacobian: np.ndarray, point: np.ndarray, bits: int, real: bool) -> Box | None:
+def _refine(
+    equations: list[Polynomial], jacobian: np.ndarray, point: np.ndarray, bits: int, real: bool
+) -> Box | None:
     rows = scipy.linalg.qr(jacobian.T, mode="r", pivoting=True)[1][: len(point)]
     system = SquareSystem([equations[row] for row in rows], real)
     (box,) = isolate_in_balls(system, balls.from_doubles(point[None].astype(complex)), bits)

@@ -30,14 +30,18 @@ def is_plausible(system: SquareSystem, points: np.ndarray) -> np.ndarray:
     return ~(np.abs(system.floating(points)[0]) > PLAUSIBLE * sizes).any(axis=1)
 
 
-def isolate_in_balls(system: SquareSystem, starts: np.ndarray, bits: int, patience: int = 2) -> list[Box | None]:
+def isolate_in_balls(
+    system: SquareSystem, starts: np.ndarray, bits: int, patience: int = 2
+) -> list[Box | None]:
     """`patience` is the number of Newton steps that may fail to converge fast, as they do near a cluster."""
     with ctx.workprec(bits):
         points, converged = _newton(system, balls.midpoints(starts), patience)
         boxes: list[Box | None] = [None] * len(points)
         for centres in (_snapped(points), points):
             pending = [k for k in converged if boxes[k] is None]
-            for k, box in zip(pending, certify_balls(system, centres[pending]) if pending else (), strict=True):
+            for k, box in zip(
+                pending, certify_balls(system, centres[pending]) if pending else (), strict=True
+            ):
                 boxes[k] = box
         return boxes
 
@@ -50,7 +54,11 @@ def _newton(system: SquareSystem, points: np.ndarray, patience: int) -> tuple[np
         evaluated = zip(moving, system.values(points[moving]), system.jacobians(points[moving]), strict=True)
         for k, values, jacobian in evaluated:
             try:
-                step = jacobian.solve(acb_mat(system.size, 1, values.tolist()), algorithm="approx").mid().entries()
+                step = (
+                    jacobian.solve(acb_mat(system.size, 1, values.tolist()), algorithm="approx")
+                    .mid()
+                    .entries()
+                )
             except ZeroDivisionError:
                 continue
             if not all(s.is_finite() for s in step):

@@ -52,7 +52,9 @@ class SquareSystem:
         if self.is_real and has_real_centre:
             box = [acb(z.real) for z in box]
         if zeros and zeros not in self._invariant:
-            self._invariant[zeros] = sum(not polynomials.without(f, zeros) for f in self.equations) >= len(zeros)
+            self._invariant[zeros] = sum(not polynomials.without(f, zeros) for f in self.equations) >= len(
+                zeros
+            )
         if zeros and self._invariant[zeros]:
             box = [acb(0) if i in zeros else z for i, z in enumerate(box)]
         return tuple(box)
@@ -118,8 +120,12 @@ def certify_balls(system: SquareSystem, points: np.ndarray) -> list[Box | None]:
     boxes: list[Box | None] = [None] * len(points)
     for _ in range(INFLATIONS):
         pending = list(radii)
-        offsets = np.array([[balls.widened(acb(0), r) for r in radii[k]] for k in pending], object).reshape(-1, size)
-        for k, offset, jacobian in zip(pending, offsets, system.jacobians(points[pending] + offsets), strict=True):
+        offsets = np.array([[balls.widened(acb(0), r) for r in radii[k]] for k in pending], object).reshape(
+            -1, size
+        )
+        for k, offset, jacobian in zip(
+            pending, offsets, system.jacobians(points[pending] + offsets), strict=True
+        ):
             image = (identity - inverse[k] * jacobian) * acb_mat(size, 1, offset.tolist()) - corrections[k]
             moves = image.entries()
             if all(m.is_finite() and x.contains_interior(m) for x, m in zip(offset, moves, strict=True)):

@@ -27,7 +27,10 @@ def roots_from_traces(
     """
     kind, size = (arb_mat if is_real else acb_mat), len(basis)
     tables = [kind(size, size, m.ravel().tolist()) for m in matrices]
-    form = sum((table * weight for table, weight in zip(tables[1:], weights[1:], strict=False)), tables[0] * weights[0])
+    form = sum(
+        (table * weight for table, weight in zip(tables[1:], weights[1:], strict=False)),
+        tables[0] * weights[0],
+    )
     form = form.mid()
     one_and_unknowns = [1] + [0] * (size - 1) + [x for m in matrices[: len(weights)] for x in m[0].tolist()]
     readers = kind(len(weights) + 1, size, one_and_unknowns)
@@ -60,7 +63,9 @@ def _trace_functional(tables: Sequence[Matrix], basis: np.ndarray, kind: type[Ma
     """The column of Tr(b) over the basis: Σ_b M_b·e_b, by Horner's rule along the tree of monomials."""
     size = len(basis)
     unknowns = (basis > 0).argmax(axis=1)
-    parents = MonomialTable(hash_keys(basis)).find(hash_keys(basis - np.eye(basis.shape[1], dtype=int)[unknowns]))
+    parents = MonomialTable(hash_keys(basis)).find(
+        hash_keys(basis - np.eye(basis.shape[1], dtype=int)[unknowns])
+    )
     partial = [kind(size, 1) for _ in range(size)]
     for b in reversed(range(size)):
         partial[b][b, 0] += 1

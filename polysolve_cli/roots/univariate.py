@@ -60,7 +60,9 @@ def _aberth(polynomial: acb_poly, starts: list[acb]) -> list[acb]:
                 continue
             with ctx.workprec(REPULSION_BITS):
                 repulsion = (1 / (roots[k] - np.delete(roots, k))).sum()
-            step = (value.mid() / (derivative(roots[k]).mid() - value.mid() * acb(repulsion).mid()).mid()).mid()
+            step = (
+                value.mid() / (derivative(roots[k]).mid() - value.mid() * acb(repulsion).mid()).mid()
+            ).mid()
             if step.is_finite():
                 roots[k] = (roots[k] - step).mid()
                 if step.abs_upper() > roots[k].abs_upper() * balls.two_to(4 - ctx.prec):

@@ -44,15 +44,18 @@ class Job:
         return solve_system(system, self.given.name, self.options, publish)
 
     def failure(self, error: PolysolveError) -> Solution:
-        status = "limit" if isinstance(error, LimitError) else "error"
-        return Solution(self.given.name, status, self.options.setting, seed=self.options.seed, message=str(error))
+        return Solution(
+            self.given.name, error.status, self.options.setting, seed=self.options.seed, message=str(error)
+        )
 
     def _read(self) -> System:
         from polysolve_cli.readers.binding import bind
         from polysolve_cli.readers.parsing import parse
 
         with stage("reading"):
-            document = parse(self.given, self.options.input_format) if isinstance(self.given, Input) else self.given
+            document = (
+                parse(self.given, self.options.input_format) if isinstance(self.given, Input) else self.given
+            )
             system = bind(document, self.options)
         if self.echo:
             log.info("the system as it was understood:\n%s", system.to_text())
@@ -72,9 +75,16 @@ class AlgebraJob(Job):
     reductions: tuple[str, ...] = ()  # polynomials whose normal forms are wanted
 
     def work(self, system: System, publish: Publish | None) -> Any:
+        from polysolve_cli.readers.binding import read_polynomial
         from polysolve_cli.solver.algebra import algebra_of
+        from polysolve_cli.solver.context import prepare
 
-        return algebra_of(system, self.given.name, self.options, self.reductions)
+        space, context = prepare(system, self.options)
+        invertible = space.problem.nonzero_unknowns
+        reductions = {
+            text: read_polynomial(text, space.names, system, invertible) for text in self.reductions
+        }
+        return algebra_of(space, self.given.name, context, reductions)
 
 
 @dataclass(frozen=True)
@@ -83,6 +93,6 @@ class PlotJob(Job):
     image_format: str = "png"
 
     def work(self, system: System, publish: Publish | None) -> Any:
-        from polysolve_cli.writers.plots import draw
+        from polysolve_cli.pictures.drawing import draw
 
         return draw(system, self.given.name, self.options, self.kind, self.image_format)

@@ -30,7 +30,9 @@ def available_cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-def in_order(submit: Submit, workers: int, jobs: Iterable[tuple[Label, Job]]) -> Iterator[tuple[Label, Solution]]:
+def in_order(
+    submit: Submit, workers: int, jobs: Iterable[tuple[Label, Job]]
+) -> Iterator[tuple[Label, Solution]]:
     running: deque[tuple[Label, Callable[[], Solution]]] = deque()
     for label, job in jobs:
         running.append((label, submit(job)))
@@ -70,7 +72,9 @@ def cluster_pool(address: str) -> Iterator[tuple[Submit, int]]:
     try:
         from distributed import Client
     except ImportError:
-        raise OptionError('--scheduler needs Dask: in the project\'s folder, run pip install ".[cluster]"') from None
+        raise OptionError(
+            '--scheduler needs Dask: in the project\'s folder, run pip install ".[cluster]"'
+        ) from None
     try:
         client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:

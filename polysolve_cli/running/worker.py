@@ -95,7 +95,10 @@ class Worker:
     def _start(self, job: Job) -> subprocess.Popen[bytes]:
         self._kill()
         # The child finds modules where we do, and never in the folder that it happens to run in.
-        environment = os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path)), "PYTHONHASHSEED": "0"}
+        environment = os.environ | {
+            "PYTHONPATH": os.pathsep.join(filter(None, sys.path)),
+            "PYTHONHASHSEED": "0",
+        }
         if job.options.threads:
             environment |= dict.fromkeys(THREAD_VARIABLES, str(job.options.threads))
         process = self._process = subprocess.Popen(

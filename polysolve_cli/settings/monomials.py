@@ -37,7 +37,8 @@ def dense_size(problem: Problem) -> int:
     if not problem.groups:
         return math.comb(macaulay_degree(problem.degrees, problem.size) + problem.size, problem.size)
     return math.prod(
-        math.comb(degree + len(g) - 1, degree) for g, degree in zip(problem.groups, _top(problem), strict=True)
+        math.comb(degree + len(g) - 1, degree)
+        for g, degree in zip(problem.groups, _top(problem), strict=True)
     )
 
 
@@ -47,7 +48,9 @@ def dense_layout(problem: Problem) -> Layout:
         top = macaulay_degree(problem.degrees, problem.size)
         monomials = _up_to(top, problem.size)
         degrees = monomials.sum(axis=1)
-        return Layout(monomials, [monomials[degrees <= top - d] for d in problem.degrees], monomials[degrees < top])
+        return Layout(
+            monomials, [monomials[degrees <= top - d] for d in problem.degrees], monomials[degrees < top]
+        )
 
     def of_degrees(degrees: np.ndarray) -> np.ndarray:
         factors = [_homogeneous(d, len(g)) for d, g in zip(degrees, problem.groups, strict=True)]
@@ -70,9 +73,13 @@ def toric_layout(supports: Sequence[np.ndarray]) -> Layout:
     polytopes = [corners(s) for s in supports]
     shift = -TORIC_SHIFT * np.random.default_rng(0).uniform(1, 2, size)
     monomials = _lattice_points([simplex, *polytopes], shift)
-    multipliers = [_lattice_points([simplex, *polytopes[:i], *polytopes[i + 1 :]], shift) for i in range(size)]
+    multipliers = [
+        _lattice_points([simplex, *polytopes[:i], *polytopes[i + 1 :]], shift) for i in range(size)
+    ]
     present = set(map(tuple, monomials.tolist()))
-    is_inner = np.all([[tuple(m) in present for m in (monomials + step).tolist()] for step in simplex[1:]], axis=0)
+    is_inner = np.all(
+        [[tuple(m) in present for m in (monomials + step).tolist()] for step in simplex[1:]], axis=0
+    )
     return Layout(monomials[_graded_order(monomials)], multipliers, monomials[is_inner])
 
 

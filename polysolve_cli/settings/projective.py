@@ -13,8 +13,8 @@ from polysolve_cli.system import System
 
 def is_projective_already(system: System, group: Sequence[int]) -> bool:
     """Whether the group's unknowns serve as they are, without a new coordinate."""
-    is_affine = len(group) == 1 or any(system.variables[i] in system.affine_unknowns for i in group)
-    if is_affine and system.setting != "proj":
+    is_lone = len(group) == 1 and system.setting != "proj"
+    if is_lone or any(system.variables[i] in system.affine_unknowns for i in group):
         return False
     return all(len(polynomials.group_degrees(f, group)) <= 1 for f in system.equations + system.denominators)
 

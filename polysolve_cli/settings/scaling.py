@@ -19,10 +19,13 @@ def balancing_powers(equations: Sequence[Polynomial], size: int) -> list[int]:
     return np.rint(np.linalg.lstsq(normal, right, rcond=1e-12)[0]).astype(int).tolist()
 
 
-def scaled(f: Polynomial, powers: Sequence[int]) -> Polynomial:
-    """Substitute x = 2^powers·y, and bring the largest coefficient to between 1/2 and 1."""
-    shifts = np.array(list(f), np.int64) @ np.array(powers, np.int64)
+def equation_power(f: Polynomial, powers: Sequence[int]) -> int:
+    """After x = 2^powers·y, dividing by 2 to this power brings the largest coefficient to between 1/2 and 1."""
     sizes = np.array([exact.log2_size(c) for c in f.values()])
-    shifts -= int(np.ceil((sizes + shifts).max()))
+    return int(np.ceil((sizes + np.array(list(f), np.int64) @ np.array(powers, np.int64)).max()))
+
+
+def scaled(f: Polynomial, powers: Sequence[int]) -> Polynomial:
+    shifts = np.array(list(f), np.int64) @ np.array(powers, np.int64) - equation_power(f, powers)
     factors = {shift: exact.power_of_two(shift) for shift in set(shifts.tolist())}
     return {a: c * factors[shift] for (a, c), shift in zip(f.items(), shifts.tolist(), strict=True)}

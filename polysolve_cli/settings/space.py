@@ -20,6 +20,7 @@ class Space:
     system: System
     names: tuple[str, ...]
     equations: tuple[Polynomial, ...]  # the user's, unscaled, in these coordinates
+    nonzero: tuple[Polynomial, ...]  # likewise the denominators
     added: tuple[int, ...]  # the coordinates that homogenising brought in
     powers: tuple[int, ...]  # a user's coordinate is 2^power times the problem's
     problem: Problem
@@ -33,7 +34,9 @@ class Space:
         return [next(i for i in group if not box[i].is_zero()) for group in self.problem.groups]
 
     def user_point(self, point: balls.Point, leading: list[int]) -> list[acb]:
-        values = [z * balls.two_to(power) if power else z for z, power in zip(point, self.powers, strict=True)]
+        values = [
+            z * balls.two_to(power) if power else z for z, power in zip(point, self.powers, strict=True)
+        ]
         for group, first in zip(self.problem.groups, leading, strict=True):
             divisor = values[first]
             for i in group:
@@ -57,7 +60,11 @@ def place(system: System, rng: np.random.Generator) -> Space:
         nonzero += tuple(polynomials.unknown(len(names), i) for i in range(len(names)))
     elif system.setting != "affine":
         homogenise = Homogenisation(system)
-        names, groups, added = tuple(homogenise.names), tuple(homogenise.groups), tuple(homogenise.added.values())
+        names, groups, added = (
+            tuple(homogenise.names),
+            tuple(homogenise.groups),
+            tuple(homogenise.added.values()),
+        )
         equations, nonzero = tuple(map(homogenise, equations)), tuple(map(homogenise, nonzero))
 
     problem = Problem(len(names), (), nonzero, groups)
@@ -70,7 +77,7 @@ def place(system: System, rng: np.random.Generator) -> Space:
         conditions=tuple(scaled(f, powers) for f in conditions),
         nonzero=tuple(scaled(f, powers) for f in nonzero),
     )
-    return Space(system, names, equations, added, tuple(powers), problem.with_new_charts(rng))
+    return Space(system, names, equations, nonzero, added, tuple(powers), problem.with_new_charts(rng))
 
 
 def _without_factor(f: Polynomial, unknowns: Collection[int]) -> Polynomial:

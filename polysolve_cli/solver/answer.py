@@ -10,10 +10,10 @@ from polysolve_cli.counting.census import UnluckyChartError
 from polysolve_cli.options import Options
 from polysolve_cli.progress import stage
 from polysolve_cli.roots.found import Enclosure
-from polysolve_cli.settings.space import Space, place, random_source
+from polysolve_cli.settings.space import Space, place
 from polysolve_cli.solution import Coordinate, Counts, Root, Solution
 from polysolve_cli.solver import notices
-from polysolve_cli.solver.context import Context, Findings
+from polysolve_cli.solver.context import Context, Findings, prepare
 from polysolve_cli.solver.driver import find_roots
 from polysolve_cli.solver.evidence import judge
 from polysolve_cli.solver.residuals import residuals
@@ -27,14 +27,16 @@ def solve_system(
     system: System, source: str, options: Options, publish: Callable[[Solution], None] | None = None
 ) -> Solution:
     """`publish` hears each partial answer, for a caller that may have to stop the work."""
-    context = Context(options, random_source(system, options.seed))
+    space, context = prepare(system, options)
     try:
-        return _solve(place(system, context.rng), source, context, publish)
+        return _solve(space, source, context, publish)
     except UnluckyChartError:  # one time in a million; the second chart is drawn afresh
         return _solve(place(system, context.rng), source, context, publish)
 
 
-def _solve(space: Space, source: str, context: Context, publish: Callable[[Solution], None] | None) -> Solution:
+def _solve(
+    space: Space, source: str, context: Context, publish: Callable[[Solution], None] | None
+) -> Solution:
     problem, tolerance = space.problem, context.options.tolerance
     if tolerance and len(problem.equations) > problem.size:
         from polysolve_cli.solver.measured import find_near_roots

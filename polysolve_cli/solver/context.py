@@ -8,7 +8,9 @@ import numpy as np
 from polysolve_cli.counting.census import Census
 from polysolve_cli.options import Options
 from polysolve_cli.roots.found import Enclosure
+from polysolve_cli.settings.space import Space, place, random_source
 from polysolve_cli.solution import Bound, Notice
+from polysolve_cli.system import System
 
 # Each coordinate is enclosed this closely by default, so that it nearly always rounds to the nearest double.
 DEFAULT_BITS = 58
@@ -23,6 +25,11 @@ class Context:
     @property
     def target_bits(self) -> int:
         return max(DEFAULT_BITS, int(BITS_PER_DIGIT * (self.options.digits or 0)) + 10)
+
+
+def prepare(system: System, options: Options) -> tuple[Space, Context]:
+    rng = random_source(system, options.seed)
+    return place(system, rng), Context(options, rng)
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from polysolve_cli import memory
 from polysolve_cli.errors import LimitError, UnsuitableError
 from polysolve_cli.groebner.f4 import EffortError
 from polysolve_cli.problem import Problem, random_hyperplane
@@ -20,8 +19,6 @@ from polysolve_cli.solver.search import Search
 from polysolve_cli.solver.sparse_route import solve_through_torus
 
 COSTLY = 3.0  # seconds: before such a plan, on a system that is not plainly generic, we look ahead
-# A system whose root bound is too large for memory gets this long to show that it has far fewer roots.
-BENEFIT_OF_DOUBT = 0.7
 UPGRADE_SECONDS = 0.05  # for a mixed volume whose only use is to turn `modular` into `proved`
 MAX_SAMPLES = 5
 
@@ -54,11 +51,11 @@ def _find(search: Search, planner: Planner) -> Findings:
 
     if method not in ("auto", "groebner"):
         if too_large and not search.simple:
-            raise _refusal(too_large[0].bound.value, too_large[0].memory, search)
+            raise planner.refusal(too_large[0].bound.value, too_large[0].memory)
         advice = f"--method {method} does not suit this system: {trouble}. Leave the option out"
         return search.findings(Notice("method_unsuitable", advice))
     if method == "auto" and not search.census:
-        _refuse_if_hopeless(search, planner)
+        planner.refuse_if_hopeless(search.take_census)
         if planner.bezout and solve_through_torus(search):
             return search.findings()
     return _by_census(search, planner)
@@ -93,8 +90,14 @@ def _by_census(search: Search, planner: Planner) -> Findings:
         if search.publish:
             search.publish(Findings(census=census))
         return Findings(census=census, samples=_samples(search.problem, census.dimension, search.context))
-    if census.count and not (search.simple and search.is_done()) and not any(search.is_done() for _ in escalate(search)):
-        return search.findings(Notice("precision", "some roots could not be confirmed at any precision tried"))
+    if (
+        census.count
+        and not (search.simple and search.is_done())
+        and not any(search.is_done() for _ in escalate(search))
+    ):
+        return search.findings(
+            Notice("precision", "some roots could not be confirmed at any precision tried")
+        )
     if census.count and not search.multiple and planner.bezout:
         reached = planner.bezout.value == census.count
         search.bound = planner.bezout if reached else planner.bernstein(UPGRADE_SECONDS)
@@ -106,28 +109,6 @@ def _is_dense(problem: Problem) -> bool:
     size = problem.size - len(problem.groups)
     pairs = zip(problem.conditions, problem.degrees, strict=False)
     return len(problem.groups) > 1 or all(2 * len(f) > math.comb(size + d, d) for f, d in pairs)
-
-
-def _refuse_if_hopeless(search: Search, planner: Planner) -> None:
-    limit = search.context.options.max_memory
-    if not planner.bezout or memory.fits(planner.eigenvalue_memory(planner.bezout.value), limit):
-        return
-    bound = planner.bezout if search.problem.groups else planner.bernstein()
-    if bound and not memory.fits(needed := planner.eigenvalue_memory(bound.value), limit):
-        try:
-            search.take_census(BENEFIT_OF_DOUBT)
-        except LimitError:
-            raise _refusal(bound.value, needed, search) from None
-
-
-def _refusal(roots: int, needed: float, search: Search) -> LimitError:
-    allowed = memory.format_size(search.context.options.max_memory or memory.default_limit())
-    count = f"{roots:,}" if roots < 10**18 else f"about 1e{math.log10(roots):.0f}"
-    return LimitError(
-        f"the root bound is {count}, which needs about {memory.format_size(needed)} of memory; the limit is "
-        f"{allowed}. Try a higher --max-memory; --method groebner, if you expect far fewer roots; or a "
-        "homotopy solver, which holds one root at a time"
-    )
 
 
 def _samples(problem: Problem, dimension: int, context: Context) -> list[Enclosure]:

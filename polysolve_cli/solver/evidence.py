@@ -23,8 +23,15 @@ def judge(findings: Findings, refined: bool) -> Verdict:
     if census and census.dimension > 0:
         return Verdict("infinite", evidence)
 
-    if bound and bound.value > 0 and findings.is_square and sum(root.certified for root in roots) == bound.value:
-        return Verdict("finite", *(("proved", bound.value, bound) if refined else ("numerical", bound.value, None)))
+    if (
+        bound
+        and bound.value > 0
+        and findings.is_square
+        and sum(root.certified for root in roots) == bound.value
+    ):
+        return Verdict(
+            "finite", *(("proved", bound.value, bound) if refined else ("numerical", bound.value, None))
+        )
     expected = census.count if census else findings.count
     if findings.is_settled and sum(root.multiplicity for root in roots) == expected:
         return Verdict("finite" if roots else "none", evidence, expected)

@@ -102,7 +102,11 @@ def _from_traces(search: Search, run: Run, terms: np.ndarray, bits: int, previou
 def _stayed_put(point: list[acb], multiplicity: int, previous: Estimates, bits: int) -> Enclosure | None:
     """The distance from the estimate at half the precision stands for the error."""
     with ctx.workprec(bits):
-        moved = min(balls.norm(a - b for a, b in zip(point, old, strict=True)) for old, m in previous if m == multiplicity)
+        moved = min(
+            balls.norm(a - b for a, b in zip(point, old, strict=True))
+            for old, m in previous
+            if m == multiplicity
+        )
         scale = balls.norm(point) + 1
         if not moved < scale * balls.two_to(-STAYS_PUT_BITS):
             return None

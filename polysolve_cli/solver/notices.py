@@ -50,7 +50,9 @@ def about_printing(roots: Sequence[Root], options: Options) -> Iterator[Notice]:
             "some coordinates lie outside a double's range: a program that reads them as doubles gets 0 or infinity",
         )
     if len({tuple(root.values.values()) for root in roots}) < len(roots):
-        yield Notice("same_digits", "some distinct roots agree in every printed digit: raise --digits to part them")
+        yield Notice(
+            "same_digits", "some distinct roots agree in every printed digit: raise --digits to part them"
+        )
 
 
 def about_rounding(space: Space, roots: Sequence[Enclosure]) -> Iterator[Notice]:
@@ -83,7 +85,9 @@ def _enormous(sizes: np.ndarray, rounding: float) -> int:
 
 def _crowded(points: np.ndarray, closeness: float) -> int:
     """The points that have another within `closeness` of their own size, in each coordinate."""
-    shadows = points.real @ np.linspace(1, 2, points.shape[1]) + points.imag @ np.linspace(2, 3, points.shape[1])
+    shadows = points.real @ np.linspace(1, 2, points.shape[1]) + points.imag @ np.linspace(
+        2, 3, points.shape[1]
+    )
     order = np.argsort(shadows)
     points, shadows = points[order], shadows[order]
     sizes = np.abs(points)

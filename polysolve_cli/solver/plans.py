@@ -9,7 +9,7 @@ from polysolve_cli import memory
 from polysolve_cli.constructions.macaulay import macaulay_quotient
 from polysolve_cli.constructions.stepwise import hilbert_function, stepwise_quotient
 from polysolve_cli.counting import bounds
-from polysolve_cli.errors import UnsuitableError
+from polysolve_cli.errors import LimitError, UnsuitableError
 from polysolve_cli.problem import Problem
 from polysolve_cli.progress import stage
 from polysolve_cli.quotient import Quotient
@@ -27,6 +27,8 @@ MIXED_VOLUME_SECONDS = 1.0  # when it is only a guide; a toric construction that
 MAX_STEPS = 20
 # Below this many roots the exact route is faster than listing lattice points, and needs no genericity.
 TORIC_FROM = 100
+# A system whose root bound is too large for memory gets this many seconds to show that it has far fewer.
+BENEFIT_OF_DOUBT = 0.5
 HOPELESS = 2**200  # sizes are capped here, to stay within floats
 
 
@@ -81,6 +83,30 @@ class Planner:
     def fits(self, plan: Plan) -> bool:
         return memory.fits(plan.memory, self.context.options.max_memory)
 
+    def refuse_if_hopeless(self, take_census: Callable[[float], object]) -> None:
+        limit = self.context.options.max_memory
+        if (
+            self.method != "auto"
+            or not self.bezout
+            or memory.fits(self.eigenvalue_memory(self.bezout.value), limit)
+        ):
+            return
+        bound = self.bezout if self.problem.groups else self.bernstein()
+        if bound and not memory.fits(needed := self.eigenvalue_memory(bound.value), limit):
+            try:
+                take_census(BENEFIT_OF_DOUBT)
+            except LimitError:
+                raise self.refusal(bound.value, needed) from None
+
+    def refusal(self, roots: int, needed: float) -> LimitError:
+        allowed = memory.format_size(self.context.options.max_memory or memory.default_limit())
+        count = str(roots) if roots < 10**18 else f"about 1e{math.log10(roots):.0f}"
+        return LimitError(
+            f"the root bound is {count}, which needs about {memory.format_size(needed)} of memory; the limit is "
+            f"{allowed}. Try a higher --max-memory; --method groebner, if you expect far fewer roots; or a "
+            "homotopy solver, which holds one root at a time"
+        )
+
     def _may_reach_bezout(self) -> bool:
         """False if a coordinate point at infinity, or off the torus, is plainly a root."""
         problem = self.problem
@@ -92,10 +118,14 @@ class Planner:
     def _bytes(self) -> int:
         return 8 if self.problem.is_real else 16
 
-    def _plan(self, method: str, bound: Bound, flops: float, entries: float, build: Callable[[], Quotient]) -> Plan:
+    def _plan(
+        self, method: str, bound: Bound, flops: float, entries: float, build: Callable[[], Quotient]
+    ) -> Plan:
         flops += EIGENVALUE_FLOPS * float(min(bound.value, HOPELESS)) ** 3
         seconds = flops * (1 if self.problem.is_real else 3) / FLOPS_PER_SECOND
-        return Plan(method, bound, seconds, self._bytes() * entries + self.eigenvalue_memory(bound.value), build)
+        return Plan(
+            method, bound, seconds, self._bytes() * entries + self.eigenvalue_memory(bound.value), build
+        )
 
     def _dense(self, bound: Bound) -> Iterator[Plan]:
         problem = self.problem
@@ -105,7 +135,9 @@ class Planner:
             layer = size * problem.size // (problem.size + top)
             yield self._macaulay(bound, size, layer, partial(monomials.dense_layout, problem))
         steps = sum(problem.degrees) - problem.size
-        if len(problem.groups) <= 1 and (self.method == "stepwise" or (self.method == "auto" and steps <= MAX_STEPS)):
+        if len(problem.groups) <= 1 and (
+            self.method == "stepwise" or (self.method == "auto" and steps <= MAX_STEPS)
+        ):
             layers = hilbert_function(problem.degrees) if steps < 10_000 else [bound.value]
             widths = [float(min(problem.size * h, HOPELESS)) / 2 for h in layers]
             flops = sum(8 * w**3 + 4 * w * float(min(bound.value, HOPELESS)) ** 2 + 1e7 for w in widths)

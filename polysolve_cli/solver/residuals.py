@@ -28,7 +28,10 @@ def residuals(equations: Sequence[Polynomial], points: np.ndarray, in_doubles: b
 
     rough = np.full(len(points), np.nan)
     if is_safe:
-        system, doubles = FloatPolynomials(polynomials, points.shape[1], with_jacobian=False), points.astype(complex)
+        system, doubles = (
+            FloatPolynomials(polynomials, points.shape[1], with_jacobian=False),
+            points.astype(complex),
+        )
         with np.errstate(all="ignore"):
             sizes = system.sizes(doubles)[0]
             rough = (np.abs(system(doubles)[0]) / (largest + sizes)).sum(axis=1) / count

@@ -50,7 +50,9 @@ class Search:
 
     def take_census(self, seconds: float = math.inf) -> Census:
         if self.census is None:
-            self.census = take_census(self.problem, self.context.rng, self.context.options.max_memory, seconds)
+            self.census = take_census(
+                self.problem, self.context.rng, self.context.options.max_memory, seconds
+            )
         return self.census
 
     @property
@@ -110,7 +112,11 @@ class Search:
             starts = balls.from_doubles(np.vstack([self.stubborn + nudges, self.stubborn - nudges]))
             self.add(self.confirmer.from_balls(starts, 0, CLUSTER_PATIENCE))
         multiplicities = [m for m, count in pattern.items() if m > 1 for _ in range(count)]
-        if len(self.simple) == pattern.get(1, 0) and 0 < sum(multiplicities) <= MAX_CLUSTERED and not self.multiple:
+        if (
+            len(self.simple) == pattern.get(1, 0)
+            and 0 < sum(multiplicities) <= MAX_CLUSTERED
+            and not self.multiple
+        ):
             self._find_clusters(quotient, multiplicities)
 
     def _find_clusters(self, quotient: Quotient, multiplicities: list[int]) -> None:

@@ -41,16 +41,24 @@ class Settler:
             open_ = [k for k, root in enumerate(roots) if not self.is_settled(root)]
             simple = [k for k in open_ if roots[k].multiplicity == 1]
             # Sharper simple roots can help a multiple one, through the counts, but not for long.
-            if not simple or bits > last_bits or (len(simple) < len(open_) and bits > 8 * (target + FIRST_BITS)):
+            if (
+                not simple
+                or bits > last_bits
+                or (len(simple) < len(open_) and bits > 8 * (target + FIRST_BITS))
+            ):
                 break
-            for k, root in zip(simple, self.confirmer.sharpened([roots[k] for k in simple], bits), strict=True):
+            for k, root in zip(
+                simple, self.confirmer.sharpened([roots[k] for k in simple], bits), strict=True
+            ):
                 roots[k] = root
             bits *= 2
         return roots
 
     def _count(self, key: frozenset[int] | None, restricted: Problem) -> int:
         if key not in self._counts:
-            self._counts[key] = take_census(restricted, self.context.rng, self.context.options.max_memory).distinct
+            self._counts[key] = take_census(
+                restricted, self.context.rng, self.context.options.max_memory
+            ).distinct
         return self._counts[key]
 
     def _with_zeros(self, roots: list[Enclosure]) -> list[Enclosure]:
@@ -71,13 +79,16 @@ class Settler:
         if not undecided:
             return roots
         mirrors: dict[int, set[int]] = {}
-        for pair in overlapping_pairs([root.box for root in roots] + [root.conjugate().box for root in roots]):
+        for pair in overlapping_pairs(
+            [root.box for root in roots] + [root.conjugate().box for root in roots]
+        ):
             if min(pair) < len(roots) <= max(pair):
                 mirrors.setdefault(min(pair), set()).add(max(pair) - len(roots))
         if not self.problem.is_real:
             both = replace(
                 self.problem,
-                conditions=self.problem.conditions + tuple(map(polynomials.conjugate, self.problem.conditions)),
+                conditions=self.problem.conditions
+                + tuple(map(polynomials.conjugate, self.problem.conditions)),
                 nonzero=self.problem.nonzero + tuple(map(polynomials.conjugate, self.problem.nonzero)),
             )
             if len(mirrors) != self._count(None, both):

@@ -1,1 +1,1 @@
-"""Tables, JSON, CSV and pictures."""
+"""Tables, JSON and CSV, and the files that they go to."""

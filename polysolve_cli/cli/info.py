@@ -1,0 +1,38 @@
+"""`polysolve info`."""
+
+from typing import Any
+
+import click
+
+from polysolve_cli.cli import shared
+
+FORMATS = ("table", "json")
+
+
+@click.command()
+@shared.one_system
+@shared.reading
+@shared.output(*FORMATS)
+@shared.running
+def info(**flags: Any) -> None:
+    """Show bounds, the exact count and the expected cost.
+
+    A figure that would take long is left out, with a word.
+
+    \b
+    Examples:
+      polysolve info system.txt
+      polysolve info system.txt --setting proj -f json | jq .regularity
+    """
+    from polysolve_cli.cli import single, terminal
+    from polysolve_cli.running.jobs import InfoJob
+    from polysolve_cli.solution import Notice
+    from polysolve_cli.writers import files, info_output, json_output
+
+    output_format = shared.chosen_format(flags, *FORMATS)
+    with single.reporting_failure(flags, output_format):
+        figures = single.run_job(flags, InfoJob, lambda stopped: stopped.partial)
+        write = json_output.indented if output_format == "json" else info_output.info_table
+        files.write_output(flags["output"], write(figures))
+    if not flags["quiet"]:
+        terminal.warn(Notice(**warning) for warning in figures["warnings"])

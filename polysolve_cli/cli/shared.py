@@ -1,0 +1,159 @@
+"""The options that the commands have in common, and the way from them to an Input and Options."""
+
+import os
+import sys
+from collections.abc import Callable, Mapping
+from dataclasses import fields
+from typing import Any
+
+import click
+
+from polysolve_cli.errors import InputError, OptionError
+from polysolve_cli.options import INPUT_FORMATS, METHODS, SETTINGS, Options, parse_size
+from polysolve_cli.request import Input
+
+Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
+# Not click.Path's own checks: an unreadable input is an `error` with a record, not wrong usage.
+PATH = click.Path(readable=False)
+
+
+def _all(*decorators: Decorator) -> Decorator:
+    def decorate(command: Callable[..., Any]) -> Callable[..., Any]:
+        for decorator in reversed(decorators):
+            command = decorator(command)
+        return command
+
+    return decorate
+
+
+def _choice(names: tuple[str, ...]) -> click.Choice:
+    return click.Choice(names, case_sensitive=False)
+
+
+one_system = _all(
+    click.argument("file", required=False, type=PATH),
+    click.option(
+        "-e", "--equation", "equations", multiple=True, metavar="EQUATION", help="An equation; repeatable."
+    ),
+)
+reading = _all(
+    click.option("--setting", type=_choice(SETTINGS), help="Where roots are sought.  [default: affine]"),
+    click.option("--groups", metavar='"x1,x2|y"', help="Groups of unknowns; implies --setting multihom."),
+    click.option(
+        "-p",
+        "--parameter",
+        "parameters",
+        multiple=True,
+        metavar="NAME=VALUE",
+        help="A named constant; repeatable.",
+    ),
+    click.option(
+        "--input-format",
+        type=_choice(INPUT_FORMATS),
+        default="auto",
+        help="By default told from the content.",
+    ),
+)
+roots = _all(
+    click.option("--real", is_flag=True, help="List only the real roots."),
+    click.option("--positive", is_flag=True, help="List only roots whose coordinates are all above 0."),
+    click.option("--digits", type=int, metavar="N", help="Give N correct significant digits."),
+    click.option(
+        "--tolerance",
+        type=float,
+        metavar="T",
+        help="For measured data: list points at which each equation is off by at most T times the size of its terms.",
+    ),
+    click.option("--no-refine", is_flag=True, help="Give the eigenvalue method's roots as they come."),
+)
+running = _all(
+    click.option(
+        "--method",
+        type=_choice(METHODS),
+        default="auto",
+        help="How the algebra is built; svd is the paper's way.",
+    ),
+    click.option("--seed", type=int, default=0, metavar="N", help="For the random choices.  [default: 0]"),
+    click.option("--timeout", type=float, metavar="SECONDS", help="Stop a system after this long."),
+    click.option("--max-memory", metavar="SIZE", help="Such as 4G.  [default: most of what is available]"),
+    click.option("--threads", type=int, metavar="N", help="Threads for linear algebra."),
+    click.option("-v", "--verbose", is_flag=True, help="Echo the system; log each stage's size and time."),
+    click.option("-q", "--quiet", is_flag=True, help="No progress, warnings or hints."),
+)
+
+
+def output(*formats: str, required: bool = False) -> Decorator:
+    return _all(
+        click.option(
+            "-f",
+            "--format",
+            "format_",
+            type=_choice(formats),
+            help=f"By default from -o's suffix, or {formats[0]}.",
+        ),
+        click.option(
+            "-o",
+            "--output",
+            type=PATH,
+            metavar="FILE",
+            required=required,
+            callback=_no_dash,
+            help="Write to this file.",
+        ),
+    )
+
+
+def _no_dash(_context: click.Context, _option: click.Parameter, value: str | None) -> str | None:
+    return None if value == "-" else value
+
+
+def chosen_format(flags: Mapping[str, Any], *formats: str) -> str:
+    suffix = os.path.splitext(flags["output"] or "")[1][1:].lower()
+    suffix = "json" if suffix in ("jsonl", "ndjson") else suffix
+    return flags["format_"] or (suffix if suffix in formats else formats[0])
+
+
+def options_from(flags: Mapping[str, Any]) -> Options:
+    given = {field.name: flags[field.name] for field in fields(Options) if field.name in flags}
+    given["parameters"] = {}
+    for assignment in flags["parameters"]:
+        name, _, value = (part.strip() for part in assignment.partition("="))
+        if not name or not value or name in given["parameters"]:
+            raise click.UsageError(f"-p takes NAME=VALUE, once for each name, not {assignment!r}")
+        given["parameters"][name] = value
+    try:
+        size = None if flags["max_memory"] is None else parse_size(flags["max_memory"])
+        return Options(**given | {"max_memory": size, "refine": not flags.get("no_refine")})
+    except OptionError as error:
+        raise click.UsageError(str(error)) from None
+
+
+def reads_standard_input(flags: Mapping[str, Any]) -> bool:
+    return flags["file"] == "-" or (flags["file"] is None and not flags["equations"])
+
+
+def source_name(flags: Mapping[str, Any]) -> str:
+    return (
+        "<stdin>"
+        if reads_standard_input(flags)
+        else "<equations>"
+        if flags["file"] is None
+        else flags["file"]
+    )
+
+
+def input_from(flags: Mapping[str, Any]) -> Input:
+    """The content is read here: a pipe such as <(…) is open in this process only."""
+    from polysolve_cli.readers.source import read_bytes, read_stream
+
+    name, content = source_name(flags), None
+    if reads_standard_input(flags):
+        if sys.stdin is None or (flags["file"] is None and sys.stdin.isatty()):
+            raise click.UsageError("give a FILE, - for standard input, or equations with -e")
+        try:
+            content = read_stream(sys.stdin.buffer, name)
+        except OSError as error:
+            raise InputError(f"cannot read the standard input: {error.strerror}") from None
+    elif flags["file"] is not None:
+        content = read_bytes(flags["file"])
+    return Input(name, content=content, equations=tuple(flags["equations"]))

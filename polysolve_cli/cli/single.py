@@ -1,0 +1,60 @@
+"""What the commands for one system share: run a job under supervision, and report its failure."""
+
+import os
+import sys
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager, suppress
+from typing import Any
+
+from polysolve_cli.cli import shared, terminal
+from polysolve_cli.errors import OutputError, PolysolveError
+from polysolve_cli.running.jobs import Job
+from polysolve_cli.running.worker import StoppedError, Worker
+from polysolve_cli.solution import EXIT_CODES, Solution
+from polysolve_cli.writers import files, json_output
+
+
+def run_job(
+    flags: Mapping[str, Any],
+    make: Callable[..., Job],
+    salvage: Callable[[StoppedError], Any] = lambda _: None,
+) -> Any:
+    """`salvage` may make a result of what a stopped job had published."""
+    options = shared.options_from(flags)
+    files.check_target(
+        flags["output"], [0] if shared.reads_standard_input(flags) else filter(None, [flags["file"]])
+    )
+    job = make(shared.input_from(flags), options, flags["verbose"])
+    with Worker() as worker, terminal.display(flags["verbose"], flags["quiet"]):
+        try:
+            return worker.run(job)
+        except StoppedError as error:
+            if (result := salvage(error)) is None:
+                raise
+            return result
+
+
+@contextmanager
+def reporting_failure(flags: Mapping[str, Any], output_format: str) -> Iterator[None]:
+    """In JSON there is always one object. It goes to standard output rather than over an existing file."""
+    try:
+        yield
+    except PolysolveError as error:
+        terminal.say(f"error: {error}")
+        if output_format == "json":
+            failure = Solution(
+                shared.source_name(flags),
+                error.status,
+                flags["setting"],
+                seed=flags["seed"],
+                message=str(error),
+            )
+            is_free = (
+                flags["output"] and not isinstance(error, OutputError) and not os.path.exists(flags["output"])
+            )
+            with suppress(OutputError):
+                files.write_output(
+                    flags["output"] if is_free else None,
+                    json_output.indented(json_output.solution_fields(failure)),
+                )
+        sys.exit(EXIT_CODES[error.status])

@@ -1,0 +1,67 @@
+"""`polysolve solve`."""
+
+import sys
+from typing import Any
+
+import click
+
+from polysolve_cli.cli import shared
+
+FORMATS = ("table", "json", "csv")
+FILE_WIDTH = 200  # of a table that goes to a file or a pipe, where it should not depend on the window
+
+
+@click.command()
+@shared.one_system
+@shared.reading
+@shared.output(*FORMATS)
+@shared.roots
+@shared.running
+def solve(**flags: Any) -> None:
+    """Find every root of one system.
+
+    FILE holds one equation on each line, or is a PHCpack, Bertini or msolve file; - is standard input.
+
+    \b
+    Examples:
+      polysolve solve -e "x^2 + y^2 = 4" -e "x*y = 1"
+      polysolve solve system.txt --real --digits 30
+      polysolve solve system.txt -f json | jq '.roots[].values.x.re'
+
+    \b
+    Exit codes:
+      0 complete    1 cannot read or write    2 wrong usage
+      3 infinitely many solutions    4 incomplete    5 past a limit
+    """
+    from polysolve_cli.cli import single, terminal
+    from polysolve_cli.running.jobs import Job
+    from polysolve_cli.running.worker import after_stop
+    from polysolve_cli.solution import EXIT_CODES
+    from polysolve_cli.writers import csv_output, files, json_output, summary
+
+    output_format = shared.chosen_format(flags, *FORMATS)
+    with single.reporting_failure(flags, output_format):
+        solution = single.run_job(flags, Job, after_stop)
+        if output_format == "json":
+            text = json_output.indented(json_output.solution_fields(solution))
+        elif output_format == "csv":
+            text = csv_output.solution_csv(solution)
+        else:
+            from polysolve_cli.writers.table import solution_table
+
+            text = solution_table(solution, _width(flags["output"]), flags["digits"], not flags["no_refine"])
+        files.write_output(flags["output"], text)
+    if not flags["quiet"]:
+        terminal.warn(solution.warnings)
+        # CSV has no place for the status, and whoever wrote to a file has seen nothing yet.
+        if flags["output"] or (output_format != "table" and solution.status != "finite"):
+            terminal.say(summary.closing_line(solution))
+    sys.exit(EXIT_CODES[solution.status])
+
+
+def _width(output: str | None) -> int:
+    import shutil
+
+    if output:
+        return FILE_WIDTH
+    return shutil.get_terminal_size((80 if sys.stdout.isatty() else FILE_WIDTH, 24)).columns

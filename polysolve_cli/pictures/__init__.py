@@ -1,0 +1,1 @@
+"""Pictures, after the paper's figures. They need the `plot` extra."""

@@ -82,5 +82,6 @@ class Border:
                 forms[target] += tail @ forms[columns]
             elif len(columns):  # a ball's product is slow enough to be worth skipping the zeros
                 kept = np.flatnonzero(is_nonzero[target])
+                forms[target, ~is_nonzero[target]] = 0
                 forms[target, kept] += tail @ forms[columns[:, None], kept]
         return forms

@@ -56,7 +56,7 @@ def _aberth(polynomial: acb_poly, starts: list[acb]) -> list[acb]:
         still_moving = []
         for k in moving:
             value = polynomial(roots[k])
-            if value.contains(0):
+            if value.mid().abs_lower() <= 2 * value.rad():  # the rest is rounding error
                 continue
             with ctx.workprec(REPULSION_BITS):
                 repulsion = (1 / (roots[k] - np.delete(roots, k))).sum()

@@ -1,5 +1,7 @@
 """The kinds of trouble that are reported to the user."""
 
+NOT_GENERIC = "the system has roots at infinity, or infinitely many, or is too ill-conditioned for doubles"
+
 
 class PolysolveError(Exception):
     """Base of every error that polysolve raises on purpose."""

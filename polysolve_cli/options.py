@@ -8,7 +8,8 @@ from dataclasses import dataclass, field
 from polysolve_cli.errors import OptionError
 
 SETTINGS = ("affine", "toric", "proj", "multihom")
-METHODS = ("auto", "svd", "lu", "stepwise", "groebner")
+NUMERICAL_METHODS = ("svd", "lu", "stepwise")  # in doubles, for generic systems
+METHODS = ("auto", *NUMERICAL_METHODS, "groebner")
 INPUT_FORMATS = ("auto", "native", "phc", "bertini", "msolve")
 MAX_DIGITS = 100_000  # a root then takes seconds; the cost grows faster than the digits
 

@@ -18,22 +18,26 @@ def array(items: Iterable[object]) -> np.ndarray:
     return np.fromiter(items, object)
 
 
-def to_matrix(entries: np.ndarray) -> arb_mat | acb_mat:
-    flat = entries.ravel().tolist()
-    kind = acb_mat if acb in set(map(type, flat)) else arb_mat
-    return kind(*entries.shape, flat)
+def _to_matrices(*arrays: np.ndarray) -> list[arb_mat | acb_mat]:
+    flats = [entries.ravel().tolist() for entries in arrays]
+    kind = acb_mat if any(acb in set(map(type, flat)) for flat in flats) else arb_mat
+    return [kind(*entries.shape, flat) for entries, flat in zip(arrays, flats, strict=True)]
 
 
-def from_matrix(matrix: arb_mat | acb_mat) -> np.ndarray:
-    return array(matrix.entries()).reshape(matrix.nrows(), matrix.ncols())
+def _from_matrix(matrix: arb_mat | acb_mat) -> np.ndarray:
+    return array(matrix.mid().entries()).reshape(matrix.nrows(), matrix.ncols())
+
+
+def product(left: np.ndarray, right: np.ndarray) -> np.ndarray:
+    """Of the midpoints, without error bounds."""
+    a, b = _to_matrices(left, right)
+    return _from_matrix(a.mid() * b.mid())
 
 
 def solve(left: np.ndarray, right: np.ndarray) -> np.ndarray:
-    """Solve for the midpoints, without error bounds. Raises ZeroDivisionError if `left` is singular."""
-    a, b = to_matrix(left), to_matrix(right)
-    if type(a) is not type(b):
-        a, b = acb_mat(a), acb_mat(b)
-    return from_matrix(a.solve(b, algorithm="approx").mid())
+    """For the midpoints, without error bounds. Raises ZeroDivisionError if `left` is singular."""
+    a, b = _to_matrices(left, right)
+    return _from_matrix(a.solve(b, algorithm="approx"))
 
 
 def norm(point: Iterable[acb]) -> arb:

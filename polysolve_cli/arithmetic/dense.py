@@ -11,6 +11,12 @@ from typing import Any
 import numpy as np
 from scipy.linalg import cython_lapack, get_blas_funcs, get_lapack_funcs
 
+from polysolve_cli.errors import NOT_GENERIC, UnsuitableError
+
+# Among entries of size 1 a pivot below this is rounding error. Nothing rests on the value, since every
+# root is confirmed later; it only saves a useless eigendecomposition.
+SINGULAR = 1e-14
+
 
 def product(a: np.ndarray, b: np.ndarray, add_to: np.ndarray | None = None) -> np.ndarray:
     """Return a @ b; or add it in place to `add_to`, a C-contiguous array of the same type."""
@@ -31,6 +37,15 @@ def pivoted_lu(matrix: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     for row, other in enumerate(swaps.tolist()):
         order[row], order[other] = order[other], order[row]
     return packed, np.array(order, np.intp)
+
+
+def regular_lu(matrix: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The same for a matrix with entries of size 1, whose columns a generic system makes independent."""
+    if len(matrix) >= matrix.shape[1]:
+        packed, order = pivoted_lu(matrix)
+        if np.abs(np.diagonal(packed)).min() > SINGULAR:
+            return packed, order
+    raise UnsuitableError(NOT_GENERIC)
 
 
 def triangular_solve(triangle: np.ndarray, other: np.ndarray, **flags: int) -> np.ndarray:

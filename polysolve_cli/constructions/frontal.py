@@ -11,16 +11,14 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from polysolve_cli.arithmetic import dense
-from polysolve_cli.errors import UnsuitableError
 
 BLOCK_ROWS = 256  # enough for BLAS to reach its speed; more only widens the front
-# The rows have norm 1 and many are redundant. One that is nearly dependent on those before it waits for
-# the next block, where a sounder row usually takes its place and leaves nothing of it but rounding error.
-SOUND_PIVOT = 1e-2
-ROUNDING_ERROR = 1e-12
-# Monomials outside W must not stay in the basis. Weighting them makes most of them pivots at once, and
-# costs at most this factor in growth; the few that stay are exchanged at the end.
+# Pivoting leans towards some monomials, at the price of at most these factors in growth. Those outside W
+# must not stay in the basis; the few that do are exchanged at the end. And eliminating the newest
+# monomials leaves the older part of the front alone, which keeps sparse rows sparse.
 OUTER_WEIGHT = 16.0
+NEW_WEIGHT = 4.0
+WORTH_GATHERING = 0.85  # with fewer of its rows in use, copying them costs less than multiplying the rest
 
 
 @dataclass(frozen=True)
@@ -33,61 +31,52 @@ class _Step:
     pivots: np.ndarray  # the slots that are eliminated
     holes: np.ndarray  # those among them that get refilled,
     movers: np.ndarray  # from these slots at the end
-    rewrite: np.ndarray  # (front after, pivots): column k is pivot k in terms of the front
+    rewrite: np.ndarray  # (pivots, front after): row k is pivot k in terms of the front
+
+    @property
+    def after(self) -> int:
+        return self.rewrite.shape[1]
 
     def apply(self, front: np.ndarray) -> None:
         """Eliminate the pivots from some rows, which are the columns of `front`, in place."""
         on_pivots = front[self.pivots]
         front[self.holes] = front[self.movers]
-        if on_pivots.any():
-            dense.product(self.rewrite, on_pivots, add_to=front[: len(self.rewrite)])
+        present = np.flatnonzero(on_pivots.any(axis=1))
+        if len(present) < WORTH_GATHERING * len(self.pivots):
+            dense.product(self.rewrite[present].T, on_pivots[present], add_to=front[: self.after])
+        else:
+            dense.product(self.rewrite.T, on_pivots, add_to=front[: self.after])
 
 
-def normal_form(matrix: csr_array, roots: int, is_outer: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def normal_form(matrix: csr_array, is_outer: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Return N, with a row for each monomial and matrix @ N = 0, and the monomials on which it is I.
 
-    `matrix` has a row for each multiple of an equation, and must have `roots` as its nullity.
+    The rows of `matrix`, which are multiples of the equations, must be independent.
     """
     weights = np.where(is_outer, OUTER_WEIGHT, 1.0)
     last = np.maximum.reduceat(matrix.indices, matrix.indptr[:-1]) if matrix.shape[0] else np.zeros(0, int)
     order = np.argsort(last, kind="stable")
-    missing = matrix.shape[1] - roots
     steps: list[_Step] = []
-    waiting = np.zeros((0, 0), matrix.dtype)
-    slots, labels = np.zeros(0, np.intp), []
-    reached = taken = 0
-    while missing or reached < matrix.shape[1]:
-        block = order[taken : taken + BLOCK_ROWS]
-        taken += len(block)
-        is_last = taken == len(order)
-        stop = matrix.shape[1] if is_last else int(last[block[-1]]) + 1
+    slots, labels, reached = np.zeros(0, np.intp), [], 0
+    for start in range(0, len(order), BLOCK_ROWS):
+        block = order[start : start + BLOCK_ROWS]
+        stop, before = int(last[block[-1]]) + 1, len(slots)
         slots = np.concatenate([slots, np.arange(reached, stop)])
-        front = np.zeros((len(slots), len(block) + waiting.shape[1]), matrix.dtype)
-        front[:, : len(block)] = _brought_up_to_date(matrix[block], steps, reached, stop)
-        front[: len(waiting), len(block) :] = waiting
-
-        columns, distances = dense.strongest_columns(front)
-        if is_last and missing and not (distances > ROUNDING_ERROR).any():
-            raise UnsuitableError("the resultant map has less than its generic rank")
-        threshold = SOUND_PIVOT * min(1.0, distances.max(initial=0) if is_last else 1.0)
-        chosen = columns[distances >= threshold][:missing]
-        step = _eliminate(front[:, chosen], weights[slots], len(waiting), reached, stop)
-        rest = np.ascontiguousarray(np.delete(front, chosen, axis=1))
-        step.apply(rest)
-        rest = rest[: len(step.rewrite)]
-        waiting = rest[:, np.linalg.norm(rest, axis=0) > ROUNDING_ERROR]
-
+        bias = weights[slots]
+        bias[before:] *= NEW_WEIGHT
+        step = _eliminate(_brought_up_to_date(matrix[block], steps, reached, stop), bias, before, reached, stop)
         eliminated = slots[step.pivots]
         slots[step.holes] = slots[step.movers]
-        slots = slots[: len(step.rewrite)]
-        steps.append(step), labels.append((eliminated, slots.copy()))
-        missing, reached = missing - len(chosen), stop
-    return _substituted_back(steps, labels, slots, matrix), slots
+        slots, reached = slots[: step.after], stop
+        steps.append(step)
+        labels.append((eliminated, slots.copy()))
+    basis = np.concatenate([slots, np.arange(reached, matrix.shape[1])])
+    return _substituted_back(steps, labels, basis, matrix), basis
 
 
 def _brought_up_to_date(rows: csr_array, steps: list[_Step], reached: int, stop: int) -> np.ndarray:
     """The rows, as columns over the present front followed by the monomials reached..stop."""
-    size = len(steps[-1].rewrite) if steps else 0
+    size = steps[-1].after if steps else 0
     first = int(rows.indices.min(initial=reached))
     relevant = [step for step in steps if step.stop > first]
     offset = relevant[0].start if relevant else reached
@@ -105,7 +94,7 @@ def _brought_up_to_date(rows: csr_array, steps: list[_Step], reached: int, stop:
 
 def _eliminate(relations: np.ndarray, weights: np.ndarray, before: int, start: int, stop: int) -> _Step:
     size, rank = relations.shape
-    packed, order = dense.pivoted_lu(relations * weights[:, None]) if rank else (relations, np.arange(size))
+    packed, order = dense.regular_lu(relations * weights[:, None])
     pivots, rest = order[:rank], order[rank:]
     rewrite = dense.triangular_solve(packed[:rank], packed[rank:], side=1, lower=1, diag=1)
     rewrite *= -weights[pivots] / weights[rest, None]
@@ -114,7 +103,7 @@ def _eliminate(relations: np.ndarray, weights: np.ndarray, before: int, start: i
     destination[movers] = holes
     in_slots = np.empty(rewrite.shape, rewrite.dtype)
     in_slots[destination[rest]] = rewrite
-    return _Step(before, start, stop, pivots, holes, movers, in_slots)
+    return _Step(before, start, stop, pivots, holes, movers, np.ascontiguousarray(in_slots.T))
 
 
 def _substituted_back(
@@ -127,7 +116,8 @@ def _substituted_back(
     while steps:
         rewrite, (eliminated, front) = steps.pop().rewrite, labels.pop()
         stays = place[front] >= 0  # their normal forms are unit vectors, and need no product
-        part = np.zeros((len(basis), len(eliminated)), matrix.dtype)
-        part[place[front[stays]]] = rewrite[stays]
-        forms[eliminated] = dense.product(forms[front[~stays]].T, rewrite[~stays], add_to=part).T
+        part = np.zeros((len(eliminated), len(basis)), matrix.dtype)
+        part[:, place[front[stays]]] = rewrite[:, stays]
+        leaves = ~stays & rewrite.any(axis=0)
+        forms[eliminated] = dense.product(rewrite[:, leaves], forms[front[leaves]], add_to=part)
     return forms

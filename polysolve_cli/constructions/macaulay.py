@@ -6,57 +6,41 @@ from collections.abc import Sequence
 
 import numpy as np
 import scipy.linalg
-from scipy.sparse import csr_array, vstack
 
 from polysolve_cli.arithmetic import dense, exact
 from polysolve_cli.arithmetic.monomial_table import MonomialTable, hash_keys
 from polysolve_cli.constructions import frontal
-from polysolve_cli.errors import UnsuitableError
+from polysolve_cli.constructions.koszul import Complex
+from polysolve_cli.errors import NOT_GENERIC, UnsuitableError
 from polysolve_cli.problem import Problem
 from polysolve_cli.progress import stage
 from polysolve_cli.quotient import Quotient
 from polysolve_cli.settings.monomials import Layout
-
-# N has entries of size 1, so a pivot below this is rounding error: N has not got rank δ on W. Nothing
-# rests on the value, since every root is confirmed later; it only saves a useless eigendecomposition.
-SINGULAR = 1e-13
 
 Form = dict[int, float]  # a linear form: coordinate -> coefficient
 
 
 def macaulay_quotient(problem: Problem, layout: Layout, roots: int, by_svd: bool) -> Quotient:
     table = MonomialTable(hash_keys(layout.monomials))
-    matrix = _resultant_map(problem, layout, table)
+    koszul = Complex(problem, layout)
+    matrix = koszul.resultant_map()
     inner = None if problem.groups else table.find(hash_keys(layout.inner))
     with stage("null space by " + ("SVD" if by_svd else "LU"), f"{matrix.shape[0]} × {matrix.shape[1]}"):
-        if len(layout.inner) < roots or matrix.shape[0] < matrix.shape[1] - roots:
-            raise UnsuitableError("the resultant map is too small for the root bound")
+        if not by_svd:
+            matrix = matrix[koszul.independent_rows()]
+        nullity = matrix.shape[1] - matrix.shape[0]
+        if len(layout.inner) < roots or nullity > roots or (nullity < roots and not by_svd):
+            raise UnsuitableError("the size of the resultant map does not fit the root bound")
         if by_svd:
             forms, basis = _null_space(matrix.toarray(), roots), None
         else:
-            is_outer = np.zeros(matrix.shape[1], bool)
-            if inner is not None:
-                is_outer[np.setdiff1d(np.arange(len(is_outer)), inner)] = True
-            forms, basis = frontal.normal_form(matrix, roots, is_outer)
+            is_outer = np.full(matrix.shape[1], inner is not None)
+            is_outer[inner] = False
+            forms, basis = frontal.normal_form(matrix, is_outer)
     with stage("multiplication matrices", f"{problem.size} of {roots} × {roots}"):
         if basis is not None and inner is not None:
             return _from_exchanged_basis(forms, basis, inner, layout, table)
         return _from_chosen_basis(forms, problem, layout, table, by_svd)
-
-
-def _resultant_map(problem: Problem, layout: Layout, table: MonomialTable) -> csr_array:
-    """The transpose of the paper's M: a row for each multiple of an equation."""
-    blocks = [csr_array((0, len(layout.monomials)))]
-    for multipliers, support, c in zip(
-        layout.multipliers, problem.supports, problem.coefficients, strict=False
-    ):
-        columns = table.find((hash_keys(multipliers)[:, None] + hash_keys(support)).ravel())
-        if (columns < 0).any():
-            raise UnsuitableError("rounding spoilt the lattice points of the Newton polytopes")
-        pointers = np.arange(len(multipliers) + 1, dtype=np.int32) * len(c)
-        entries = np.tile(c / np.linalg.norm(c), len(multipliers))
-        blocks.append(csr_array((entries, columns, pointers), (len(multipliers), len(layout.monomials))))
-    return vstack(blocks, format="csr")
 
 
 def _null_space(matrix: np.ndarray, nullity: int) -> np.ndarray:
@@ -64,20 +48,19 @@ def _null_space(matrix: np.ndarray, nullity: int) -> np.ndarray:
     if not rank:
         return np.eye(nullity)
     _, singular_values, right = scipy.linalg.svd(matrix, full_matrices=len(matrix) < matrix.shape[1])
-    if singular_values[rank - 1] < SINGULAR:
-        raise UnsuitableError("the resultant map has less than its generic rank")
+    if singular_values[rank - 1] < dense.SINGULAR:
+        raise UnsuitableError(NOT_GENERIC)
     return right[rank:].conj().T
 
 
 def _well_conditioned_rows(matrix: np.ndarray, by_qr: bool = False) -> np.ndarray:
     """As many rows as there are columns."""
-    size = matrix.shape[1]
-    triangle, order = (
-        scipy.linalg.qr(matrix.T, mode="r", pivoting=True) if by_qr else dense.pivoted_lu(matrix)
-    )
-    if not np.abs(np.diagonal(triangle)).min() > SINGULAR:
-        raise UnsuitableError("the system has roots at infinity, or infinitely many")
-    return order[:size]
+    if not by_qr:
+        return dense.regular_lu(matrix)[1][: matrix.shape[1]]
+    triangle, order = scipy.linalg.qr(matrix.T, mode="r", pivoting=True)
+    if not np.abs(np.diagonal(triangle)).min() > dense.SINGULAR:
+        raise UnsuitableError(NOT_GENERIC)
+    return order[: matrix.shape[1]]
 
 
 def _from_exchanged_basis(

@@ -15,7 +15,7 @@ import numpy as np
 from polysolve_cli.arithmetic import dense
 from polysolve_cli.arithmetic.monomial_table import MonomialTable, hash_keys
 from polysolve_cli.arithmetic.polynomials import Exponents
-from polysolve_cli.errors import UnsuitableError
+from polysolve_cli.errors import NOT_GENERIC, UnsuitableError
 from polysolve_cli.problem import Problem
 from polysolve_cli.progress import stage
 from polysolve_cli.quotient import Quotient
@@ -140,7 +140,7 @@ class _Builder:
             if len(columns) >= rank:
                 break
         else:
-            raise UnsuitableError("the system has roots at infinity, or infinitely many")
+            raise UnsuitableError(NOT_GENERIC)
         eliminated = columns[:rank]
         kept = np.setdiff1d(np.arange(self.width), eliminated)
         packed, order = dense.pivoted_lu(on_symbols[:, eliminated])

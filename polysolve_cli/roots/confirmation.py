@@ -51,7 +51,7 @@ class Confirmer:
 
     def sharpened(self, roots: list[Enclosure], bits: int) -> list[Enclosure]:
         """The same simple roots in smaller boxes. A root that cannot be improved keeps its box."""
-        starts = np.array([root.box for root in roots], object)
+        starts = np.array([root.box for root in roots], object).reshape(-1, self.problem.size)
         boxes = self._isolate(starts, max(bits, self.bits))
         return [
             replace(root, box=box) if box and _lies_within(box, root.box) else root
@@ -70,7 +70,7 @@ class Confirmer:
         if self.problem.is_square:
             return self._admissible(boxes, bits)
         return [
-            box if box and _is_sharp(box, bits // 2) and self.satisfies(box, bits) else None for box in boxes
+            box if box and is_sharp(box, bits // 2) and self.satisfies(box, bits) else None for box in boxes
         ]
 
     def _admissible(self, boxes: list[Box | None], bits: int) -> list[Box | None]:
@@ -95,5 +95,5 @@ def _lies_within(box: Box, outer: Box) -> bool:
     return all(wide.contains(narrow) for narrow, wide in zip(box, outer, strict=True))
 
 
-def _is_sharp(box: Box, bits: int) -> bool:
+def is_sharp(box: Box, bits: int) -> bool:
     return bool(max(z.rad() for z in box) <= (balls.norm(box) + 1) * balls.two_to(-bits))

@@ -12,6 +12,7 @@ from polysolve_cli.quotient import Quotient
 HYMAN_FROM = 120
 HYMAN_BLOCK = 32  # rows between rescalings: few enough that the growth between them cannot overflow
 HYMAN_RESCALE_ABOVE = 1e40
+BALANCED_WITHIN = 300  # a row and its column this far apart in norm cost a digit or two, which Newton mends
 PROBES = 4  # random functionals that read coordinates off an eigenvector; one alone may nearly vanish on it
 
 
@@ -48,8 +49,8 @@ def _from_eigenvectors(quotient: Quotient, matrix: np.ndarray) -> np.ndarray:
 def _from_hessenberg_form(quotient: Quotient, matrix: np.ndarray, rng: np.random.Generator) -> np.ndarray:
     """Only a few functionals of each eigenvector are needed, so the eigenvectors are never formed."""
     size = len(matrix)
-    gebal, gehrd, gehrd_lwork = get_lapack_funcs(("gebal", "gehrd", "gehrd_lwork"), (matrix,))
-    matrix, _, _, scales, _ = gebal(matrix, scale=1, permute=0)
+    gehrd, gehrd_lwork = get_lapack_funcs(("gehrd", "gehrd_lwork"), (matrix,))
+    matrix, scales = _balanced(matrix)
     probes = rng.standard_normal((PROBES, size)) / scales
     functionals = np.vstack([probes, *(dense.product(probes, m) for m in quotient.matrices)]) * scales
 
@@ -73,6 +74,15 @@ def _from_hessenberg_form(quotient: Quotient, matrix: np.ndarray, rng: np.random
     readings = _times_complex(functionals, vectors).reshape(-1, PROBES, vectors.shape[1])
     weights = readings[0].conj() / (np.abs(readings[0]) ** 2).sum(axis=0)
     return (readings[1:] * weights).sum(axis=1).T
+
+
+def _balanced(matrix: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """D⁻¹·M·D in Fortran's order, and D. LAPACK's balancing is slow, and most matrices need none."""
+    ratios = np.linalg.norm(matrix, axis=0) / np.linalg.norm(matrix, axis=1)
+    if ((ratios > 1 / BALANCED_WITHIN) & (ratios < BALANCED_WITHIN)).all():
+        return np.asfortranarray(matrix), np.ones(len(matrix))
+    balanced, _, _, scales, _ = get_lapack_funcs("gebal", (matrix,))(matrix, scale=1, permute=0)
+    return balanced, scales
 
 
 def _times_complex(matrix: np.ndarray, vectors: np.ndarray) -> np.ndarray:

@@ -6,6 +6,8 @@ conditioned here as a simple one. It takes three products of a matrix and a vect
 """
 
 from collections.abc import Sequence
+from functools import reduce
+from operator import add, mul
 
 import numpy as np
 from flint import acb, acb_mat, acb_poly, arb_mat
@@ -16,46 +18,58 @@ from polysolve_cli.roots.univariate import polynomial_roots
 NEAR_INTEGER = 1e-6  # residues are the multiplicities; farther from an integer, the precision was too low
 
 Matrix = arb_mat | acb_mat
+Estimates = list[tuple[list[acb], int]]
 
 
-def roots_from_traces(
-    matrices: Sequence[np.ndarray], basis: np.ndarray, weights: Sequence[float], distinct: int, is_real: bool
-) -> list[tuple[list[acb], int]]:
-    """Return (point, multiplicity) for each root; nothing if the working precision is clearly too low.
+class Traces:
+    """At the working precision. `basis` starts with 1 and holds its divisors."""
 
-    `weights` gives ℓ, on as many unknowns as are wanted. `basis` starts with 1 and holds its divisors.
-    """
-    kind, size = (arb_mat if is_real else acb_mat), len(basis)
-    tables = [kind(size, size, m.ravel().tolist()) for m in matrices]
-    form = sum(
-        (table * weight for table, weight in zip(tables[1:], weights[1:], strict=False)),
-        tables[0] * weights[0],
-    )
-    form = form.mid()
-    one_and_unknowns = [1] + [0] * (size - 1) + [x for m in matrices[: len(weights)] for x in m[0].tolist()]
-    readers = kind(len(weights) + 1, size, one_and_unknowns)
+    def __init__(self, matrices: Sequence[np.ndarray], basis: np.ndarray, unknowns: int, is_real: bool) -> None:
+        """The first `unknowns` matrices are the problem's own; any others belong to helper unknowns."""
+        self.kind, self.size, self.is_real = (arb_mat if is_real else acb_mat), len(basis), is_real
+        tables = [self.kind(self.size, self.size, m.ravel().tolist()) for m in matrices]
+        self.tables, self.functional = tables[:unknowns], _trace_functional(tables, basis, self.kind)
+        one_and_unknowns = [1] + [0] * (self.size - 1) + [x for m in matrices[:unknowns] for x in m[0].tolist()]
+        self.readers = self.kind(unknowns + 1, self.size, one_and_unknowns)
 
-    functional, sums = _trace_functional(tables, basis, kind), []
-    for _ in range(2 * distinct):
-        sums.append((readers * functional).mid().entries())
-        functional = (form * functional).mid()
+    def roots(self, known: np.ndarray, wanted: int, inverted: bool, rng: np.random.Generator) -> Estimates:
+        """Return (point, multiplicity) for those of the wanted roots that the precision brings out.
+
+        The `known` simple roots are taken out of the traces, which leaves a smaller problem. Powers of ℓ
+        favour the largest roots; if `inverted`, powers of 1/(ℓ − c) favour the smallest.
+        """
+        weights, shift = rng.standard_normal(len(self.tables)), rng.standard_normal()
+        form = reduce(add, map(mul, self.tables, weights.tolist())).mid()
+        known_values = known @ weights.astype(object)
+        if inverted:
+            identity = form**0
+            form = (form - identity * shift).mid().solve(identity, algorithm="approx").mid()
+            known_values = 1 / (known_values - shift)
+        known_terms = np.hstack([np.full((len(known), 1), acb(1), object), known])
+        functional, sums = self.functional, []
+        for _ in range(2 * wanted):
+            totals = zip((self.readers * functional).entries(), known_terms.sum(axis=0), strict=True)
+            sums.append([(total - (part.real if self.is_real else part)).mid() for total, part in totals])
+            functional, known_terms = (form * functional).mid(), known_terms * known_values[:, None]
+        return _from_power_sums(sums, self.kind, self.size)
+
+
+def _from_power_sums(sums: list[list[acb]], kind: type[Matrix], size: int) -> Estimates:
+    """Prony's method. `sums[k]` holds the traces of ℓ^k and of each unknown times ℓ^k."""
+    wanted = len(sums) // 2
     traces = [row[0] for row in sums]
-    hankel = kind(distinct, distinct, [t for k in range(distinct) for t in traces[k : k + distinct]])
-    recurrence = hankel.solve(kind(distinct, 1, traces[distinct:]), algorithm="approx").mid().entries()
+    hankel = kind(wanted, wanted, [t for k in range(wanted) for t in traces[k : k + wanted]])
+    recurrence = hankel.solve(kind(wanted, 1, traces[wanted:]), algorithm="approx").mid().entries()
     squarefree = acb_poly([-c for c in recurrence] + [1])
     # Σ_k sums[k] / T^(k+1) = numerator / squarefree, for the traces of 1 and of each unknown.
-    numerators = [
-        (squarefree * acb_poly([row[i] for row in reversed(sums[:distinct])])).right_shift(distinct)
-        for i in range(len(weights) + 1)
-    ]
-    numerators = [acb_poly([c.mid() for c in p.coeffs()]) for p in numerators]
+    products = [squarefree * acb_poly(list(series)) for series in zip(*reversed(sums[:wanted]), strict=True)]
+    numerators = [acb_poly([c.mid() for c in p.coeffs()[wanted:]]) for p in products]
     slope, roots = squarefree.derivative(), []
     for value in polynomial_roots(squarefree):
-        weight, *weighted = (p(value).mid() for p in numerators)
+        weight = numerators[0](value).mid()
         residue = complex((weight / slope(value).mid()).mid())
-        if not (0.5 < residue.real < size + 0.5 and abs(residue - round(residue.real)) < NEAR_INTEGER):
-            return []
-        roots.append(([(x / weight).mid() for x in weighted], round(residue.real)))
+        if 0.5 < residue.real < size + 0.5 and abs(residue - round(residue.real)) < NEAR_INTEGER:
+            roots.append(([(p(value).mid() / weight).mid() for p in numerators[1:]], round(residue.real)))
     return roots
 
 

@@ -1,7 +1,7 @@
 """The monomials of the paper's resultant map in each setting. Nothing else tells the four algorithms apart."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import reduce
 
@@ -24,7 +24,7 @@ TORIC_SHIFT = 1e-6
 @dataclass(frozen=True)
 class Layout:
     monomials: np.ndarray  # V, in the order in which elimination meets them
-    multipliers: list[np.ndarray]  # for each equation, the monomials that multiply it into V
+    multipliers: Callable[[tuple[int, ...]], np.ndarray]  # those that take a product of equations into V
     inner: np.ndarray  # W: its multiples by the unknowns (by one from each group) lie in V
 
 
@@ -48,9 +48,11 @@ def dense_layout(problem: Problem) -> Layout:
         top = macaulay_degree(problem.degrees, problem.size)
         monomials = _up_to(top, problem.size)
         degrees = monomials.sum(axis=1)
-        return Layout(
-            monomials, [monomials[degrees <= top - d] for d in problem.degrees], monomials[degrees < top]
-        )
+
+        def multipliers(equations: tuple[int, ...]) -> np.ndarray:
+            return monomials[degrees <= top - sum(problem.degrees[k] for k in equations)]
+
+        return Layout(monomials, multipliers, monomials[degrees < top])
 
     def of_degrees(degrees: np.ndarray) -> np.ndarray:
         factors = [_homogeneous(d, len(g)) for d, g in zip(degrees, problem.groups, strict=True)]
@@ -59,8 +61,12 @@ def dense_layout(problem: Problem) -> Layout:
     tops = np.array(_top(problem))
     monomials = of_degrees(tops)
     affine_part = np.delete(monomials, [g[0] for g in problem.groups], axis=1)
-    multipliers = [of_degrees(tops - degrees) for degrees in bounds.multidegrees(problem)]
-    return Layout(monomials[_graded_order(affine_part)], multipliers, of_degrees(tops - 1))
+    multidegrees = np.array(bounds.multidegrees(problem))
+    return Layout(
+        monomials[_graded_order(affine_part)],
+        lambda equations: of_degrees(tops - multidegrees[list(equations)].sum(axis=0)),
+        of_degrees(tops - 1),
+    )
 
 
 def toric_layout(supports: Sequence[np.ndarray]) -> Layout:
@@ -72,10 +78,11 @@ def toric_layout(supports: Sequence[np.ndarray]) -> Layout:
     simplex = np.vstack([np.zeros(size, np.int64), np.eye(size, dtype=np.int64)])
     polytopes = [corners(s) for s in supports]
     shift = -TORIC_SHIFT * np.random.default_rng(0).uniform(1, 2, size)
-    monomials = _lattice_points([simplex, *polytopes], shift)
-    multipliers = [
-        _lattice_points([simplex, *polytopes[:i], *polytopes[i + 1 :]], shift) for i in range(size)
-    ]
+
+    def multipliers(equations: tuple[int, ...]) -> np.ndarray:
+        return _lattice_points([simplex, *(p for k, p in enumerate(polytopes) if k not in equations)], shift)
+
+    monomials = multipliers(())
     present = set(map(tuple, monomials.tolist()))
     is_inner = np.all(
         [[tuple(m) in present for m in (monomials + step).tolist()] for step in simplex[1:]], axis=0

@@ -10,6 +10,7 @@ from polysolve_cli.arithmetic import exact, polynomials
 from polysolve_cli.arithmetic.polynomials import Polynomial
 from polysolve_cli.constructions import groebner
 from polysolve_cli.counting.census import Census, helpers
+from polysolve_cli.options import NUMERICAL_METHODS
 from polysolve_cli.errors import InfiniteError, LimitError, UnsuitableError
 from polysolve_cli.groebner.f4 import EffortError
 from polysolve_cli.quotient import Quotient
@@ -46,7 +47,7 @@ def build_quotient(space: Space, context: Context) -> tuple[str, Quotient]:
                 search.mend(quotient)
             if search.has_every_root and search.expected == quotient.size:
                 return plan.method, quotient
-    if method not in ("auto", "groebner"):
+    if method in NUMERICAL_METHODS:
         raise UnsuitableError(f"--method {method} does not suit this system: leave the option out")
     planner.refuse_if_hopeless(search.take_census)
     return "groebner", _standard_quotient(search.take_census(), space.problem.size)

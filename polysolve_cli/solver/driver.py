@@ -6,7 +6,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from polysolve_cli.errors import LimitError, UnsuitableError
+from polysolve_cli.options import NUMERICAL_METHODS
+from polysolve_cli.errors import NOT_GENERIC, LimitError, UnsuitableError
 from polysolve_cli.groebner.f4 import EffortError
 from polysolve_cli.problem import Problem, random_hyperplane
 from polysolve_cli.progress import log
@@ -44,12 +45,12 @@ def _find(search: Search, planner: Planner) -> Findings:
         try:
             if _follow(plan, search):
                 return search.findings()
-            trouble = "the system is not generic, or is too ill-conditioned for doubles"
+            trouble = NOT_GENERIC
         except (UnsuitableError, np.linalg.LinAlgError) as error:
             trouble = str(error)
         log.info("%s falls short: %s", plan.method, trouble)
 
-    if method not in ("auto", "groebner"):
+    if method in NUMERICAL_METHODS:
         if too_large and not search.simple:
             raise planner.refusal(too_large[0].bound.value, too_large[0].memory)
         advice = f"--method {method} does not suit this system: {trouble}. Leave the option out"

@@ -1,32 +1,28 @@
 """The route for any problem with finitely many roots: replay its modular Gröbner basis ever more precisely."""
 
-from collections import Counter
 from collections.abc import Iterator
 from contextlib import suppress
 
 import numpy as np
-from flint import acb, acb_poly, ctx
+from flint import acb, acb_poly, arb, ctx
 
 from polysolve_cli.arithmetic import balls, exact
 from polysolve_cli.constructions import groebner
 from polysolve_cli.counting.census import Run
 from polysolve_cli.progress import stage
-from polysolve_cli.roots.confirmation import FIRST_BITS
+from polysolve_cli.roots.confirmation import FIRST_BITS, is_sharp
 from polysolve_cli.roots.found import Enclosure
-from polysolve_cli.roots.traces import roots_from_traces
+from polysolve_cli.roots.traces import Estimates, Traces
 from polysolve_cli.roots.univariate import polynomial_roots
-from polysolve_cli.solver.search import Search
+from polysolve_cli.solver.search import TRACES_ARE_SLOW_FROM, Search
 
 MAX_DOUBLINGS = 9  # 512 times the first precision; what is missing then is not missing for want of bits
 # Beyond this many operations a replay in doubles has lost all its digits, and is not worth its eigenvalues.
 MAX_OPERATIONS_IN_DOUBLES = 3_000_000
 # The Hankel matrix of the traces loses a few bits for each root, so fewer than this are bound to fail.
 TRACE_BITS_PER_ROOT = 4
-# With more roots than this, traces take minutes, and more tries in doubles come first.
-TRACES_ARE_SLOW_FROM = 250
 STAYS_PUT_BITS = 64  # a multiple root counts once two precisions agree on this many leading bits
 
-Estimates = list[tuple[list[acb], int]]
 BREAKDOWNS = (np.linalg.LinAlgError, ZeroDivisionError)  # a singular matrix: the precision was too low
 
 
@@ -39,25 +35,24 @@ def escalate(search: Search) -> Iterator[None]:
         with suppress(*BREAKDOWNS):
             yield from _in_doubles(search, runs[0], groebner.replayed(runs[0], None))
 
-    bits, previous = FIRST_BITS, Estimates()
+    previous = Estimates()
     for attempt in range(MAX_DOUBLINGS + 1):
-        run = runs[attempt % len(runs)]  # a term may vanish modulo one prime by chance, but not modulo both
+        # A term may vanish modulo one prime by chance, but not modulo both.
+        run, bits = runs[attempt % len(runs)], FIRST_BITS << attempt
+        if previous:
+            bits += search.context.target_bits
         with suppress(*BREAKDOWNS):
-            if problem.size == len(problem.equations) == 1 and set(census.pattern) == {1} and attempt:
+            if problem.size == len(problem.equations) == 1 and set(census.pattern) == {1}:
                 _solve_univariate(search, bits)
                 yield
-                bits *= 2
                 continue
             terms = groebner.replayed(run, bits)
             if attempt == 0 or (attempt <= 2 and census.count >= TRACES_ARE_SLOW_FROM):
                 with suppress(*BREAKDOWNS):
                     yield from _in_doubles(search, run, terms)
-            if bits >= TRACE_BITS_PER_ROOT * census.distinct:
+            if bits >= TRACE_BITS_PER_ROOT * (census.distinct - len(search.simple)):
                 previous = _from_traces(search, run, terms, bits, previous)
                 yield
-        bits = max(2 * bits, TRACE_BITS_PER_ROOT * census.distinct if attempt >= 1 else 0)
-        if previous:
-            bits = max(bits, search.context.target_bits + FIRST_BITS)
 
 
 def _in_doubles(search: Search, run: Run, terms: np.ndarray) -> Iterator[None]:
@@ -84,15 +79,26 @@ def _from_traces(search: Search, run: Run, terms: np.ndarray, bits: int, previou
     """Confirm the simple roots, and those multiple roots that stayed put. Return the multiple ones."""
     problem, census = search.problem, search.take_census()
     matrices = groebner.precise_matrices(run, terms, bits)
-    weights = search.context.rng.standard_normal(problem.size).tolist()
-    with stage(f"roots from traces in {bits} bits", f"{census.distinct} roots"), ctx.workprec(bits):
-        estimates = roots_from_traces(matrices, run.standard, weights, census.distinct, problem.is_real)
-    if Counter(multiplicity for _, multiplicity in estimates) != census.pattern:
-        return []
-    if len(search.simple) < census.pattern.get(1, 0):
-        starts = np.array([point for point, multiplicity in estimates if multiplicity == 1], object)
-        search.add(search.confirmer.from_balls(starts, bits))
-    multiple = [estimate for estimate in estimates if estimate[1] > 1]
+    with stage(f"traces in {bits} bits", f"{census.count} monomials"), ctx.workprec(bits):
+        traces = Traces(matrices, run.standard, problem.size, problem.is_real)
+    search.simple = search.confirmer.sharpened(search.simple, bits)
+    # Each root that is found makes the rest easier, so both ends are worked at until neither gives more.
+    inverted, fruitless, multiple = False, 0, Estimates()
+    while fruitless < 2 and not search.has_every_root:
+        known = [root.box for root in search.simple if is_sharp(root.box, bits // 2)]
+        before, wanted = len(search.simple), census.distinct - len(known)
+        if wanted <= 0:
+            break
+        with stage(f"roots from traces in {bits} bits", f"{wanted} roots"), ctx.workprec(bits):
+            points = balls.midpoints(np.array(known, object).reshape(-1, problem.size))
+            estimates = traces.roots(points, wanted, inverted, search.context.rng)
+        if starts := [point for point, multiplicity in estimates if multiplicity == 1]:
+            search.add(search.confirmer.from_balls(np.array(starts, object), bits))
+        multiple = max(multiple, [estimate for estimate in estimates if estimate[1] > 1], key=len)
+        if len(search.simple) + len(multiple) == census.distinct:
+            break
+        fruitless = 0 if len(search.simple) > before else fruitless + 1
+        inverted ^= fruitless > 0
     if multiple and previous:
         roots = [_stayed_put(point, multiplicity, previous, bits) for point, multiplicity in multiple]
         search.set_multiple([root for root in roots if root and search.confirmer.satisfies(root.box, bits)])
@@ -102,11 +108,8 @@ def _from_traces(search: Search, run: Run, terms: np.ndarray, bits: int, previou
 def _stayed_put(point: list[acb], multiplicity: int, previous: Estimates, bits: int) -> Enclosure | None:
     """The distance from the estimate at half the precision stands for the error."""
     with ctx.workprec(bits):
-        moved = min(
-            balls.norm(a - b for a, b in zip(point, old, strict=True))
-            for old, m in previous
-            if m == multiplicity
-        )
+        earlier = [old for old, m in previous if m == multiplicity]
+        moved = min((balls.norm(map(acb.__sub__, point, old)) for old in earlier), default=arb("inf"))
         scale = balls.norm(point) + 1
         if not moved < scale * balls.two_to(-STAYS_PUT_BITS):
             return None

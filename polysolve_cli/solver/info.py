@@ -12,6 +12,7 @@ from polysolve_cli.counting import bounds
 from polysolve_cli.counting.census import Census, take_census
 from polysolve_cli.counting.mixed_volume import mixed_volume
 from polysolve_cli.counting.regularity import regularity
+from polysolve_cli.options import NUMERICAL_METHODS
 from polysolve_cli.errors import LimitError, PolysolveError
 from polysolve_cli.options import Options
 from polysolve_cli.settings.projective import best_partition, partition_of
@@ -129,7 +130,7 @@ def _method(space: Space, context: Context, census: Census | None) -> Info:
     ]
     if plan := next(filter(planner.fits, plans), plans[0] if plans else None):
         method, needed = plan.method, plan.memory
-    elif context.options.method not in ("auto", "groebner"):
+    elif context.options.method in NUMERICAL_METHODS:
         return dict.fromkeys(
             ("method", "memory"), PolysolveError(f"{context.options.method} does not suit the system")
         )

@@ -8,6 +8,7 @@ import numpy as np
 
 from polysolve_cli.arithmetic import balls
 from polysolve_cli.counting.census import Census, take_census
+from polysolve_cli.options import NUMERICAL_METHODS
 from polysolve_cli.problem import Problem
 from polysolve_cli.quotient import Quotient
 from polysolve_cli.roots import found
@@ -23,6 +24,8 @@ from polysolve_cli.solver.settling import Settler
 # Newton's method halves its distance from such a pair until it is as near as they are to each other.
 NUDGE = 1e-8
 CLUSTER_PATIENCE = 80
+# With fewer roots than this the multiprecision traces take a second or so, and beat any patience in doubles.
+TRACES_ARE_SLOW_FROM = 250
 MAX_STUBBORN = 32  # with more, the multiprecision algebra is the faster way
 MAX_CLUSTERED = 2000  # eigenvalues in multiple roots: clustering them is quadratic
 
@@ -106,7 +109,8 @@ class Search:
     def mend(self, quotient: Quotient) -> None:
         """Seek what a harvest left: simple roots that nearly coincide, then multiple roots."""
         pattern = self.take_census().pattern
-        if len(self.simple) < pattern.get(1, 0) and 0 < len(self.stubborn) <= MAX_STUBBORN:
+        is_last_resort = quotient.size >= TRACES_ARE_SLOW_FROM or self.context.options.method in NUMERICAL_METHODS
+        if is_last_resort and len(self.simple) < pattern.get(1, 0) and 0 < len(self.stubborn) <= MAX_STUBBORN:
             nudges = self.context.rng.standard_normal((*self.stubborn.shape, 2)) @ np.array([1, 1j])
             nudges *= NUDGE * scale_of(self.stubborn)[:, None]
             starts = balls.from_doubles(np.vstack([self.stubborn + nudges, self.stubborn - nudges]))

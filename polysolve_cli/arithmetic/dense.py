@@ -53,17 +53,17 @@ def triangular_solve(triangle: np.ndarray, other: np.ndarray, **flags: int) -> n
     return get_blas_funcs("trsm", (triangle, other))(1.0, triangle, other, **flags) if other.size else other
 
 
-def strongest_columns(matrix: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Order the columns as pivoted QR would, and give each one's distance from the span of those before.
+def pivoted_cholesky(matrix: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The R of a pivoted QR factorisation, in the upper triangle, and the order of the columns.
 
-    This is pivoted Cholesky on the Gram matrix: much faster than QR, but blind to distances below
-    about 1e-8 of the largest, where the list ends.
+    It comes from the Gram matrix: much faster than QR, but blind to pivots below about 1e-8 of the
+    largest, where its rows end.
     """
     if not matrix.size:
-        return np.zeros(0, np.intp), np.zeros(0)
-    gram = get_blas_funcs("herk" if np.iscomplexobj(matrix) else "syrk", (matrix,))(1.0, matrix.T)
+        return np.zeros((0, matrix.shape[1])), np.arange(matrix.shape[1])
+    gram = get_blas_funcs("herk" if np.iscomplexobj(matrix) else "syrk", (matrix,))(1.0, matrix.T.conj())
     factor, order, rank, _ = get_lapack_funcs("pstrf", (gram,))(gram, overwrite_a=True)
-    return order[:rank] - 1, np.abs(np.diagonal(factor)[:rank])
+    return factor[:rank], order - 1
 
 
 def hessenberg_eigenvalues(hessenberg: np.ndarray) -> np.ndarray:

@@ -64,7 +64,9 @@ def normal_form(matrix: csr_array, is_outer: np.ndarray) -> tuple[np.ndarray, np
         slots = np.concatenate([slots, np.arange(reached, stop)])
         bias = weights[slots]
         bias[before:] *= NEW_WEIGHT
-        step = _eliminate(_brought_up_to_date(matrix[block], steps, reached, stop), bias, before, reached, stop)
+        step = _eliminate(
+            _brought_up_to_date(matrix[block], steps, reached, stop), bias, before, reached, stop
+        )
         eliminated = slots[step.pivots]
         slots[step.holes] = slots[step.movers]
         slots, reached = slots[: step.after], stop

@@ -50,10 +50,14 @@ class Complex:
         for subset, multipliers in upper.items():
             for position, k in enumerate(subset):
                 rest, c = subset[:position] + subset[position + 1 :], self.problem.coefficients[k]
-                found = tables[rest].find((multipliers[:, None] + hash_keys(self.problem.supports[k])).ravel())
+                found = tables[rest].find(
+                    (multipliers[:, None] + hash_keys(self.problem.supports[k])).ravel()
+                )
                 if (found < 0).any():
                     raise UnsuitableError("rounding spoilt the lattice points of the Newton polytopes")
-                rows.append(np.repeat(row_starts[subset] + np.arange(len(multipliers), dtype=np.int32), len(c)))
+                rows.append(
+                    np.repeat(row_starts[subset] + np.arange(len(multipliers), dtype=np.int32), len(c))
+                )
                 columns.append(column_starts[rest] + found)
                 entries.append(np.tile((-1) ** position * c / np.linalg.norm(c), len(multipliers)))
         places = np.concatenate(rows), np.concatenate(columns)

@@ -20,9 +20,9 @@ from polysolve_cli.problem import Problem
 from polysolve_cli.progress import stage
 from polysolve_cli.quotient import Quotient
 
-# Most commutation relations are redundant. This many for each symbol nearly always have the full rank;
-# when they do not, all are used.
-RELATIONS_PER_SYMBOL = 2.0
+# Most commutation relations are redundant. This many for each symbol nearly always have the full rank
+# (when they do not, all are used); twice as many gain one digit and cost half as much again.
+RELATIONS_PER_SYMBOL = 2
 
 
 def hilbert_function(degrees: Sequence[int]) -> list[int]:
@@ -33,18 +33,19 @@ def hilbert_function(degrees: Sequence[int]) -> list[int]:
     return series.tolist()
 
 
-def stepwise_quotient(problem: Problem, rng: np.random.Generator) -> Quotient:
+def stepwise_quotient(problem: Problem, rng: np.random.Generator, thorough: bool = False) -> Quotient:
+    """If `thorough`, every commutation relation is used."""
     sizes = hilbert_function(problem.degrees)
     with stage("stepwise normal form", f"{len(sizes)} degrees, at most {max(sizes)} new monomials in each"):
-        builder = _Builder(problem, sum(sizes), rng)
+        builder = _Builder(problem, sum(sizes), rng, thorough)
         for degree, size in enumerate([*sizes[1:], 0], start=1):
             builder.step(degree, size)
         return builder.quotient()
 
 
 class _Builder:
-    def __init__(self, problem: Problem, roots: int, rng: np.random.Generator) -> None:
-        self.problem, self.rng = problem, rng
+    def __init__(self, problem: Problem, roots: int, rng: np.random.Generator, thorough: bool) -> None:
+        self.problem, self.rng, self.thorough = problem, rng, thorough
         self.dtype = np.dtype(float if problem.is_real else complex)
         self.units = np.eye(problem.size, dtype=np.int64)
         self.tables = np.zeros((problem.size, roots, roots), self.dtype)
@@ -60,6 +61,9 @@ class _Builder:
         numbers, firsts = MonomialTable().add(hash_keys(products))
         self.symbols = dict(zip(self.free, numbers.reshape(len(self.free), -1), strict=True))
         self.width = len(firsts)
+        # Symbols that are several products at once are the last to be eliminated. A basis of such
+        # monomials has many multiples in common, which means fewer symbols in the next step.
+        self.reluctance = np.bincount(numbers)
 
         images = {
             a: self._times_any(i, self.images[b]) for a, (i, b) in self.needed.items() if sum(a) == degree
@@ -134,27 +138,21 @@ class _Builder:
         """Choose the symbols to eliminate. Return them, the others, and the former in Q and the latter."""
         if not rank:
             return np.zeros(0, np.intp), np.arange(self.width), np.zeros((0, len(self.basis) + self.width))
-        for count in (int(RELATIONS_PER_SYMBOL * self.width), len(commutations)):
+        enough = len(commutations) if self.thorough else RELATIONS_PER_SYMBOL * self.width
+        for count in sorted({min(enough, len(commutations)), len(commutations)}):
             on_symbols = np.vstack([equations[:, : self.width], self._on_symbols(commutations[:count])])
-            columns, _ = dense.strongest_columns(on_symbols)
-            if len(columns) >= rank:
+            factor, order = dense.pivoted_cholesky(on_symbols / self.reluctance)
+            factor *= self.reluctance[order]
+            if len(factor) >= rank:
                 break
         else:
             raise UnsuitableError(NOT_GENERIC)
-        eliminated = columns[:rank]
-        kept = np.setdiff1d(np.arange(self.width), eliminated)
-        packed, order = dense.pivoted_lu(on_symbols[:, eliminated])
-        rows = order[:rank]
-        is_equation = rows < len(equations)
-        rest = np.empty((rank, len(self.basis) + len(kept)), self.dtype)
-        rest[is_equation, : len(self.basis)] = equations[rows[is_equation], self.width :]
-        rest[~is_equation, : len(self.basis)] = self._on_basis(
-            commutations[rows[~is_equation] - len(equations)]
-        )
-        rest[:, len(self.basis) :] = on_symbols[np.ix_(rows, kept)]
-        square = np.asfortranarray(packed[:rank])
-        halfway = dense.triangular_solve(square, rest.T, side=1, lower=1, trans_a=1, diag=1)
-        return eliminated, kept, -dense.triangular_solve(square, halfway, side=1, trans_a=1).T
+        # Least squares over all these relations: a square choice among them loses far more digits each step.
+        eliminated, kept, square = order[:rank], order[rank:], np.asfortranarray(factor[:rank, :rank])
+        on_basis = np.vstack([equations[:, self.width :], self._on_basis(commutations[:count])])
+        projected = dense.product(on_symbols[:, eliminated].T.conj(), on_basis)
+        halfway = dense.triangular_solve(square, projected, trans_a=2)
+        return eliminated, kept, -dense.triangular_solve(square, np.hstack([halfway, factor[:rank, rank:]]))
 
     def _sides(self, commutations: np.ndarray) -> list[tuple[int, int, np.ndarray, np.ndarray]]:
         """For each sign and outer unknown: the relations that have that side, and the inner products."""

@@ -32,7 +32,6 @@ class Confirmer:
 
     def from_doubles(self, starts: np.ndarray) -> tuple[list[Enclosure], np.ndarray]:
         """Return the confirmed roots, and the points that seem to be roots but could not be confirmed."""
-        starts = starts[np.isfinite(starts).all(axis=1)]
         with stage("refining and certifying", f"{len(starts)} points"):
             boxes, points = isolation.isolate_in_doubles(self.system, starts)
             boxes = self._admissible(boxes, RESIDUAL_BITS) if self.problem.is_square else [None] * len(boxes)

@@ -12,6 +12,7 @@ from operator import add, mul
 import numpy as np
 from flint import acb, acb_mat, acb_poly, arb_mat
 
+from polysolve_cli.arithmetic import balls
 from polysolve_cli.arithmetic.monomial_table import MonomialTable, hash_keys
 from polysolve_cli.roots.univariate import polynomial_roots
 
@@ -24,25 +25,29 @@ Estimates = list[tuple[list[acb], int]]
 class Traces:
     """At the working precision. `basis` starts with 1 and holds its divisors."""
 
-    def __init__(self, matrices: Sequence[np.ndarray], basis: np.ndarray, unknowns: int, is_real: bool) -> None:
+    def __init__(
+        self, matrices: Sequence[np.ndarray], basis: np.ndarray, unknowns: int, is_real: bool
+    ) -> None:
         """The first `unknowns` matrices are the problem's own; any others belong to helper unknowns."""
         self.kind, self.size, self.is_real = (arb_mat if is_real else acb_mat), len(basis), is_real
         tables = [self.kind(self.size, self.size, m.ravel().tolist()) for m in matrices]
         self.tables, self.functional = tables[:unknowns], _trace_functional(tables, basis, self.kind)
-        one_and_unknowns = [1] + [0] * (self.size - 1) + [x for m in matrices[:unknowns] for x in m[0].tolist()]
+        one_and_unknowns = (
+            [1] + [0] * (self.size - 1) + [x for m in matrices[:unknowns] for x in m[0].tolist()]
+        )
         self.readers = self.kind(unknowns + 1, self.size, one_and_unknowns)
 
-    def roots(self, known: np.ndarray, wanted: int, inverted: bool, rng: np.random.Generator) -> Estimates:
+    def roots(self, known: np.ndarray, wanted: int, focus: int | None, rng: np.random.Generator) -> Estimates:
         """Return (point, multiplicity) for those of the wanted roots that the precision brings out.
 
         The `known` simple roots are taken out of the traces, which leaves a smaller problem. Powers of ℓ
-        favour the largest roots; if `inverted`, powers of 1/(ℓ − c) favour the smallest.
+        favour the largest roots. With a `focus`, powers of 1/(ℓ − c) favour those of size c ≈ 2^focus.
         """
-        weights, shift = rng.standard_normal(len(self.tables)), rng.standard_normal()
+        weights = rng.standard_normal(len(self.tables))
         form = reduce(add, map(mul, self.tables, weights.tolist())).mid()
         known_values = known @ weights.astype(object)
-        if inverted:
-            identity = form**0
+        if focus is not None:
+            identity, shift = form**0, balls.two_to(focus) * rng.standard_normal()
             form = (form - identity * shift).mid().solve(identity, algorithm="approx").mid()
             known_values = 1 / (known_values - shift)
         known_terms = np.hstack([np.full((len(known), 1), acb(1), object), known])

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import reduce
+from functools import cache, reduce
 
 import numpy as np
 
@@ -32,14 +32,20 @@ def macaulay_degree(degrees: Sequence[int], dimension: int) -> int:
     return max(1, sum(degrees) - dimension + 1)
 
 
-def dense_size(problem: Problem) -> int:
-    """The number of monomials in `dense_layout`."""
-    if not problem.groups:
-        return math.comb(macaulay_degree(problem.degrees, problem.size) + problem.size, problem.size)
-    return math.prod(
-        math.comb(degree + len(g) - 1, degree)
-        for g, degree in zip(problem.groups, _top(problem), strict=True)
-    )
+def dense_sizes(problem: Problem) -> tuple[int, int]:
+    """The monomials in `dense_layout` and the multiples of the equations, counted without listing them."""
+    if problem.groups:
+        tops, degrees = _top(problem), bounds.multidegrees(problem)
+        dimensions = [len(group) - 1 for group in problem.groups]
+    else:
+        tops, degrees = [macaulay_degree(problem.degrees, problem.size)], [[d] for d in problem.degrees]
+        dimensions = [problem.size]
+
+    def count(lowered: Sequence[int]) -> int:
+        factors = zip(tops, lowered, dimensions, strict=True)
+        return math.prod(math.comb(top - d + n, n) if d <= top else 0 for top, d, n in factors)
+
+    return count([0] * len(tops)), sum(map(count, degrees))
 
 
 def dense_layout(problem: Problem) -> Layout:
@@ -79,6 +85,7 @@ def toric_layout(supports: Sequence[np.ndarray]) -> Layout:
     polytopes = [corners(s) for s in supports]
     shift = -TORIC_SHIFT * np.random.default_rng(0).uniform(1, 2, size)
 
+    @cache
     def multipliers(equations: tuple[int, ...]) -> np.ndarray:
         return _lattice_points([simplex, *(p for k, p in enumerate(polytopes) if k not in equations)], shift)
 

@@ -14,12 +14,12 @@ from polysolve_cli.progress import log
 from polysolve_cli.roots.found import Enclosure
 from polysolve_cli.solution import Notice
 from polysolve_cli.solver.context import Context, Findings, Publish
-from polysolve_cli.solver.exact_route import escalate
+from polysolve_cli.solver.exact_route import escalate, replay_seconds
 from polysolve_cli.solver.plans import LOOK_AHEAD_SHARE, QUICK, Plan, Planner
 from polysolve_cli.solver.search import Search
 from polysolve_cli.solver.sparse_route import solve_through_torus
 
-COSTLY = 3.0  # seconds: before such a plan, on a system that is not plainly generic, we look ahead
+COSTLY = 1.0  # seconds: before such a plan, on a system that is not plainly generic, we look ahead
 UPGRADE_SECONDS = 0.05  # for a mixed volume whose only use is to turn `modular` into `proved`
 MAX_SAMPLES = 5
 
@@ -69,6 +69,8 @@ def _follow(plan: Plan, search: Search) -> bool:
             search.take_census(LOOK_AHEAD_SHARE * plan.seconds)
     if search.census and (search.census.dimension or search.census.count != plan.bound.value):
         raise UnsuitableError("the system has not got the generic number of roots")
+    if is_auto and search.census and replay_seconds(search.census) < plan.seconds:
+        raise UnsuitableError("the Gröbner basis at hand is the cheaper way")
     quotient = plan.build()
     search.bound = plan.bound
     search.harvest(quotient)
@@ -79,6 +81,8 @@ def _follow(plan: Plan, search: Search) -> bool:
         search.harvest(quotient, careful=True)
         if search.is_done():
             return True
+        if not len(search.stubborn):
+            return False  # nothing says that the system is special: the next construction may do better
     census = search.take_census()
     if census.dimension == 0 and census.count == quotient.size:
         search.mend(quotient)

@@ -1,5 +1,6 @@
 """The route for any problem with finitely many roots: replay its modular Gröbner basis ever more precisely."""
 
+import math
 from collections.abc import Iterator
 from contextlib import suppress
 
@@ -8,7 +9,7 @@ from flint import acb, acb_poly, arb, ctx
 
 from polysolve_cli.arithmetic import balls, exact
 from polysolve_cli.constructions import groebner
-from polysolve_cli.counting.census import Run
+from polysolve_cli.counting.census import Census, Run
 from polysolve_cli.progress import stage
 from polysolve_cli.roots.confirmation import FIRST_BITS, is_sharp
 from polysolve_cli.roots.found import Enclosure
@@ -21,9 +22,17 @@ MAX_DOUBLINGS = 9  # 512 times the first precision; what is missing then is not 
 MAX_OPERATIONS_IN_DOUBLES = 3_000_000
 # The Hankel matrix of the traces loses a few bits for each root, so fewer than this are bound to fail.
 TRACE_BITS_PER_ROOT = 4
+FOCUS_WIDTH = 16  # roots whose sizes differ by fewer bits come out of the traces together
+MAX_FOCI = 8  # with more sizes than this, doubling the precision is the cheaper way
+TRACE_PATIENCE = 6  # an estimate with an integer residue is near a root, and worth some slow Newton steps
 STAYS_PUT_BITS = 64  # a multiple root counts once two precisions agree on this many leading bits
 
 BREAKDOWNS = (np.linalg.LinAlgError, ZeroDivisionError)  # a singular matrix: the precision was too low
+
+
+def replay_seconds(census: Census) -> float:
+    """A cautious estimate of this route's cost: a few replays, and traces in case doubles fail."""
+    return 2e-6 * census.runs[0].basis.operations + 5e-7 * census.count**3
 
 
 def escalate(search: Search) -> Iterator[None]:
@@ -82,23 +91,21 @@ def _from_traces(search: Search, run: Run, terms: np.ndarray, bits: int, previou
     with stage(f"traces in {bits} bits", f"{census.count} monomials"), ctx.workprec(bits):
         traces = Traces(matrices, run.standard, problem.size, problem.is_real)
     search.simple = search.confirmer.sharpened(search.simple, bits)
-    # Each root that is found makes the rest easier, so both ends are worked at until neither gives more.
-    inverted, fruitless, multiple = False, 0, Estimates()
-    while fruitless < 2 and not search.has_every_root:
+    # Each root that is found makes the rest easier, so every size is worked at until it gives no more.
+    foci: list[int | None] = [None, 0]
+    done, multiple = 0, Estimates()
+    while done < min(len(foci), MAX_FOCI) and len(search.simple) + len(multiple) < census.distinct:
         known = [root.box for root in search.simple if is_sharp(root.box, bits // 2)]
         before, wanted = len(search.simple), census.distinct - len(known)
-        if wanted <= 0:
-            break
         with stage(f"roots from traces in {bits} bits", f"{wanted} roots"), ctx.workprec(bits):
             points = balls.midpoints(np.array(known, object).reshape(-1, problem.size))
-            estimates = traces.roots(points, wanted, inverted, search.context.rng)
+            estimates = traces.roots(points, wanted, foci[done], search.context.rng)
         if starts := [point for point, multiplicity in estimates if multiplicity == 1]:
-            search.add(search.confirmer.from_balls(np.array(starts, object), bits))
+            search.add(search.confirmer.from_balls(np.array(starts, object), bits, TRACE_PATIENCE))
         multiple = max(multiple, [estimate for estimate in estimates if estimate[1] > 1], key=len)
-        if len(search.simple) + len(multiple) == census.distinct:
-            break
-        fruitless = 0 if len(search.simple) > before else fruitless + 1
-        inverted ^= fruitless > 0
+        for size in (int(float((balls.norm(point) + 1).log()) / math.log(2)) for point in starts):
+            foci += [size] * all(focus is None or abs(focus - size) > FOCUS_WIDTH for focus in foci)
+        done += len(search.simple) == before
     if multiple and previous:
         roots = [_stayed_put(point, multiplicity, previous, bits) for point, multiplicity in multiple]
         search.set_multiple([root for root in roots if root and search.confirmer.satisfies(root.box, bits)])

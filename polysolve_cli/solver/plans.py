@@ -21,7 +21,7 @@ from polysolve_cli.solver.context import Context
 FLOPS_PER_SECOND = 3e10
 EIGENVALUE_FLOPS = 12  # times δ³, in the time of matrix products
 QUICK = 0.1  # seconds: a plan this cheap is tried without asking whether it suits
-LOOK_AHEAD_SHARE = 0.05  # of a plan's cost, for an exact count that may show that the plan cannot work
+LOOK_AHEAD_SHARE = 0.02  # of a plan's cost, for an exact count that may show that the plan cannot work
 MIXED_VOLUME_SECONDS = 1.0  # when it is only a guide; a toric construction that was asked for has no limit
 # The stepwise error grows with each degree. Three equations of degree 9 (25 steps) are sound, 37 steps not.
 MAX_STEPS = 20
@@ -130,10 +130,12 @@ class Planner:
     def _dense(self, bound: Bound) -> Iterator[Plan]:
         problem = self.problem
         if self.method != "stepwise":
-            size = monomials.dense_size(problem)
-            top = monomials.macaulay_degree(problem.degrees, problem.size)
-            layer = size * problem.size // (problem.size + top)
-            yield self._macaulay(bound, size, layer, partial(monomials.dense_layout, problem))
+            sizes, top = (
+                monomials.dense_sizes(problem),
+                monomials.macaulay_degree(problem.degrees, problem.size),
+            )
+            layer = sizes[0] * problem.size // (problem.size + top)
+            yield self._macaulay(bound, *sizes, layer, partial(monomials.dense_layout, problem))
         steps = sum(problem.degrees) - problem.size
         if len(problem.groups) <= 1 and (
             self.method == "stepwise" or (self.method == "auto" and steps <= MAX_STEPS)
@@ -142,7 +144,11 @@ class Planner:
             widths = [float(min(problem.size * h, HOPELESS)) / 2 for h in layers]
             flops = sum(8 * w**3 + 4 * w * float(min(bound.value, HOPELESS)) ** 2 + 1e7 for w in widths)
             build = partial(stepwise_quotient, problem, self.context.rng)
-            yield self._plan("stepwise", bound, flops, 10 * max(widths) ** 2, build)
+            yield self._plan("stepwise", bound, flops, 12 * max(widths) ** 2, build)
+            if flops > QUICK * FLOPS_PER_SECOND:
+                yield self._plan(
+                    "stepwise", bound, 3 * flops, 40 * max(widths) ** 2, partial(build, thorough=True)
+                )
 
     def _toric(self, seconds: float) -> Iterator[Plan]:
         bound = self.bernstein(seconds)
@@ -155,19 +161,25 @@ class Planner:
             layout = monomials.toric_layout(bounds.bernstein_supports(self.problem))
         except UnsuitableError:
             return
-        size = len(layout.monomials)
-        yield self._macaulay(bound, size, size - len(layout.inner), lambda: layout)
+        size, rows = (
+            len(layout.monomials),
+            sum(len(layout.multipliers((k,))) for k in range(self.problem.size)),
+        )
+        yield self._macaulay(bound, size, rows, size - len(layout.inner), lambda: layout)
 
-    def _macaulay(self, bound: Bound, size: int, layer: int, layout: Callable[[], monomials.Layout]) -> Plan:
-        """`size` counts the monomials, `layer` those of the highest degree."""
+    def _macaulay(
+        self, bound: Bound, size: int, rows: int, layer: int, layout: Callable[[], monomials.Layout]
+    ) -> Plan:
+        """`size` counts the monomials, `rows` the equations' multiples, `layer` the monomials outside W."""
         by_svd = self.method == "svd"
-        columns, front = float(min(size, HOPELESS)), float(min(bound.value + layer // 2, HOPELESS))
+        columns, height, front = (float(min(n, HOPELESS)) for n in (size, rows, bound.value + layer // 2))
         rank = max(0.0, columns - min(bound.value, HOPELESS))
+        redundant, terms = max(0.0, height - rank), max(map(len, self.problem.equations))
         if by_svd:
-            flops, entries = 25 * columns**3, 7 * columns**2
+            flops, entries = 25 * height * columns**2, 3 * height * columns + 4 * columns**2
         else:
-            flops = rank * front * (1.5 * rank + front)
-            entries = (columns + rank) * front + 2 * rank * max(map(len, self.problem.equations))
+            flops = rank * front * (rank + front / 2) + height * redundant**2
+            entries = max((columns + rank) * front, 2 * height * redundant) + 5 * height * terms
 
         def build() -> Quotient:
             return macaulay_quotient(self.problem, layout(), bound.value, by_svd)

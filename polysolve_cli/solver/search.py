@@ -27,6 +27,7 @@ CLUSTER_PATIENCE = 80
 # With fewer roots than this the multiprecision traces take a second or so, and beat any patience in doubles.
 TRACES_ARE_SLOW_FROM = 250
 MAX_STUBBORN = 32  # with more, the multiprecision algebra is the faster way
+STRAGGLER_ROUNDS, TRIES_PER_STRAGGLER, MAX_STRAGGLERS = 4, 6, 40  # together a fraction of an eigensolve
 MAX_CLUSTERED = 2000  # eigenvalues in multiple roots: clustering them is quadratic
 
 
@@ -103,16 +104,38 @@ class Search:
             self.multiple = roots
 
     def harvest(self, quotient: Quotient, careful: bool = False) -> None:
-        roots, self.stubborn = self.confirmer.from_doubles(eigenpoints(quotient, self.context.rng, careful))
+        starts = eigenpoints(quotient, self.context.rng, careful)
+        starts = starts[np.isfinite(starts).all(axis=1)]
+        roots, self.stubborn = self.confirmer.from_doubles(starts)
         self.add(roots)
+        for _ in range(STRAGGLER_ROUNDS):
+            missing = quotient.size - len(self.simple)
+            if not 0 < missing <= min(MAX_STRAGGLERS, quotient.size // 8) or len(self.stubborn):
+                break
+            self._seek_stragglers(starts, missing)
+
+    def _seek_stragglers(self, starts: np.ndarray, missing: int) -> None:
+        """The worst estimates may have led to a neighbour's root. Trying around them is cheaper than eigenvalues."""
+        ends = np.array([root.box for root in self.simple], complex)
+        direction = self.context.rng.standard_normal(self.problem.size)
+        shadows = ends @ direction
+        nearest = [np.argpartition(np.abs(shadows - value), 4)[:4] for value in starts @ direction]
+        gaps = np.abs(ends[nearest] - starts[:, None]).max(axis=2).min(axis=1)
+        worst = np.repeat(np.argsort(-gaps / scale_of(starts))[: 4 + 2 * missing], TRIES_PER_STRAGGLER)
+        tries = starts[worst] + gaps[worst, None] * self._noise(len(worst)) / np.sqrt(self.problem.size)
+        self.add(self.confirmer.from_doubles(tries)[0])
+
+    def _noise(self, count: int) -> np.ndarray:
+        return self.context.rng.standard_normal((count, self.problem.size, 2)) @ np.array([1, 1j])
 
     def mend(self, quotient: Quotient) -> None:
         """Seek what a harvest left: simple roots that nearly coincide, then multiple roots."""
         pattern = self.take_census().pattern
-        is_last_resort = quotient.size >= TRACES_ARE_SLOW_FROM or self.context.options.method in NUMERICAL_METHODS
+        is_last_resort = (
+            quotient.size >= TRACES_ARE_SLOW_FROM or self.context.options.method in NUMERICAL_METHODS
+        )
         if is_last_resort and len(self.simple) < pattern.get(1, 0) and 0 < len(self.stubborn) <= MAX_STUBBORN:
-            nudges = self.context.rng.standard_normal((*self.stubborn.shape, 2)) @ np.array([1, 1j])
-            nudges *= NUDGE * scale_of(self.stubborn)[:, None]
+            nudges = NUDGE * scale_of(self.stubborn)[:, None] * self._noise(len(self.stubborn))
             starts = balls.from_doubles(np.vstack([self.stubborn + nudges, self.stubborn - nudges]))
             self.add(self.confirmer.from_balls(starts, 0, CLUSTER_PATIENCE))
         multiplicities = [m for m, count in pattern.items() if m > 1 for _ in range(count)]

@@ -1,0 +1,1 @@
+"""Systems with known answers, and ways to run the product."""

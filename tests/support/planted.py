@@ -1,0 +1,152 @@
+"""Seeded random systems whose answers are known by construction.
+
+A base system has equations Π (y_i − r)^m, so its roots are a grid with known multiplicities. It is then
+disguised: by a change of coordinates, by scales, by mixing equations, and by extra equations.
+"""
+
+import itertools
+import math
+import random
+from dataclasses import dataclass
+from decimal import Decimal
+from fractions import Fraction
+
+from flint import fmpq, fmpq_mat, fmpq_mpoly_ctx
+
+KINDS = (
+    "simple",
+    "multiple",
+    "cluster",
+    "scaled",
+    "redundant",
+    "curve",
+    "none",
+    "pole",
+    "bent",
+    "toric",
+    "proj",
+)
+
+
+@dataclass
+class Planted:
+    text: str
+    status: str
+    roots: list  # (((re, im), ...), multiplicity), in Fractions
+    dimension: int | None = None
+
+
+def fraction(q):
+    return Fraction(int(q.p), int(q.q))
+
+
+def _factors(rng, kind, count):
+    """[((re, im), multiplicity)] for one unknown; a complex entry stands for a conjugate pair."""
+    values = [fmpq(v, 2) for v in rng.sample(range(-6, 7), count)]
+    factors = [((v, fmpq(rng.choice([0, 0, 0, 1, 2]))), 1) for v in values]
+    if kind == "multiple" or (kind in ("scaled", "redundant", "proj", "bent") and rng.random() < 0.3):
+        factors[0] = (factors[0][0], rng.choice([2, 2, 3, 4]))
+    if kind == "cluster":
+        (re, im), gap = factors[0][0], fmpq(1, 10 ** rng.choice([6, 12, 12, 25]))
+        neighbour = (re, gap) if not im and rng.random() < 0.4 else (re + gap, im)
+        factors.append((neighbour, rng.choice([1, 1, 2])))
+    return factors
+
+
+def plant(seed, kind):
+    rng = random.Random(f"{kind} {seed}")
+    size = rng.choice([1, 2, 2, 2, 3]) if kind not in ("curve", "bent") else rng.choice([2, 3])
+    names = [f"x{i + 1}" for i in range(size)]
+    ring = fmpq_mpoly_ctx.get(names)
+    while True:
+        change = fmpq_mat([[rng.choice([-2, -1, 0, 0, 1, 1, 3]) for _ in names] for _ in names])
+        if change.det():
+            break
+    wild = kind == "scaled" or rng.random() < 0.15
+    scales = [fmpq(10) ** (rng.randint(-30, 30) * wild) for _ in names]
+    ys = [sum(change[i, j] * x / scales[j] for j, x in enumerate(ring.gens())) for i in range(size)]
+    bend = rng.choice([1, -2]) * (kind == "bent")  # y_last − y_0² brings roots at infinity
+    ys[-1] -= bend * ys[0] ** 2
+
+    def linear():
+        return sum(rng.randint(-3, 3) * y for y in ys) + rng.randint(1, 5)
+
+    while True:
+        grid = [_factors(rng, kind, rng.randint(1, 3)) for _ in names]
+        if math.prod(sum(m * (1 + bool(im)) for (_, im), m in axis) for axis in grid) <= 48:
+            break
+    equations = [
+        math.prod(((y - re) ** 2 + im**2 if im else y - re) ** m for (re, im), m in axis)
+        for y, axis in zip(ys, grid, strict=True)
+    ]
+    axes = [[((re, s * im), m) for (re, im), m in axis for s in ((1, -1) if im else (1,))] for axis in grid]
+    denominator = ""
+    if kind == "pole":
+        (re, im), _ = grid[0][0]
+        denominator = f"/({(ys[0] - re) ** 2 + im**2})"
+        axes[0] = [entry for entry in axes[0] if entry[0][0] != re]
+
+    roots, inverse = [], change.inv()
+    for combination in itertools.product(*axes):
+        point = [list(value) for value, _ in combination]
+        re, im = point[0]
+        point[-1] = [point[-1][0] + bend * (re**2 - im**2), point[-1][1] + bend * 2 * re * im]
+        mapped = inverse * fmpq_mat(point)
+        root = tuple(
+            (fraction(mapped[j, 0] * scales[j]), fraction(mapped[j, 1] * scales[j])) for j in range(size)
+        )
+        roots.append((root, math.prod(m for _, m in combination)))
+
+    for i in range(1, size):  # the same ideal, but in `proj` only if no degree rises
+        if rng.random() < 0.6 and kind != "proj":
+            equations[i] += equations[i - 1] * (linear() if rng.random() < 0.4 else rng.randint(-3, 3))
+    status, dimension, directive = "finite", None, ""
+    if kind == "redundant":
+        equations += [sum(f * linear() for f in equations) for _ in range(rng.randint(1, 3))] + [0 * ys[0]]
+        rng.shuffle(equations)
+    elif kind == "none":
+        equations.append(sum(f * linear() for f in equations) + fmpq(1, 10 ** rng.choice([0, 12, 40, 200])))
+        roots = []
+    elif kind == "curve":
+        dimension = rng.randint(1, size - 1)
+        cuts = [ys[i] - ys[-1] ** rng.randint(1, 2) - rng.randint(0, 3) for i in range(size - dimension)]
+        equations = [f * g for f in equations for g in cuts]
+        status, roots = "infinite", []
+    elif kind == "toric":
+        directive, roots = "setting: toric\n", [(z, m) for z, m in roots if all(any(c) for c in z)]
+    elif kind == "proj" and any(len({sum(a) for a in f.monoms()}) > 1 for f in equations):
+        directive, roots = "setting: proj\n", [(((Fraction(1), Fraction(0)), *z), m) for z, m in roots]
+    lines = [f"({f}){denominator if k == 0 else ''}" for k, f in enumerate(equations)]
+    text = f"variables: {', '.join(names)}\n{directive}" + "\n".join(lines)
+    return Planted(text, "none" if status == "finite" and not roots else status, roots, dimension)
+
+
+def verify(planted, solution, digits=14):
+    """Assert that the solution is the planted answer, in every respect."""
+    assert solution.status == planted.status
+    assert solution.dimension == planted.dimension
+    assert bool(solution.samples) == (planted.status == "infinite")
+    assert len(solution.roots) == len(planted.roots)
+    left = list(planted.roots)
+    for root in sorted(solution.roots, key=lambda root: root.error):  # close roots may print alike
+        found = [(Fraction(Decimal(re)), Fraction(Decimal(im))) for re, im in root.values.values()]
+
+        def distances(exact, found=found):
+            return [abs(a - c) + abs(b - d) for (a, b), (c, d) in zip(found, exact, strict=True)]
+
+        def matches(entry, root=root):
+            exact, multiplicity = entry
+            sizes = [abs(re) + abs(im) for re, im in exact]
+            is_close = all(d <= size / 10**digits for d, size in zip(distances(exact), sizes, strict=True))
+            return (
+                is_close
+                and multiplicity == root.multiplicity
+                and root.real == (not any(im for _, im in exact))
+            )
+
+        candidates = list(filter(matches, left))
+        assert candidates, f"{root} is no root"
+        best = min(candidates, key=lambda entry: max(distances(entry[0])))
+        assert max(distances(best[0])) <= Fraction(Decimal(root.error)) * Fraction(3, 2)
+        assert not (root.certified and root.multiplicity > 1)
+        left.remove(best)

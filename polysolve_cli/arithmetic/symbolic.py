@@ -17,6 +17,8 @@ ZERO_TEST_BITS = 20_000
 # SymPy takes about a second to multiply out, or to simplify, expressions of these sizes.
 MAX_TERM_PRODUCTS = 2_000
 MAX_OPERATIONS_TO_SIMPLIFY = 200
+MAX_BITS = 14_000  # SymPy prints and sorts by text, and Python will not print a longer integer
+MAX_LOGARITHM = 500_000  # above that of any number which the readers let through
 
 FUNCTIONS = {"exp": sympy.exp, "log": sympy.log, "sin": sympy.sin, "cos": sympy.cos, "tan": sympy.tan}
 # SymPy turns some calls of the functions above into calls of the others here.
@@ -91,7 +93,12 @@ def _classify(expression: sympy.Expr) -> Number:
     im = rest.as_coefficient(sympy.I) if rest != 0 else rest
     if re.is_Rational and im is not None and im.is_Rational:
         return gaussian(fmpq(re.p, re.q), fmpq(im.p, im.q))
-    return fmpq(0) if _is_zero(expression) else Symbolic(expression)
+    if _is_zero(expression):
+        return fmpq(0)
+    number, size = Symbolic(expression), _enclose(expression, 128).abs_upper()
+    if number.height() > MAX_BITS or not abs(size.log()) < MAX_LOGARITHM:
+        raise LimitError("an irrational constant is too large, too small or too long")
+    return number
 
 
 def _is_zero(expression: sympy.Expr) -> bool:

@@ -28,7 +28,7 @@ def rounded_quotient(run: Run, terms: np.ndarray) -> Quotient:
     """The matrices in doubles, from the terms of the basis rounded to doubles."""
     size = len(run.standard)
     memory.require(
-        8 * (run.problem.size + 6) * size**2, run.max_memory, f"the eigenvalues for {size:,} roots"
+        8 * (run.problem.size + 6) * size**2, run.max_memory, f"the eigenproblem for {size:,} roots"
     )
     with stage("multiplication matrices", f"{run.problem.size} of {size} × {size}"):
         forms = run.border.forms(terms.astype(float if run.problem.is_real else complex))

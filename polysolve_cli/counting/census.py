@@ -57,6 +57,8 @@ class Run:
     @cached_property
     def standard(self) -> np.ndarray:
         """The standard monomials, 1 first, if they are finitely many."""
+        if self.dimension == 0:  # there are no fewer roots than the highest power of an unknown
+            self._require_matrix(int(self.basis.leads.max()))
         layers, count = [np.zeros((0, self.basis.size), np.int32)], 0
         for layer in staircase.layers(self.basis.leads) if self.dimension == 0 else ():
             layers.append(layer)
@@ -64,10 +66,13 @@ class Run:
                 raise LimitError(f"the system has over {MAX_ROOTS:,} roots, counted with multiplicity")
         return np.concatenate(layers)
 
+    def _require_matrix(self, roots: int) -> None:
+        memory.require(8 * roots**2, self.max_memory, f"a single matrix for {roots:,} roots")
+
     @cached_property
     def border(self) -> staircase.Border:
         size = len(self.standard)
-        memory.require(8 * size**2, self.max_memory, f"one matrix for {size:,} roots")
+        self._require_matrix(size)
         border = staircase.Border(self.basis, self.standard)
         memory.require(16 * border.entries, self.max_memory, f"the algebra of {size:,} roots")
         return border
@@ -79,7 +84,7 @@ class Run:
         if size <= 1:
             return {1: 1} if size else {}
         memory.require(
-            BYTES_PER_FLINT_ENTRY * size**2, self.max_memory, f"the multiplicities of {size:,} roots"
+            BYTES_PER_FLINT_ENTRY * size**2, self.max_memory, f"counting the multiplicities of {size:,} roots"
         )
         forms = self.border.modular_forms()
         combination = np.zeros((size, size), np.int64)

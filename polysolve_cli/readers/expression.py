@@ -227,7 +227,7 @@ class ExpressionParser:
         if self.token.text == "," and is_between_digits:
             a, b = before.text[-20:], after.text[:20]
             raise self.error(
-                f"this comma may be part of a number ({a}.{b} or {a}{b}) or may separate two equations: "
+                f"this comma may be part of a number ({a}.{b}{f' or {a}{b}' * (len(b) == 3)}) or may separate two equations: "
                 "write a decimal point, or put a space after the comma"
             )
 

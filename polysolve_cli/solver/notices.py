@@ -18,6 +18,7 @@ ENORMOUS_GAP = 30.0
 # Rounding by u splits a double root by about √u, and a triple one by more.
 CLOSE_FACTOR = 10.0
 CLOSE_AT_MOST = 1e-2
+LOOKS_CONSTANT = {"i": "I", "j": "I", "im": "I", "e": "exp(1)", "Pi": "pi", "PI": "pi"}
 
 
 def hints(space: Space, status: str, options: Options) -> Iterator[Notice]:
@@ -34,6 +35,11 @@ def hints(space: Space, status: str, options: Options) -> Iterator[Notice]:
         yield Notice(
             "try_projective",
             "every equation is homogeneous, so each multiple of a root is a root: try --setting proj",
+        )
+    if status == "infinite" and (lookalikes := [name for name in system.variables if name in LOOKS_CONSTANT]):
+        yield Notice(
+            "try_constant",
+            f"{lookalikes[0]} is read as an unknown: for the constant, write {LOOKS_CONSTANT[lookalikes[0]]}",
         )
     if options.tolerance and len(problem.equations) <= problem.size:
         yield Notice(

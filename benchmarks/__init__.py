@@ -1,0 +1,1 @@
+"""Measurements and long searches for faults. None of this is installed."""

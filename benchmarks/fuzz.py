@@ -1,0 +1,40 @@
+"""Coverage-guided fuzzing of the readers: any bytes give a system or a clean error, and soon.
+
+usage: python -m benchmarks.fuzz -max_total_time=600
+"""
+
+import sys
+import tempfile
+from contextlib import suppress
+from pathlib import Path
+
+import atheris
+
+with atheris.instrument_imports(include=["polysolve_cli"]):
+    from polysolve_cli.arithmetic import symbolic  # noqa: F401  (loaded on demand otherwise, uninstrumented)
+    from polysolve_cli.errors import InputError, LimitError
+    from polysolve_cli.options import Options
+    from polysolve_cli.readers.binding import bind
+    from polysolve_cli.readers.parsing import parse
+    from polysolve_cli.request import Input
+
+from benchmarks.systems import EXAMPLES
+from tests.support.dialects import SAMPLES
+
+
+def read(data):
+    with suppress(InputError, LimitError):
+        bind(parse(Input("fuzz", content=data)), Options()).to_text()
+
+
+def main():
+    with tempfile.TemporaryDirectory() as corpus:
+        seeds = [*SAMPLES.values(), *(path.read_text() for path in EXAMPLES.iterdir())]
+        for k, text in enumerate(seeds):
+            Path(corpus, str(k)).write_text(text)
+        atheris.Setup([sys.argv[0], "-timeout=10", "-max_len=400", *sys.argv[1:], corpus], read)
+        atheris.Fuzz()
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,77 @@
+"""Families of systems for benchmarks and tests. A polynomial maps exponents to a Fraction or an int."""
+
+import itertools
+import random
+from collections import Counter
+from decimal import Decimal
+from fractions import Fraction
+from pathlib import Path
+
+EXAMPLES = Path(__file__).resolve().parent.parent / "examples" / "systems"
+
+
+def random_polynomial(support, rng):
+    """Standard normal coefficients with fifteen decimals."""
+    return {a: Fraction(f"{rng.gauss(0, 1):.15f}") for a in support}
+
+
+def up_to_degree(degree, size):
+    return [a for a in itertools.product(range(degree + 1), repeat=size) if sum(a) <= degree]
+
+
+def dense(size, degree, seed=1):
+    rng = random.Random(f"{size} {degree} {seed}")
+    return [random_polynomial(up_to_degree(degree, size), rng) for _ in range(size)]
+
+
+def _exponents(size, unknowns):
+    counts = Counter(unknowns)
+    return tuple(counts[i] for i in range(size))
+
+
+def katsura(k):
+    """k + 1 unknowns and 2^k roots."""
+    size, indices = k + 1, range(-k, k + 1)
+    system = [Counter(_exponents(size, [abs(i)]) for i in indices)]
+    system[0][_exponents(size, [])] = -1
+    for m in range(k):
+        system.append(Counter(_exponents(size, [abs(i), abs(m - i)]) for i in indices if abs(m - i) <= k))
+        system[-1][_exponents(size, [m])] = -1
+    return system
+
+
+def cyclic(size):
+    runs = [[[(i + j) % size for j in range(length)] for i in range(size)] for length in range(1, size)]
+    return [{_exponents(size, run): 1 for run in row} for row in runs] + [{(1,) * size: 1, (0,) * size: -1}]
+
+
+def paper_sparse():
+    from polysolve_cli.options import Options
+    from polysolve_cli.readers.binding import bind
+    from polysolve_cli.readers.parsing import parse
+    from polysolve_cli.request import Input
+
+    system = bind(parse(Input("sparse", path=str(EXAMPLES / "paper_sparse.txt"))), Options())
+    return [{a: int(c) for a, c in f.items()} for f in system.equations]
+
+
+def _number(value):
+    value = Fraction(value)
+    decimal = Decimal(value.numerator) / value.denominator
+    return f"{decimal:f}" if decimal == value else str(value)
+
+
+def lines(system):
+    def term(a, c):
+        return "*".join([_number(c), *(f"x{i + 1}" + f"^{e}" * (e > 1) for i, e in enumerate(a) if e)])
+
+    return [" + ".join(term(a, c) for a, c in f.items()).replace("+ -", "- ") for f in system]
+
+
+def native_text(system):
+    names = ", ".join(f"x{i + 1}" for i in range(len(next(iter(system[0])))))
+    return "\n".join([f"variables: {names}", *lines(system), ""])
+
+
+def phc_text(system):
+    return f"{len(system)}\n" + "".join(f"{line};\n" for line in lines(system))

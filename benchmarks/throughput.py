@@ -1,0 +1,48 @@
+"""What does not depend on the eigenvalues: start-up, reading, and batches of small systems."""
+
+import random
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+from benchmarks import solvers, systems
+from polysolve_cli.options import Options
+from polysolve_cli.readers.binding import bind
+from polysolve_cli.readers.parsing import parse
+from polysolve_cli.request import Input
+
+COMMAND = Path(sys.executable).with_name("polysolve")
+SMALL = [(2, 2), (2, 3), (3, 2), (2, 4)]  # unknowns and degree
+
+
+def median(arguments, folder, repeats):
+    runs = [solvers.timed([COMMAND, *arguments], folder, 1, 600) for _ in range(repeats)]
+    return sorted(runs, key=lambda run: run.seconds)[repeats // 2]
+
+
+def main():
+    for terms in (10_000, 100_000):
+        polynomial = systems.random_polynomial(systems.up_to_degree(83, 3)[:terms], random.Random(0))
+        given, start = Input("text", content=systems.native_text([polynomial])), time.perf_counter()
+        bind(parse(given), Options())
+        print(f"reading {terms} terms: {time.perf_counter() - start:.2f} s")
+    with tempfile.TemporaryDirectory() as temporary:
+        folder = Path(temporary)
+        for flag in ("--help", "--version"):
+            print(f"{flag}: {median([flag], folder, 9).seconds:.3f} s")
+        for count in (200, 2000):
+            (folder / str(count)).mkdir()
+            for k in range(count):
+                (folder / str(count) / f"{k}.txt").write_text(
+                    systems.native_text(systems.dense(*SMALL[k % 4], k))
+                )
+            one = median(["solve", f"{count}/0.txt", "-f", "json"], folder, 5).seconds
+            run = median(["batch", str(count), "-f", "json"], folder, 3)
+            print(
+                f"batch of {count}: {run.seconds:.2f} s, {run.seconds / one:.1f} × one solve, peak {run.peak_bytes >> 20} MB"
+            )
+
+
+if __name__ == "__main__":
+    main()

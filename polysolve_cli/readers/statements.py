@@ -141,7 +141,7 @@ class StatementParser(ExpressionParser):
         programs = []
         while self._skip_separators() and self.index < end:
             programs += self._items(named)
-            if wrapper:
+            if wrapper and self.token.text != "&&":
                 self._wrapper_arguments(wrapper, end)
             else:
                 self._end_of_item()

@@ -10,9 +10,9 @@ from polysolve_cli.arithmetic import exact, polynomials
 from polysolve_cli.arithmetic.polynomials import Polynomial
 from polysolve_cli.constructions import groebner
 from polysolve_cli.counting.census import Census, helpers
-from polysolve_cli.options import NUMERICAL_METHODS
 from polysolve_cli.errors import InfiniteError, LimitError, UnsuitableError
 from polysolve_cli.groebner.f4 import EffortError
+from polysolve_cli.options import NUMERICAL_METHODS
 from polysolve_cli.quotient import Quotient
 from polysolve_cli.roots.confirmation import FIRST_BITS
 from polysolve_cli.settings.scaling import equation_power

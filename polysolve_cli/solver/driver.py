@@ -6,9 +6,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from polysolve_cli.options import NUMERICAL_METHODS
 from polysolve_cli.errors import NOT_GENERIC, LimitError, UnsuitableError
 from polysolve_cli.groebner.f4 import EffortError
+from polysolve_cli.options import NUMERICAL_METHODS
 from polysolve_cli.problem import Problem, random_hyperplane
 from polysolve_cli.progress import log
 from polysolve_cli.roots.found import Enclosure

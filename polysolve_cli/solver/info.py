@@ -12,9 +12,8 @@ from polysolve_cli.counting import bounds
 from polysolve_cli.counting.census import Census, take_census
 from polysolve_cli.counting.mixed_volume import mixed_volume
 from polysolve_cli.counting.regularity import regularity
-from polysolve_cli.options import NUMERICAL_METHODS
 from polysolve_cli.errors import LimitError, PolysolveError
-from polysolve_cli.options import Options
+from polysolve_cli.options import NUMERICAL_METHODS, Options
 from polysolve_cli.settings.projective import best_partition, partition_of
 from polysolve_cli.settings.space import Space, place
 from polysolve_cli.solution import FORMAT_VERSION

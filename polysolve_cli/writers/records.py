@@ -128,7 +128,7 @@ class Csv(Records):
 class Table(Records):
     """Lines go out one by one, so the widths come from the labels alone."""
 
-    MAX_LABEL_WIDTH = 40
+    MAX_LABEL_WIDTH = 60
     SHOWN_DIGITS = 8
     WIDTHS = (11, 9, 5, 4)
 

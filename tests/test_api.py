@@ -1,0 +1,77 @@
+import dataclasses
+import doctest
+
+import pytest
+import sympy
+
+import polysolve_cli
+from benchmarks import systems
+from polysolve_cli import InputError, LimitError, OptionError, api, solve
+from tests.support.product import EXAMPLES
+
+
+def test_the_public_names():
+    assert polysolve_cli.__all__ == [
+        "InputError",
+        "LimitError",
+        "OptionError",
+        "PolysolveError",
+        "Root",
+        "Solution",
+        "solve",
+    ]
+    assert all(getattr(polysolve_cli, name) for name in polysolve_cli.__all__)
+    assert doctest.testmod(api) == (0, 1)
+
+
+def test_text_paths_strings_and_expressions_agree(capfd):
+    x, y = sympy.symbols("x y")
+    path = EXAMPLES / "circle.txt"
+    inputs = [path, str(path), path.read_text(), ["x^2 + y^2 = 4", "x*y = 1"]]
+    inputs += [
+        [sympy.Eq(x**2 + y**2, 4), "x*y = 1"],
+        [sympy.Poly(x**2 + y**2 - 4), 0.1 * x * y - sympy.Rational(1, 10)],
+    ]
+    assert len({str(solve(given).array.tolist()) for given in inputs}) == 1
+    assert capfd.readouterr() == ("", "")
+
+
+def test_symbols_keep_their_names_beside_constants():
+    named_i = sympy.Symbol("I")
+    solution = solve([named_i - 2 * sympy.I * sympy.sqrt(4)])
+    assert (solution.variables, solution.array.tolist()) == (("I",), [[4j]])
+
+
+def test_keywords():
+    solution = solve("x^2 = a, y = -x", variables=["y", "x"], parameters={"a": 2.25}, real=True, timeout=100)
+    assert (solution.variables, solution.array.tolist()) == (("y", "x"), [[-1.5, 1.5], [1.5, -1.5]])
+    assert solve("x*y = 1, x = 2", groups=[["x"], ["y"]]).groups == (("h1", "x"), ("h2", "y"))
+
+
+def test_filters_leave_the_counts_alone():
+    solution = solve("x*(x^2 - 1)*(x^2 + 1)", positive=True)
+    assert (solution.array.tolist(), solution.counts.distinct, solution.counts.real) == ([[1]], 5, 3)
+
+
+def test_new_coordinates_and_default_groups():
+    assert solve("h*x = 1, x = 2", setting="proj").variables == ("h_", "h", "x")
+    assert solve("x*a + y*b, x*b - 2y*a", setting="multihom").groups == (("a", "b"), ("x", "y"))
+    assert solve("x^2 + y^2 = 1, x = y", setting="multihom").groups == (("h1", "x", "y"),)
+    with pytest.raises(InputError, match="--groups"):
+        solve([f"x{k} - 1" for k in range(9)], setting="multihom")
+
+
+def test_the_result_is_frozen():
+    with pytest.raises(dataclasses.FrozenInstanceError):
+        solve("x - 1").status = "none"
+
+
+def test_errors_are_raised():
+    with pytest.raises(InputError, match="cannot read missing.txt"):
+        solve("missing.txt")
+    with pytest.raises(InputError, match="no parameter b"):
+        solve("x - a", parameters={"b": 1})
+    with pytest.raises(OptionError):
+        solve("x", digits=0)
+    with pytest.raises(LimitError, match="time limit"):
+        solve(systems.native_text(systems.cyclic(9)), timeout=0.5)

@@ -1,0 +1,194 @@
+import csv
+import io
+import json
+import signal
+
+import psutil
+import pytest
+
+from benchmarks import systems
+from polysolve_cli import InputError
+from polysolve_cli.readers.sweep import read_sweep
+from tests.support.product import run, start, wait_for
+
+ENDLESS = systems.native_text(systems.cyclic(9))
+
+
+def make(folder, files):
+    for name, text in files.items():
+        (folder / name).parent.mkdir(parents=True, exist_ok=True)
+        (folder / name).write_text(text)
+
+
+def records(text):
+    return [json.loads(line) for line in text.splitlines()]
+
+
+@pytest.fixture
+def folder(tmp_path):
+    files = {
+        "s10.txt": "x^2 = 4, y = 1",
+        "s2.txt": "x +",
+        "=a.txt": "x*y",
+        "deep/er/c": "1\nx - 3;",
+        "none.txt": "x, x - 1",
+    }
+    make(tmp_path / "in", files | {".hidden": "x", ".git/x": "x", "notes.md": "x", "old.json": "{}"})
+    return tmp_path / "in"
+
+
+def test_a_folder_in_order(folder):
+    done = run("batch", ".", "-f", "json", cwd=folder)
+    assert done.returncode == 4
+    assert [(r["source"], r["status"]) for r in records(done.stdout)] == [
+        ("./=a.txt", "infinite"),
+        ("./none.txt", "none"),
+        ("./s2.txt", "error"),
+        ("./s10.txt", "finite"),
+        ("./deep/er/c", "finite"),
+    ]
+    assert run("batch", folder, "--glob", "s1*").returncode == 0
+
+
+def test_csv_has_a_row_for_every_system(folder):
+    rows = list(
+        csv.DictReader(
+            io.StringIO(
+                run("batch", "=a.txt", "s2.txt", "missing", "s10.txt", "-f", "csv", cwd=folder).stdout
+            )
+        )
+    )
+    assert list(rows[0])[:7] == ["source", "status", "evidence", "root", "variable", "re", "im"]
+    assert [(r["source"], r["status"], bool(r["message"])) for r in rows[:3]] == [
+        ("'=a.txt", "infinite", True),
+        ("s2.txt", "error", True),
+        ("missing", "error", True),
+    ]
+    assert [(r["root"], r["variable"], r["re"]) for r in rows[3:]] == [
+        ("1", "x", "-2.0"),
+        ("1", "y", "1.0"),
+        ("2", "x", "2.0"),
+        ("2", "y", "1.0"),
+    ]
+
+
+def test_a_slow_system_costs_only_its_own_record(tmp_path):
+    make(tmp_path, {"a": ENDLESS, "b": "x - 1"})
+    done = run("batch", tmp_path, "--timeout", 4, "-j", 1, "-f", "json")
+    assert [r["status"] for r in records(done.stdout)] == ["limit", "finite"]
+
+
+def test_a_killed_worker_costs_only_its_own_record(tmp_path):
+    make(tmp_path, {"a": "x - 1", "b": ENDLESS, "c": "x - 2"})
+    process = start("batch", tmp_path, "-j", 1, "-f", "json")
+    first = process.stdout.readline()  # flushed while the batch still runs
+    (child,) = psutil.Process(process.pid).children()
+    spent = child.cpu_times().user
+    wait_for(lambda: child.cpu_times().user > spent + 0.2)
+    child.kill()
+    assert [r["status"] for r in records(first + process.stdout.read())] == ["finite", "error", "finite"]
+    assert process.wait() == 4
+
+
+def test_an_interrupt_leaves_no_worker(tmp_path):
+    make(tmp_path, dict.fromkeys("abcd", ENDLESS))
+    process = start("batch", tmp_path, "-j", 2)
+    wait_for(lambda: len(psutil.Process(process.pid).children()) == 2)
+    children = psutil.Process(process.pid).children()
+    process.send_signal(signal.SIGINT)
+    assert (process.communicate()[1], process.returncode) == ("", 130)
+    assert not any(child.is_running() for child in children)
+
+
+@pytest.mark.parametrize("suffix", ["jsonl", "csv"])
+def test_resume_after_a_cut_anywhere(folder, suffix):
+    output = folder / f"out.{suffix}"
+    run("batch", folder, "-o", output)
+    whole = output.read_bytes()
+    assert (run("batch", folder, "-o", output).returncode, output.read_bytes()) == (1, whole)
+    for length in (5, len(whole) // 2, whole.index(b"\n", whole.index(b"s10")) + 1, len(whole)):
+        output.write_bytes(whole[:length])
+        assert (run("batch", folder, "-o", output, "--resume").returncode, output.read_bytes()) == (4, whole)
+
+
+def test_resume_keeps_finished_records_and_refuses_a_strangers_file(folder):
+    output = folder / "out.jsonl"
+    run("batch", folder, "-o", output)
+    whole = output.read_text()
+    (folder / "s10.txt").write_text("x - 99")
+    run("batch", folder, "-o", output, "--resume")
+    assert output.read_text() == whole
+    output.write_text("my notes")
+    assert (run("batch", folder, "-o", output, "--resume").returncode, output.read_text()) == (1, "my notes")
+
+
+def test_a_sweep_through_changes_in_the_count(tmp_path):
+    make(
+        tmp_path,
+        {
+            "system": "a*x^2 + b*x = 1/c - 1",
+            "values.csv": "a,b,c\n1,0,0.2\n0,2,1/5\n1,0,1\n0,0,1\n0,0,2\n1,1,0\n",
+        },
+    )
+    found = records(run("batch", "system", "--sweep", "values.csv", "-f", "json", cwd=tmp_path).stdout)
+    assert [(r["row"], r["status"], r["counts"]["distinct"]) for r in found] == [
+        (1, "finite", 2), (2, "finite", 1), (3, "finite", 1), (4, "infinite", 0), (5, "none", 0), (6, "error", 0),
+    ]  # fmt: skip
+    assert [r["parameters"]["c"] for r in found[:2]] == [0.2, "1/5"]
+    lines = run(
+        "batch", "system", "--sweep", "values.csv", "--positive", "-f", "csv", cwd=tmp_path
+    ).stdout.splitlines()
+    assert (
+        lines[0]
+        == "row,a,b,c,status,evidence,root,x_re,x_im,multiplicity,real,residual,certified,error,message"
+    )
+    assert lines[1].startswith("1,1,0,0.2,finite,proved,1,2.0,0.0,1,true,")
+    assert [len(row) for row in csv.reader(lines)] == [15] * 7
+
+
+def test_a_projective_sweep_keeps_its_coordinates(tmp_path):
+    make(tmp_path, {"system": "setting: proj\nx^2 - y^2 = a, x = 2y", "values.csv": "a\n0\n3\n"})
+    found = records(run("batch", "system", "--sweep", "values.csv", "-f", "json", cwd=tmp_path).stdout)
+    assert [(r["variables"], r["counts"]["found"]) for r in found] == [(["h", "x", "y"], 2)] * 2
+
+
+def sweep(tmp_path, content):
+    (tmp_path / "values.csv").write_bytes(content.encode() if isinstance(content, str) else content)
+    return read_sweep(str(tmp_path / "values.csv"), {"a", "b"}.__contains__)
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "\ufeffa,b\r\n1.5,-2e-3\r\n",
+        "Run 3, by hand;\n;\na;b\n\n1,5;-2e-3\n;\n",
+        "sep=;\na; b;\n1,5;-2e-3;\n",
+        'a,b\n"1,5", -2e-3',
+        "a\tb\n1.5\t-2e-3\n".encode("utf-16"),
+    ],
+)
+def test_values_from_a_spreadsheet(tmp_path, content):
+    assert sweep(tmp_path, content) == [{"a": "1.5", "b": "-2e-3"}]
+
+
+def test_one_column_with_decimal_commas(tmp_path):
+    assert sweep(tmp_path, "a\n1,5\n2\n") == [{"a": "1.5"}, {"a": "2"}]
+
+
+@pytest.mark.parametrize(
+    ("content", "words"),
+    [
+        ("a,c\n1,2\n", ":1: the column 'c'"),
+        ("a,b\n1,2\n3,\n", ":3: in the column 'b' the cell is empty"),
+        ("a,b\n1,5,2\n", "no header"),
+        ("a;b\n1.000;2,5\n", "thousands"),
+        ('a,b\n"1,000",2\n', "thousands"),
+        ("a\n2024-01-02\n", "not a plain number"),
+        ("a,a\n1,2\n", "two columns"),
+        ("1,2\n3,4\n", "names no parameter"),
+        ("a\n", "no rows"),
+    ],
+)
+def test_doubtful_values_are_named(tmp_path, content, words):
+    with pytest.raises(InputError, match=words):
+        sweep(tmp_path, content)

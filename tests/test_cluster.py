@@ -1,0 +1,63 @@
+"""A real Dask scheduler and two workers, on loopback."""
+
+import json
+import subprocess
+import sys
+
+import psutil
+import pytest
+from distributed import Client
+
+from benchmarks import systems
+from tests.support.product import COMMAND, PATIENCE, wait_for
+
+
+@pytest.fixture
+def cluster(tmp_path):
+    """The workers' folder is not the client's, so a relative path means nothing to them."""
+    elsewhere, processes = tmp_path / "elsewhere", []
+    elsewhere.mkdir()
+
+    def dask(*arguments):
+        command = [sys.executable, "-m", "dask", *arguments, "--host", "127.0.0.1", "--no-dashboard"]
+        command += ["--dashboard-address", "127.0.0.1:0", "--scheduler-file", "scheduler.json"]
+        processes.append(
+            subprocess.Popen(command, cwd=elsewhere, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+        )
+
+    try:
+        dask("scheduler", "--port", "0")
+        for _ in range(2):
+            dask("worker", "--nthreads", "1", "--no-nanny")
+        wait_for(
+            lambda: (
+                (elsewhere / "scheduler.json").exists()
+                and (elsewhere / "scheduler.json").read_text().endswith("}")
+            )
+        )
+        address = json.loads((elsewhere / "scheduler.json").read_text())["address"]
+        with Client(address) as client:
+            client.wait_for_workers(2, timeout=PATIENCE)
+        yield address, processes[1:]
+    finally:
+        for process in processes:
+            process.kill()
+            process.wait()
+
+
+def test_no_record_is_lost_or_doubled_when_a_worker_dies(cluster, tmp_path):
+    address, workers = cluster
+    names = [f"{k}.txt" for k in range(60)]
+    for k, name in enumerate(names):
+        (tmp_path / name).write_text(systems.native_text(systems.dense(2, 10, k)))
+    command = [*COMMAND, "batch", *names, "missing.txt", "--scheduler", address, "-f", "json"]
+    process = subprocess.Popen(
+        command, cwd=tmp_path, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True
+    )
+    lines = [process.stdout.readline() for _ in range(4)]
+    wait_for(psutil.Process(workers[0].pid).children)
+    workers[0].kill()
+    records = [json.loads(line) for line in lines + process.stdout.readlines()]
+    assert [record["source"] for record in records] == [*names, "missing.txt"]
+    assert [record["counts"]["certified"] for record in records] == [100] * 60 + [0]
+    assert process.wait() == 4

@@ -1,0 +1,114 @@
+"""The algebra itself, and roots planted in generic systems of each setting."""
+
+import itertools
+import random
+from functools import reduce
+
+import numpy as np
+import pytest
+
+from benchmarks import systems
+from polysolve_cli import solve
+from polysolve_cli.constructions import groebner
+from polysolve_cli.counting.census import take_census
+from polysolve_cli.roots.eigen import eigenpoints
+from polysolve_cli.solver.plans import Planner
+from tests.support.product import assert_same_points, placed
+
+SUPPORTS = {
+    "affine": [systems.up_to_degree(d, 3) for d in (2, 2, 3)],
+    "proj": [systems.up_to_degree(d, 3) for d in (2, 3, 2)],
+    "toric": [[(0, 0, 0), (2, 1, 0), (-1, 2, 1), (1, -1, 2)], [(0, 0, 0), (1, 1, 1), (0, 2, -1), (-2, 0, 1)]]
+    + [[(0, 0, 0), (1, 0, 0), (0, 1, 2), (1, 2, -1)]],
+    "multihom": [
+        [(*a, b) for a, b in itertools.product(systems.up_to_degree(d, 2), range(e + 1))]
+        for d, e in ((1, 2), (2, 1), (1, 1))
+    ],
+}
+
+
+def through_point(setting, is_complex, seed):
+    """A random system that vanishes at a random point."""
+    rng = random.Random(f"{setting} {is_complex} {seed}")
+
+    def number(size):
+        return complex(rng.choice([-1, 1]) * rng.randint(1, size), rng.randint(-size, size) * is_complex)
+
+    def text(z):
+        return f"({z.real:.0f} + {z.imag:.0f}*I)"
+
+    def monomial(a, values):
+        return "*".join(f"{v}^({e})" for v, e in zip(values, a, strict=True))
+
+    point = [number(3) for _ in range(3)]
+    lines = [
+        " + ".join(
+            f"{text(number(999))}*({monomial(a, 'xyz')} - {monomial(a, map(text, point))})" for a in support
+        )
+        for support in SUPPORTS[setting]
+    ]
+    return ("groups: x, y | z" if setting == "multihom" else f"setting: {setting}") + "\n" + "\n".join(
+        lines
+    ), point
+
+
+CASES = list(itertools.product(SUPPORTS, [False, True]))
+
+
+@pytest.mark.parametrize(("setting", "is_complex"), CASES)
+@pytest.mark.parametrize("seed", range(2))
+def test_methods_agree_and_find_the_planted_root(setting, is_complex, seed):
+    text, point = through_point(setting, is_complex, seed)
+    methods = ["svd", "lu", "groebner"] + ["stepwise"] * (setting in ("affine", "proj"))
+    first, *others = (solve(text, method=method, seed=seed) for method in methods)
+    assert first.evidence == "proved"
+    planted = [root for root in first.roots if [complex(root.values[name]) for name in "xyz"] == point]
+    assert [root.real for root in planted] == [not any(z.imag for z in point)]
+    for other in others:
+        assert other.status == "finite"
+        assert_same_points(other.array, first.array, 1e-15)
+
+
+@pytest.mark.parametrize(("setting", "is_complex"), CASES)
+@pytest.mark.parametrize("method", ["svd", "lu", "groebner"])
+def test_matrices_commute_and_satisfy_the_equations(setting, is_complex, method):
+    space, context = placed(through_point(setting, is_complex, 0)[0], method=method)
+    if method == "groebner":
+        run = take_census(space.problem, context.rng, None).runs[0]
+        matrices = groebner.rounded_quotient(run, groebner.replayed(run, 256)).matrices
+    else:
+        matrices = next(Planner(space.problem, context).plans()).build().matrices
+    for a, b in itertools.combinations(matrices, 2):
+        assert np.abs(a @ b - b @ a).max() < 1e-9 * (np.abs(a) @ np.abs(b)).max()
+    for support, coefficients in zip(space.problem.supports, space.problem.coefficients, strict=True):
+        terms = [
+            c * reduce(np.matmul, map(np.linalg.matrix_power, matrices, a))
+            for a, c in zip(support.tolist(), coefficients, strict=True)
+        ]
+        assert np.abs(sum(terms)).max() < 1e-8 * max(np.abs(term).max() for term in terms)
+
+
+@pytest.mark.parametrize("factor", ["1", "(1 + x1*I)"])
+def test_hymans_recurrence_agrees_with_lapack(factor):
+    first, second = systems.lines(systems.dense(2, 12))
+    space, context = placed(f"{first} + {factor}\n{second}", method="lu")
+    quotient = next(Planner(space.problem, context).plans()).build()
+    fast, careful = (eigenpoints(quotient, np.random.default_rng(0), flag) for flag in (False, True))
+    assert_same_points(fast, careful, 1e-7)
+
+
+def test_redundant_rows_are_dropped_without_losing_digits():
+    space, context = placed(systems.native_text(systems.dense(4, 4)), method="lu")
+    a, b, *_ = next(Planner(space.problem, context).plans()).build().matrices
+    assert np.abs(a @ b - b @ a).max() < 1e-10 * np.abs(a).max() * np.abs(b).max()
+
+
+@pytest.mark.parametrize("method", ["svd", "lu", "stepwise"])
+@pytest.mark.parametrize("text", ["x*y = 1, x*y + x = 3", "x*(x - 1), x*(y - 1)", "x - 1, x^2 - 1, y - x"])
+def test_an_unsuitable_method_says_so_or_is_right(method, text):
+    solution, truth = solve(text, method=method), solve(text)
+    if solution.status == "incomplete":
+        assert "method_unsuitable" in [warning.code for warning in solution.warnings]
+        assert all(point in truth.array.tolist() for point in solution.array.tolist())
+    else:
+        assert (solution.status, solution.array.tolist()) == (truth.status, truth.array.tolist())

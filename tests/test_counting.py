@@ -1,0 +1,90 @@
+import itertools
+import math
+
+import numpy as np
+import pytest
+import sympy
+from scipy.spatial import ConvexHull
+
+from benchmarks import systems
+from polysolve_cli.arithmetic.monomial_table import MonomialTable
+from polysolve_cli.constructions import groebner
+from polysolve_cli.counting.census import take_census
+from polysolve_cli.counting.mixed_volume import mixed_volume
+from polysolve_cli.groebner import replay
+from tests.support.product import placed
+
+
+def supports(system):
+    return [np.array(list(f)) for f in system]
+
+
+@pytest.mark.parametrize(
+    ("system", "volume"),
+    [
+        (systems.cyclic(5), 70),
+        (systems.cyclic(6), 156),
+        (systems.paper_sparse(), 2352),
+        (systems.dense(3, 5), 125),
+    ],
+)
+def test_known_mixed_volumes(system, volume):
+    assert mixed_volume(supports(system)) == volume
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_mixed_volume_is_the_alternating_sum_of_volumes(seed):
+    rng, size = np.random.default_rng(seed), 2 + seed % 2
+    polytopes = [np.unique(rng.integers(-4, 5, (7, size)), axis=0) for _ in range(size)]
+    subsets = [s for k in range(1, size + 1) for s in itertools.combinations(polytopes, k)]
+    volumes = [
+        (-1) ** (size - len(s)) * ConvexHull([sum(p) for p in itertools.product(*s)]).volume for s in subsets
+    ]
+    assert mixed_volume(polytopes) == round(math.fsum(volumes))
+
+
+def test_mixed_volume_of_parallel_segments_is_zero_and_a_long_one_is_left_out():
+    assert mixed_volume([np.array([[0, 0], [1, 1]]), np.array([[1, 0], [3, 2]])]) == 0
+    assert mixed_volume(supports(systems.cyclic(9)), seconds=0.01) is None
+
+
+@pytest.mark.parametrize("seed", range(15))
+def test_leading_monomials_agree_with_sympy(seed):
+    rng, xs = np.random.default_rng(seed), sympy.symbols("x1:4")
+    system = [
+        {tuple(rng.integers(0, 3, 3).tolist()): int(rng.integers(1, 9)) for _ in range(3)}
+        for _ in range(2 + seed % 2)
+    ]
+    space, context = placed(systems.native_text(system))
+    leads = take_census(space.problem, context.rng, None).runs[0].basis.leads
+    reference = sympy.groebner(
+        [sympy.Poly.from_dict(f, xs) for f in system], xs, order="grevlex", domain="QQ"
+    )
+    assert set(map(tuple, leads.tolist())) == {g.monoms(order="grevlex")[0] for g in reference.polys}
+
+
+@pytest.mark.parametrize(("size", "dimension", "count"), [(4, 1, 0), (5, 0, 70), (6, 0, 156)])
+def test_cyclic_systems(size, dimension, count):
+    space, context = placed(systems.native_text(systems.cyclic(size)))
+    census = take_census(space.problem, context.rng, None)
+    assert (census.dimension, census.count) == (dimension, count)
+
+
+def test_the_replay_in_blocks_equals_the_plain_one(monkeypatch):
+    space, context = placed(systems.native_text(systems.katsura(6)))
+    run = take_census(space.problem, context.rng, None).runs[0]
+    monkeypatch.setattr(replay, "BLOCKS_FROM", 50)
+    blocked = groebner.replayed(run, 256).astype(float)
+    monkeypatch.setattr(replay, "BLOCKS_FROM", math.inf)
+    np.testing.assert_allclose(blocked, groebner.replayed(run, 256).astype(float), rtol=1e-15)
+
+
+def test_the_monomial_table_numbers_each_key_once():
+    rng, table = np.random.default_rng(0), MonomialTable()
+    pool = rng.integers(0, 2**64, 5000, dtype=np.uint64)
+    for _ in range(5):
+        keys = rng.choice(pool[:4000], 1500)
+        numbers, _ = table.add(keys)
+        assert (table.keys[numbers] == keys).all()
+    assert len(set(table.keys.tolist())) == len(table.keys)
+    assert (table.find(pool[4000:]) == -1).all()

@@ -1,0 +1,227 @@
+"""Systems that are not generic."""
+
+import logging
+from decimal import Decimal, localcontext
+from fractions import Fraction
+
+import numpy as np
+import pytest
+
+from benchmarks import systems
+from polysolve_cli import LimitError, solve
+from tests.support.product import EXAMPLES, assert_same_points
+
+
+def listed(solution):
+    return [
+        (*point, root.multiplicity)
+        for point, root in zip(solution.array.tolist(), solution.roots, strict=True)
+    ]
+
+
+def codes(solution):
+    return [warning.code for warning in solution.warnings]
+
+
+@pytest.mark.parametrize(
+    ("text", "evidence", "roots"),
+    [
+        ("x^2 = 4, 0, 3x^2 = 12", "proved", [(-2, 1), (2, 1)]),
+        ("x^2 - 1, x^3 - 1", "modular", [(1, 1)]),
+        ("x^3, y^2", "modular", [(0, 0, 6)]),
+        ("x^2, x*y, y^2", "modular", [(0, 0, 3)]),
+        ("(x^2 - 1)/(x - 1)", "modular", [(-1, 1)]),
+        ("x/x*x*(x - 2)", "proved", [(2, 1)]),
+        ("1/(1/x) = x^2", "proved", [(1, 1)]),
+        ("x*(x - 1e-80), y - 1 - x", "proved", [(0, 1, 1), (1e-80, 1, 1)]),
+        ("x + y = 1e-90 + 1, x + 2y = 2 + 1e-90", "proved", [(1e-90, 1, 1)]),
+        ("(x - 1)*(x - I)^2", "modular", [(1, 1), (1j, 2)]),
+        ("(x - 1)*(x - 2 - 1e-50*I)", "proved", [(1, 1), (2 + 1e-50j, 1)]),
+        ("setting: toric\nx*(x - 1), x*(y - 1)", "proved", [(1, 1, 1)]),
+        ("setting: toric\nx + 1/x = 2", "modular", [(1, 2)]),
+        ("setting: proj\ny = x^2, x = 1", "proved", [(0, 0, 1, 1), (1, 1, 1, 1)]),
+        ("setting: proj\ny = x^2, y = x^2 + 1", "modular", [(0, 0, 1, 4)]),
+        ("setting: proj\nx*y, y*z, x*z", "modular", [(0, 0, 1, 1), (0, 1, 0, 1), (1, 0, 0, 1)]),
+        ("groups: x | y\nx*y = 1, x*y = 2, x*y^2 = y", "modular", [(0, 1, 1, 0, 1), (1, 0, 0, 1, 1)]),
+    ],
+)
+def test_finite(text, evidence, roots):
+    solution = solve(text)
+    assert (solution.status, solution.evidence, listed(solution)) == ("finite", evidence, roots)
+    assert [root.real for root in solution.roots] == [not np.iscomplex(root).any() for root in roots]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "x = 1, x = 1 + 1e-300",
+        "x + y, 1",
+        "1/x",
+        "setting: toric\nx*y, x - 1",
+        "setting: proj\nx + y, x - y",
+        "x - x + 1",
+    ],
+)
+def test_none(text):
+    assert (solve(text).status, solve(text).counts.expected) == ("none", 0)
+
+
+@pytest.mark.parametrize(
+    ("text", "dimension"),
+    [
+        ("x*(x - 1), x*(y - 1)", 1),  # reaches the mixed volume of its own supports
+        ("x - x", 1),
+        ("x + y + z", 2),
+        ("x*z, y*z", 2),
+        ("(x^2 + y^2 + 1)^2", 1),
+        ("setting: proj\nx*y = z^2", 1),
+        ("groups: x | y\nx*y = 1", 1),
+    ],
+)
+def test_infinite(text, dimension):
+    solution = solve(text)
+    assert (solution.status, solution.dimension, solution.roots) == ("infinite", dimension, ())
+    assert solution.samples and all(s.residual < 1e-14 and not s.certified for s in solution.samples)
+
+
+def test_samples_lie_on_the_largest_component():
+    assert {sample.values["z"] for sample in solve("x*z, y*z").samples} == {(0, 0)}
+
+
+@pytest.mark.parametrize(
+    ("equations", "evidence"),
+    [
+        ("x = sqrt(2), y = sqrt(3), x*y = sqrt(6)", "modular"),
+        ("x = 2^(1/6), y = x^2, x*y = sqrt(2)", "modular"),
+        ("x = cos(pi/9), 8x^3 - 6x = 1", "modular"),
+        ("x = exp(I*pi/4), x^2 = I, x*sqrt(2) = 1 + I", "modular"),
+        ("x = exp(2*I*pi/7), (1 + 2x + 2x^2 + 2x^4)*y = I*sqrt(7), y = 1", "modular"),
+        ("x = sqrt(3 + 2*sqrt(2)), x^2 = x*(1 + sqrt(2))", "modular"),
+        ("x = sin(1), y = cos(1), x^2 + y^2 = 1", "modular"),
+        ("x = sqrt(pi), x^2 = pi", "modular"),
+        ("x = pi, y = exp(1), x*y = pi*exp(1)", "numerical"),
+    ],
+)
+@pytest.mark.parametrize("seed", range(3))
+def test_relations_among_constants_are_kept(equations, evidence, seed):
+    solution = solve(equations, seed=seed)
+    assert (solution.status, solution.evidence, solution.counts.found) == ("finite", evidence, 1)
+
+
+def test_the_other_square_root_is_not_confused_with_it():
+    assert solve("x = sqrt(2), y = sqrt(3), x*y = -sqrt(6)").status == "none"
+
+
+@pytest.mark.parametrize("power", [1, 3])
+def test_a_thousand_digits(power):
+    solution = solve(f"(x^2 - 2)^{power}, y*1e40 = x", digits=1000, positive=True)
+    with localcontext(prec=1000):
+        assert [v.re for v in solution.roots[0].values.values()] == [
+            Decimal(2).sqrt(),
+            Decimal("2e-80").sqrt(),
+        ]
+
+
+def test_roots_beyond_doubles_are_printed_truly():
+    solution = solve("x^2 = 1e800, x*y = 1", positive=True)
+    assert [v.re for v in solution.roots[0].values.values()] == [Decimal("1e400"), Decimal("1e-400")]
+    assert codes(solution) == ["outside_double_range"]
+
+
+def test_wilkinsons_polynomial():
+    assert solve("*".join(f"(x - {k})" for k in range(1, 61))).array.ravel().tolist() == list(range(1, 61))
+
+
+def test_roots_of_very_different_sizes():
+    exponents = range(-60, 61, 20)
+    solution = solve(["*".join(f"(x + y - 1e{k})" for k in exponents), "x = y*(1 + x + y)"])
+    assert solution.counts.certified == 7
+    np.testing.assert_allclose(solution.array.sum(axis=1), [10.0**k for k in exponents], rtol=1e-14)
+
+
+def tangent_curves(degree):
+    """Two dense curves that touch at (1, 1)."""
+    system = systems.dense(2, degree)
+    for f in system:
+        for i, linear in enumerate([(1, 0), (0, 1)]):
+            f[linear] += 1 - sum(c * a[i] for a, c in f.items())
+        f[0, 0] -= sum(f.values())
+    return system
+
+
+def test_a_double_root_among_many_stays_on_the_fast_path(caplog):
+    with caplog.at_level(logging.INFO, "polysolve"):
+        solution = solve(systems.native_text(tangent_curves(27)))
+    assert (solution.status, solution.counts.found, solution.counts.certified) == ("finite", 729, 727)
+    assert [root for root in listed(solution) if root[2] > 1] == [(1, 1, 2)]
+    assert "clustered Schur" in caplog.text and "Gröbner" not in caplog.text
+
+
+def test_a_double_root_split_by_rounding_is_two_roots_and_a_warning():
+    system = tangent_curves(17)
+    system[0][0, 0] += Fraction(1, 10**19)
+    solution = solve(systems.native_text(system))
+    assert (solution.evidence, solution.counts.certified) == ("proved", 289)
+    assert "rounding_close_roots" in codes(solution)
+
+
+def test_an_enormous_root_from_rounding_is_listed_with_a_warning():
+    solution = solve("0.333333333*x*y + x = 2, x*y/3 + y = 1")
+    assert solution.counts.distinct == 2
+    solution = solve("(x - 1)*(x - 2)*(x + 3)*(0.333333333*x - x/3 + 1)")
+    assert (solution.array[-1, 0], codes(solution)) == (3e9, ["rounding_large_roots"])
+
+
+def test_a_sparse_affine_system_reaches_the_toric_construction(caplog):
+    text = "3x^9*y^2*z + 2x*y^7*z^3 - 5y*z^8 + 7x, x^2*y^8*z + 4x^7*z^2 - 3x*y*z^7 + 2y - 5, 2x^6*y*z^5 - y^6*z^2 + 3x^3*y^3 + z - 1"
+    with caplog.at_level(logging.INFO, "polysolve"):
+        affine = solve(text)
+    torus = solve(text, setting="toric")
+    assert "null space" in caplog.text
+    assert affine.status == torus.status == "finite"
+    assert affine.array[affine.array.all(axis=1)].tolist() == torus.array.tolist()
+    assert [0, 2.5, 0] not in affine.array.tolist()
+
+
+def test_hints():
+    assert codes(solve("x^2 + y^2 = z^2, x = y")) == ["try_projective"]
+    assert codes(solve(EXAMPLES / "trilateration.txt")) == ["try_tolerance"]
+
+
+def test_trilateration_within_a_tolerance():
+    solution = solve(EXAMPLES / "trilateration.txt", tolerance=1e-3)
+    assert (solution.status, solution.evidence, solution.counts.real) == ("approximate", "numerical", 1)
+    assert_same_points(solution.array, [[3, 4, 2]], 2e-3)
+    assert solve(EXAMPLES / "trilateration.txt", tolerance=1e-9).roots == ()
+
+
+def test_five_point_pose_from_doubles():
+    import sympy
+
+    rng, unknowns = np.random.default_rng(3), sympy.symbols("x y z")
+    first, second = (np.column_stack([rng.normal(size=(5, 2)), np.ones(5)]) for _ in range(2))
+    basis = np.linalg.svd(np.einsum("ki,kj->kij", first, second).reshape(5, 9))[2][5:].reshape(4, 3, 3)
+    essential = sum(
+        (u * sympy.Matrix(b) for u, b in zip(unknowns, basis, strict=False)), sympy.Matrix(basis[3])
+    )
+    gram = essential * essential.T
+    equations = [
+        sympy.expand(f)
+        for f in [essential.det(method="berkowitz"), *(2 * gram * essential - gram.trace() * essential)]
+    ]
+    assert solve(equations).status == "none"
+    solution = solve(equations, tolerance=1e-9)
+    assert solution.counts.distinct == 10
+    for point in solution.array:
+        assert abs(np.linalg.det(np.tensordot([*point, 1], basis, 1))) < 1e-9 * (1 + abs(point).max()) ** 3
+
+
+def test_a_system_too_large_for_memory_is_refused_with_its_bound():
+    with pytest.raises(LimitError, match=r"root bound is 262144.*TB of memory.*Try"):
+        solve(systems.native_text(systems.dense(6, 8)), max_memory="8G")
+
+
+def test_a_huge_bound_with_few_roots_is_solved():
+    assert (
+        solve([f"x{k} = x{k - 1}^2" for k in range(1, 20)] + ["x0 = -1"], max_memory="1G").counts.found == 1
+    )

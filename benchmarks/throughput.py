@@ -39,9 +39,8 @@ def main():
                 )
             one = median(["solve", f"{count}/0.txt", "-f", "json"], folder, 5).seconds
             run = median(["batch", str(count), "-f", "json"], folder, 3)
-            print(
-                f"batch of {count}: {run.seconds:.2f} s, {run.seconds / one:.1f} × one solve, peak {run.peak_bytes >> 20} MB"
-            )
+            ratio, peak = run.seconds / one, run.peak_bytes >> 20
+            print(f"batch of {count}: {run.seconds:.2f} s, {ratio:.1f} × one solve, peak {peak} MB")
 
 
 if __name__ == "__main__":

@@ -139,8 +139,8 @@ def test_a_sweep_through_changes_in_the_count(tmp_path):
         "batch", "system", "--sweep", "values.csv", "--positive", "-f", "csv", cwd=tmp_path
     ).stdout.splitlines()
     assert (
-        lines[0]
-        == "row,a,b,c,status,evidence,root,x_re,x_im,multiplicity,real,residual,certified,error,message"
+        lines[0] == "row,a,b,c,status,evidence,root,x_re,x_im,multiplicity,real,residual,"
+        "certified,error,message"
     )
     assert lines[1].startswith("1,1,0,0.2,finite,proved,1,2.0,0.0,1,true,")
     assert [len(row) for row in csv.reader(lines)] == [15] * 7

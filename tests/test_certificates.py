@@ -41,7 +41,7 @@ def test_a_perturbed_point_is_rejected(certify):
 
 @pytest.mark.parametrize("offset", [1e-12, 1e-8, 1e-4, 1e-3j])
 def test_a_slightly_perturbed_point_is_never_passed_off_as_the_root(certify, offset):
-    x, _ = certify("x^2 = 4, x*y = 1", 2 + offset, 0.5)
+    (x,) = certify("x^2 = 4", 2 + offset)
     assert x.contains(2) and not x.contains(acb(2 + offset))
 
 

@@ -81,11 +81,11 @@ def test_matrices_commute_and_satisfy_the_equations(setting, is_complex, method)
     for a, b in itertools.combinations(matrices, 2):
         assert np.abs(a @ b - b @ a).max() < 1e-9 * (np.abs(a) @ np.abs(b)).max()
     for support, coefficients in zip(space.problem.supports, space.problem.coefficients, strict=True):
-        terms = [
-            c * reduce(np.matmul, map(np.linalg.matrix_power, matrices, a))
-            for a, c in zip(support.tolist(), coefficients, strict=True)
-        ]
-        assert np.abs(sum(terms)).max() < 1e-8 * max(np.abs(term).max() for term in terms)
+        values, sizes = (
+            [reduce(np.matmul, map(np.linalg.matrix_power, factors, a)) for a in support.tolist()]
+            for factors in (matrices, np.abs(matrices))
+        )
+        assert np.abs(np.tensordot(coefficients, values, 1)).max() < 1e-11 * np.max(sizes)
 
 
 @pytest.mark.parametrize("factor", ["1", "(1 + x1*I)"])

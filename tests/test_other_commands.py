@@ -85,9 +85,8 @@ def test_the_basis_at_a_root_is_a_left_eigenvector(text, options):
             np.testing.assert_allclose(np.prod(point**algebra.basis, axis=1), basis)
         for z, matrix in zip(point, algebra.matrices, strict=True):
             assert (np.abs(basis @ matrix - z * basis) <= 1e-8 * (np.abs(basis) @ np.abs(matrix))).all()
-        np.testing.assert_allclose(
-            basis @ algebra.normal_forms[0], values["x"] ** 4 * values["y"] - 2, rtol=1e-6
-        )
+        misfit = basis @ algebra.normal_forms[0] - (values["x"] ** 4 * values["y"] - 2)
+        assert abs(misfit) < 1e-9 * np.abs(basis) @ np.abs(algebra.normal_forms[0])
 
 
 def test_an_infinite_set_has_no_finite_algebra():

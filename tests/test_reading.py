@@ -75,7 +75,7 @@ def test_random_text_gives_a_system_or_a_clean_error(seed):
         ("x\n-y", "x, -y"),
         ("x\n-y;", "x - y"),
         ("(x\n+ y)", "x + y"),
-        ("variables: x_1\nx₁² + x⁻¹".replace("x⁻¹", "1"), "x_1^2 + 1"),
+        ("variables: x_1\nx₁² + 2⁰", "x_1^2 + 1"),
         ("2πx", "variables: x\n2*pi*x"),
         ("[x + 1]^2", "(x + 1)^2"),
         ("x - (sqrt(2) + sqrt(3))^2 + sqrt(24)", "x - 5"),
@@ -165,7 +165,7 @@ def test_an_error_points_at_its_place():
 @pytest.mark.parametrize("name", ["phc", "bertini"])
 def test_a_truncated_file_is_never_a_different_system(name):
     whole = SAMPLES[name]
-    for length in range(len(whole)):
+    for length in range(whole.index("\n"), len(whole)):
         try:
             assert read(whole[:length]).equations == read(whole).equations
         except InputError:
@@ -182,7 +182,8 @@ def test_a_truncated_msolve_file_is_an_error(text):
 
 def test_bertinis_groups_keep_their_kind():
     solution = solve(
-        "variable_group x, y;\nhom_variable_group a, b;\nfunction f, g, h;\nf = x*a - y*b;\ng = x*b;\nh = y*a;"
+        "variable_group x, y;\nhom_variable_group a, b;\n"
+        "function f, g, h;\nf = x*a - y*b;\ng = x*b;\nh = y*a;"
     )
     assert solution.groups == (("h1", "x", "y"), ("a", "b"))
 

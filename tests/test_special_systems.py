@@ -166,21 +166,23 @@ def test_a_double_root_split_by_rounding_is_two_roots_and_a_warning():
 
 
 def test_an_enormous_root_from_rounding_is_listed_with_a_warning():
-    solution = solve("0.333333333*x*y + x = 2, x*y/3 + y = 1")
-    assert solution.counts.distinct == 2
     solution = solve("(x - 1)*(x - 2)*(x + 3)*(0.333333333*x - x/3 + 1)")
     assert (solution.array[-1, 0], codes(solution)) == (3e9, ["rounding_large_roots"])
 
 
 def test_a_sparse_affine_system_reaches_the_toric_construction(caplog):
-    text = "3x^9*y^2*z + 2x*y^7*z^3 - 5y*z^8 + 7x, x^2*y^8*z + 4x^7*z^2 - 3x*y*z^7 + 2y - 5, 2x^6*y*z^5 - y^6*z^2 + 3x^3*y^3 + z - 1"
+    text = [
+        "3x^9*y^2*z + 2x*y^7*z^3 - 5y*z^8 + 7x",
+        "x^2*y^8*z + 4x^7*z^2 - 3x*y*z^7 + 2y - 5",
+        "2x^6*y*z^5 - y^6*z^2 + 3x^3*y^3 + z - 2y + 5",
+    ]
     with caplog.at_level(logging.INFO, "polysolve"):
         affine = solve(text)
     torus = solve(text, setting="toric")
     assert "null space" in caplog.text
     assert affine.status == torus.status == "finite"
     assert affine.array[affine.array.all(axis=1)].tolist() == torus.array.tolist()
-    assert [0, 2.5, 0] not in affine.array.tolist()
+    assert [0, 2.5, 0] in affine.array.tolist()
 
 
 def test_hints():

@@ -75,7 +75,7 @@ def hessenberg_eigenvalues(hessenberg: np.ndarray) -> np.ndarray:
     work = np.zeros(64 * len(work_matrix) + 2**16, work_matrix.dtype)
     jobs = np.frombuffer(b"E", np.uint8), np.frombuffer(b"N", np.uint8)
     length = np.array([len(work)], np.intc)
-    arguments = [*jobs, size, one, size, work_matrix, size, *parts, work, one, work, length, info]
+    arguments: list[Any] = [*jobs, size, one, size, work_matrix, size, *parts, work, one, work, length, info]
     _lapack("zhseqr" if is_complex else "dhseqr", len(arguments))(*(a.ctypes.data for a in arguments))
     if info[0]:
         raise np.linalg.LinAlgError("the QR algorithm did not converge")

@@ -62,7 +62,7 @@ roots = _all(
         "--tolerance",
         type=float,
         metavar="T",
-        help="For measured data: list points at which each equation is off by at most T times the size of its terms.",
+        help="For measured data: allow each equation to be off by T times the size of its terms.",
     ),
     click.option("--no-refine", is_flag=True, help="Give the eigenvalue method's roots as they come."),
 )
@@ -122,8 +122,8 @@ def options_from(flags: Mapping[str, Any]) -> Options:
             raise click.UsageError(f"-p takes NAME=VALUE, once for each name, not {assignment!r}")
         given["parameters"][name] = value
     try:
-        size = None if flags["max_memory"] is None else parse_size(flags["max_memory"])
-        return Options(**given | {"max_memory": size, "refine": not flags.get("no_refine")})
+        given["max_memory"] = None if flags["max_memory"] is None else parse_size(flags["max_memory"])
+        return Options(**given, refine=not flags.get("no_refine"))
     except OptionError as error:
         raise click.UsageError(str(error)) from None
 

@@ -109,7 +109,7 @@ class _Builder:
 
     def _equations(self, degree: int, images: dict[Exponents, np.ndarray]) -> np.ndarray:
         due = [k for k, d in enumerate(self.problem.degrees) if d == degree]
-        rows = np.zeros((len(due), self.width + len(self.basis)), self.dtype)
+        rows: np.ndarray = np.zeros((len(due), self.width + len(self.basis)), self.dtype)
         for row, k in zip(rows, due, strict=True):
             for a, c in zip(self.problem.equations[k], self.problem.coefficients[k], strict=True):
                 if a in images:

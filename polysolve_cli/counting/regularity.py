@@ -12,7 +12,7 @@ from polysolve_cli.problem import Problem, random_hyperplane
 def regularity(
     problem: Problem, roots: int, rng: np.random.Generator, max_memory: int | None, seconds: float
 ) -> int:
-    """The least d at which S_d / I_d has dimension `roots` and a generic linear form h maps S_(d−1) onto it."""
+    """The least d at which S_d / I_d has dimension `roots`, and a generic h maps S_(d−1) onto it."""
     form = {a: c for a, c in random_hyperplane(problem.size, range(problem.size), rng).items() if any(a)}
     hilbert_functions = [
         map(len, staircase.layers(Run(Problem(problem.size, ideal), rng, max_memory, seconds).basis.leads))

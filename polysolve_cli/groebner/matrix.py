@@ -44,7 +44,10 @@ def preprocess(
         known = len(table.keys)
         numbers, firsts = table.add(store.keys[terms] + np.repeat(hash_keys(shifts), lengths))
         new = store.exponents[terms[firsts]] + shifts[np.searchsorted(np.cumsum(lengths), firsts, "right")]
-        monomials.append(new), places.append(terms), columns.append(numbers), counts.append(lengths)
+        monomials.append(new)
+        places.append(terms)
+        columns.append(numbers)
+        counts.append(lengths)
 
         divides = divisibility(new, basis_leads)
         reducible = np.flatnonzero(divides.any(axis=1))

@@ -21,7 +21,7 @@ def ragged_range(starts: np.ndarray, lengths: np.ndarray) -> np.ndarray:
 def divisibility(monomials: np.ndarray, divisors: np.ndarray) -> np.ndarray:
     """Entry (i, j) says whether divisor j divides monomial i."""
     if monomials.size * len(divisors) < 2000:  # one NumPy call beats one for each unknown
-        return (monomials[:, None] >= divisors).all(axis=2)
+        return np.asarray((monomials[:, None] >= divisors).all(axis=2))
     table = np.ones((len(monomials), len(divisors)), bool)
     for have, need in zip(monomials.T, np.ascontiguousarray(divisors.T), strict=True):
         table &= have[:, None] >= need

@@ -45,6 +45,8 @@ def paint_roots(figure: Figure, solution: Solution) -> None:
         beyond = f" ({(~inside).sum()} outside the frame)" if not inside.all() else ""
         axes.set(xlabel=f"Re {solution.variables[i]}{beyond}", ylabel=f"Im {solution.variables[i]}")
         axes.set_aspect("equal", adjustable="datalim")
+        axes.locator_params(nbins=5)
+        axes.ticklabel_format(scilimits=(-2, 4))
     title = f"the first {MAX_PANELS} of {len(shown)} coordinates" if len(shown) > MAX_PANELS else None
     figure.legend(
         *figure.axes[0].get_legend_handles_labels(),
@@ -92,7 +94,7 @@ def paint_basis(figure: Figure, space: Space, quotient: Quotient, method: str) -
     axes: Any = figure.add_subplot(projection=None if flat else "3d")
     layers = [(quotient.basis, REAL, f"the basis that {method} chose", 1.0)]
     if quotient.monomials is not None:
-        layers.insert(0, (quotient.monomials, FAINT, "monomials of the resultant map", 0.5 if flat else 0.15))
+        layers.insert(0, (quotient.monomials, FAINT, "monomials of the resultant map", 0.5 if flat else 0.35))
     area = marker_area(len(layers[0][0]) // 4)
     for exponents, colour, label, opacity in layers:
         coordinates = [*exponents[:, shown].T, np.zeros(len(exponents))][: max(2, len(shown))]

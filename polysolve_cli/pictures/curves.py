@@ -39,13 +39,12 @@ def paint(figure: Figure, system: System, solution: Solution) -> None:
         if k < len(CURVES):
             handles.append(Line2D([], [], color=CURVES[k], label=f"equation {k + 1}"))
     label = "sample point" if solution.samples else "real root"
-    dots = axes.scatter(
-        *points[is_real].real.T, marker_area(int(is_real.sum())), "black", zorder=3, label=label
-    )
+    x, y = points[is_real].real.T
+    dots = axes.scatter(x, y, marker_area(len(x)), "black", zorder=3, label=label)
     axes.set(
         xlabel=system.variables[0], ylabel=system.variables[1], xlim=(low[0], high[0]), ylim=(low[1], high[1])
     )
-    if np.isclose(*(high - low), atol=0):
+    if np.isclose(high[0] - low[0], high[1] - low[1], atol=0):
         axes.set_aspect("equal")
     figure.legend(handles=[*handles, dots], loc="outside lower center", ncols=4, frameon=False)
 
@@ -69,7 +68,7 @@ def _frame(points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 
 
 def real_parts(f: Polynomial) -> list[Polynomial]:
-    """Polynomials whose changes of sign show the real zeros: a square does not change sign, so it is removed."""
+    """Polynomials whose changes of sign show the real zeros. A square has none, so it is taken apart."""
     if f and all(map(exact.is_rational, f.values())):
         ring = fmpq_mpoly_ctx.get(("x", len(next(iter(f)))))
         factors = ring.from_dict(f).factor_squarefree()[1]

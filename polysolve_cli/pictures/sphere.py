@@ -57,6 +57,7 @@ def paint(figure: Figure, space: Space, solution: Solution) -> None:
         axes.plot(*ray.T, color="black", linewidth=2.0 if point[0] == 0 else 0.6, alpha=0.6)
         axes.scatter(*point[[1, 2, 0]], color="black", s=25, zorder=5, label=None if k else "real root")
     for name, tip in zip(space.names, np.eye(3), strict=True):
+        axes.plot(*np.outer([0, 1.22], tip[[1, 2, 0]]).T, color=FAINT, linewidth=0.6, linestyle=":")
         axes.text(*(1.3 * tip[[1, 2, 0]]), name, ha="center")
     axes.set(xlim=(-1, 1), ylim=(-1, 1), zlim=(-1, 1))
     axes.set_box_aspect((1, 1, 1), zoom=1.3)

@@ -1,4 +1,4 @@
-"""Roots, powers and functions of constants, within the limits. SymPy is imported when the first one is met."""
+"""Roots, powers and functions of constants, within the limits. SymPy is imported when one is met."""
 
 import math
 
@@ -37,7 +37,8 @@ def power(base: Number, exponent: Number) -> Number:
     """The exponent is not an integer."""
     from polysolve_cli.arithmetic import symbolic
 
-    _check_argument(base), _check_argument(exponent)
+    _check_argument(base)
+    _check_argument(exponent)
     if base:
         with ctx.workprec(64):
             value = exact.ball(base)

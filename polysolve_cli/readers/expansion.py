@@ -141,8 +141,8 @@ class Expander:
     def _spend(self, terms: float) -> None:
         if terms > self.allowance:
             raise LimitError(
-                f"multiplied out, this is past the limit of {MAX_TERMS:,} terms (fewer with long or irrational "
-                "coefficients): name a repeated part by a new unknown and an equation"
+                f"multiplied out, this is past the limit of {MAX_TERMS:,} terms (fewer with long or "
+                "irrational coefficients): name a repeated part by a new unknown and an equation"
             )
         self.allowance -= int(terms)
 

@@ -226,8 +226,9 @@ class ExpressionParser:
         is_between_digits = before.kind == after.kind == "number" and self.token.gap == after.gap == TOUCHING
         if self.token.text == "," and is_between_digits:
             a, b = before.text[-20:], after.text[:20]
+            grouped = f" or {a}{b}" * (len(b) == 3)
             raise self.error(
-                f"this comma may be part of a number ({a}.{b}{f' or {a}{b}' * (len(b) == 3)}) or may separate two equations: "
+                f"this comma may be part of a number ({a}.{b}{grouped}) or may separate two equations: "
                 "write a decimal point, or put a space after the comma"
             )
 
@@ -283,7 +284,8 @@ class ExpressionParser:
             and (self.peek().text.isdigit() and self.peek(2).kind == ")")
         ):
             name = f"{name}[{self.peek().text}]"
-            self.advance(), self.advance(), self.advance()
+            for kind in ("(", "number", ")"):
+                self.expect(kind)
             is_call = False
         if dialect is dialects.MATHEMATICA and self.token.kind == "[":
             name = self._subscript(name, token)

@@ -96,27 +96,27 @@ class Names:
                 raise place.error(f"{name} is a function, whose argument needs brackets: write {name}(…)")
             if name not in self.stated:
                 raise place.error(
-                    f"{name} is a constant in some languages and a plain name in others: write pi, I or exp(1) "
-                    "for the constant, or declare the name in variables:"
+                    f"{name} is a constant in some languages and a plain name in others: write pi, I or "
+                    "exp(1) for the constant, or declare the name in variables:"
                 )
         for name, place in usage.called.items():
             if name not in usage.plain and name not in self.stated:
                 raise place.error(
-                    f"{name}(…) may be a function or a product: write {name}*(…) for a product, and {name}[1] for an "
-                    f"index. The functions, of constants only, are {', '.join(FUNCTIONS)}"
+                    f"{name}(…) may be a function or a product: write {name}*(…) for a product, and "
+                    f"{name}[1] for an index. Functions, of constants only: {', '.join(FUNCTIONS)}"
                 )
         for name, place in usage.suffixes.items():
             if name in self.used and name not in self.stated:
                 raise place.error(
-                    f"{name} is the imaginary unit here, but elsewhere it stands alone, as an unknown: write I for "
-                    f"the imaginary unit, or declare {name} in variables:"
+                    f"{name} is the imaginary unit here, but elsewhere it stands alone, as an unknown: "
+                    f"write I for the imaginary unit, or declare {name} in variables:"
                 )
         for name, (place, number) in usage.exponents.items():
             if name in present:
                 mantissa, _, exponent = number.partition(name[0])
                 raise place.error(
-                    f"{number} may be {mantissa}*10^({exponent}) or {mantissa}*{name[0]}{exponent}, since {name} is "
-                    "a name here: write the one that you mean"
+                    f"{number} may be {mantissa}*10^({exponent}) or {mantissa}*{name[0]}{exponent}, "
+                    f"since {name} is a name here: write the one that you mean"
                 )
         for name, places in usage.fortran.items():
             if name not in usage.plain and name not in self.stated:

@@ -24,7 +24,7 @@ def read_phc(source: Source, document: Document) -> None:
     for found in range(count):
         if not (end := source.text.find(";", end) + 1):
             raise source.at(len(source.text)).error(
-                f"the first line announces {count} polynomials, each ending in ;, but there are only {found}: "
+                f"the first line announces {count} polynomials, each ending in ;, but there are {found}: "
                 "the file is cut short (if it is no PHCpack file, give --input-format native)"
             )
     parser = ExpressionParser(

@@ -48,9 +48,7 @@ class StatementParser(ExpressionParser):
             if token.kind in OPERAND_STARTS or (is_sign and self.dialect.spaces_separate):
                 return True
             if is_sign and self.lists[-1] not in self.with_commas:
-                raise self.error(
-                    "this line may continue the entry above or start a new one: separate entries by commas"
-                )
+                raise self.error("this line may continue the entry above or start a new one: use commas")
         stands_apart = token.kind in OPERAND_STARTS or (is_sign and self.peek().gap == TOUCHING)
         if token.gap == SPACE and in_square and stands_apart and self.dialect.spaces_separate is None:
             raise self.error(
@@ -167,7 +165,7 @@ class StatementParser(ExpressionParser):
         return difference(left, self.expression())
 
     def _wrapper_arguments(self, wrapper: str, end: int) -> None:
-        """What follows the equations in a call: the unknowns, and in Julia their groups and the parameters."""
+        """What follows the equations in a call: the unknowns, and in Julia groups and parameters."""
         keyword, unknowns = "variables", []
         while self._skip_separators() and self.index < end:
             start = self.token

@@ -18,7 +18,7 @@ SEPARATION = 10  # clusters count as such only if they are this many times farth
 def cluster_centres(
     quotient: Quotient, simple: np.ndarray, multiplicities: list[int], rng: np.random.Generator
 ) -> list[tuple[np.ndarray, int]]:
-    """Given all simple roots and the others' multiplicities, estimate the others. Empty if that is unclear."""
+    """Given all simple roots and the others' multiplicities, estimate the others. Empty if unclear."""
     with stage("clustered Schur form", f"{len(multiplicities)} multiple roots"):
         weights = rng.standard_normal(len(quotient.matrices))
         balanced, (scales, _) = scipy.linalg.matrix_balance(

@@ -17,7 +17,7 @@ FIRST_BITS = 256  # up to here FLINT's cost is mostly Python's overhead, so fewe
 
 
 def decisive_bits(problem: Problem) -> int:
-    """A precision at which equations that hold are taken to hold exactly. Long coefficients can miss narrowly."""
+    """Equations that hold to this precision are taken to hold. Long coefficients can miss narrowly."""
     return FIRST_BITS + 4 * problem.height + max(problem.degrees, default=0)
 
 

@@ -11,29 +11,37 @@ from flint import ctx, fmpq
 from polysolve_cli.arithmetic import balls, polynomials
 from polysolve_cli.arithmetic.balls import BallPolynomials
 from polysolve_cli.arithmetic.polynomials import Polynomial
-from polysolve_cli.problem import Problem, random_hyperplane
+from polysolve_cli.problem import Problem, random_number
 from polysolve_cli.roots.floating import FloatPolynomials
 from polysolve_cli.roots.isolation import isolate_in_balls
 from polysolve_cli.roots.krawczyk import Box, SquareSystem
 
 MAX_ROUNDS = 4
 MAX_UNKNOWNS = 40  # each round doubles them
-# The cluster's centre is good to about 1e-10, so singular values fall clearly to one side of this. A
-# wrong rank only makes the refinement fail.
-RANK_THRESHOLD = 1e-6
+# A cluster's centre is good to about 1e-10, and on most systems the Jacobian's true singular values are
+# above 1e-3. Those between may be either, so each line is tried: a wrong rank only makes the refinement fail.
+RANK_THRESHOLDS = (1e-7, 1e-10, 1e-4)
+SMALLEST_SIZE = 0.25  # of a coordinate, in sizing terms: those that vanish at the root count too
+NEARLY_REAL = 1e-7  # as a start only; the refinement decides
 
 
 def refine_multiple(problem: Problem, centre: np.ndarray, bits: int, rng: np.random.Generator) -> Box | None:
     """Enclose the point near `centre` at which the equations hold and their Jacobian is singular."""
-    equations, point = list(problem.equations), centre
-    if problem.is_real and np.abs(centre.imag).max() < RANK_THRESHOLD * max(1, np.abs(centre).max()):
-        point = centre.real
+    if problem.is_real and np.abs(centre.imag).max() < NEARLY_REAL * max(1, np.abs(centre).max()):
+        centre = centre.real
+    return next(filter(None, (_deflate(problem, centre, t, bits, rng) for t in RANK_THRESHOLDS)), None)
+
+
+def _deflate(
+    problem: Problem, point: np.ndarray, threshold: float, bits: int, rng: np.random.Generator
+) -> Box | None:
+    equations = list(problem.equations)
     for rounds in range(MAX_ROUNDS + 1):
         jacobian = _balanced_jacobian(equations, point)
         if not np.isfinite(jacobian).all():
             return None
         _, singular_values, right = np.linalg.svd(jacobian)
-        kernel = right[singular_values < RANK_THRESHOLD].conj().T
+        kernel = right[singular_values < threshold].conj().T
         if not kernel.size:
             box = _refine(equations, jacobian, point, bits, problem.is_real) if rounds else None
             return box and box[: problem.size]
@@ -47,7 +55,7 @@ def _balanced_jacobian(equations: list[Polynomial], point: np.ndarray) -> np.nda
     """Each row is divided by the size of its terms, so that a small entry means cancellation."""
     system = FloatPolynomials(equations, len(point))
     jacobian = system(point[None])[1][0]
-    sizes = system.sizes(np.maximum(np.abs(point), np.abs(point).max() / 8 + 1 / 8)[None])[1][0].max(axis=1)
+    sizes = system.sizes(np.maximum(np.abs(point), SMALLEST_SIZE)[None])[1][0].max(axis=1)
     jacobian /= np.where(sizes > 0, sizes, 1)[:, None]
     return jacobian if jacobian.imag.any() else jacobian.real
 
@@ -63,11 +71,14 @@ def _deflated(
         )
         for f in equations
     ]
-    planes = [random_hyperplane(2 * size, range(size, 2 * size), rng) for _ in range(kernel.shape[1])]
-    normals = np.array(
-        [[float(h[polynomials.unit(2 * size, size + i)]) for i in range(size)] for h in planes]
-    )
-    direction = kernel @ np.linalg.solve(normals @ kernel, np.ones(len(planes)))
+    # A generic vector of the kernel, pinned down by the coordinates in which the kernel is strongest.
+    pinned = scipy.linalg.qr(kernel.T, mode="r", pivoting=True)[1][: kernel.shape[1]].tolist()
+    values = [random_number(rng) for _ in pinned]
+    planes = [
+        polynomials.unknown(2 * size, size + i) | {(0,) * 2 * size: -v}
+        for i, v in zip(pinned, values, strict=True)
+    ]
+    direction = kernel @ np.linalg.solve(kernel[pinned], np.array(values, float))
     kept = [polynomials.extended(f, (0,) * size) for f in equations]
     return kept + [f for f in along if f] + planes, np.concatenate([point, direction])
 

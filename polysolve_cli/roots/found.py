@@ -36,7 +36,7 @@ def overlapping_pairs(boxes: Sequence[Sequence[acb]]) -> Iterator[tuple[int, int
         return
     direction = [acb(*pair) for pair in np.random.default_rng(0).uniform(1, 2, (len(boxes[0]), 2)).tolist()]
     with ctx.workprec(64):
-        shadows = [sum(map(acb.__mul__, direction, box)).real for box in boxes]
+        shadows = [sum(map(acb.__mul__, direction, box), acb(0)).real for box in boxes]
         lows, highs = [s.lower() for s in shadows], [s.upper() for s in shadows]
     open_boxes: list[int] = []
     for k in sorted(range(len(boxes)), key=lows.__getitem__):

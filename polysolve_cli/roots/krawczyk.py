@@ -93,7 +93,7 @@ def certify_doubles(system: SquareSystem, points: np.ndarray) -> list[Box | None
     passed = (np.abs(corrections) + errors < radii).all(axis=1)
 
     boxes: list[Box | None] = [None] * len(points)
-    is_real, has_zero = ~points.imag.any(axis=1), ~points.all(axis=1)
+    is_real, has_zero = np.array([~points.imag.any(axis=1), ~points.all(axis=1)]).tolist()
     with ctx.workprec(RESIDUAL_BITS):
         for k in np.flatnonzero(passed).tolist():
             moves = zip(centres[k], corrections[k].tolist(), errors[k].tolist(), strict=True)

@@ -8,6 +8,7 @@ conditioned here as a simple one. It takes three products of a matrix and a vect
 from collections.abc import Sequence
 from functools import reduce
 from operator import add, mul
+from typing import TypeAlias
 
 import numpy as np
 from flint import acb, acb_mat, acb_poly, arb_mat
@@ -18,7 +19,7 @@ from polysolve_cli.roots.univariate import polynomial_roots
 
 NEAR_INTEGER = 1e-6  # residues are the multiplicities; farther from an integer, the precision was too low
 
-Matrix = arb_mat | acb_mat
+Matrix: TypeAlias = arb_mat | acb_mat
 Estimates = list[tuple[list[acb], int]]
 
 

@@ -67,9 +67,10 @@ class Worker:
         partial, start = None, time.monotonic()
         looked = start + (0 if job.options.max_memory else UNWATCHED_SECONDS)
         while True:
-            kind, payload = "", None
-            with suppress(queue.Empty):
+            try:
                 kind, payload = self._messages.get(timeout=WATCH_INTERVAL)
+            except queue.Empty:
+                kind = "silence"
             if kind == "result":
                 return payload
             if kind == "failure":
@@ -143,5 +144,5 @@ def _over_memory(pid: int, limit: int | None) -> str | None:
     limit = limit or memory.default_limit()
     with suppress(psutil.Error):
         if psutil.Process(pid).memory_info().rss > limit + INTERPRETER_BYTES:
-            return f"the work outgrew the limit of {memory.format_size(limit)} of memory: try a higher --max-memory"
+            return f"the work outgrew {memory.format_size(limit)} of memory: try a higher --max-memory"
     return None

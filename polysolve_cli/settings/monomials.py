@@ -1,4 +1,4 @@
-"""The monomials of the paper's resultant map in each setting. Nothing else tells the four algorithms apart."""
+"""The monomials of the paper's resultant map in each setting: all that tells its algorithms apart."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -78,7 +78,7 @@ def dense_layout(problem: Problem) -> Layout:
 def toric_layout(supports: Sequence[np.ndarray]) -> Layout:
     """Algorithm 2: the lattice points in slightly shifted Minkowski sums of the Newton polytopes."""
     size = len(supports)
-    box = math.prod(int(w) + 2 for w in sum(np.ptp(s, axis=0) for s in supports))
+    box = math.prod(int(w) + 2 for w in np.sum([np.ptp(s, axis=0) for s in supports], axis=0))
     if size > MAX_HULL_DIMENSION or box > MAX_BOX_POINTS:
         raise UnsuitableError("the Newton polytopes are too large to list their lattice points")
     simplex = np.vstack([np.zeros(size, np.int64), np.eye(size, dtype=np.int64)])

@@ -20,7 +20,7 @@ def balancing_powers(equations: Sequence[Polynomial], size: int) -> list[int]:
 
 
 def equation_power(f: Polynomial, powers: Sequence[int]) -> int:
-    """After x = 2^powers·y, dividing by 2 to this power brings the largest coefficient to between 1/2 and 1."""
+    """After x = 2^powers·y, the largest coefficient is between 1/2 and 1 times 2 to this power."""
     sizes = np.array([exact.log2_size(c) for c in f.values()])
     return int(np.ceil((sizes + np.array(list(f), np.int64) @ np.array(powers, np.int64)).max()))
 

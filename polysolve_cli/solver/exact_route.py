@@ -1,4 +1,4 @@
-"""The route for any problem with finitely many roots: replay its modular Gröbner basis ever more precisely."""
+"""The route for any problem with finitely many roots: replay its Gröbner basis ever more precisely."""
 
 import math
 from collections.abc import Iterator

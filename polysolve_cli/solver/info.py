@@ -147,6 +147,6 @@ def _regularity(space: Space, context: Context, census: Census | None) -> int | 
         return PolysolveError("is for --setting proj")
     if problem.nonzero or (census and (census.dimension > 0 or not census.is_faithful)):
         return PolysolveError("is for finitely many roots, exact constants and no denominators")
-    return census and regularity(
-        problem, census.count, context.rng, context.options.max_memory, SECONDS_PER_FIGURE
-    )
+    if census is None:
+        return None
+    return regularity(problem, census.count, context.rng, context.options.max_memory, SECONDS_PER_FIGURE)

@@ -47,8 +47,8 @@ def find_near_roots(problem: Problem, context: Context, tolerance: float) -> Fin
         if not np.isfinite(points).all():
             obstacle = Notice("range", "some candidates lie outside the range of doubles, and were not tried")
         fit = _Fit(problem)
-        points = fit.distinct_within(fit.minimise(points[np.isfinite(points).all(axis=1)]), tolerance)
-        roots = found.distinct(fit.polish(point, context.target_bits) for point in points)
+        minima = fit.distinct_within(fit.minimise(points[np.isfinite(points).all(axis=1)]), tolerance)
+        roots = found.distinct(fit.polish(point, context.target_bits) for point in minima)
     return Findings(roots, is_settled=obstacle is None, is_approximate=True, obstacle=obstacle)
 
 

@@ -39,7 +39,7 @@ def hints(space: Space, status: str, options: Options) -> Iterator[Notice]:
     if status == "infinite" and (lookalikes := [name for name in system.variables if name in LOOKS_CONSTANT]):
         yield Notice(
             "try_constant",
-            f"{lookalikes[0]} is read as an unknown: for the constant, write {LOOKS_CONSTANT[lookalikes[0]]}",
+            f"{lookalikes[0]} is an unknown here: the constant is {LOOKS_CONSTANT[lookalikes[0]]}",
         )
     if options.tolerance and len(problem.equations) <= problem.size:
         yield Notice(
@@ -53,7 +53,7 @@ def about_printing(roots: Sequence[Root], options: Options) -> Iterator[Notice]:
     if any(isinstance(part, Decimal) and not -307 <= part.adjusted() <= 307 for part in parts):
         yield Notice(
             "outside_double_range",
-            "some coordinates lie outside a double's range: a program that reads them as doubles gets 0 or infinity",
+            "some coordinates lie outside a double's range: read as doubles, they are 0 or infinite",
         )
     if len({tuple(root.values.values()) for root in roots}) < len(roots):
         yield Notice(
@@ -78,7 +78,7 @@ def about_rounding(space: Space, roots: Sequence[Enclosure]) -> Iterator[Notice]
     if count := _crowded(points, min(CLOSE_AT_MOST, CLOSE_FACTOR * rounding**0.5)):
         yield Notice(
             "rounding_close_roots",
-            f"{count} roots nearly coincide with another. {cause}, the rounding may have split a multiple root",
+            f"{count} roots nearly coincide. {cause}, the rounding may have split a multiple root",
         )
 
 

@@ -102,9 +102,9 @@ class Planner:
         allowed = memory.format_size(self.context.options.max_memory or memory.default_limit())
         count = str(roots) if roots < 10**18 else f"about 1e{math.log10(roots):.0f}"
         return LimitError(
-            f"the root bound is {count}, which needs about {memory.format_size(needed)} of memory; the limit is "
-            f"{allowed}. Try a higher --max-memory; --method groebner, if you expect far fewer roots; or a "
-            "homotopy solver, which holds one root at a time"
+            f"the root bound is {count}, which needs about {memory.format_size(needed)} of memory; "
+            f"the limit is {allowed}. Try a higher --max-memory; --method groebner, if you expect far fewer "
+            "roots; or a homotopy solver, which holds one root at a time"
         )
 
     def _may_reach_bezout(self) -> bool:

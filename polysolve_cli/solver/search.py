@@ -115,7 +115,7 @@ class Search:
             self._seek_stragglers(starts, missing)
 
     def _seek_stragglers(self, starts: np.ndarray, missing: int) -> None:
-        """The worst estimates may have led to a neighbour's root. Trying around them is cheaper than eigenvalues."""
+        """The worst estimates may have led to a neighbour's root. Trying around them costs little."""
         ends = np.array([root.box for root in self.simple], complex)
         direction = self.context.rng.standard_normal(self.problem.size)
         shadows = ends @ direction

@@ -5,7 +5,8 @@ from fractions import Fraction
 # x² + y² = 5 and x·y = 2, with x and y under the given names.
 SAMPLES = {
     "native": "VARIABLES : x, y\nParameters: a = 5, b = a - 3 # two\nx^2 +\n  y**2 = a; 2x y = 2b\n",
-    "constants": "x^2 + y^2 = sqrt(25)*sin(pi/2) + exp(log(1)) - 1 + (1+2i)*(1-2j) - 5, x*y = 8^(1/3) + √4 - 2",
+    "constants": "x^2 + y^2 = sqrt(25)*sin(pi/2) + exp(log(1)) - 1 + (1+2i)*(1-2j) - 5,"
+    " x*y = 8^(1/3) + √4 - 2",
     "semicolons": "x^2 + y^2\n - 5;\nx*y\n-2;\n",
     "pdf": "x² + y²\u00a0− 5\n𝑥·y = 2\n",
     "phc": "2\n x**2 + y^2\n - 5.0E+00;\n x*y - (2 + 0*i);\nTITLE : text; with (semicolons\n",
@@ -41,6 +42,8 @@ def printed(system, names):
 
     listed, functions = ", ".join(names), [f"f{k}" for k in range(len(system))]
     assignments = "".join(f"{f} = {text};\n" for f, text in zip(functions, each(), strict=True))
+    rationals = each(power="**", number=lambda q: f"Rational({q.numerator}, {q.denominator})")
+    slashed = each(number=lambda q: f"{q.numerator}//{q.denominator}")
     raised = str.maketrans({"-": "−", "*": "·"})
     return {
         "native": f"variables: {listed}\n" + ";\n".join(each(times=" ", number=lambda q: f"({q})")),
@@ -48,9 +51,9 @@ def printed(system, names):
         "phc": f"{len(system)} {len(names)}\n" + "".join(f"{text};\n" for text in each(power="**")),
         "bertini": f"variable_group {listed};\nfunction {', '.join(functions)};\n{assignments}END;",
         "msolve": f"{listed}\n0\n" + ",\n".join(each()) + "\n",
-        "sympy": f"[{', '.join(each(power='**', number=lambda q: f'Rational({q.numerator}, {q.denominator})'))}]",
+        "sympy": f"[{', '.join(rationals)}]",
         "mathematica": "{" + ", ".join(f"{text} == 0" for text in each(times=" ")) + "}",
         "maple": "sys := [" + ", ".join(f"{text} = 0" for text in each()) + "];",
-        "julia": f"@var {' '.join(names)}\nSystem([{', '.join(each(number=lambda q: f'{q.numerator}//{q.denominator}'))}])",
+        "julia": f"@var {' '.join(names)}\nSystem([{', '.join(slashed)}])",
         "matlab": f"syms {' '.join(names)}\nF = [{'; '.join(each(power='.^', times='.*'))}];",
     }

@@ -132,8 +132,13 @@ def test_a_sweep_through_changes_in_the_count(tmp_path):
     )
     found = records(run("batch", "system", "--sweep", "values.csv", "-f", "json", cwd=tmp_path).stdout)
     assert [(r["row"], r["status"], r["counts"]["distinct"]) for r in found] == [
-        (1, "finite", 2), (2, "finite", 1), (3, "finite", 1), (4, "infinite", 0), (5, "none", 0), (6, "error", 0),
-    ]  # fmt: skip
+        (1, "finite", 2),
+        (2, "finite", 1),
+        (3, "finite", 1),
+        (4, "infinite", 0),
+        (5, "none", 0),
+        (6, "error", 0),
+    ]
     assert [r["parameters"]["c"] for r in found[:2]] == [0.2, "1/5"]
     lines = run(
         "batch", "system", "--sweep", "values.csv", "--positive", "-f", "csv", cwd=tmp_path
@@ -169,6 +174,10 @@ def sweep(tmp_path, content):
 )
 def test_values_from_a_spreadsheet(tmp_path, content):
     assert sweep(tmp_path, content) == [{"a": "1.5", "b": "-2e-3"}]
+
+
+def test_a_spreadsheets_error_cell_is_no_comment(tmp_path):
+    assert sweep(tmp_path, "# a note\na,b\n#DIV/0!,1\n") == [{"a": "#DIV/0!", "b": "1"}]
 
 
 def test_one_column_with_decimal_commas(tmp_path):

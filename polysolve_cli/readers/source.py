@@ -9,6 +9,7 @@ from polysolve_cli.errors import InputError, LimitError, PolysolveError
 from polysolve_cli.readers.limits import MAX_FILE_BYTES
 
 HARD_BREAK = "\x1e"  # between equations given one by one: nothing continues across it
+SNIFF_LENGTH = 4000  # enough to tell text from other data
 CONTEXT_WIDTH = 36  # characters shown on each side of a caret, so that the excerpt fits a terminal
 
 _MARKS = [
@@ -18,6 +19,7 @@ _MARKS = [
     (codecs.BOM_UTF16_BE, "utf-16"),
 ]
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x1f]")
+_COLOUR = re.compile(r"\x1b\[[0-9;]*m")  # in what was copied from a terminal
 _LINE_END = re.compile("\r+\n|[\r\x85\u2028\u2029]")
 
 
@@ -71,7 +73,7 @@ def check_size(size: int, name: str) -> None:
 def decode(data: bytes, name: str) -> str:
     """UTF-8, UTF-16 or UTF-32 with or without a mark; failing those, Windows-1252 or Latin-1."""
     marked = [encoding for mark, encoding in _MARKS if data.startswith(mark)]
-    head = data[:4000]
+    head = data[:SNIFF_LENGTH]
     if not marked and 4 * head.count(0) > len(head):
         marked = ["utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"]
     for encoding in marked[:1] or ["utf-8", "cp1252", "latin-1"]:
@@ -79,13 +81,16 @@ def decode(data: bytes, name: str) -> str:
             text = data.decode(encoding).rstrip("\x1a")  # DOS ends a file so
         except UnicodeDecodeError:
             continue
-        if not _CONTROL.search(text):
-            return tidy(text)
+        text = tidy(text)
+        if not (stray := _CONTROL.search(text)):
+            return text
+        if len(_CONTROL.findall(text[:SNIFF_LENGTH])) <= 2:  # text, but for a stray character
+            raise Source(name, text).at(stray.start()).error(f"remove the control character {stray[0]!r}")
     raise InputError(f"{name} is not a text file: save the equations as plain text")
 
 
 def tidy(text: str) -> str:
-    return _LINE_END.sub("\n", text.removeprefix("\ufeff"))
+    return _LINE_END.sub("\n", _COLOUR.sub("", text.removeprefix("\ufeff")))
 
 
 def blank(text: str) -> str:

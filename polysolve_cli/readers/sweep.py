@@ -54,7 +54,7 @@ def _rows(text: str, delimiter: str, path: str) -> list[Row]:
         rows = [(reader.line_num, [cell.strip().strip("\ufeff\u200b") for cell in row]) for row in reader]
     except csv.Error as error:
         raise InputError(f"{path}:{reader.line_num}: {error}") from None
-    is_empty = re.compile(rf"[\s{DELIMITERS}]*|#.*|(?i:sep=.?)", re.DOTALL).fullmatch
+    is_empty = re.compile(rf"[\s{DELIMITERS}]*|# .*|(?i:sep=.?)", re.DOTALL).fullmatch
     return [(line, row) for line, row in rows if not is_empty("".join(row))]
 
 
@@ -75,7 +75,8 @@ def _find_header(
     if not scores[best]:
         line, row = tables[","][0] if tables[","] else tables[best[0]][0]
         raise InputError(
-            f"{path}:{line}: the header {', '.join(map(repr, row))} names no parameter of the system"
+            f"{path}:{line}: the header {', '.join(map(repr, row))} names no parameter of the system "
+            "(upper and lower case differ)"
         )
     return best
 

@@ -13,6 +13,7 @@ from polysolve_cli.quotient import Quotient
 from polysolve_cli.roots.eigen import combination
 
 SEPARATION = 10  # clusters count as such only if they are this many times farther apart than they are wide
+NEIGHBOURHOOD = 1000  # in a cluster's widths; taking in more simple roots than needed does no harm
 
 
 def cluster_centres(
@@ -28,10 +29,10 @@ def cluster_centres(
         if not np.iscomplexobj(triangle):
             triangle, vectors = scipy.linalg.rsf2csf(triangle, vectors)
         eigenvalues = np.diagonal(triangle)
-        unclaimed = np.full(len(eigenvalues), True)
-        for value in simple @ weights:
-            unclaimed[np.where(unclaimed, np.abs(eigenvalues - value), np.inf).argmin()] = False
-        places = np.flatnonzero(unclaimed)
+        owners = np.full(len(eigenvalues), -1)  # the simple root to which an eigenvalue belongs
+        for k, value in enumerate(simple @ weights):
+            owners[np.where(owners < 0, np.abs(eigenvalues - value), np.inf).argmin()] = k
+        places = np.flatnonzero(owners < 0)
         clusters = [places[members] for members in _split(eigenvalues[places], len(multiplicities))]
         if sorted(map(len, clusters)) != sorted(multiplicities):
             return []
@@ -39,10 +40,14 @@ def cluster_centres(
         (reorder,) = get_lapack_funcs(("trsen",), (triangle,))
         centres = []
         for cluster in clusters:
-            selected = np.isin(np.arange(len(eigenvalues)), cluster)
-            span = reorder(selected, triangle, vectors, job="N")[1][:, : len(cluster)]
+            # A simple root close by spoils the trace of the cluster alone, but not that of both together.
+            distances = np.abs(eigenvalues - eigenvalues[cluster].mean())
+            neighbours = (owners >= 0) & (distances < NEIGHBOURHOOD * distances[cluster].max())
+            selected = neighbours | np.isin(np.arange(len(eigenvalues)), cluster)
+            span = reorder(selected, triangle, vectors, job="N")[1][:, : selected.sum()]
             left, right = span.conj() / scales[:, None], span * scales[:, None]
-            centre = np.array([(left * (m @ right)).sum() for m in quotient.matrices]) / len(cluster)
+            traces = np.array([(left * (m @ right)).sum() for m in quotient.matrices])
+            centre = (traces - simple[owners[neighbours]].sum(axis=0)) / len(cluster)
             centres.append((centre, len(cluster)))
         return centres
 

@@ -89,7 +89,7 @@ def _input(system: object, directives: tuple[str, ...]) -> Input:
         return Input(os.fspath(system), path=os.fspath(system), equations=directives)
     if isinstance(system, bytes):
         return Input("<text>", content=system, equations=directives)
-    if system is None:
+    if system is None or isinstance(system, Mapping):
         raise InputError("give text, a path, or a list of equations")
     try:
         equations = tuple(system)  # type: ignore[arg-type, var-annotated]

@@ -1,5 +1,6 @@
 """How much memory the work may take, checked before it is allocated."""
 
+import math
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
@@ -36,7 +37,7 @@ def require(needed: float, limit: int | None, what: str) -> None:
 
 def format_size(size: float) -> str:
     if size > 2**70:
-        return "over a billion TB"
+        return f"1e{math.log10(size) - 12:.0f} TB"
     for unit in ("bytes", "kB", "MB", "GB"):
         if size < 1000:
             return f"{size:.3g} {unit}"

@@ -9,7 +9,7 @@ import pytest
 from benchmarks import systems
 from polysolve_cli import InputError
 from polysolve_cli.readers.sweep import read_sweep
-from tests.support.product import run, start, wait_for
+from tests.support.product import PATIENCE, run, start, wait_for
 
 ENDLESS = systems.native_text(systems.cyclic(9))
 
@@ -96,11 +96,11 @@ def test_an_interrupt_leaves_no_worker(tmp_path):
     wait_for(lambda: len(psutil.Process(process.pid).children()) == 2)
     children = psutil.Process(process.pid).children()
     process.send_signal(signal.SIGINT)
-    assert (process.communicate()[1], process.returncode) == ("", 130)
+    assert (process.communicate(timeout=PATIENCE)[1], process.returncode) == ("", 130)
     assert not any(child.is_running() for child in children)
 
 
-@pytest.mark.parametrize("suffix", ["jsonl", "csv"])
+@pytest.mark.parametrize("suffix", ["jsonl", "csv", "log"])
 def test_resume_after_a_cut_anywhere(folder, suffix):
     output = folder / f"out.{suffix}"
     run("batch", folder, "-o", output)

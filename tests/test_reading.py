@@ -77,6 +77,19 @@ def test_random_text_gives_a_system_or_a_clean_error(seed):
         ("(x\n+ y)", "x + y"),
         ("variables: x_1\nx₁² + 2⁰", "x_1^2 + 1"),
         ("\x1b[32mx\x1b[0m - 1", "x - 1"),
+        ("x + y = 3\ny = [x^2 - 1]\nx*y", "x + y = 3, y = x^2 - 1, x*y"),
+        ("variables: x, y\nx + y = 3\ny = [x^2 - 1]", "x + y = 3, y = x^2 - 1"),
+        ("x + y = 3\ny = [x^2 - 1]", "x + y = 3, y = x^2 - 1"),
+        ("[H]*[B] = 2\nc = [H]\nc = 3", "H*B = 2, c = H, c = 3"),
+        ("F = [x^2 - 1]", "x^2 - 1"),
+        ("# mine\n2 # two\nx - 1;\ny - 2;", "x - 1, y - 2"),
+        ("# mine\nx,y\n0\nx - 1,\ny - 2\n", "x - 1, y - 2"),
+        ("syms x y\nf = x - 1; g = y - 2;\nsolve(f, g, x == 1, x, y)", "x - 1, y - 2, x - 1"),
+        ("f = x - 1; g = y - 2; F = [f, g]", "x - 1, y - 2"),
+        ("r = 2; eqs = {x == r E}", "x = 2*exp(1)"),
+        ("eq := x = 1: sys := {eq, y = 2}: solve(sys, {x, y});", "x - 1, y - 2"),
+        ("F = [x(1)^2 - 1; x(2) - j]; % two", "x[1]^2 - 1, x[2] - I"),
+        ("NSolve[{x == 2}, {x}, Complexes]", "x - 2"),
         ("2πx", "variables: x\n2*pi*x"),
         ("[x + 1]^2", "(x + 1)^2"),
         ("x - (sqrt(2) + sqrt(3))^2 + sqrt(24)", "x - 5"),
@@ -137,6 +150,16 @@ def test_ordinary_names_in_natural_order():
         ("1 = 1", ["no unknowns"]),
         (b"\x89PNG\r\n\x1a\n\0\0", ["not a text file"]),
         (b"x +\0 1", ["1:4", "control character"]),
+        ("x + y = 4   (1)\nx*y = 1   (2)", ["factor", "number"]),
+        ("(1) x + y = 4", ["factor", "number"]),
+        ("1. x + y = 4", ["factor", "number"]),
+        ("x,y\nx + y - 5,\nx*y - 1", ["unknowns or equations"]),
+        ("x = 1.0d0", ["Fortran"]),
+        ("@var x\nf = x^2 - 1", ["add a list such as [f]"]),
+        ("@var x a\nSystem([x^2 - a], [x], [a])", ["-p a=VALUE"]),
+        ("Solve[{x^2 == 2}, x, Integers]", ["not understood"]),
+        ("Poly(x**2 - 3, x, domain='GF(7)')", ["domain"]),
+        ("x = cos(30°)", ["pi/180"]),
         ("parameters: a\nx - a", ["-p a=VALUE"]),
         ("parameters: a = x\nx - a", ["no unknown"]),
         ("groups: x | x, y\nx, y", ["exactly one group"]),
@@ -193,6 +216,10 @@ def test_bertinis_groups_keep_their_kind():
 def test_flags_override_directives():
     system = read("setting: toric\nparameters: a = 1, b = 2a\nx - b", setting="proj", parameters={"a": "1/3"})
     assert (system.setting, system.equations) == ("proj", read("x - 2/3").equations)
+
+
+def test_an_indented_line_that_starts_anew_draws_a_warning():
+    assert [warning.code for warning in read("x^2 + y^2\n    -2*x*y = 1").warnings] == ["indented_line"]
 
 
 def test_an_undeclared_i_among_capitals_draws_a_warning():

@@ -18,7 +18,7 @@ from polysolve_cli.running.jobs import Job
 from polysolve_cli.running.worker import StoppedError, after_stop
 from polysolve_cli.writers.csv_output import text_cell
 from polysolve_cli.writers.table import solution_table
-from tests.support.product import COMMAND, EXAMPLES, run, run_json, start, wait_for
+from tests.support.product import COMMAND, EXAMPLES, PATIENCE, run, run_json, start, wait_for
 
 CIRCLE = EXAMPLES / "circle.txt"
 
@@ -167,7 +167,11 @@ def test_an_interrupt_leaves_no_worker(endless, number, code):
     (child,) = wait_for(psutil.Process(process.pid).children)
     wait_for(lambda: child.cpu_times().user > 0.5)
     process.send_signal(number)
-    assert (process.communicate(), process.returncode, child.is_running()) == (("", ""), code, False)
+    assert (process.communicate(timeout=PATIENCE), process.returncode, child.is_running()) == (
+        ("", ""),
+        code,
+        False,
+    )
 
 
 def test_the_timeout(endless):

@@ -28,6 +28,10 @@ def codes(solution):
     [
         ("x^2 = 4, 0, 3x^2 = 12", "proved", [(-2, 1), (2, 1)]),
         ("x^2 - 1, x^3 - 1", "modular", [(1, 1)]),
+        ("(x - 1)*(x - 2), (x - 1 - exp(-200))*(x - 2)*(x + 5)", "modular", [(2, 1)]),
+        ("(x - 1)^2*(x - 2), (x - 1)^2*(x - 2 - exp(-1000))*(x + 5)", "modular", [(1, 2)]),
+        ("x = (2 + 11*I)^(1/3) + (2 - 11*I)^(1/3)", "proved", [(4, 1)]),
+        ("x^400*(x - 1)", "modular", [(0, 400), (1, 1)]),
         ("x^3, y^2", "modular", [(0, 0, 6)]),
         ("x^2, x*y, y^2", "modular", [(0, 0, 3)]),
         ("(x^2 - 1)/(x - 1)", "modular", [(-1, 1)]),
@@ -106,6 +110,52 @@ def test_samples_lie_on_the_largest_component():
 def test_relations_among_constants_are_kept(equations, evidence, seed):
     solution = solve(equations, seed=seed)
     assert (solution.status, solution.evidence, solution.counts.found) == ("finite", evidence, 1)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_point_that_misses_by_1e_minus_120_is_no_root(seed):
+    solution = solve("x^2 - 1000x + 1, (y - 1)*(y - 2), (y - 1 - x^40)*(y - 2)*(y + 5)", seed=seed)
+    assert (solution.status, solution.array[:, 1].tolist()) == ("finite", [2, 2])
+
+
+@pytest.mark.parametrize(
+    "text", ["x = sqrt(1 - cos(1)^2), x^2 = sin(1)^2", "x^2 - 2x*sqrt(1 - cos(1)^2) + sin(1)^2"]
+)
+def test_a_hidden_relation_gives_no_false_answer(text):
+    solution = solve(text)
+    assert (solution.status, codes(solution)) == ("incomplete", ["hidden_relation"])
+
+
+@pytest.mark.parametrize(
+    ("text", "real"), [("x^2 + y^2 = 2, x^2 + y = 2", 4), ("x^2 = 2, y = I*(x^2 - 2) + 1", 2)]
+)
+def test_many_digits_beside_parts_that_only_a_count_shows_to_be_zero(text, real):
+    solution = solve(text, digits=100)
+    assert (solution.status, solution.counts.real) == ("finite", real)
+
+
+def test_a_sum_of_many_fractions():
+    assert solve(" + ".join(f"1/(x - {k})" for k in range(40))).counts.real == 39
+
+
+@pytest.mark.parametrize(
+    ("text", "tolerance", "points"),
+    [
+        ("x - 1, x - 1.001, x - 5", 1e-2, []),
+        ("x - 1, x - 1.001, x - 1.002", 1e-2, [1.001]),
+        ("(x - 0.3)^6, (x - 0.3)^6*(x + 3)", 1e-3, [0.3]),
+        ("(x - 1)*(x - 1.00000001), (x - 1)*(x - 1.00000001)*(x + 2)", 1e-20, [1, 1.00000001]),
+        ("(x - 1e-20)*(x - 1)*(x - 2), (x - 1.00001e-20)*(x - 1.00001)*(x - 2.0001)", 1e-3, [1e-20, 1, 2]),
+    ],
+)
+def test_every_measurement_counts(text, tolerance, points):
+    solution = solve(text, tolerance=tolerance)
+    assert solution.status == "approximate"
+    np.testing.assert_allclose(solution.array.ravel(), points, rtol=1e-4)
+
+
+def test_measurements_that_leave_a_line_free_are_incomplete():
+    assert solve("x + y = 1, x + y = 1.0001, x + y = 1.0002", tolerance=1e-2).status == "incomplete"
 
 
 def test_the_other_square_root_is_not_confused_with_it():

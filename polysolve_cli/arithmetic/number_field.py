@@ -38,7 +38,7 @@ class NumberField:
 
         self.primitive = None
         algebraic = [a for a in atoms if a.is_algebraic]
-        if set(algebraic) & set(others) and math.prod(map(_degree_bound, algebraic)) <= MAX_PRIMITIVE_DEGREE:
+        if set(algebraic) & set(others) and _degree_bound(algebraic) <= MAX_PRIMITIVE_DEGREE:
             minimal, _, coordinates = sympy.primitive_element(algebraic, ex=True, polys=True)
             self.primitive = minimal.all_coeffs(), dict(zip(algebraic, coordinates, strict=True))
             others = [a for a in others if a not in algebraic]
@@ -139,13 +139,21 @@ def _as_power(atom: sympy.Expr) -> tuple[sympy.Expr, sympy.Rational]:
     return base**rest, rational
 
 
-def _degree_bound(atom: sympy.Expr) -> int:
-    if (turn := _turn(atom)) is not None:
-        return int(sympy.totient(turn.q))
-    base, exponent = _as_power(atom)
-    if base == atom:
-        return MAX_PRIMITIVE_DEGREE + 1
-    return exponent.q * math.prod(map(_degree_bound, _atoms(base)))
+def _degree_bound(atoms: Sequence[sympy.Expr]) -> int:
+    """Of the field that they generate: a tower with a step for each atom, nested ones included."""
+    steps: dict[sympy.Expr, int] = {}
+    waiting = list(atoms)
+    while waiting:
+        atom = waiting.pop()
+        base, exponent = _as_power(atom)
+        if (turn := _turn(atom)) is not None:
+            steps[atom] = int(sympy.totient(turn.q))
+        elif base == atom:
+            return MAX_PRIMITIVE_DEGREE + 1
+        else:
+            steps[base] = math.lcm(steps.get(base, 1), exponent.q)
+            waiting += _atoms(base)
+    return math.prod(steps.values())
 
 
 def _polynomial(coefficients: Sequence[sympy.Rational], prime: int) -> nmod_poly:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 
-from flint import fmpq, fmpq_mat
+from flint import fmpq, fmpq_mat, fmpq_poly
 
 from polysolve_cli.arithmetic import exact
 from polysolve_cli.arithmetic.exact import Number
@@ -52,6 +52,18 @@ def without(f: Polynomial, zeros: Sequence[int]) -> Polynomial:
 def extended(f: Polynomial, suffix: Exponents) -> Polynomial:
     """The polynomial times a monomial in new, trailing unknowns."""
     return {a + suffix: c for a, c in f.items()}
+
+
+def coefficient_list(f: Polynomial) -> list[Number]:
+    """Of a polynomial in one unknown, from the constant up."""
+    return [f.get((k,), fmpq(0)) for k in range(degree(f) + 1)]
+
+
+def are_coprime(f: Polynomial, g: Polynomial) -> bool:
+    """True only for rational polynomials in one unknown that have no common root."""
+    if len(next(iter(f))) > 1 or not all(map(exact.is_rational, [*f.values(), *g.values()])):
+        return False
+    return bool(fmpq_poly(coefficient_list(f)).gcd(fmpq_poly(coefficient_list(g))).degree() == 0)
 
 
 def conjugate(f: Polynomial) -> Polynomial:

@@ -36,7 +36,7 @@ class Symbolic(Constant):
         return value
 
     def conjugate(self) -> Number:
-        return self if self.ball().imag.is_zero() else from_sympy(sympy.conjugate(self.expression))
+        return self if self.ball().imag.is_zero() else from_sympy(_mirrored(self.expression))
 
     def height(self) -> int:
         rationals = self.expression.atoms(sympy.Rational)
@@ -87,6 +87,19 @@ def pi() -> Number:
     return Symbolic(sympy.pi)
 
 
+def _mirrored(expression: sympy.Expr) -> sympy.Expr:
+    """The conjugate in the same radicals. SymPy's own rewrites them, which hides how the two are related."""
+    if not expression.args:
+        return -expression if expression == sympy.I else expression
+    first, *rest = map(_mirrored, expression.args)
+    if expression.is_Pow and not expression.exp.is_Integer or isinstance(expression, sympy.log):
+        value = _enclose(first, 1024)
+        if value.real < 0 and value.imag.contains(0):  # on the branch cut
+            angle = -sympy.I * sympy.pi
+            return (-first) ** rest[0] * sympy.exp(angle * rest[0]) if rest else sympy.log(-first) + angle
+    return expression.func(first, *rest)
+
+
 def _classify(expression: sympy.Expr) -> Number:
     """The simplest type that holds the number."""
     re, rest = expression.as_coeff_Add()
@@ -126,7 +139,7 @@ def _enclose(expression: sympy.Expr, bits: int) -> acb:
         if expression.is_Pow:
             return parts[0] ** parts[1]
         name = type(expression).__name__
-        if name in _BALL_METHODS or name == "conjugate":
+        if name in _BALL_METHODS:
             return getattr(parts[0], name)()
         raise InputError(f"cannot evaluate a constant that contains {name}")
 

@@ -1,21 +1,24 @@
-"""The number of BLAS threads."""
+"""BLAS threads, used only where they pay."""
 
 import os
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 
+WORTH_THREADS = (
+    0.2  # seconds of work; on less, finding the libraries and waking threads costs more than it saves
+)
+
 
 @contextmanager
-def limited_threads(threads: int | None) -> Iterator[None]:
-    """Allow SciPy's BLAS this many threads, or as many as it has, and NumPy's own copy one.
+def blas_threads(threads: int | None, seconds: float) -> Iterator[None]:
+    """Give SciPy's BLAS this many threads, or leave it those it has, and NumPy's own copy one.
 
     The large factorisations all go through SciPy. Idle threads of a second pool spin, and would take the
     cores from those that work.
     """
-    if threads in (None, 1) and os.environ.get("OPENBLAS_NUM_THREADS") == "1":
+    if seconds < WORTH_THREADS or (threads in (None, 1) and os.environ.get("OPENBLAS_NUM_THREADS") == "1"):
         yield
         return
-    import scipy.linalg  # noqa: F401  (a library must be loaded to be found)
     from threadpoolctl import ThreadpoolController
 
     controller = ThreadpoolController().select(user_api="blas")

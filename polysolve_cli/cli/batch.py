@@ -45,10 +45,8 @@ def batch(**flags: Any) -> None:
     from polysolve_cli.solution import EXIT_CODES
 
     output_format = shared.chosen_format(flags, *FORMATS)
-    if flags["resume"] and (not flags["output"] or output_format == "table"):
-        raise click.UsageError(
-            "--resume continues a file of JSON Lines or CSV: give -o FILE.jsonl or -o FILE.csv"
-        )
+    if flags["resume"] and not flags["output"]:
+        raise click.UsageError("--resume continues a file: give -o FILE")
     if flags["sweep"] and len(flags["paths"]) != 1:
         raise click.UsageError("--sweep takes one system")
     if flags["scheduler"] and flags["jobs"]:
@@ -69,6 +67,7 @@ def _run(flags: dict[str, Any], output_format: str) -> dict[str, int]:
     from polysolve_cli import memory
     from polysolve_cli.cli import terminal
     from polysolve_cli.running import pool, workload
+    from polysolve_cli.running.worker import available_cores
     from polysolve_cli.writers import files, records
     from polysolve_cli.writers.journal import Journal
 
@@ -87,7 +86,7 @@ def _run(flags: dict[str, Any], output_format: str) -> dict[str, int]:
     journal = Journal(flags["output"], form, flags["resume"])
     labels, statuses = journal.remaining(work.labels)
 
-    size = max(1, min(flags["jobs"] or pool.available_cores(), len(labels)))
+    size = max(1, min(flags["jobs"] or available_cores(), len(labels)))
     if not flags["scheduler"] and not options.max_memory:
         work = replace(work, options=replace(work.options, max_memory=memory.default_limit() // size))
     shares_terminal = not flags["output"] and sys.stdout.isatty()

@@ -3,6 +3,7 @@
 import os
 import signal
 import sys
+import threading
 from typing import Any
 
 import click
@@ -14,7 +15,8 @@ from polysolve_cli.cli.plot import plot
 from polysolve_cli.cli.solve import solve
 from polysolve_cli.version import VERSION
 
-INTERRUPTED, TERMINATED, PIPE_CLOSED = 130, 143, 141  # 128 and the signal's number, as shells report them
+PIPE_CLOSED = 141  # 128 and the signal's number, as shells report it
+UNWIND_SECONDS = 2.0
 
 
 class Commands(click.Group):
@@ -22,11 +24,9 @@ class Commands(click.Group):
         return list(self.commands)
 
     def invoke(self, ctx: click.Context) -> Any:
-        """Click would turn both of these into exit code 1, which means an unreadable input."""
+        """Click would turn a closed pipe into exit code 1, which means an unreadable input."""
         try:
             return super().invoke(ctx)
-        except KeyboardInterrupt:
-            sys.exit(INTERRUPTED)
         except BrokenPipeError:
             sys.exit(PIPE_CLOSED)
 
@@ -52,10 +52,20 @@ def polysolve() -> None:
     """
 
 
+def _leave(number: int, _frame: object) -> None:
+    """Unwind, so that workers and half-written files are cleared away.
+
+    Python drops an exception that is raised inside a finaliser or an import lock, so a timer backs it up.
+    """
+    backstop = threading.Timer(UNWIND_SECONDS, os._exit, [128 + number])
+    backstop.daemon = True
+    backstop.start()
+    sys.exit(128 + number)
+
+
 def main() -> None:
-    signal.signal(
-        signal.SIGTERM, lambda *_: sys.exit(TERMINATED)
-    )  # so that workers and half files are cleared away
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, _leave)
     try:
         polysolve(prog_name="polysolve")
     finally:

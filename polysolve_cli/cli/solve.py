@@ -42,7 +42,9 @@ def solve(**flags: Any) -> None:
     output_format = shared.chosen_format(flags, *FORMATS)
     with single.reporting_failure(flags, output_format):
         solution = single.run_job(flags, Job, after_stop)
-        if output_format == "json":
+        if output_format == "json" and (flags["output"] or "").endswith((".jsonl", ".ndjson")):
+            text = json_output.encode(json_output.solution_fields(solution)) + "\n"
+        elif output_format == "json":
             text = json_output.indented(json_output.solution_fields(solution))
         elif output_format == "csv":
             text = csv_output.solution_csv(solution)

@@ -1,7 +1,10 @@
 """The algebra of any system with finitely many roots, from a modular Gröbner basis replayed numerically."""
 
+from collections.abc import Iterable
+from contextlib import suppress
+
 import numpy as np
-from flint import ctx
+from flint import acb, ctx
 
 from polysolve_cli import memory
 from polysolve_cli.arithmetic import balls
@@ -10,6 +13,7 @@ from polysolve_cli.groebner import replay
 from polysolve_cli.progress import stage
 from polysolve_cli.quotient import Quotient
 
+AGREEMENT = 1e-9  # rounding noise at two precisions does not agree in nine digits
 BYTES_PER_BALL = 125  # a Python object, its copy inside a FLINT matrix and a pointer; the digits come on top
 
 
@@ -22,6 +26,25 @@ def replayed(run: Run, bits: int | None) -> np.ndarray:
         _require_balls(run, terms, bits)
         with ctx.workprec(bits):
             return replay.replay_in_balls(run.basis, run.coefficients, run.problem.is_real)
+
+
+def sufficient_bits(run: Run, ladder: Iterable[int]) -> int | None:
+    """The first precision whose pivots the next one confirms; None if there is none on the ladder.
+
+    A system that misses having more roots by 2^−k has a pivot that cancels about k bits. So this measures
+    how narrowly a point can miss being a root, and a pivot that never settles is zero after all.
+    """
+    previous: tuple[int, list[acb]] | None = None
+    for bits in ladder:
+        _require_balls(run, int(run.basis.store.starts[-1]), bits)
+        with stage(f"pivots in {bits} bits"), ctx.workprec(bits), suppress(ZeroDivisionError):
+            pivots = replay.pivots_in_balls(run.basis, run.coefficients, run.problem.is_real)
+            if previous and all(
+                abs(a - b) < AGREEMENT * abs(a) for a, b in zip(pivots, previous[1], strict=True)
+            ):
+                return previous[0]
+            previous = bits, pivots
+    return None
 
 
 def rounded_quotient(run: Run, terms: np.ndarray) -> Quotient:

@@ -4,9 +4,10 @@ What was zero modulo the prime is taken to be zero, so no rank is ever read from
 """
 
 import itertools
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
+from flint import acb, acb_mat
 
 from polysolve_cli.arithmetic import balls, exact
 from polysolve_cli.arithmetic.exact import Number
@@ -25,25 +26,36 @@ def replay_in_doubles(basis: Basis, coefficients: Sequence[Number], real: bool) 
 
 def replay_in_balls(basis: Basis, coefficients: Sequence[Number], real: bool) -> np.ndarray:
     """The same at FLINT's working precision. Only the midpoints mean anything."""
-    enclosures = [exact.ball(c) for c in coefficients]
-    return _replay(basis, balls.array([(c.real if real else c).mid() for c in enclosures]))
+    return _replay(basis, _midpoints(coefficients, real))
 
 
-def _replay(basis: Basis, inputs: np.ndarray) -> np.ndarray:
+def pivots_in_balls(basis: Basis, coefficients: Sequence[Number], real: bool) -> list[acb]:
+    """The determinant that each step divides by. Modulo the prime none is zero."""
+    blocks: list[np.ndarray] = []
+    _replay(basis, _midpoints(coefficients, real), blocks.append)
+    return [acb_mat(block.tolist()).mid().det().mid() for block in blocks]
+
+
+def _midpoints(coefficients: Sequence[Number], real: bool) -> np.ndarray:
+    return balls.array([(c.real if real else c).mid() for c in map(exact.ball, coefficients)])
+
+
+def _replay(basis: Basis, inputs: np.ndarray, observe: Callable[[np.ndarray], object] = id) -> np.ndarray:
     values = np.ones(basis.store.starts[-1], inputs.dtype)
     filled = 1 + len(inputs)
     values[1:filled] = inputs[basis.input_order]
     for step in basis.steps:
-        new = _redo(step, values)
+        new = _redo(step, values, observe)
         values[filled : filled + len(new)] = new
         filled += len(new)
     return values
 
 
-def _redo(step: Step, values: np.ndarray) -> np.ndarray:
+def _redo(step: Step, values: np.ndarray, observe: Callable[[np.ndarray], object]) -> np.ndarray:
     work = _Reduction(step, values).run()
     remainders = np.where(step.is_nonzero[step.remaining], work[step.remaining], 0).T
     pivots = step.support.argmax(axis=1)
+    observe(remainders[:, pivots])
     others = np.setdiff1d(np.arange(remainders.shape[1]), pivots)
     echelon = np.ones(remainders.shape, values.dtype)
     if len(others):

@@ -42,12 +42,12 @@ BERTINI = replace(
     powers_nest_right=False,
 )
 
-SQUARE_LIST = Dialect("list", doubtful=("E", "Pi", "im"), spaces_separate=None)
+SQUARE_LIST = Dialect("list", doubtful=("E", "Pi", "im", "i"), spaces_separate=None, assigns_with="=")
 CURLY_LIST = Dialect("list", constants={**NATIVE.constants, "Pi": "pi"}, doubtful=("E",))
 SYMPY = Dialect(
     "SymPy",
     constants={**NATIVE.constants, "E": "E"},
-    suffixes=("j",),
+    suffixes=("j", "J"),
     suffix_is_literal=True,
     powers_nest_right=True,
     names_are_whole=True,
@@ -100,7 +100,7 @@ MATLAB = Dialect(
     assigns_with="=",
 )
 
-_LIST_START = r"(?m)^[^\S\n]*+(?:\w++[^\S\n]*+:?=\s*+)?"
+_LIST_START = r"(?m)(?:^|;)[^\S\n]*+(?:\w++[^\S\n]*+:?=\s*+)?"
 _SIGNS = [
     (JULIA, r"@(?:poly)?var\b|\bSystem\("),
     (MATLAB, r"(?m)^[^\S\n]*+syms[^\S\n]+\w|@\("),
@@ -119,11 +119,19 @@ def guess_dialect(text: str) -> Dialect:
         return NATIVE
     for dialect, sign in _SIGNS:
         if re.search(sign, code) and not (dialect is JULIA and "**" in code):
-            return dialect
+            return MATHEMATICA if dialect is MAPLE and "==" in code else dialect
     if re.search(_LIST_START + r"\{", code):
         return MATHEMATICA if "==" in code else CURLY_LIST
-    if re.search(_LIST_START + r"\[[^\0]*\][\s;,\x1e]*\Z", code):
+    if listed := re.search(_LIST_START + r"\[([^\0]*)\][\s;,\x1e]*(?:%.*\s*)?\Z", code):
+        if (
+            code[: listed.start()].strip()
+            and "=" in listed[0].partition("[")[0]
+            and not re.search("[,;\n]", listed[1])
+        ):
+            return NATIVE  # brackets around one side of the last equation
         if "**" in code:
             return SYMPY
-        return MATLAB if "..." in code or re.search(r"%(?![0-9])", re.sub(r"\#.*", "", text)) else SQUARE_LIST
+        has_comment = re.search(r"%(?![0-9])", re.sub(r"\#.*", "", text))
+        is_indexed = any(name not in FUNCTIONS for name in re.findall(r"\b([A-Za-z]\w*+)\([0-9]+\)", code))
+        return MATLAB if "..." in code or has_comment or is_indexed else SQUARE_LIST
     return NATIVE

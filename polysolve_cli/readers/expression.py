@@ -14,6 +14,7 @@ from polysolve_cli.readers.source import Source
 
 FRAMES_PER_BRACKET = 8
 OPERAND_STARTS = {"number", "name", "(", "√"}
+_FORTRAN = re.compile(r"[dD][-+]?[0-9]+\b")
 _NUMBER_PARTS = re.compile(r"([0-9]*)(\.?)([0-9]*)(?:`[`0-9.]*)?(?:([eEf]|\*\^)([-+]?[0-9]+))?")
 
 
@@ -147,8 +148,27 @@ class ExpressionParser:
         if token.kind == "number" and self.dialect is not dialects.MATHEMATICA:
             b = token.text[:20]
             raise self.error(f"this may be a power, ^{b}, or a product, *{b}: write the one that you mean")
+        if token.gap != TOUCHING and self.dialect is not dialects.MATHEMATICA and self._is_beside_label():
+            raise self.error("this may be a factor, or the equation's number: write *, or remove the number")
         if token.kind == "(" and self.dialect is dialects.MAPLE:
             raise self.error("Maple reads this as a call, others as a product: write *")
+
+    def _is_beside_label(self) -> bool:
+        """Whether (1) ends the line here, or (1) or 1. began it."""
+
+        def is_label(start: int) -> bool:
+            texts = [token.text for token in self.tokens[max(0, start) : start + 3]]
+            return (
+                start >= 0 and texts[::2] == ["(", ")"] and bool(re.fullmatch(r"[0-9]+(\.[0-9]+)?", texts[1]))
+            )
+
+        before = self.tokens[self.index - 1]
+        ends_line = self.peek(3).gap == NEW_LINE or self.peek(3).kind == "break"
+        return (
+            (is_label(self.index) and ends_line)
+            or (is_label(self.index - 3) and self.tokens[self.index - 3].gap == NEW_LINE)
+            or (before.gap == NEW_LINE and before.kind == "number" and before.text.endswith("."))
+        )
 
     def _factor(self) -> None:
         """A power; in Julia with the number that touches it, which binds more tightly than * and /."""
@@ -301,16 +321,9 @@ class ExpressionParser:
             self._emit("name_or", (name, dialect.constants[name]), token)
         else:
             self._emit("name", name, token)
-            has_exponent = self.token.kind in ("+", "-") and self.token.gap == self.peek().gap == TOUCHING
             if is_call:
                 self.usage.called.setdefault(name, place)
-            elif (
-                name in "dD"
-                and follows_number
-                and "." in before.text
-                and has_exponent
-                and self.peek().text.isdigit()
-            ):
+            elif follows_number and "." in before.text and _FORTRAN.match(self.source.text, token.position):
                 self.usage.fortran.setdefault(name, []).append(place)
             elif name not in self.usage.plain:
                 self.usage.plain[name] = place

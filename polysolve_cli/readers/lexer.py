@@ -31,8 +31,9 @@ _ADVICE = {
     "<>≤≥≠": "inequalities cannot be solved: leave it out, and see --real and --positive",
     "%": "comments start with #; write a percentage as a fraction, and Maple's %1 out in full",
     "!": "factorials and != are not understood",
+    "°": "angles are in radians: write 30*pi/180",
     "|": "an absolute value is no polynomial",
-    "\"'“”‘’": "quotation marks have no place in an equation: leave them out",
+    "\"'“”‘’": "quotation marks have no place in an equation, and only the complex numbers can be the domain",
     ":": "the directives are variables:, parameters:, setting: and groups:, each at the start of a line",
     "\\$": "write plain text such as x^2 + (1/2)*y, not LaTeX",
 }

@@ -67,6 +67,7 @@ class Names:
 
     def warnings(self) -> list[Notice]:
         capitals = any(len(name) == 1 and name.isupper() and name not in self.known for name in self.used)
+        capitals |= any(re.fullmatch(r"I_?[0-9]+", name) for name in self.used)  # currents
         meanings = {"I": "the imaginary unit", "E": "Euler's number"}
         return [
             Notice(
@@ -99,6 +100,8 @@ class Names:
                     f"{name} is a constant in some languages and a plain name in others: write pi, I or "
                     "exp(1) for the constant, or declare the name in variables:"
                 )
+        if last := next((name for name in self.used if name.endswith("[end]")), None):
+            raise _error(self.used[last], f"write the index of {last} as a number")
         for name, place in usage.called.items():
             if name not in usage.plain and name not in self.stated:
                 raise place.error(

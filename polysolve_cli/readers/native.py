@@ -28,9 +28,10 @@ _DECLARATIONS = {
 }
 _NOISE = {
     "MATLAB": r"@\([\w, ]*\)",
-    "SymPy": r", *domain *= *(?:'[^'\n]*'|\"[^\"\n]*\")",
-    "Maple": r"(?m):(?=[^\S\n]*+(?:$|\#|\w++ *:=))",
+    "SymPy": r""", *domain *= *['"](?:ZZ|QQ|RR|CC|EX)[^'"\n]*['"]""",
+    "Maple": r":(?!=)",
 }
+_BARE_NAMES = re.compile(rf"(?:\s++|#.*+)*+({PLAIN_NAME}(?: *, *{PLAIN_NAME})++) *\n\s*+[^#\s]")
 _INDEXED = re.compile(rf"({PLAIN_NAME})(?:\[([-0-9:, ]+)\])?")
 
 
@@ -39,6 +40,10 @@ def read_native(source: Source, document: Document) -> None:
     if code := _PROGRAM_CODE.search(text):
         raise source.at(code.end() - len(code[0].lstrip())).error(
             "this is program code, which is never run: give the equations alone"
+        )
+    if header := _BARE_NAMES.match(text):
+        raise source.at(header.start(1)).error(
+            "these may be the unknowns or equations: put variables: before them, or = 0 after each"
         )
     directives = list(_DIRECTIVE.finditer(text))
     text = _DIRECTIVE.sub(lambda match: blank(match[0]), text)

@@ -1,9 +1,11 @@
 """Input of any kind to a Document: the format is recognised by content."""
 
+import re
+
 from polysolve_cli.errors import InputError
 from polysolve_cli.readers import bertini, msolve, native, phc
 from polysolve_cli.readers.document import Document
-from polysolve_cli.readers.source import HARD_BREAK, Source, check_size, decode, read_bytes, tidy
+from polysolve_cli.readers.source import HARD_BREAK, Source, blank, check_size, decode, read_bytes, tidy
 from polysolve_cli.request import Input
 
 _READERS = {
@@ -21,6 +23,11 @@ def parse(given: Input, input_format: str = "auto") -> Document:
         check_size(len(content), given.name)
         text = decode(content, given.name) if isinstance(content, bytes) else tidy(content)
         chosen = _recognise(text, given.name) if input_format == "auto" else input_format
+        if input_format == "auto" and chosen == "native" and "#" in text:
+            # Neither format has comments, but people add them, and a header is no equation.
+            bare = re.sub("#.*", lambda comment: blank(comment[0]), text)
+            if (other := _recognise(bare, "")) == "msolve" or (other == "phc" and ";" in bare):
+                chosen, text = other, bare
         _READERS[chosen](Source(given.name, text), document)
     if lines := [tidy(e) for e in given.equations if isinstance(e, str)]:
         text = f"{HARD_BREAK}\n".join(lines)

@@ -56,7 +56,8 @@ def read_bytes(path: str) -> bytes:
     except IsADirectoryError:
         raise InputError(f"{path} is a folder: to solve every system in it, run polysolve batch") from None
     except (OSError, ValueError) as error:
-        raise InputError(f"cannot read {path}: {getattr(error, 'strerror', None) or error}") from None
+        advice = " (give an equation with -e)" * bool(re.search(r"[=^*]", path))
+        raise InputError(f"cannot read {path}: {getattr(error, 'strerror', None) or error}{advice}") from None
 
 
 def read_stream(stream: BinaryIO, name: str) -> bytes:

@@ -1,10 +1,11 @@
 """Equations on lines, and lists of them as other languages print them."""
 
-from polysolve_cli.readers.dialects import Dialect
+from polysolve_cli.readers.dialects import MATLAB, Dialect
 from polysolve_cli.readers.document import Document, Program
 from polysolve_cli.readers.expression import OPERAND_STARTS, ExpressionParser, difference
 from polysolve_cli.readers.lexer import CLOSERS, NEW_LINE, SPACE, TOUCHING, Token
 from polysolve_cli.readers.source import Source
+from polysolve_cli.solution import Notice
 
 SEPARATORS = (",", ";", "break")
 WRAPPERS = {"Matrix", "System", "Poly", "solve", "Solve", "NSolve", "nonlinsolve", "vpasolve", "fsolve"}
@@ -14,7 +15,7 @@ MAX_LIST_NESTING = 10
 class StatementParser(ExpressionParser):
     def __init__(self, source: Source, dialect: Dialect, tokens: list[Token], document: Document) -> None:
         super().__init__(source, dialect, tokens, document.usage)
-        self.document = document
+        self.document, self.first = document, tokens[0]  # the first token of the present statement
         self.lists: list[int] = []  # where the lists that are open began
         self.partner: dict[int, int] = {}
         self.with_commas: set[int] = set()
@@ -42,6 +43,14 @@ class StatementParser(ExpressionParser):
                     "this line may continue the equation above or start a new one: to continue, end the line "
                     f"above with the {token.kind}; to start anew, end it with a comma"
                 )
+            if is_sign and self._column(token) > self._column(self.first) + 1:
+                line = self.source.text.count("\n", 0, token.position) + 1
+                message = (
+                    f"line {line} is read as a new equation: to continue the one above, end that with the -"
+                )
+                self.document.warnings += [
+                    n for n in [Notice("indented_line", message)] if n not in self.document.warnings
+                ]
             return True
         in_square = self.tokens[self.lists[-1]].kind == "["
         if token.gap == NEW_LINE and in_square and self.dialect.spaces_separate is not False:
@@ -57,15 +66,23 @@ class StatementParser(ExpressionParser):
             )
         return token.gap == SPACE and in_square and stands_apart and bool(self.dialect.spaces_separate)
 
+    def _column(self, token: Token) -> int:
+        return token.position - self.source.text.rfind("\n", 0, token.position)
+
     def parse(self) -> None:
         has_lists = any(self._starts_list(k) and self._starts_statement(k) for k in self.partner)
         named: dict[str, list[Program]] = {}
         found: list[tuple[Token, list[Program]]] = []
         while self._skip_separators().kind != "end":
-            start = self.token
+            start = self.first = self.token
             sign = self.peek().text if start.kind == "name" else ""
             names_list = sign in ("=", ":=") and self._starts_list(self.index + 2)
-            if names_list or sign == ":=" or (has_lists and sign == self.dialect.assigns_with):
+            # With unknowns declared in a programming language, = on any other name can only assign.
+            assigns = sign == self.dialect.assigns_with and start.text not in (self.document.variables or ())
+            assigns &= has_lists or bool(self.document.declared and start.text not in self.document.declared)
+            if names_list and sign == "=" and not assigns:
+                names_list = self.index + 2 not in self.partner or self.index + 2 in self.with_commas
+            if names_list or sign == ":=" or assigns:
                 name = self.name()
                 self.advance()
                 if names_list:
@@ -84,6 +101,11 @@ class StatementParser(ExpressionParser):
         if others:
             raise self.error("there is more than one list: keep only that of the equations", others[0])
         self.document.equations += found[-1][1] if found else []
+        if self.document.definitions and not self.document.equations:
+            listed = ", ".join(list(self.document.definitions)[-3:])
+            raise self.error(
+                f"names are assigned, but none is said to be zero: add a list such as [{listed}]"
+            )
 
     def _skip_separators(self) -> Token:
         while self.token.kind in SEPARATORS:
@@ -92,6 +114,12 @@ class StatementParser(ExpressionParser):
 
     def _starts_statement(self, index: int) -> bool:
         before = self.tokens[index - 1]
+        if (
+            index not in self.with_commas
+            and before.kind != "name"
+            and self.tokens[self.partner[index] + 1].kind not in (";", "end", "break")
+        ):
+            return False  # more likely brackets around one side of an equation
         return index == 0 or self.tokens[index].gap == NEW_LINE or before.kind in ("=", ":=", ";", "name")
 
     def _starts_list(self, index: int) -> bool:
@@ -113,7 +141,7 @@ class StatementParser(ExpressionParser):
     def _end_of_item(self) -> None:
         if not self.lists or self.tokens[self.lists[-1]].kind == "(":
             self.check_decimal_comma()
-        if self.token.kind == "=":
+        if self.token.kind == "=" and self.token.gap != NEW_LINE:
             raise self.error("an equation has one =: write a = b = c as a = b, b = c")
         if self.token.kind not in (*SEPARATORS, *OPERAND_STARTS, "+", "-", ")", "]", "}", "end", "[", "{"):
             raise self.error(
@@ -139,13 +167,20 @@ class StatementParser(ExpressionParser):
         programs = []
         while self._skip_separators() and self.index < end:
             programs += self._items(named)
-            if wrapper and self.token.text != "&&":
+            if wrapper and not self._has_more_equations():
                 self._wrapper_arguments(wrapper, end)
             else:
                 self._end_of_item()
         self.lists.pop()
         self.advance()
         return programs
+
+    def _has_more_equations(self) -> bool:
+        """Mathematica joins them with &&, and MATLAB's solve takes each as an argument."""
+        if self.dialect is not MATLAB or self.token.kind != ",":
+            return self.token.text == "&&"
+        is_bare_name = self.peek().kind == "name" and self.peek(2).kind in (",", ")")
+        return self.peek().text in self.document.definitions if is_bare_name else self.peek().kind != "["
 
     def _equation(self) -> Program:
         if self.token.text == "Eq" and self.peek().kind == "(":
@@ -166,7 +201,7 @@ class StatementParser(ExpressionParser):
 
     def _wrapper_arguments(self, wrapper: str, end: int) -> None:
         """What follows the equations in a call: the unknowns, and in Julia groups and parameters."""
-        keyword, unknowns = "variables", []
+        keyword, unknowns = "variables", list[str]()
         while self._skip_separators() and self.index < end:
             start = self.token
             if start.kind == "name" and self.peek().text == "=":
@@ -180,8 +215,15 @@ class StatementParser(ExpressionParser):
                 self.document.parameters |= {
                     n: self.document.parameters.get(n) for group in names for n in group
                 }
-            elif keyword == "variables" and names not in ([["Reals"]], [["Complexes"]]):
+            elif names == [["Complexes"]]:
+                continue
+            elif (
+                keyword == "variables"
+                and not (unknowns and wrapper in ("Solve", "NSolve"))
+                and names != [["Reals"]]
+            ):
                 unknowns += [name for group in names for name in group]
+                keyword = "parameters" if wrapper == "System" else keyword
             else:
                 raise self.error(f"this argument of {wrapper} is not understood: leave it out", start)
         if wrapper == "Poly":

@@ -32,6 +32,10 @@ def _compile(node: Any, code: list[tuple[str, Any, int]], document: Document) ->
         code.append((operation, argument, 0))
 
     if isinstance(node, sympy.Poly):
+        if node.domain.is_FiniteField:
+            raise InputError(
+                "roots modulo a prime are a different problem: only characteristic 0 can be solved"
+            )
         _compile(node.as_expr(), code, document)
     elif isinstance(node, sympy.Equality):
         emit("negate", None, node.lhs, node.rhs)

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 import numpy as np
-from flint import ctx
+from flint import acb, ctx
 
 from polysolve_cli.arithmetic import balls
 from polysolve_cli.arithmetic.balls import BallPolynomials
@@ -17,7 +17,7 @@ FIRST_BITS = 256  # up to here FLINT's cost is mostly Python's overhead, so fewe
 
 
 def decisive_bits(problem: Problem) -> int:
-    """Equations that hold to this precision are taken to hold. Long coefficients can miss narrowly."""
+    """The least precision at which equations that seem to hold are taken to hold."""
     return FIRST_BITS + 4 * problem.height + max(problem.degrees, default=0)
 
 
@@ -53,7 +53,7 @@ class Confirmer:
         starts = np.array([root.box for root in roots], object).reshape(-1, self.problem.size)
         boxes = self._isolate(starts, max(bits, self.bits))
         return [
-            replace(root, box=box) if box and _lies_within(box, root.box) else root
+            replace(root, box=_narrowed(root.box, box)) if box else root
             for root, box in zip(roots, boxes, strict=True)
         ]
 
@@ -89,9 +89,14 @@ class Confirmer:
         return roots + [root.conjugate() for root in roots if self.problem.is_real and not root.may_be_real]
 
 
-def _lies_within(box: Box, outer: Box) -> bool:
-    """Then both hold the same root."""
-    return all(wide.contains(narrow) for narrow, wide in zip(box, outer, strict=True))
+def _narrowed(old: Box, new: Box) -> Box:
+    """The new box if it holds the same root. A part that is known to be exactly zero stays so."""
+    parts = [(a.real, b.real) for a, b in zip(old, new, strict=True)]
+    parts += [(a.imag, b.imag) for a, b in zip(old, new, strict=True)]
+    if not all(b.contains(0) if a.is_zero() else a.contains(b) or a == b for a, b in parts):
+        return old
+    kept = [a if a.is_zero() else b for a, b in parts]
+    return tuple(map(acb, kept[: len(old)], kept[len(old) :]))
 
 
 def is_sharp(box: Box, bits: int) -> bool:

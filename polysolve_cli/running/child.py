@@ -10,6 +10,7 @@ import traceback
 import warnings
 from contextlib import suppress
 from functools import partial
+from importlib import import_module
 from typing import Any, BinaryIO
 
 from polysolve_cli.errors import CrashError, PolysolveError
@@ -43,6 +44,9 @@ def main() -> None:
         while True:
             job, level = pickle.load(sys.stdin.buffer)
             log.setLevel(level)
+            if job.options.timeout:  # or a short limit would run out on every system while a new child loads
+                import_module("polysolve_cli.solver.answer")
+            send(channel, "started", None)
             try:
                 send(channel, "result", job.run(partial(send, channel, "partial")))
             except PolysolveError as error:

@@ -29,12 +29,8 @@ class Job:
 
     def run(self, publish: Publish | None = None) -> Any:
         """`publish` hears partial results, which stand if the job has to be stopped."""
-        system = self._read()
-        from polysolve_cli.arithmetic.threads import limited_threads
-
         try:
-            with limited_threads(self.options.threads):
-                return self.work(system, publish)
+            return self.work(self._read(), publish)
         except MemoryError:
             raise LimitError("the memory ran out") from None
 

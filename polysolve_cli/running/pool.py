@@ -1,20 +1,20 @@
 """Many jobs at once, on this machine or on a Dask cluster, with results in the order of the jobs."""
 
-import os
 import queue
 import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from dataclasses import replace
+from functools import partial
 from typing import Any, TypeVar
 
 from polysolve_cli.errors import CrashError, InputError, OptionError, PolysolveError
 from polysolve_cli.readers.source import read_bytes
 from polysolve_cli.request import Input
 from polysolve_cli.running.jobs import Job
-from polysolve_cli.running.worker import Worker
+from polysolve_cli.running.worker import WATCH_INTERVAL, Worker
 from polysolve_cli.solution import Solution
 
 # Jobs run this far ahead, for each worker, of the one whose result is awaited: enough to keep the others
@@ -24,10 +24,6 @@ CONNECT_SECONDS = 10
 
 Label = TypeVar("Label")
 Submit = Callable[[Job], Callable[[], Solution]]  # starts a job, and returns the way to wait for it
-
-
-def available_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def in_order(
@@ -60,11 +56,18 @@ def local_pool(size: int) -> Iterator[tuple[Submit, int]]:
 
     executor = ThreadPoolExecutor(size)
     try:
-        yield (lambda job: executor.submit(solve, job).result), size
+        yield (lambda job: partial(_awake_until, executor.submit(solve, job))), size
     finally:
         executor.shutdown(wait=False, cancel_futures=True)
         for worker in workers:
             worker.close()
+
+
+def _awake_until(future: Future[Solution]) -> Solution:
+    """A signal may land on another thread, and is handled only when this one next wakes."""
+    while True:
+        with suppress(TimeoutError):
+            return future.result(WATCH_INTERVAL)
 
 
 @contextmanager

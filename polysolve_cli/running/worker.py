@@ -25,7 +25,7 @@ from polysolve_cli.solution import Notice, Solution
 WATCH_INTERVAL = 0.1  # seconds between looks at the child's memory
 UNWATCHED_SECONDS = 1.0  # no job fills a machine sooner, and quick ones are spared an import
 INTERPRETER_BYTES = 2**27  # what Python and the libraries take is not held against --max-memory
-THREAD_VARIABLES = ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
+THREAD_VARIABLES = ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS")
 
 
 class StoppedError(LimitError):
@@ -59,13 +59,14 @@ class Worker:
             return after_stop(error) or job.failure(error)
 
     def run(self, job: Job) -> Any:
-        process = self._process if self._process and self._process.poll() is None else self._start(job)
+        job = replace(job, options=replace(job.options, threads=job.options.threads or _default_threads()))
+        process = self._process if self._process and self._process.poll() is None else self._start()
         assert process.stdin
         with suppress(OSError, ValueError):  # a dead child is noticed below
             process.stdin.write(pickle.dumps((job, log.getEffectiveLevel())))
             process.stdin.flush()
-        partial, start = None, time.monotonic()
-        looked = start + (0 if job.options.max_memory else UNWATCHED_SECONDS)
+        partial, deadline = None, math.inf
+        looked = time.monotonic() + (0 if job.options.max_memory else UNWATCHED_SECONDS)
         while True:
             try:
                 kind, payload = self._messages.get(timeout=WATCH_INTERVAL)
@@ -77,13 +78,15 @@ class Worker:
                 raise payload
             if kind == "log":
                 log.log(payload[0], "%s", payload[1])
+            elif kind == "started" and job.options.timeout:
+                deadline = time.monotonic() + job.options.timeout
             elif kind == "partial":
                 partial = payload
             elif kind == "died" or self._is_closed:
                 self._kill()
                 raise CrashError(f"the process that did the work died (exit code {process.returncode})")
             now, reason = time.monotonic(), None
-            if now - start > (job.options.timeout or math.inf):
+            if now > deadline:
                 reason = f"the time limit of {job.options.timeout:g} s ran out: try a longer --timeout"
             elif now > looked + WATCH_INTERVAL:
                 looked, reason = now, _over_memory(process.pid, job.options.max_memory)
@@ -93,15 +96,14 @@ class Worker:
                 stopped.partial = partial
                 raise stopped
 
-    def _start(self, job: Job) -> subprocess.Popen[bytes]:
+    def _start(self) -> subprocess.Popen[bytes]:
         self._kill()
         # The child finds modules where we do, and never in the folder that it happens to run in.
         environment = os.environ | {
             "PYTHONPATH": os.pathsep.join(filter(None, sys.path)),
             "PYTHONHASHSEED": "0",
         }
-        if job.options.threads:
-            environment |= dict.fromkeys(THREAD_VARIABLES, str(job.options.threads))
+        environment |= dict.fromkeys(THREAD_VARIABLES, "1")  # the solver wakes more when they pay
         process = self._process = subprocess.Popen(
             [sys.executable, "-P", "-m", "polysolve_cli.running.child"],
             stdin=subprocess.PIPE,
@@ -121,6 +123,15 @@ class Worker:
             process.wait()
             with suppress(OSError):
                 process.stdin.close()
+
+
+def available_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def _default_threads() -> int:
+    asked = (os.environ.get(name, "") for name in THREAD_VARIABLES)
+    return next((int(value) for value in asked if value.isdecimal() and int(value)), available_cores())
 
 
 def after_stop(error: PolysolveError) -> Solution | None:

@@ -52,7 +52,8 @@ def random_source(system: System, seed: int) -> np.random.Generator:
     return np.random.default_rng([seed, int.from_bytes(digest.digest()[:16], "big")])
 
 
-def place(system: System, rng: np.random.Generator) -> Space:
+def place(system: System, rng: np.random.Generator, is_measured: bool = False) -> Space:
+    """If the data `is_measured`, a dependent equation is one more measurement, and stays."""
     names, equations, nonzero = system.variables, system.equations, system.denominators
     groups: tuple[tuple[int, ...], ...] = ()
     added: tuple[int, ...] = ()
@@ -69,8 +70,12 @@ def place(system: System, rng: np.random.Generator) -> Space:
 
     problem = Problem(len(names), (), nonzero, groups)
     conditions = [_without_factor(f, problem.nonzero_unknowns) for f in equations if f]
-    if len(conditions) > 1:
+    if not (is_measured and len(conditions) > len(names) - len(groups)):
         conditions = polynomials.independent(conditions)
+    # Each denominator costs the exact count one more unknown, so those that rule nothing out are dropped.
+    nonzero = tuple(
+        g for g in nonzero if len(g) == 1 or not any(polynomials.are_coprime(f, g) for f in conditions)
+    )
     powers = balancing_powers(conditions, len(names))
     problem = replace(
         problem,

@@ -31,7 +31,7 @@ def solve_system(
     try:
         return _solve(space, source, context, publish)
     except UnluckyChartError:  # one time in a million; the second chart is drawn afresh
-        return _solve(place(system, context.rng), source, context, publish)
+        return _solve(place(system, context.rng, bool(options.tolerance)), source, context, publish)
 
 
 def _solve(
@@ -58,7 +58,7 @@ def _solution(space: Space, findings: Findings, source: str, context: Context) -
         *([findings.obstacle] if findings.obstacle else []),
         *notices.hints(space, verdict.status, options),
         *notices.about_printing(roots, options),
-        *notices.about_rounding(space, findings.roots),
+        *notices.about_rounding(space, findings.roots, options),
     ]
     counts = Counts(
         expected=verdict.expected,

@@ -29,7 +29,7 @@ class Context:
 
 def prepare(system: System, options: Options) -> tuple[Space, Context]:
     rng = random_source(system, options.seed)
-    return place(system, rng), Context(options, rng)
+    return place(system, rng, bool(options.tolerance)), Context(options, rng)
 
 
 @dataclass(frozen=True)

@@ -14,7 +14,7 @@ from polysolve_cli.progress import log
 from polysolve_cli.roots.found import Enclosure
 from polysolve_cli.solution import Notice
 from polysolve_cli.solver.context import Context, Findings, Publish
-from polysolve_cli.solver.exact_route import escalate, replay_seconds
+from polysolve_cli.solver.exact_route import constants_are_generic, escalate, replay_seconds
 from polysolve_cli.solver.plans import LOOK_AHEAD_SHARE, QUICK, Plan, Planner
 from polysolve_cli.solver.search import Search
 from polysolve_cli.solver.sparse_route import solve_through_torus
@@ -22,6 +22,8 @@ from polysolve_cli.solver.sparse_route import solve_through_torus
 COSTLY = 1.0  # seconds: before such a plan, on a system that is not plainly generic, we look ahead
 UPGRADE_SECONDS = 0.05  # for a mixed volume whose only use is to turn `modular` into `proved`
 MAX_SAMPLES = 5
+PRECISION = Notice("precision", "some roots could not be confirmed at any precision tried")
+HIDDEN_RELATION = Notice("hidden_relation", "the irrational constants seem to obey a relation: simplify them")
 
 
 def find_roots(problem: Problem, context: Context, publish: Publish | None = None) -> Findings:
@@ -91,6 +93,9 @@ def _follow(plan: Plan, search: Search) -> bool:
 
 def _by_census(search: Search, planner: Planner) -> Findings:
     census = search.take_census()
+    if not constants_are_generic(census):
+        search.census = None
+        return search.findings(HIDDEN_RELATION)
     if census.dimension > 0:
         if search.publish:
             search.publish(Findings(census=census))
@@ -100,9 +105,7 @@ def _by_census(search: Search, planner: Planner) -> Findings:
         and not (search.simple and search.is_done())
         and not any(search.is_done() for _ in escalate(search))
     ):
-        return search.findings(
-            Notice("precision", "some roots could not be confirmed at any precision tried")
-        )
+        return search.findings(PRECISION if census.is_faithful else HIDDEN_RELATION)
     if census.count and not search.multiple and planner.bezout:
         reached = planner.bezout.value == census.count
         search.bound = planner.bezout if reached else planner.bernstein(UPGRADE_SECONDS)

@@ -3,21 +3,25 @@
 import math
 from collections.abc import Iterator
 from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
-from flint import acb, acb_poly, arb, ctx
+from flint import acb, acb_poly, arb, ctx, fmpq_poly
 
-from polysolve_cli.arithmetic import balls, exact
+from polysolve_cli.arithmetic import balls, exact, polynomials
+from polysolve_cli.arithmetic.polynomials import Polynomial
 from polysolve_cli.constructions import groebner
 from polysolve_cli.counting.census import Census, Run
 from polysolve_cli.progress import stage
-from polysolve_cli.roots.confirmation import FIRST_BITS, is_sharp
+from polysolve_cli.roots import found
+from polysolve_cli.roots.confirmation import FIRST_BITS, Confirmer, is_sharp
 from polysolve_cli.roots.found import Enclosure
 from polysolve_cli.roots.traces import Estimates, Traces
 from polysolve_cli.roots.univariate import polynomial_roots
 from polysolve_cli.solver.search import TRACES_ARE_SLOW_FROM, Search
 
 MAX_DOUBLINGS = 9  # 512 times the first precision; what is missing then is not missing for want of bits
+DOUBLINGS_IN_DOUBT = 4  # with constants that may obey a hidden relation, which no precision would mend
 # Beyond this many operations a replay in doubles has lost all its digits, and is not worth its eigenvalues.
 MAX_OPERATIONS_IN_DOUBLES = 3_000_000
 # The Hankel matrix of the traces loses a few bits for each root, so fewer than this are bound to fail.
@@ -30,6 +34,12 @@ STAYS_PUT_BITS = 64  # a multiple root counts once two precisions agree on this 
 BREAKDOWNS = (np.linalg.LinAlgError, ZeroDivisionError)  # a singular matrix: the precision was too low
 
 
+def constants_are_generic(census: Census) -> bool:
+    """Whether the true values of constants that have no faithful residues obey the same ranks."""
+    ladder = (FIRST_BITS << k for k in range(DOUBLINGS_IN_DOUBT + 1))
+    return census.is_faithful or groebner.sufficient_bits(census.runs[0], ladder) is not None
+
+
 def replay_seconds(census: Census) -> float:
     """A cautious estimate of this route's cost: a few replays, and traces in case doubles fail."""
     return 2e-6 * census.runs[0].basis.operations + 5e-7 * census.count**3
@@ -39,20 +49,31 @@ def escalate(search: Search) -> Iterator[None]:
     """Yields after each attempt, for the caller to see whether it has enough."""
     problem, census = search.problem, search.take_census()
     runs = [run for run in census.runs if run.problem is problem]
+    factors = _squarefree_factors(search)
     # A replay in doubles can pass for that of a nearby system, whose extra equations hold only nearly.
-    if problem.is_square and runs[0].basis.operations <= MAX_OPERATIONS_IN_DOUBLES:
+    if problem.is_square and not factors and runs[0].basis.operations <= MAX_OPERATIONS_IN_DOUBLES:
         with suppress(*BREAKDOWNS):
             yield from _in_doubles(search, runs[0], groebner.replayed(runs[0], None))
 
+    first_bits: int | None = FIRST_BITS
+    if (
+        not problem.is_square
+    ):  # the extra equations are checked numerically, so near misses must be told apart
+        first_bits = groebner.sufficient_bits(runs[0], (FIRST_BITS << k for k in range(MAX_DOUBLINGS + 1)))
+    if first_bits is None:
+        return
+    if not problem.is_square:
+        search.confirmer.bits += 2 * first_bits
+
     previous = Estimates()
-    for attempt in range(MAX_DOUBLINGS + 1):
+    for attempt in range((MAX_DOUBLINGS if census.is_faithful else DOUBLINGS_IN_DOUBT) + 1):
         # A term may vanish modulo one prime by chance, but not modulo both.
-        run, bits = runs[attempt % len(runs)], FIRST_BITS << attempt
+        run, bits = runs[attempt % len(runs)], first_bits << attempt
         if previous:
             bits += search.context.target_bits
         with suppress(*BREAKDOWNS):
-            if problem.size == len(problem.equations) == 1 and set(census.pattern) == {1}:
-                _solve_univariate(search, bits)
+            if factors:
+                _solve_univariate(search, factors, bits)
                 yield
                 continue
             terms = groebner.replayed(run, bits)
@@ -75,13 +96,38 @@ def _in_doubles(search: Search, run: Run, terms: np.ndarray) -> Iterator[None]:
     yield
 
 
-def _solve_univariate(search: Search, bits: int) -> None:
-    """With one square-free equation in one unknown, the polynomial of the traces is at hand."""
-    (f,) = search.problem.equations
-    with stage(f"roots of one polynomial in {bits} bits"), ctx.workprec(bits):
-        coefficients = [exact.ball(f[(k,)]) if (k,) in f else 0 for k in range(search.problem.degrees[0] + 1)]
-        starts = balls.array(polynomial_roots(acb_poly(coefficients)))
-    search.add(search.confirmer.from_balls(starts[:, None], bits))
+def _squarefree_factors(search: Search) -> list[tuple[Polynomial, int]]:
+    """For one equation in one unknown, where they can be had exactly: they need no matrices."""
+    problem = search.problem
+    if not problem.size == len(problem.equations) == 1:
+        return []
+    (f,) = problem.equations
+    if not all(map(exact.is_rational, f.values())):
+        return [(f, 1)] if set(search.take_census().pattern) == {1} else []
+    factors = fmpq_poly(polynomials.coefficient_list(f)).factor_squarefree()[1]
+    return [
+        ({(k,): c for k, c in enumerate(g.coeffs()) if c}, int(multiplicity)) for g, multiplicity in factors
+    ]
+
+
+def _solve_univariate(search: Search, factors: list[tuple[Polynomial, int]], bits: int) -> None:
+    multiple = []
+    for f, multiplicity in factors:
+        coefficients = polynomials.coefficient_list(f)
+        with stage(f"roots of one polynomial in {bits} bits"), ctx.workprec(bits):
+            if all(map(exact.is_rational, coefficients)):
+                starts = [root for root, _ in fmpq_poly(coefficients).complex_roots()]
+            else:
+                starts = polynomial_roots(acb_poly(list(map(exact.ball, coefficients))))
+        confirmer = Confirmer(search.problem.with_conditions([f]), search.context.rng)
+        roots = found.distinct(
+            confirmer.from_balls(balls.array(starts)[:, None], bits + search.context.target_bits)
+        )
+        if multiplicity == 1:
+            search.add(roots)
+        else:
+            multiple += [replace(root, multiplicity=multiplicity, certified=False) for root in roots]
+    search.set_multiple(multiple)
 
 
 def _from_traces(search: Search, run: Run, terms: np.ndarray, bits: int, previous: Estimates) -> Estimates:

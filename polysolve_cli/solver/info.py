@@ -136,7 +136,7 @@ def _method(space: Space, context: Context, census: Census | None) -> Info:
     elif census and census.dimension <= 0:
         method, needed = "groebner", planner.eigenvalue_memory(census.count)
     else:
-        return {"method": "groebner", "memory": PolysolveError("is not known before the basis is")}
+        return {"method": "groebner", "memory": PolysolveError("not known before the basis is")}
     fits = memory.fits(needed, context.options.max_memory)
     return {"method": method, "memory": int(needed), "fits_in_memory": fits}
 
@@ -144,9 +144,9 @@ def _method(space: Space, context: Context, census: Census | None) -> Info:
 def _regularity(space: Space, context: Context, census: Census | None) -> int | PolysolveError | None:
     problem = space.problem
     if len(problem.groups) != 1:
-        return PolysolveError("is for --setting proj")
+        return PolysolveError("only with --setting proj")
     if problem.nonzero or (census and (census.dimension > 0 or not census.is_faithful)):
-        return PolysolveError("is for finitely many roots, exact constants and no denominators")
+        return PolysolveError("only for finitely many roots, exact constants and no denominators")
     if census is None:
         return None
     return regularity(problem, census.count, context.rng, context.options.max_memory, SECONDS_PER_FIGURE)

@@ -23,33 +23,47 @@ from polysolve_cli.solver.driver import find_roots
 COMBINATIONS = 3  # one may be ill-conditioned at a point, and move it out of reach
 GAUSS_NEWTON_STEPS = 60  # convergence is linear, at a rate near the data's relative error
 SAME_POINT = 1e-7  # relative; where the Jacobian is singular, doubles place a minimum no better
-NEGLIGIBLE = 1e-13  # a part of a coordinate this small beside the point is zero
+NEGLIGIBLE = 1e-13  # a coordinate this small beside the point is zero, if that fits as well
 # The weights are the sizes of the terms at a point this far out at least, lest a lone term weigh infinitely.
 WEIGHT_FLOOR = 1e-8
 CHART_WEIGHT = 1e4  # a chart is no measurement: it must hold
 
 
 def find_near_roots(problem: Problem, context: Context, tolerance: float) -> Findings:
-    starts, obstacle = [], None
+    exact = find_roots(problem.with_conditions(polynomials.independent(problem.conditions)), context)
+    if exact.census and exact.census.dimension > 0:
+        return exact
+    fit, starts, obstacle = _Fit(problem), [], exact.obstacle
     rough = Context(replace(context.options, digits=None), context.rng)
     for _ in range(COMBINATIONS):
         findings = find_roots(problem.squared_up(context.rng), rough)
-        if findings.census and findings.census.dimension > 0:
-            exact = find_roots(problem, context)
-            if exact.census and exact.census.dimension > 0:
-                return exact
-            reason = "the equations nearly hold along a whole curve, so least-squares points may be missing"
-            return replace(exact, is_settled=False, obstacle=Notice("not_isolated", reason))
+        if (findings.census and findings.census.dimension > 0) or not fit.has_full_rank(context.rng):
+            obstacle = Notice("not_isolated", "the equations do not pin every unknown down, even roughly")
+            break
         starts += [root.box for root in findings.roots]
         obstacle = obstacle or findings.obstacle
     with stage("least squares", f"{len(starts)} starts"), np.errstate(all="ignore"):
+        # An exact root is a least-squares point, and is known better than doubles could place it.
+        starts = [box for box in starts if not any(balls.overlap(box, root.box) for root in exact.roots)]
         points = np.array(starts, complex).reshape(-1, problem.size)
         if not np.isfinite(points).all():
             obstacle = Notice("range", "some candidates lie outside the range of doubles, and were not tried")
-        fit = _Fit(problem)
         minima = fit.distinct_within(fit.minimise(points[np.isfinite(points).all(axis=1)]), tolerance)
-        roots = found.distinct(fit.polish(point, context.target_bits) for point in minima)
+        fitted = [
+            fit.polish(point, context.target_bits) for point in minima if not _is_among(point, exact.roots)
+        ]
+        roots = found.distinct(replace(root, certified=False) for root in [*exact.roots, *fitted])
     return Findings(roots, is_settled=obstacle is None, is_approximate=True, obstacle=obstacle)
+
+
+def _is_among(point: np.ndarray, roots: list[Enclosure]) -> bool:
+    """Doubles place a root of multiplicity m only to the m-th root of their precision."""
+    for root in roots:
+        centre = np.array(root.box, complex)
+        reach = max(SAME_POINT, 10 * np.finfo(float).eps ** (1 / root.multiplicity))
+        if np.abs(point - centre).max() <= reach * (np.abs(centre).max() or 1):
+            return True
+    return False
 
 
 class _Fit:
@@ -61,6 +75,14 @@ class _Fit:
         self.nonzero = FloatPolynomials(problem.nonzero, problem.size, with_jacobian=False)
         partials = [polynomials.derivative(f, i) for f in problem.equations for i in range(problem.size)]
         self.precise = BallPolynomials([*problem.equations, *partials], problem.size)
+
+    def has_full_rank(self, rng: np.random.Generator) -> bool:
+        """Of the Jacobian, at a random point of modulus 1."""
+        jacobian = self.system(np.exp(1j * rng.uniform(0, 2 * np.pi, (1, self.problem.size))))[1][0]
+        return bool(
+            np.linalg.matrix_rank(jacobian / (np.abs(jacobian).max(axis=0) + np.finfo(float).tiny))
+            == self.problem.size
+        )
 
     def weights(self, points: np.ndarray) -> np.ndarray:
         weights = 1 / self.system.sizes(np.maximum(np.abs(points), WEIGHT_FLOOR))[0]
@@ -76,13 +98,21 @@ class _Fit:
             steps = floating.apply(np.linalg.pinv(jacobians[usable] / scales), values[usable]) / scales[:, 0]
             points = points[usable] - steps
         size = floating.scale_of(points)[:, None]
-        points = np.where(np.abs(points) < NEGLIGIBLE * size, 0, points)
-        is_real = (np.abs(points.imag) < SAME_POINT * size).all(axis=1) & self.problem.is_real
+        snapped = np.where(np.abs(points) < NEGLIGIBLE * size, 0, points)
+        fits_as_well = self.misfits(snapped) <= 2 * self.misfits(points) + NEGLIGIBLE
+        points[fits_as_well] = snapped[fits_as_well]
+        is_real = (np.abs(points.imag) <= SAME_POINT * np.abs(points)).all(axis=1) & self.problem.is_real
         points[is_real] = points[is_real].real
         return points[(np.abs(steps) < SAME_POINT * size).all(axis=1)]
 
+    def misfits(self, points: np.ndarray) -> np.ndarray:
+        """The share of its terms' sizes by which the worst equation is off."""
+        return (np.abs(self.system(points)[0]) / (self.system.sizes(points)[0] + np.finfo(float).tiny)).max(
+            axis=1
+        )
+
     def distinct_within(self, points: np.ndarray, tolerance: float) -> list[np.ndarray]:
-        holds = (np.abs(self.system(points)[0]) <= tolerance * self.system.sizes(points)[0]).all(axis=1)
+        holds = self.misfits(points) <= tolerance
         off_poles = (np.abs(self.nonzero(points)[0]) > NEGLIGIBLE * self.nonzero.sizes(points)[0]).all(axis=1)
         kept: list[np.ndarray] = []
         for point in points[holds & off_poles]:

@@ -44,7 +44,7 @@ def hints(space: Space, status: str, options: Options) -> Iterator[Notice]:
     if options.tolerance and len(problem.equations) <= problem.size:
         yield Notice(
             "tolerance_unused",
-            "--tolerance has no effect: there are no more independent equations than unknowns",
+            "--tolerance has no effect: there are no more equations than unknowns",
         )
 
 
@@ -61,7 +61,7 @@ def about_printing(roots: Sequence[Root], options: Options) -> Iterator[Notice]:
         )
 
 
-def about_rounding(space: Space, roots: Sequence[Enclosure]) -> Iterator[Notice]:
+def about_rounding(space: Space, roots: Sequence[Enclosure], options: Options) -> Iterator[Notice]:
     digits = space.system.decimal_digits
     if digits < ROUNDED_FROM_DIGITS or len(roots) < 2:
         return
@@ -69,7 +69,10 @@ def about_rounding(space: Space, roots: Sequence[Enclosure]) -> Iterator[Notice]
     points = np.array([root.box for root in roots], complex)
     points = np.clip(points.real, -1e150, 1e150) + 1j * np.clip(points.imag, -1e150, 1e150)
     cause = "Decimals are read exactly, so if yours are rounded"
-    if not space.problem.groups and (count := _enormous(np.abs(points).max(axis=1), rounding)):
+    is_listed = np.array([_is_listed(root, options) for root in roots])
+    sizes = np.abs(points).max(axis=1)
+    count = 0 if space.problem.groups else _enormous(sizes, rounding)
+    if count and is_listed[np.argsort(sizes)[-count:]].any():
         yield Notice(
             "rounding_large_roots",
             f"{count} of the {len(roots)} roots {'is' if count == 1 else 'are'} far larger than the rest. "
@@ -80,6 +83,12 @@ def about_rounding(space: Space, roots: Sequence[Enclosure]) -> Iterator[Notice]
             "rounding_close_roots",
             f"{count} roots nearly coincide. {cause}, the rounding may have split a multiple root",
         )
+
+
+def _is_listed(root: Enclosure, options: Options) -> bool:
+    if options.positive:
+        return root.is_real and all(z.real > 0 for z in root.box)
+    return root.is_real or not options.real
 
 
 def _enormous(sizes: np.ndarray, rounding: float) -> int:

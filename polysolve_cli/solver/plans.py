@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from functools import partial
 
 from polysolve_cli import memory
+from polysolve_cli.arithmetic.threads import blas_threads
 from polysolve_cli.constructions.macaulay import macaulay_quotient
 from polysolve_cli.constructions.stepwise import hilbert_function, stepwise_quotient
 from polysolve_cli.counting import bounds
@@ -39,6 +40,10 @@ class Plan:
     seconds: float
     memory: float
     build: Callable[[], Quotient]
+
+
+def eigenvalue_seconds(roots: int) -> float:
+    return EIGENVALUE_FLOPS * float(min(roots, HOPELESS)) ** 3 / FLOPS_PER_SECOND
 
 
 class Planner:
@@ -121,10 +126,12 @@ class Planner:
     def _plan(
         self, method: str, bound: Bound, flops: float, entries: float, build: Callable[[], Quotient]
     ) -> Plan:
-        flops += EIGENVALUE_FLOPS * float(min(bound.value, HOPELESS)) ** 3
-        seconds = flops * (1 if self.problem.is_real else 3) / FLOPS_PER_SECOND
+        seconds = (flops / FLOPS_PER_SECOND + eigenvalue_seconds(bound.value)) * (
+            1 if self.problem.is_real else 3
+        )
+        needed = self._bytes() * entries + self.eigenvalue_memory(bound.value)
         return Plan(
-            method, bound, seconds, self._bytes() * entries + self.eigenvalue_memory(bound.value), build
+            method, bound, seconds, needed, blas_threads(self.context.options.threads, seconds)(build)
         )
 
     def _dense(self, bound: Bound) -> Iterator[Plan]:

@@ -7,6 +7,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from polysolve_cli.arithmetic import balls
+from polysolve_cli.arithmetic.threads import blas_threads
 from polysolve_cli.counting.census import Census, take_census
 from polysolve_cli.options import NUMERICAL_METHODS
 from polysolve_cli.problem import Problem
@@ -18,6 +19,7 @@ from polysolve_cli.roots.floating import scale_of
 from polysolve_cli.roots.found import Enclosure
 from polysolve_cli.solution import Bound, Notice
 from polysolve_cli.solver.context import Context, Findings, Publish
+from polysolve_cli.solver.plans import eigenvalue_seconds
 from polysolve_cli.solver.settling import Settler
 
 # Two simple roots that doubles cannot tell apart are tried from either side of their common estimate.
@@ -104,7 +106,8 @@ class Search:
             self.multiple = roots
 
     def harvest(self, quotient: Quotient, careful: bool = False) -> None:
-        starts = eigenpoints(quotient, self.context.rng, careful)
+        with blas_threads(self.context.options.threads, eigenvalue_seconds(quotient.size)):
+            starts = eigenpoints(quotient, self.context.rng, careful)
         starts = starts[np.isfinite(starts).all(axis=1)]
         roots, self.stubborn = self.confirmer.from_doubles(starts)
         self.add(roots)
@@ -151,7 +154,7 @@ class Search:
         from polysolve_cli.roots.deflation import refine_multiple
 
         simple = np.array([root.box for root in self.simple], complex).reshape(-1, self.problem.size)
-        bits, roots = decisive_bits(self.problem) + 2 * self.context.target_bits, []
+        bits, roots = max(self.confirmer.bits, decisive_bits(self.problem)) + 2 * self.context.target_bits, []
         for centre, multiplicity in cluster_centres(quotient, simple, multiplicities, self.context.rng):
             box = refine_multiple(self.problem, centre, bits, self.context.rng)
             if not box or not self.confirmer.satisfies(box, bits):

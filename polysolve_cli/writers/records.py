@@ -2,12 +2,13 @@
 
 import csv
 import json
+import re
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from polysolve_cli.request import Label
-from polysolve_cli.solution import Solution
+from polysolve_cli.solution import EXIT_CODES, Solution
 from polysolve_cli.writers import csv_output, json_output
 from polysolve_cli.writers.csv_output import ROOT_FIELDS, text_cell, value_cell
 from polysolve_cli.writers.summary import closing_line, printable
@@ -29,12 +30,13 @@ class Records(ABC):
     @abstractmethod
     def text(self, label: Label, solution: Solution) -> str: ...
 
+    @abstractmethod
     def key(self, label: Label) -> tuple[str, ...]:
-        raise NotImplementedError
+        """What tells the label's record from others in a file."""
 
+    @abstractmethod
     def stored(self, lines: Iterable[str]) -> Iterator[Stored]:
         """The finished records among whole lines, header excluded. Raises ValueError on foreign text."""
-        raise NotImplementedError
 
 
 class JsonLines(Records):
@@ -141,6 +143,15 @@ class Table(Records):
             self.WIDTHS
         )
         self.header = self._line([*headings, "status", "evidence", "roots", "real"], "note")
+
+    def key(self, label: Label) -> tuple[str, ...]:
+        return tuple(" ".join(self._cells(label)).split())
+
+    def stored(self, lines: Iterable[str]) -> Iterator[Stored]:
+        for number, line in enumerate(lines, start=1):
+            if not (match := re.match(rf"(.*?){GAP}({'|'.join(EXIT_CODES)}){GAP}", line)):
+                raise ValueError
+            yield Stored(tuple(match[1].split()), match[2], number)
 
     def _cells(self, label: Label) -> list[str]:
         texts = [label.source] if label.parameters is None else [str(label.row), *label.parameters.values()]

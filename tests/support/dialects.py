@@ -46,7 +46,8 @@ def printed(system, names):
     slashed = each(number=lambda q: f"{q.numerator}//{q.denominator}")
     raised = str.maketrans({"-": "−", "*": "·"})
     return {
-        "native": f"variables: {listed}\n" + ";\n".join(each(times=" ", number=lambda q: f"({q})")),
+        "native": f"variables: {listed}\n"
+        + ";\n".join(each(times=" ", number=lambda q: f"({q})" if q.denominator > 1 else str(q))),
         "pdf": ",\n".join(each()).replace("^2", "²").replace("^3", "³").translate(raised),
         "phc": f"{len(system)} {len(names)}\n" + "".join(f"{text};\n" for text in each(power="**")),
         "bertini": f"variable_group {listed};\nfunction {', '.join(functions)};\n{assignments}END;",

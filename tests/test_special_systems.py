@@ -9,6 +9,7 @@ import pytest
 
 from benchmarks import systems
 from polysolve_cli import LimitError, solve
+from polysolve_cli.solver import samples
 from tests.support.product import EXAMPLES, assert_same_points
 
 
@@ -86,6 +87,14 @@ def test_infinite(text, dimension):
     solution = solve(text)
     assert (solution.status, solution.dimension, solution.roots) == ("infinite", dimension, ())
     assert solution.samples and all(s.residual < 1e-14 and not s.certified for s in solution.samples)
+
+
+def test_samples_from_random_starts(monkeypatch, caplog):
+    monkeypatch.setattr(samples, "COUNT_SECONDS", 0)
+    with caplog.at_level(logging.INFO, "polysolve"):
+        solution = solve(systems.native_text(systems.cyclic(4)))
+    assert solution.samples and "Gröbner" not in caplog.text
+    assert all(abs(complex(s.values["x1"]) + complex(s.values["x3"])) < 1e-14 for s in solution.samples)
 
 
 def test_samples_lie_on_the_largest_component():

@@ -2,26 +2,24 @@
 
 import math
 from contextlib import suppress
-from dataclasses import replace
 
 import numpy as np
 
 from polysolve_cli.errors import NOT_GENERIC, LimitError, UnsuitableError
 from polysolve_cli.groebner.f4 import EffortError
 from polysolve_cli.options import NUMERICAL_METHODS
-from polysolve_cli.problem import Problem, random_hyperplane
+from polysolve_cli.problem import Problem
 from polysolve_cli.progress import log
-from polysolve_cli.roots.found import Enclosure
 from polysolve_cli.solution import Notice
 from polysolve_cli.solver.context import Context, Findings, Publish
 from polysolve_cli.solver.exact_route import constants_are_generic, escalate, replay_seconds
 from polysolve_cli.solver.plans import LOOK_AHEAD_SHARE, QUICK, Plan, Planner
+from polysolve_cli.solver.samples import sample_points
 from polysolve_cli.solver.search import Search
 from polysolve_cli.solver.sparse_route import solve_through_torus
 
 COSTLY = 1.0  # seconds: before such a plan, on a system that is not plainly generic, we look ahead
 UPGRADE_SECONDS = 0.05  # for a mixed volume whose only use is to turn `modular` into `proved`
-MAX_SAMPLES = 5
 PRECISION = Notice("precision", "some roots could not be confirmed at any precision tried")
 HIDDEN_RELATION = Notice("hidden_relation", "the irrational constants seem to obey a relation: simplify them")
 
@@ -99,7 +97,9 @@ def _by_census(search: Search, planner: Planner) -> Findings:
     if census.dimension > 0:
         if search.publish:
             search.publish(Findings(census=census))
-        return Findings(census=census, samples=_samples(search.problem, census.dimension, search.context))
+        return Findings(
+            census=census, samples=sample_points(search.problem, census.dimension, search.context)
+        )
     if (
         census.count
         and not (search.simple and search.is_done())
@@ -117,15 +117,3 @@ def _is_dense(problem: Problem) -> bool:
     size = problem.size - len(problem.groups)
     pairs = zip(problem.conditions, problem.degrees, strict=False)
     return len(problem.groups) > 1 or all(2 * len(f) > math.comb(size + d, d) for f, d in pairs)
-
-
-def _samples(problem: Problem, dimension: int, context: Context) -> list[Enclosure]:
-    """Random hyperplanes miss the smaller components, and cut the largest in points."""
-    everything = range(problem.size)
-    cuts = [random_hyperplane(problem.size, everything, context.rng) for _ in range(dimension)]
-    search = Search(problem.with_conditions([*problem.conditions, *cuts]), context)
-    with suppress(LimitError):
-        if search.take_census().dimension == 0:
-            any(search.is_done() or search.findings().roots for _ in escalate(search))
-    roots = sorted(search.findings().roots, key=lambda root: not root.is_real)
-    return [replace(root, certified=False) for root in roots[:MAX_SAMPLES]]

@@ -125,10 +125,10 @@ class Search:
         nearest = [np.argpartition(np.abs(shadows - value), 4)[:4] for value in starts @ direction]
         gaps = np.abs(ends[nearest] - starts[:, None]).max(axis=2).min(axis=1)
         worst = np.repeat(np.argsort(-gaps / scale_of(starts))[: 4 + 2 * missing], TRIES_PER_STRAGGLER)
-        tries = starts[worst] + gaps[worst, None] * self._noise(len(worst)) / np.sqrt(self.problem.size)
+        tries = starts[worst] + gaps[worst, None] * self.noise(len(worst)) / np.sqrt(self.problem.size)
         self.add(self.confirmer.from_doubles(tries)[0])
 
-    def _noise(self, count: int) -> np.ndarray:
+    def noise(self, count: int) -> np.ndarray:
         return self.context.rng.standard_normal((count, self.problem.size, 2)) @ np.array([1, 1j])
 
     def mend(self, quotient: Quotient) -> None:
@@ -138,7 +138,7 @@ class Search:
             quotient.size >= TRACES_ARE_SLOW_FROM or self.context.options.method in NUMERICAL_METHODS
         )
         if is_last_resort and len(self.simple) < pattern.get(1, 0) and 0 < len(self.stubborn) <= MAX_STUBBORN:
-            nudges = NUDGE * scale_of(self.stubborn)[:, None] * self._noise(len(self.stubborn))
+            nudges = NUDGE * scale_of(self.stubborn)[:, None] * self.noise(len(self.stubborn))
             starts = balls.from_doubles(np.vstack([self.stubborn + nudges, self.stubborn - nudges]))
             self.add(self.confirmer.from_balls(starts, 0, CLUSTER_PATIENCE))
         multiplicities = [m for m, count in pattern.items() if m > 1 for _ in range(count)]

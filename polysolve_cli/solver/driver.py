@@ -50,7 +50,7 @@ def _find(search: Search, planner: Planner) -> Findings:
             trouble = str(error)
         log.info("%s falls short: %s", plan.method, trouble)
 
-    if method in NUMERICAL_METHODS:
+    if method in NUMERICAL_METHODS and not (search.census and search.census.dimension):
         if too_large and not search.simple:
             raise planner.refusal(too_large[0].bound.value, too_large[0].memory)
         advice = f"--method {method} does not suit this system: {trouble}. Leave the option out"
@@ -100,11 +100,8 @@ def _by_census(search: Search, planner: Planner) -> Findings:
         return Findings(
             census=census, samples=sample_points(search.problem, census.dimension, search.context)
         )
-    if (
-        census.count
-        and not (search.simple and search.is_done())
-        and not any(search.is_done() for _ in escalate(search))
-    ):
+    is_done = not census.count or (search.simple and search.is_done())
+    if not is_done and not any(search.is_done() for _ in escalate(search)):
         return search.findings(PRECISION if census.is_faithful else HIDDEN_RELATION)
     if census.count and not search.multiple and planner.bezout:
         reached = planner.bezout.value == census.count

@@ -55,15 +55,14 @@ def escalate(search: Search) -> Iterator[None]:
         with suppress(*BREAKDOWNS):
             yield from _in_doubles(search, runs[0], groebner.replayed(runs[0], None))
 
-    first_bits: int | None = FIRST_BITS
-    if (
-        not problem.is_square
-    ):  # the extra equations are checked numerically, so near misses must be told apart
-        first_bits = groebner.sufficient_bits(runs[0], (FIRST_BITS << k for k in range(MAX_DOUBLINGS + 1)))
-    if first_bits is None:
-        return
+    first_bits = FIRST_BITS
     if not problem.is_square:
-        search.confirmer.bits += 2 * first_bits
+        # The extra equations are checked numerically, so near misses must be told apart.
+        enough = groebner.sufficient_bits(runs[0], (FIRST_BITS << k for k in range(MAX_DOUBLINGS + 1)))
+        if enough is None:
+            return
+        first_bits = enough
+        search.confirmer.bits += 2 * enough
 
     previous = Estimates()
     for attempt in range((MAX_DOUBLINGS if census.is_faithful else DOUBLINGS_IN_DOUBT) + 1):

@@ -13,6 +13,11 @@ def test_planted_system(kind, seed):
     verify(planted, solve(planted.text, seed=seed))
 
 
+def test_many_fourfold_roots_at_wild_scales():
+    planted = plant(1097, "scaled")
+    verify(planted, solve(planted.text, seed=1097))
+
+
 @pytest.mark.parametrize("kind", ["simple", "multiple", "cluster", "redundant", "proj"])
 def test_planted_system_to_many_digits(kind):
     planted = plant(8, kind)

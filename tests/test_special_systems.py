@@ -198,6 +198,12 @@ def test_roots_of_very_different_sizes():
     np.testing.assert_allclose(solution.array.sum(axis=1), [10.0**k for k in exponents], rtol=1e-14)
 
 
+@pytest.mark.parametrize("method", ["svd", "lu"])
+def test_the_clustered_schur_form_alone_finds_higher_multiplicities(method):
+    solution = solve("(x - 1)^3*(x + 2), y^2 = x*y", method=method)
+    assert listed(solution) == [(-2, -2, 1), (-2, 0, 1), (1, 0, 3), (1, 1, 3)]
+
+
 def tangent_curves(degree):
     """Two dense curves that touch at (1, 1)."""
     system = systems.dense(2, degree)

@@ -142,11 +142,9 @@ class Search:
             starts = balls.from_doubles(np.vstack([self.stubborn + nudges, self.stubborn - nudges]))
             self.add(self.confirmer.from_balls(starts, 0, CLUSTER_PATIENCE))
         multiplicities = [m for m, count in pattern.items() if m > 1 for _ in range(count)]
-        if (
-            len(self.simple) == pattern.get(1, 0)
-            and 0 < sum(multiplicities) <= MAX_CLUSTERED
-            and not self.multiple
-        ):
+        # Deflating a root of higher multiplicity doubles the unknowns again and again; traces are quicker.
+        is_wanted = 0 < sum(multiplicities) <= MAX_CLUSTERED and (is_last_resort or max(multiplicities) == 2)
+        if is_wanted and len(self.simple) == pattern.get(1, 0) and not self.multiple:
             self._find_clusters(quotient, multiplicities)
 
     def _find_clusters(self, quotient: Quotient, multiplicities: list[int]) -> None:

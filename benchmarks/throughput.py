@@ -22,11 +22,6 @@ def median(arguments, folder, repeats):
 
 
 def main():
-    for terms in (10_000, 100_000):
-        polynomial = systems.random_polynomial(systems.up_to_degree(83, 3)[:terms], random.Random(0))
-        given, start = Input("text", content=systems.native_text([polynomial])), time.perf_counter()
-        bind(parse(given), Options())
-        print(f"reading {terms} terms: {time.perf_counter() - start:.2f} s")
     with tempfile.TemporaryDirectory() as temporary:
         folder = Path(temporary)
         for flag in ("--help", "--version"):
@@ -41,6 +36,12 @@ def main():
             run = median(["batch", str(count), "-f", "json"], folder, 3)
             ratio, peak = run.seconds / one, run.peak_bytes >> 20
             print(f"batch of {count}: {run.seconds:.2f} s, {ratio:.1f} × one solve, peak {peak} MB")
+    # Last, because a child's peak memory counts that of the process which started it.
+    for terms in (10_000, 100_000):
+        polynomial = systems.random_polynomial(systems.up_to_degree(83, 3)[:terms], random.Random(0))
+        given, start = Input("text", content=systems.native_text([polynomial])), time.perf_counter()
+        bind(parse(given), Options())
+        print(f"reading {terms} terms: {time.perf_counter() - start:.2f} s")
 
 
 if __name__ == "__main__":

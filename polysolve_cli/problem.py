@@ -41,6 +41,10 @@ class Problem:
     def supports(self) -> list[np.ndarray]:
         return [np.array(list(f), np.int64).reshape(len(f), self.size) for f in self.equations]
 
+    @property
+    def has_constant_terms(self) -> list[bool]:
+        return [(0,) * self.size in f for f in self.equations]
+
     @cached_property
     def coefficients(self) -> list[np.ndarray]:
         """Each equation's coefficients in doubles, in the order of its support."""

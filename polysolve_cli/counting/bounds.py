@@ -40,7 +40,8 @@ def bernstein_supports(problem: Problem) -> list[np.ndarray]:
     if problem.in_torus:
         return problem.supports
     origin = np.zeros((1, problem.size), np.int64)
-    return [s if not s.any(axis=1).all() else np.vstack([origin, s]) for s in problem.supports]
+    pairs = zip(problem.supports, problem.has_constant_terms, strict=True)
+    return [s if has_constant else np.vstack([origin, s]) for s, has_constant in pairs]
 
 
 def multidegrees(problem: Problem) -> list[list[int]]:

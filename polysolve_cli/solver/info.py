@@ -100,7 +100,7 @@ def _bounds(space: Space, context: Context) -> Info:
     if not flat.is_square:
         return figures | dict.fromkeys(FIGURES[2:4], PolysolveError(NOT_SQUARE))
     affine = bounds.bernstein(replace(flat, nonzero=()), SECONDS_PER_FIGURE)
-    has_constants = all(not s.any(axis=1).all() for s in flat.supports)
+    has_constants = all(flat.has_constant_terms)
     figures["affine_mixed_volume"] = affine and affine.value
     figures["mixed_volume"] = (
         figures["affine_mixed_volume"] if has_constants else mixed_volume(flat.supports, SECONDS_PER_FIGURE)

@@ -18,7 +18,7 @@ from polysolve_cli.solver.search import Search
 def solve_through_torus(search: Search) -> bool:
     """Works if the problem is generic in the torus and its other roots are simple."""
     problem, context = search.problem, search.context
-    if problem.groups or problem.in_torus or all(not s.any(axis=1).all() for s in problem.supports):
+    if problem.groups or problem.in_torus or all(problem.has_constant_terms):
         return False  # with every constant term present, the plain toric plan has had its turn
     coordinates = tuple(polynomials.unknown(problem.size, i) for i in range(problem.size))
     inside = Search(replace(problem, nonzero=problem.nonzero + coordinates), context)

@@ -11,11 +11,11 @@ from pathlib import Path
 import atheris
 
 with atheris.instrument_imports(include=["polysolve_cli"]):
-    from polysolve_cli.arithmetic import symbolic  # noqa: F401  (loaded on demand otherwise, uninstrumented)
     from polysolve_cli.errors import InputError, LimitError
+    from polysolve_cli.language.binding import bind
+    from polysolve_cli.language.parsing import parse
+    from polysolve_cli.model import symbolic  # noqa: F401  (loaded on demand otherwise, uninstrumented)
     from polysolve_cli.options import Options
-    from polysolve_cli.readers.binding import bind
-    from polysolve_cli.readers.parsing import parse
     from polysolve_cli.request import Input
 
 from benchmarks.systems import EXAMPLES

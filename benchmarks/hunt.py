@@ -9,8 +9,8 @@ from collections import Counter
 
 from polysolve_cli.options import Options
 from polysolve_cli.request import Input
-from polysolve_cli.running.jobs import Job
-from polysolve_cli.running.worker import Worker
+from polysolve_cli.runtime.jobs import Job
+from polysolve_cli.runtime.worker import Worker
 from tests.support.planted import KINDS, plant, verify
 
 SECONDS = 30

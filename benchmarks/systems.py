@@ -46,9 +46,9 @@ def cyclic(size):
 
 
 def paper_sparse():
+    from polysolve_cli.language.binding import bind
+    from polysolve_cli.language.parsing import parse
     from polysolve_cli.options import Options
-    from polysolve_cli.readers.binding import bind
-    from polysolve_cli.readers.parsing import parse
     from polysolve_cli.request import Input
 
     system = bind(parse(Input("sparse", path=str(EXAMPLES / "paper_sparse.txt"))), Options())

@@ -7,9 +7,9 @@ import time
 from pathlib import Path
 
 from benchmarks import solvers, systems
+from polysolve_cli.language.binding import bind
+from polysolve_cli.language.parsing import parse
 from polysolve_cli.options import Options
-from polysolve_cli.readers.binding import bind
-from polysolve_cli.readers.parsing import parse
 from polysolve_cli.request import Input
 
 COMMAND = Path(sys.executable).with_name("polysolve")

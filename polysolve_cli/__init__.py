@@ -7,11 +7,11 @@ from polysolve_cli.errors import InputError, LimitError, OptionError, PolysolveE
 
 if TYPE_CHECKING:
     from polysolve_cli.api import solve
-    from polysolve_cli.solution import Root, Solution
+    from polysolve_cli.results import Root, Solution
 
 __all__ = ["InputError", "LimitError", "OptionError", "PolysolveError", "Root", "Solution", "solve"]
 
-_HOMES = {"solve": "api", "Root": "solution", "Solution": "solution"}
+_HOMES = {"solve": "api", "Root": "results", "Solution": "results"}
 
 
 def __getattr__(name: str) -> Any:

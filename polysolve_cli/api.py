@@ -7,9 +7,9 @@ from collections.abc import Iterable, Mapping, Sequence
 from polysolve_cli.errors import InputError
 from polysolve_cli.options import Options, parse_size
 from polysolve_cli.request import Input
-from polysolve_cli.running.jobs import Job
-from polysolve_cli.running.worker import StoppedError, Worker, after_stop
-from polysolve_cli.solution import Solution
+from polysolve_cli.results import Solution
+from polysolve_cli.runtime.jobs import Job
+from polysolve_cli.runtime.worker import StoppedError, Worker, after_stop
 
 # No equation looks like this, so it is a path even if no such file exists, and the error can say so.
 _FILE_NAME = re.compile(r"[\w\-. /\\:~]*\.[A-Za-z]{2,}")

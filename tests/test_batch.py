@@ -8,7 +8,7 @@ import pytest
 
 from benchmarks import systems
 from polysolve_cli import InputError
-from polysolve_cli.readers.sweep import read_sweep
+from polysolve_cli.language.sweep import read_sweep
 from tests.support.product import PATIENCE, run, start, wait_for
 
 ENDLESS = systems.native_text(systems.cyclic(9))

@@ -6,13 +6,13 @@ import numpy as np
 import pytest
 from flint import acb, arb, ctx
 
-from polysolve_cli.arithmetic import balls
-from polysolve_cli.roots import found
-from polysolve_cli.roots.krawczyk import SquareSystem, certify_balls, certify_doubles
-from polysolve_cli.solution import Bound
-from polysolve_cli.solver.context import Findings
-from polysolve_cli.solver.evidence import judge
-from polysolve_cli.solver.search import Search
+from polysolve_cli.certify import found
+from polysolve_cli.certify.krawczyk import SquareSystem, certify_balls, certify_doubles
+from polysolve_cli.engine.context import Findings
+from polysolve_cli.engine.evidence import judge
+from polysolve_cli.engine.search import Search
+from polysolve_cli.kernels import balls
+from polysolve_cli.results import Bound
 from tests.support.product import placed, read
 
 

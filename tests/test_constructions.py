@@ -9,10 +9,10 @@ import pytest
 
 from benchmarks import systems
 from polysolve_cli import solve
-from polysolve_cli.constructions import groebner
 from polysolve_cli.counting.census import take_census
-from polysolve_cli.roots.eigen import eigenpoints
-from polysolve_cli.solver.plans import Planner
+from polysolve_cli.engine.plans import Planner
+from polysolve_cli.normal_form import groebner
+from polysolve_cli.normal_form.eigen import eigenpoints
 from tests.support.product import assert_same_points, placed
 
 SUPPORTS = {

@@ -7,11 +7,11 @@ import sympy
 from scipy.spatial import ConvexHull
 
 from benchmarks import systems
-from polysolve_cli.arithmetic.monomial_table import MonomialTable
-from polysolve_cli.constructions import groebner
 from polysolve_cli.counting.census import take_census
 from polysolve_cli.counting.mixed_volume import mixed_volume
 from polysolve_cli.groebner import replay
+from polysolve_cli.kernels.monomial_table import MonomialTable
+from polysolve_cli.normal_form import groebner
 from tests.support.product import placed
 
 

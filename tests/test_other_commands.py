@@ -8,7 +8,7 @@ from benchmarks import systems
 from polysolve_cli import solve
 from polysolve_cli.options import Options
 from polysolve_cli.request import Input
-from polysolve_cli.running.jobs import AlgebraJob, InfoJob, PlotJob
+from polysolve_cli.runtime.jobs import AlgebraJob, InfoJob, PlotJob
 from tests.support.product import EXAMPLES, run, run_json
 
 

@@ -13,11 +13,11 @@ import pytest
 from benchmarks import systems
 from polysolve_cli import solve
 from polysolve_cli.options import Options
+from polysolve_cli.output.csv_output import text_cell
+from polysolve_cli.output.table import solution_table
 from polysolve_cli.request import Input
-from polysolve_cli.running.jobs import Job
-from polysolve_cli.running.worker import StoppedError, after_stop
-from polysolve_cli.writers.csv_output import text_cell
-from polysolve_cli.writers.table import solution_table
+from polysolve_cli.runtime.jobs import Job
+from polysolve_cli.runtime.worker import StoppedError, after_stop
 from tests.support.product import COMMAND, EXAMPLES, PATIENCE, run, run_json, start, wait_for
 
 CIRCLE = EXAMPLES / "circle.txt"

@@ -9,7 +9,7 @@ import pytest
 
 from benchmarks import systems
 from polysolve_cli import LimitError, solve
-from polysolve_cli.solver import samples
+from polysolve_cli.engine import samples
 from tests.support.product import EXAMPLES, assert_same_points
 
 

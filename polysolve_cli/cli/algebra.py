@@ -27,8 +27,8 @@ def algebra(**flags: Any) -> None:
       polysolve algebra system.txt --method svd -o algebra.npz
     """
     from polysolve_cli.cli import single, terminal
-    from polysolve_cli.running.jobs import AlgebraJob
-    from polysolve_cli.writers import algebra_output, files
+    from polysolve_cli.output import algebra_output, files
+    from polysolve_cli.runtime.jobs import AlgebraJob
 
     output_format = shared.chosen_format(flags, *FORMATS)
     if output_format == "npz" and not flags["output"]:

@@ -42,7 +42,7 @@ def batch(**flags: Any) -> None:
     """
     from polysolve_cli.cli import terminal
     from polysolve_cli.errors import PolysolveError
-    from polysolve_cli.solution import EXIT_CODES
+    from polysolve_cli.results import EXIT_CODES
 
     output_format = shared.chosen_format(flags, *FORMATS)
     if flags["resume"] and not flags["output"]:
@@ -66,10 +66,10 @@ def _run(flags: dict[str, Any], output_format: str) -> dict[str, int]:
     """Returns how many systems got each status."""
     from polysolve_cli import memory
     from polysolve_cli.cli import terminal
-    from polysolve_cli.running import pool, workload
-    from polysolve_cli.running.worker import available_cores
-    from polysolve_cli.writers import files, records
-    from polysolve_cli.writers.journal import Journal
+    from polysolve_cli.output import files, records
+    from polysolve_cli.runtime import pool, workload
+    from polysolve_cli.runtime.journal import Journal
+    from polysolve_cli.runtime.worker import available_cores
 
     options = shared.options_from(flags)
     options = replace(options, threads=options.threads or 1)

@@ -25,9 +25,9 @@ def info(**flags: Any) -> None:
       polysolve info system.txt --setting proj -f json | jq .regularity
     """
     from polysolve_cli.cli import single, terminal
-    from polysolve_cli.running.jobs import InfoJob
-    from polysolve_cli.solution import Notice
-    from polysolve_cli.writers import files, info_output, json_output
+    from polysolve_cli.output import files, info_output, json_output
+    from polysolve_cli.results import Notice
+    from polysolve_cli.runtime.jobs import InfoJob
 
     output_format = shared.chosen_format(flags, *FORMATS)
     with single.reporting_failure(flags, output_format):

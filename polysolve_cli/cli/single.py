@@ -8,10 +8,10 @@ from typing import Any
 
 from polysolve_cli.cli import shared, terminal
 from polysolve_cli.errors import OutputError, PolysolveError
-from polysolve_cli.running.jobs import Job
-from polysolve_cli.running.worker import StoppedError, Worker
-from polysolve_cli.solution import EXIT_CODES, Solution
-from polysolve_cli.writers import files, json_output
+from polysolve_cli.output import files, json_output
+from polysolve_cli.results import EXIT_CODES, Solution
+from polysolve_cli.runtime.jobs import Job
+from polysolve_cli.runtime.worker import StoppedError, Worker
 
 
 def run_job(

@@ -34,10 +34,10 @@ def solve(**flags: Any) -> None:
       3 infinitely many solutions    4 incomplete    5 past a limit
     """
     from polysolve_cli.cli import single, terminal
-    from polysolve_cli.running.jobs import Job
-    from polysolve_cli.running.worker import after_stop
-    from polysolve_cli.solution import EXIT_CODES
-    from polysolve_cli.writers import csv_output, files, json_output, summary
+    from polysolve_cli.output import csv_output, files, json_output, summary
+    from polysolve_cli.results import EXIT_CODES
+    from polysolve_cli.runtime.jobs import Job
+    from polysolve_cli.runtime.worker import after_stop
 
     output_format = shared.chosen_format(flags, *FORMATS)
     with single.reporting_failure(flags, output_format):
@@ -49,7 +49,7 @@ def solve(**flags: Any) -> None:
         elif output_format == "csv":
             text = csv_output.solution_csv(solution)
         else:
-            from polysolve_cli.writers.table import solution_table
+            from polysolve_cli.output.table import solution_table
 
             text = solution_table(solution, _width(flags["output"]), flags["digits"], not flags["no_refine"])
         files.write_output(flags["output"], text)

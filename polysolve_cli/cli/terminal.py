@@ -8,9 +8,9 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from typing import TYPE_CHECKING
 
+from polysolve_cli.output.summary import printable
 from polysolve_cli.progress import STARTED, log
-from polysolve_cli.solution import Notice
-from polysolve_cli.writers.summary import printable
+from polysolve_cli.results import Notice
 
 if TYPE_CHECKING:
     from rich.progress import Progress

@@ -6,20 +6,14 @@ reach a positive bound leave no room for a curve.
 """
 
 import math
-from collections import Counter
-from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from polysolve_cli.arithmetic import polynomials
 from polysolve_cli.counting.mixed_volume import mixed_volume
-from polysolve_cli.problem import Problem
-from polysolve_cli.solution import Bound
-
-MAX_UNKNOWNS_TO_PARTITION = 8  # 4140 partitions; 9 unknowns have five times as many
-MAX_PARTIAL_PRODUCTS = 100_000  # the multihomogeneous number is a permanent: it can take for ever
-
-Partition = tuple[tuple[int, ...], ...]
+from polysolve_cli.model import polynomials
+from polysolve_cli.model.partitions import multihomogeneous_number
+from polysolve_cli.model.problem import Problem
+from polysolve_cli.results import Bound
 
 
 def bezout(problem: Problem) -> Bound | None:
@@ -46,28 +40,3 @@ def bernstein_supports(problem: Problem) -> list[np.ndarray]:
 
 def multidegrees(problem: Problem) -> list[list[int]]:
     return [[max(polynomials.group_degrees(f, g)) for g in problem.groups] for f in problem.conditions]
-
-
-def multihomogeneous_number(degrees: Sequence[Sequence[int]], dimensions: Sequence[int]) -> int | None:
-    """The coefficient of Π t_g^dimensions[g] in Π_i Σ_g degrees[i][g]·t_g; None if that takes long."""
-    partial = Counter({tuple(dimensions): 1})
-    for row in degrees:
-        following: Counter[tuple[int, ...]] = Counter()
-        for left, ways in partial.items():
-            for g, degree in enumerate(row):
-                if degree and left[g]:
-                    following[(*left[:g], left[g] - 1, *left[g + 1 :])] += ways * degree
-        partial = following
-        if len(partial) > MAX_PARTIAL_PRODUCTS:
-            return None
-    return partial[(0,) * len(dimensions)]
-
-
-def partitions(size: int) -> Iterator[Partition]:
-    if size == 0:
-        yield ()
-        return
-    for smaller in partitions(size - 1):
-        for k, group in enumerate(smaller):
-            yield (*smaller[:k], (*group, size - 1), *smaller[k + 1 :])
-        yield (*smaller, (size - 1,))

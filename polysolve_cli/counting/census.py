@@ -8,13 +8,14 @@ import numpy as np
 from flint import fmpq
 
 from polysolve_cli import memory
-from polysolve_cli.arithmetic import modular, polynomials
-from polysolve_cli.arithmetic.polynomials import Polynomial
-from polysolve_cli.arithmetic.residues import Reduction
 from polysolve_cli.errors import LimitError, PolysolveError
 from polysolve_cli.groebner import staircase
 from polysolve_cli.groebner.f4 import Basis
-from polysolve_cli.problem import Problem
+from polysolve_cli.kernels import modular
+from polysolve_cli.kernels.residues import Reduction
+from polysolve_cli.model import polynomials
+from polysolve_cli.model.polynomials import Polynomial
+from polysolve_cli.model.problem import Problem
 from polysolve_cli.progress import stage
 
 MAX_PRIMES = 6  # two disagree about once in a million systems; six would mean a defect, not bad luck

@@ -13,7 +13,7 @@ from fractions import Fraction
 import numpy as np
 from flint import fmpz_mat
 
-from polysolve_cli.arithmetic.monomial_table import MonomialTable, hash_keys
+from polysolve_cli.kernels.monomial_table import MonomialTable, hash_keys
 
 PRODUCTS_PER_SECOND = 10_000_000  # of Python integers; effort is counted, not timed, to be repeatable
 PRODUCTS_PER_CELL = 1_500  # what the fixed cost of visiting a cell is worth

@@ -6,7 +6,7 @@ import numpy as np
 
 from polysolve_cli.counting.census import Run
 from polysolve_cli.groebner import staircase
-from polysolve_cli.problem import Problem, random_hyperplane
+from polysolve_cli.model.problem import Problem, random_hyperplane
 
 
 def regularity(

@@ -8,11 +8,11 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from polysolve_cli import memory
-from polysolve_cli.arithmetic import modular
 from polysolve_cli.errors import LimitError
 from polysolve_cli.groebner.matrix import Matrix, preprocess
 from polysolve_cli.groebner.pairs import Pairs
 from polysolve_cli.groebner.store import ONE, Store, grevlex_order
+from polysolve_cli.kernels import modular
 
 BYTES_PER_ENTRY = 100  # indices, residues in pieces, the transpose and their temporaries
 # Effort is counted in matrix entries, not in seconds, so that the same input gives the same answer.

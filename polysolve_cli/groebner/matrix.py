@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.sparse import csr_array
 
-from polysolve_cli.arithmetic.monomial_table import MonomialTable, hash_keys
 from polysolve_cli.groebner.store import Store, divisibility, grevlex_order, ragged_range
+from polysolve_cli.kernels.monomial_table import MonomialTable, hash_keys
 
 
 @dataclass(frozen=True)

@@ -9,9 +9,10 @@ from collections.abc import Callable, Sequence
 import numpy as np
 from flint import acb, acb_mat
 
-from polysolve_cli.arithmetic import balls, exact
-from polysolve_cli.arithmetic.exact import Number
 from polysolve_cli.groebner.f4 import Basis, Step
+from polysolve_cli.kernels import balls
+from polysolve_cli.model import exact
+from polysolve_cli.model.exact import Number
 
 # Measured in operations on single balls from Python: putting an entry into a FLINT matrix, a product
 # inside one, and the least work that is worth splitting into blocks.

@@ -5,10 +5,10 @@ from functools import cache
 
 import numpy as np
 
-from polysolve_cli.arithmetic import modular
-from polysolve_cli.arithmetic.monomial_table import MonomialTable, hash_keys
 from polysolve_cli.groebner.f4 import Basis
 from polysolve_cli.groebner.store import divisibility
+from polysolve_cli.kernels import modular
+from polysolve_cli.kernels.monomial_table import MonomialTable, hash_keys
 
 
 def dimension(leads: np.ndarray) -> int:

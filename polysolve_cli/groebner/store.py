@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from polysolve_cli.arithmetic.monomial_table import hash_keys
+from polysolve_cli.kernels.monomial_table import hash_keys
 
 ONE = 0  # every store starts with the polynomial 1, whose multiples are the monomials
 

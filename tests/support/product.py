@@ -8,11 +8,11 @@ from pathlib import Path
 
 import numpy as np
 
+from polysolve_cli.engine.context import prepare
+from polysolve_cli.language.binding import bind
+from polysolve_cli.language.parsing import parse
 from polysolve_cli.options import Options
-from polysolve_cli.readers.binding import bind
-from polysolve_cli.readers.parsing import parse
 from polysolve_cli.request import Input
-from polysolve_cli.solver.context import prepare
 
 ROOT = Path(__file__).resolve().parents[2]
 EXAMPLES = ROOT / "examples" / "systems"

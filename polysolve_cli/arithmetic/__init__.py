@@ -1,1 +1,0 @@
-"""Exact, modular, ball and floating-point kernels."""

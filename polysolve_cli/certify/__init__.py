@@ -1,0 +1,1 @@
+"""The only place where a point becomes a root."""

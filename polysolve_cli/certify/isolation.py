@@ -1,0 +1,88 @@
+"""From rough points to certified boxes: Newton's method, then Krawczyk's test, in doubles or in balls."""
+
+import numpy as np
+from flint import acb, acb_mat, arb, ctx
+
+from polysolve_cli.certify.krawczyk import Box, SquareSystem, certify_balls, certify_doubles
+from polysolve_cli.kernels import balls, floating
+
+DOUBLE_STEPS = 12  # sound eigenvalues need two; poor ones wander for a while before they converge
+# A part this small, beside the point, is tried as an exact zero. A wrong guess only fails the test.
+NEGLIGIBLE = 1e-14
+# A point whose equations cancel to this share of their terms is near some root, and worth multiprecision.
+PLAUSIBLE = 1e-7
+
+
+def isolate_in_doubles(system: SquareSystem, starts: np.ndarray) -> tuple[list[Box | None], np.ndarray]:
+    """Return a box or None for each start, and where Newton's method took it."""
+    points = floating.newton(system.floating, starts, DOUBLE_STEPS)
+    limit = NEGLIGIBLE * floating.scale_of(points)[:, None]
+    centres = np.where(np.abs(points) < limit, 0, points)
+    nearly_real = (np.abs(centres.imag) < limit).all(axis=1)
+    centres[nearly_real] = centres[nearly_real].real
+    return certify_doubles(system, centres), points
+
+
+def is_plausible(system: SquareSystem, points: np.ndarray) -> np.ndarray:
+    """Points that doubles cannot judge, because a term overflows, count as plausible."""
+    sizes = system.floating.sizes(np.abs(points) + PLAUSIBLE * floating.scale_of(points)[:, None])[0]
+    return ~(np.abs(system.floating(points)[0]) > PLAUSIBLE * sizes).any(axis=1)
+
+
+def isolate_in_balls(
+    system: SquareSystem, starts: np.ndarray, bits: int, patience: int = 2
+) -> list[Box | None]:
+    """`patience` is the number of Newton steps that may fail to converge fast, as they do near a cluster."""
+    with ctx.workprec(bits):
+        points, converged = _newton(system, balls.midpoints(starts), patience)
+        boxes: list[Box | None] = [None] * len(points)
+        for centres in (_snapped(points), points):
+            pending = [k for k in converged if boxes[k] is None]
+            for k, box in zip(
+                pending, certify_balls(system, centres[pending]) if pending else (), strict=True
+            ):
+                boxes[k] = box
+        return boxes
+
+
+def _newton(system: SquareSystem, points: np.ndarray, patience: int) -> tuple[np.ndarray, list[int]]:
+    moving, converged = list(range(len(points))), []
+    last_steps, slow_steps = [arb("inf")] * len(points), [0] * len(points)
+    while moving:
+        still_moving = []
+        evaluated = zip(moving, system.values(points[moving]), system.jacobians(points[moving]), strict=True)
+        for k, values, jacobian in evaluated:
+            try:
+                step = (
+                    jacobian.solve(acb_mat(system.size, 1, values.tolist()), algorithm="approx")
+                    .mid()
+                    .entries()
+                )
+            except ZeroDivisionError:
+                continue
+            if not all(s.is_finite() for s in step):
+                continue
+            points[k] = [(z - s).mid() for z, s in zip(points[k], step, strict=True)]
+            length, scale = balls.norm(step), balls.norm(points[k])
+            is_slow = not 4 * length < last_steps[k]
+            slow_steps[k] += is_slow
+            # Either the next step would be rounding error, or this one already was. The test decides.
+            if length <= scale * balls.two_to(-3 * ctx.prec // 4) or length < balls.two_to(-4 * ctx.prec):
+                converged.append(k)
+            elif slow_steps[k] <= patience:
+                still_moving.append(k)
+            elif length < scale * balls.two_to(-ctx.prec // 4):
+                converged.append(k)
+            last_steps[k] = length
+        moving = still_moving
+    return points, converged
+
+
+def _snapped(points: np.ndarray) -> np.ndarray:
+    centres = points.copy()
+    for point in centres:
+        limit = (balls.norm(point) + 1) * balls.two_to(-3 * ctx.prec // 4)
+        point[:] = [acb(0) if z.abs_upper() < limit else z for z in point]
+        if all(abs(z.imag) < limit for z in point):
+            point[:] = [acb(z.real) for z in point]
+    return centres

@@ -1,1 +1,0 @@
-"""Ways to build the quotient algebra of a system."""

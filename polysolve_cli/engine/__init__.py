@@ -1,0 +1,1 @@
+"""One schedule for sources and counts, the verdict, and the answers of solve, algebra and info."""

@@ -1,0 +1,51 @@
+"""From boxes to the numbers that are printed, with an error bound that covers the rounding."""
+
+from collections.abc import Sequence
+from decimal import MAX_EMAX, MIN_EMIN, ROUND_CEILING, Context, Decimal
+
+from flint import acb, arb, fmpz
+
+from polysolve_cli.results import Coordinate, Real
+
+DOUBLE_DIGITS = 17  # for a value outside a double's range, where no digits were asked for
+SMALLEST, LARGEST = 2.0**-1000, 2.0**1023  # inside these a double is normal, and has all its bits
+_UPWARD = Context(prec=2, rounding=ROUND_CEILING, Emax=MAX_EMAX, Emin=MIN_EMIN)
+
+
+def rounded_point(point: Sequence[acb], digits: int | None) -> tuple[list[Coordinate], list[acb]]:
+    """The printed coordinates, and the same as balls."""
+    coordinates = [Coordinate(_rounded(z.real, digits), _rounded(z.imag, digits)) for z in point]
+    return coordinates, [acb(_ball(c.re), _ball(c.im)) for c in coordinates]
+
+
+def upper_bound(value: arb) -> Real:
+    """A number of two digits that is no smaller."""
+    value = value.abs_upper()
+    if value.is_zero():
+        return 0.0
+    rough = float(value)
+    if SMALLEST < rough < LARGEST:
+        return float(_UPWARD.create_decimal_from_float(rough * (1 + 1e-12)))
+    return _UPWARD.next_plus(_UPWARD.plus(_decimal(value, 5)))
+
+
+def _rounded(part: arb, digits: int | None) -> Real:
+    if part.contains(0):
+        return 0.0
+    if digits is None and SMALLEST < abs(double := float(part)) < LARGEST:
+        return double
+    return _decimal(part, digits or DOUBLE_DIGITS)
+
+
+def _decimal(value: arb, digits: int) -> Decimal:
+    middle, _, exponent = value.mid().mid_rad_10exp(digits + 5)
+    context = Context(prec=digits, Emax=MAX_EMAX, Emin=MIN_EMIN)
+    return context.normalize(Decimal(f"{middle}e{exponent}"))
+
+
+def _ball(value: Real) -> arb:
+    if isinstance(value, float):
+        return arb(value)
+    mantissa, _, exponent = f"{value:e}".partition("e")
+    whole, _, fraction = mantissa.partition(".")
+    return arb(fmpz(whole + fraction)) * arb(10) ** (int(exponent) - len(fraction))

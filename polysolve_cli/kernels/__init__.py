@@ -1,0 +1,1 @@
+"""Arithmetic in bulk: doubles, balls and residues."""

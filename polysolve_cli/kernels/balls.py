@@ -1,0 +1,110 @@
+"""FLINT's balls in NumPy object arrays, and polynomials evaluated on them."""
+
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+from flint import acb, acb_mat, acb_poly, arb, arb_mat, ctx
+
+from polysolve_cli.model import exact
+from polysolve_cli.model.polynomials import Exponents, Polynomial
+
+Point = Sequence[acb]
+
+midpoints = np.frompyfunc(lambda x: x if isinstance(x, int) else x.mid(), 1, 1)
+from_doubles = np.frompyfunc(acb, 1, 1)
+
+
+def array(items: Iterable[object]) -> np.ndarray:
+    return np.fromiter(items, object)
+
+
+def _to_matrices(*arrays: np.ndarray) -> list[arb_mat | acb_mat]:
+    flats = [entries.ravel().tolist() for entries in arrays]
+    kind = acb_mat if any(acb in set(map(type, flat)) for flat in flats) else arb_mat
+    return [kind(*entries.shape, flat) for entries, flat in zip(arrays, flats, strict=True)]
+
+
+def _from_matrix(matrix: arb_mat | acb_mat) -> np.ndarray:
+    return array(matrix.mid().entries()).reshape(matrix.nrows(), matrix.ncols())
+
+
+def product(left: np.ndarray, right: np.ndarray) -> np.ndarray:
+    """Of the midpoints, without error bounds."""
+    a, b = _to_matrices(left, right)
+    return _from_matrix(a.mid() * b.mid())
+
+
+def solve(left: np.ndarray, right: np.ndarray) -> np.ndarray:
+    """For the midpoints, without error bounds. Raises ZeroDivisionError if `left` is singular."""
+    a, b = _to_matrices(left, right)
+    return _from_matrix(a.solve(b, algorithm="approx"))
+
+
+def norm(point: Iterable[acb]) -> arb:
+    """An upper bound on the largest coordinate."""
+    return max(z.abs_upper() for z in point)
+
+
+def widened(centre: acb, radius: arb) -> acb:
+    """A square that holds the disc of this radius."""
+    spread = arb(0, radius)
+    return centre + acb(spread, spread)
+
+
+def overlap(first: Point, second: Point) -> bool:
+    return all(a.overlaps(b) for a, b in zip(first, second, strict=True))
+
+
+def two_to(exponent: int) -> arb:
+    return arb((1, exponent))
+
+
+class BallPolynomials:
+    """Encloses the values of some polynomials at many points.
+
+    Each is held as a polynomial in one unknown, which FLINT evaluates, for each monomial in the others.
+    """
+
+    def __init__(self, polynomials: Sequence[Polynomial], size: int) -> None:
+        self.polynomials = polynomials
+        monomials = {a for f in polynomials for a in f}
+        self.inner = max(range(size), key=lambda i: len({a[i] for a in monomials}))
+        self._compiled: dict[int, list[list[tuple[Exponents, acb | acb_poly]]]] = {}
+
+    def __call__(self, points: np.ndarray) -> np.ndarray:
+        """Map a (points, unknowns) array of balls to a (points, polynomials) one."""
+        if ctx.prec not in self._compiled:
+            self._compiled[ctx.prec] = [self._compile(f) for f in self.polynomials]
+        values = np.full((len(points), len(self.polynomials)), acb(0), object)
+        monomials: dict[Exponents, np.ndarray] = {}
+
+        def monomial(a: Exponents) -> np.ndarray:
+            if a not in monomials:
+                last = max(i for i, e in enumerate(a) if e)
+                head, power = a[:last] + (0,) * (len(a) - last), (0,) * last + a[last:]
+                if any(head):
+                    monomials[a] = monomial(head) * monomial(power)
+                else:
+                    monomials[a] = points[:, last] ** a[last] if a[last] > 1 else points[:, last]
+            return monomials[a]
+
+        inner = points[:, self.inner].tolist()
+        for k, parts in enumerate(self._compiled[ctx.prec]):
+            for outer, factor in parts:
+                part = array(map(factor, inner)) if isinstance(factor, acb_poly) else array([factor])
+                values[:, k] += part * monomial(outer) if any(outer) else part
+        return values
+
+    def _compile(self, f: Polynomial) -> list[tuple[Exponents, acb | acb_poly]]:
+        by_outer: dict[Exponents, dict[int, acb]] = {}
+        for a, c in f.items():
+            by_outer.setdefault((*a[: self.inner], 0, *a[self.inner + 1 :]), {})[a[self.inner]] = exact.ball(
+                c
+            )
+        parts: list[tuple[Exponents, acb | acb_poly]] = []
+        for outer, row in by_outer.items():
+            if len(row) > 1 and max(row) < 8 * len(row):  # dense enough for Horner's rule to pay
+                parts.append((outer, acb_poly([row.get(e, 0) for e in range(max(row) + 1)])))
+            else:
+                parts += [((*outer[: self.inner], e, *outer[self.inner + 1 :]), c) for e, c in row.items()]
+        return parts

@@ -1,0 +1,50 @@
+"""Input that is parsed but not yet evaluated, so that a sweep can give its parameters new values."""
+
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+from polysolve_cli.language.source import Place, Source
+from polysolve_cli.results import Notice
+
+
+class Program(NamedTuple):
+    """An expression in postfix form. Each instruction is (operation, argument, position in the source).
+
+    number (digits, exponent of ten) · name · constant I, pi or E · name_or (name, constant) · negate ·
+    invert · sum count · product count · power · call function
+    """
+
+    source: Source | None
+    instructions: list[tuple[str, Any, int]]
+
+
+@dataclass
+class Usage:
+    """How names were used: what it takes to notice text with two readings, once all names are known."""
+
+    plain: dict[str, Place | None] = field(default_factory=dict)  # in order of first appearance
+    splittable: set[str] = field(default_factory=set)  # in a language where xy might be x*y
+    called: dict[str, Place] = field(default_factory=dict)  # f(x), taken for a product
+    constants: dict[str, Place] = field(default_factory=dict)  # constants unless declared
+    doubtful: dict[str, Place] = field(default_factory=dict)
+    suffixes: dict[str, Place] = field(default_factory=dict)  # the i of 2i
+    exponents: dict[str, tuple[Place, str]] = field(default_factory=dict)  # the E of 2E-3, with the number
+    fortran: dict[str, list[Place]] = field(default_factory=dict)  # the D of 1.5D-3, taken for a name
+    decimal_digits: int = 0
+
+
+@dataclass
+class Document:
+    name: str
+    equations: list[Program] = field(default_factory=list)
+    parameters: dict[str, Program | None] = field(default_factory=dict)
+    definitions: dict[str, Program] = field(default_factory=dict)  # named subexpressions, in order
+    variables: list[str] | None = None
+    declared: list[str] = field(default_factory=list)  # as unknowns, though there may be others
+    ordered_by_appearance: bool = False
+    setting: str | None = None
+    groups: list[list[str]] | None = None
+    affine_unknowns: frozenset[str] = frozenset()
+    projective_groups: list[list[str]] = field(default_factory=list)  # must be homogeneous already
+    usage: Usage = field(default_factory=Usage)
+    warnings: list[Notice] = field(default_factory=list)

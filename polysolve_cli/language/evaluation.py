@@ -1,0 +1,150 @@
+"""Runs a Program on exact rational functions, and notes every denominator as it was written."""
+
+from collections import Counter
+from collections.abc import Sequence
+from functools import reduce
+from typing import Any, NamedTuple
+
+from flint import fmpq, fmpz
+
+from polysolve_cli.errors import InputError, LimitError
+from polysolve_cli.language import constants
+from polysolve_cli.language.document import Program
+from polysolve_cli.language.expansion import Expander, Terms
+from polysolve_cli.model import exact
+from polysolve_cli.model.exact import Number
+
+
+class Ratio(NamedTuple):
+    numerator: Terms
+    denominator: Counter[int] | None = None  # the power of each of the evaluator's `factors`
+
+    @property
+    def is_constant(self) -> bool:
+        return not self.denominator and not any(self.numerator)
+
+    @property
+    def constant(self) -> Number:
+        return self.numerator.get(0, fmpq(0))
+
+
+def constant_ratio(value: Number) -> Ratio:
+    return Ratio({0: value} if value else {})
+
+
+class Evaluator:
+    def __init__(self, unknowns: Sequence[str], written: int) -> None:
+        self.expander = Expander(len(unknowns), written)
+        self.names = {name: Ratio(self.expander.unknown(i)) for i, name in enumerate(unknowns)}
+        self.factors: list[Terms] = []
+        self._factor_numbers: dict[frozenset, int] = {}
+
+    def run(self, program: Program) -> Ratio:
+        stack: list[Ratio] = []
+        for operation, argument, position in program.instructions:
+            try:
+                stack.append(self._execute(operation, argument, stack))
+            except (InputError, LimitError) as error:
+                if program.source is None:
+                    raise
+                raise program.source.at(position).error(str(error), type(error)) from None
+        return stack[0]
+
+    def _execute(self, operation: str, argument: Any, stack: list[Ratio]) -> Ratio:
+        match operation:
+            case "name":
+                if argument not in self.names:
+                    raise InputError(f"{argument} has no value yet: give it one before this")
+                return self.names[argument]
+            case "number":
+                digits, exponent = fmpz(argument[0]), argument[1]
+                return constant_ratio(
+                    fmpq(digits, fmpz(10) ** -exponent)
+                    if exponent < 0
+                    else fmpq(digits * fmpz(10) ** exponent)
+                )
+            case "power":
+                exponent = stack.pop()
+                return self._power(stack.pop(), exponent)
+            case "product" | "sum":
+                operands = stack[-argument:]
+                del stack[-argument:]
+                return reduce(self._multiply, operands) if operation == "product" else self._add(operands)
+            case "negate":
+                value = stack.pop()
+                return Ratio({m: -c for m, c in value.numerator.items()}, value.denominator)
+            case "invert":
+                return self._invert(stack.pop())
+            case "name_or" if argument[0] in self.names:
+                return self.names[argument[0]]
+            case "name_or" | "constant":
+                return constant_ratio(constants.named(argument if operation == "constant" else argument[1]))
+            case _:
+                return self._call(argument, stack.pop())
+
+    def _call(self, function: str, value: Ratio) -> Ratio:
+        if not value.is_constant:
+            remedy = {
+                "sqrt": "for sqrt(x), use a new unknown s and add s^2 = x",
+                "exp": "make the whole call a new unknown, if its argument occurs nowhere else",
+                "log": "take the exponential of both sides",
+            }.get(function, "use unknowns s and c for the sine and cosine, and add s^2 + c^2 = 1")
+            raise InputError(f"{function} of an unknown is not a polynomial: {remedy}")
+        return constant_ratio(constants.call(function, value.constant))
+
+    def _multiply(self, a: Ratio, b: Ratio) -> Ratio:
+        both = (
+            a.denominator + b.denominator
+            if a.denominator and b.denominator
+            else a.denominator or b.denominator
+        )
+        return Ratio(self.expander.multiply(a.numerator, b.numerator), both)
+
+    def _add(self, operands: list[Ratio]) -> Ratio:
+        common: Counter[int] = Counter()
+        for value in operands:
+            if value.denominator:
+                common |= value.denominator
+        if not common:
+            return Ratio(self.expander.add([value.numerator for value in operands]))
+        cleared = [self._times_factors(v.numerator, common - (v.denominator or Counter())) for v in operands]
+        return Ratio(self.expander.add(cleared), common)
+
+    def _times_factors(self, terms: Terms, powers: Counter[int]) -> Terms:
+        for number, exponent in powers.items():
+            terms = self.expander.multiply(terms, self.expander.power(self.factors[number], exponent))
+        return terms
+
+    def _invert(self, value: Ratio) -> Ratio:
+        if not value.numerator:
+            raise InputError("this divides by zero")
+        if value.is_constant:
+            return constant_ratio(fmpq(1) / value.constant)
+        constant, factors = self.expander.factors(value.numerator)
+        powers: Counter[int] = Counter()
+        for factor, exponent in factors:
+            number = self._factor_numbers.setdefault(frozenset(factor.items()), len(self.factors))
+            self.factors[number : number + 1] = [factor]
+            powers[number] += exponent
+        return Ratio(self._times_factors({0: fmpq(1) / constant}, value.denominator or Counter()), powers)
+
+    def _power(self, base: Ratio, exponent: Ratio) -> Ratio:
+        if not exponent.is_constant:
+            raise InputError(
+                "an unknown in an exponent is not a polynomial: give it a value with -p NAME=VALUE"
+            )
+        value = exponent.constant
+        if not exact.is_rational(value) or value.q != 1:
+            if not base.is_constant:
+                raise InputError(
+                    "a fractional power of an unknown is not a polynomial: for x^(1/2), use a new unknown s "
+                    "and add s^2 = x"
+                )
+            return constant_ratio(constants.power(base.constant, value))
+        times = int(value.p)
+        if times < 0:
+            base, times = self._invert(base), -times
+        powers = base.denominator and Counter(
+            {number: e * times for number, e in base.denominator.items() if times}
+        )
+        return Ratio(self.expander.power(base.numerator, times), powers)

@@ -1,0 +1,175 @@
+"""Which names are the unknowns, and which names have two readings."""
+
+import re
+from collections.abc import Collection
+from difflib import get_close_matches
+
+from polysolve_cli.errors import InputError, LimitError, PolysolveError
+from polysolve_cli.language.dialects import FUNCTIONS
+from polysolve_cli.language.document import Document, Usage
+from polysolve_cli.language.lexer import FROM_SCRIPTS
+from polysolve_cli.language.limits import MAX_UNKNOWNS
+from polysolve_cli.language.source import Place
+from polysolve_cli.results import Notice
+
+MAX_SPLIT_LENGTH = 30  # a longer name is no product of names
+_SUBSCRIPTED = re.compile(r"(.*?)([₀-₉][₀-₉₋]*)")
+
+
+def natural_key(name: str) -> list[tuple[int, str]]:
+    """Sorts x2 before x10."""
+    parts = re.split("([0-9]+)", name)
+    return [(len(part.lstrip("0")), part.lstrip("0")) if k % 2 else (0, part) for k, part in enumerate(parts)]
+
+
+class Names:
+    def __init__(self, document: Document, parameters: Collection[str]) -> None:
+        usage = self.usage = document.usage
+        self.document = document
+        self.used: dict[str, Place | None] = {name: places[0] for name, places in usage.fortran.items()}
+        self.used |= usage.called | usage.plain
+        grouped = [name for group in document.groups or () for name in group]
+        stated = [
+            *(document.variables or ()),
+            *document.declared,
+            *grouped,
+            *parameters,
+            *document.definitions,
+        ]
+        if len(self.used) > MAX_UNKNOWNS + len(parameters) + len(document.definitions):
+            raise LimitError(f"{document.name} has more than the limit of {MAX_UNKNOWNS} unknowns")
+        everything = {*self.used, *stated}
+        self.spelling = {name: _spelling(name, everything) for name in everything}
+        self.stated = {self.spelling[name] for name in stated}
+        self.known = {self.spelling[name] for name in (*parameters, *document.definitions)}
+
+    def unknowns(self) -> list[str]:
+        document = self.document
+        self._refuse_two_readings()
+        used = dict.fromkeys(self.spelling[name] for name in self.used)
+        if document.variables is not None:
+            for name, place in self.used.items():
+                if self.spelling[name] not in self.stated:
+                    raise _error(place, self._undeclared(name))
+            names = [self.spelling[name] for name in document.variables]
+            names += [name for name in used if name not in names]
+        else:
+            first = dict.fromkeys(self.spelling[name] for name in document.declared)
+            rest = used.keys() | (self.stated & {*self.usage.constants, *self.usage.suffixes})
+            names = list(
+                first
+                | (used if document.ordered_by_appearance else dict.fromkeys(sorted(rest, key=natural_key)))
+            )
+        names = [name for name in names if name not in self.known]
+        if len(names) > MAX_UNKNOWNS:
+            raise LimitError(f"{document.name} has more than the limit of {MAX_UNKNOWNS} unknowns")
+        return names
+
+    def warnings(self) -> list[Notice]:
+        capitals = any(len(name) == 1 and name.isupper() and name not in self.known for name in self.used)
+        capitals |= any(re.fullmatch(r"I_?[0-9]+", name) for name in self.used)  # currents
+        meanings = {"I": "the imaginary unit", "E": "Euler's number"}
+        return [
+            Notice(
+                "constant_or_unknown",
+                f"{name} is read as {meaning}: if it is an unknown, list it in variables:",
+            )
+            for name, meaning in meanings.items()
+            if capitals
+            and name in self.usage.constants
+            and name not in self.stated
+            and not self.document.variables
+        ]
+
+    def _undeclared(self, name: str) -> str:
+        if pieces := _split(name, self.stated):
+            return f"{name} is not declared: for a product write {pieces}, or else add it to variables:"
+        close = get_close_matches(name, sorted(self.stated), 1) if len(name) < MAX_SPLIT_LENGTH else []
+        guess = f"did you mean {close[0]}? If not, " if close else ""
+        return f"{name} is not declared: {guess}add it to variables:, or give it a value with -p {name}=VALUE"
+
+    def _refuse_two_readings(self) -> None:
+        usage: Usage = self.usage
+        is_open = self.document.variables is None
+        present = self.stated | (set(self.used) if is_open else set())
+        for name, place in usage.doubtful.items():
+            if name in FUNCTIONS and name not in self.stated:
+                raise place.error(f"{name} is a function, whose argument needs brackets: write {name}(…)")
+            if name not in self.stated:
+                raise place.error(
+                    f"{name} is a constant in some languages and a plain name in others: write pi, I or "
+                    "exp(1) for the constant, or declare the name in variables:"
+                )
+        if last := next((name for name in self.used if name.endswith("[end]")), None):
+            raise _error(self.used[last], f"write the index of {last} as a number")
+        for name, place in usage.called.items():
+            if name not in usage.plain and name not in self.stated:
+                raise place.error(
+                    f"{name}(…) may be a function or a product: write {name}*(…) for a product, and "
+                    f"{name}[1] for an index. Functions, of constants only: {', '.join(FUNCTIONS)}"
+                )
+        for name, place in usage.suffixes.items():
+            if name in self.used and name not in self.stated:
+                raise place.error(
+                    f"{name} is the imaginary unit here, but elsewhere it stands alone, as an unknown: "
+                    f"write I for the imaginary unit, or declare {name} in variables:"
+                )
+        for name, (place, number) in usage.exponents.items():
+            if name in present:
+                mantissa, _, exponent = number.partition(name[0])
+                raise place.error(
+                    f"{number} may be {mantissa}*10^({exponent}) or {mantissa}*{name[0]}{exponent}, "
+                    f"since {name} is a name here: write the one that you mean"
+                )
+        for name, places in usage.fortran.items():
+            if name not in usage.plain and name not in self.stated:
+                raise places[0].error(
+                    f"{name} may mark Fortran's power of ten, or be an unknown: write e, or *{name}"
+                )
+        for name, where in self.used.items() if is_open else ():
+            if name in self.stated or name not in usage.splittable:
+                continue
+            if pieces := _split(name, present - {name}):
+                raise _error(
+                    where, f"{name} may be one name or {pieces}: write that, or declare {name} in variables:"
+                )
+            if (index := re.search(r"\[(\w+)\]", name)) and index[1] in present:
+                raise _error(
+                    where,
+                    f"{name} may be a name, a product or a function: write *, or declare it in variables:",
+                )
+
+
+def _error(place: Place | None, message: str) -> PolysolveError:
+    return place.error(message) if place else InputError(message)
+
+
+def _spelling(name: str, others: Collection[str]) -> str:
+    """x₁ is x[1], x_1 or x1, whichever the system has."""
+    if not (match := _SUBSCRIPTED.fullmatch(name)):
+        return name
+    stem, index = match[1], match[2].translate(FROM_SCRIPTS)
+    choices = (
+        [f"{stem}[{index}]"] if "," in index else [f"{stem}{index}", f"{stem}_{index}", f"{stem}[{index}]"]
+    )
+    present = [choice for choice in choices if choice in others]
+    if len(present) > 1:
+        raise InputError(f"{name} may be {' or '.join(present)}: write the one that you mean")
+    return (present or choices)[0]
+
+
+def _split(name: str, pieces: Collection[str]) -> str | None:
+    """The name as a product of powers of other names, if it can be read so."""
+    if len(name) > MAX_SPLIT_LENGTH:
+        return None
+    readings: dict[int, list[str]] = {0: []}
+    for start in range(len(name)):
+        for end in range(start + 1, len(name) + 1) if start in readings else ():
+            if name[start:end] in pieces:
+                readings.setdefault(end, [*readings[start], name[start:end]])
+                power = re.match("[1-9][0-9]*", name[end:])
+                if power and power[0] != "1" and not name[end - 1].isdigit():
+                    readings.setdefault(
+                        end + power.end(), [*readings[start], f"{name[start:end]}^{power[0]}"]
+                    )
+    return "*".join(readings.get(len(name), ())) or None

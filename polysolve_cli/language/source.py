@@ -1,0 +1,99 @@
+"""Text as people save it, and errors that point into it."""
+
+import codecs
+import re
+from dataclasses import dataclass
+from typing import BinaryIO, NamedTuple
+
+from polysolve_cli.errors import InputError, LimitError, PolysolveError
+from polysolve_cli.language.limits import MAX_FILE_BYTES
+
+HARD_BREAK = "\x1e"  # between equations given one by one: nothing continues across it
+SNIFF_LENGTH = 4000  # enough to tell text from other data
+CONTEXT_WIDTH = 36  # characters shown on each side of a caret, so that the excerpt fits a terminal
+
+_MARKS = [
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+]
+_CONTROL = re.compile(r"[\x00-\x08\x0e-\x1f]")
+_COLOUR = re.compile(r"\x1b\[[0-9;]*m")  # in what was copied from a terminal
+_LINE_END = re.compile("\r+\n|[\r\x85\u2028\u2029]")
+
+
+@dataclass(frozen=True)
+class Source:
+    name: str
+    text: str
+
+    def at(self, position: int) -> "Place":
+        return Place(self, position)
+
+
+class Place(NamedTuple):
+    source: Source
+    position: int
+
+    def error(self, message: str, kind: type[PolysolveError] = InputError) -> PolysolveError:
+        text, position = self.source.text, min(self.position, len(self.source.text.rstrip()))
+        start = text.rfind("\n", 0, position) + 1
+        end = len(text) if (found := text.find("\n", position)) < 0 else found
+        left, right = max(start, position - CONTEXT_WIDTH), min(end, position + CONTEXT_WIDTH)
+        before = "…" * (left > start) + text[left:position]
+        excerpt = "".join(
+            c if c.isprintable() else " " for c in before + text[position:right] + "…" * (right < end)
+        )
+        where = f"{self.source.name}:{text.count(chr(10), 0, position) + 1}:{position - start + 1}"
+        return kind(f"{where}: {message}\n  {excerpt.rstrip()}\n  {' ' * len(before)}^")
+
+
+def read_bytes(path: str) -> bytes:
+    try:
+        with open(path, "rb") as stream:
+            return read_stream(stream, path)
+    except IsADirectoryError:
+        raise InputError(f"{path} is a folder: to solve every system in it, run polysolve batch") from None
+    except (OSError, ValueError) as error:
+        advice = " (give an equation with -e)" * bool(re.search(r"[=^*]", path))
+        raise InputError(f"cannot read {path}: {getattr(error, 'strerror', None) or error}{advice}") from None
+
+
+def read_stream(stream: BinaryIO, name: str) -> bytes:
+    data = stream.read(MAX_FILE_BYTES + 1)
+    check_size(len(data), name)
+    return data
+
+
+def check_size(size: int, name: str) -> None:
+    if size > MAX_FILE_BYTES:
+        raise LimitError(f"{name} is larger than the limit of {MAX_FILE_BYTES // 2**20} MB")
+
+
+def decode(data: bytes, name: str) -> str:
+    """UTF-8, UTF-16 or UTF-32 with or without a mark; failing those, Windows-1252 or Latin-1."""
+    marked = [encoding for mark, encoding in _MARKS if data.startswith(mark)]
+    head = data[:SNIFF_LENGTH]
+    if not marked and 4 * head.count(0) > len(head):
+        marked = ["utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"]
+    for encoding in marked[:1] or ["utf-8", "cp1252", "latin-1"]:
+        try:
+            text = data.decode(encoding).rstrip("\x1a")  # DOS ends a file so
+        except UnicodeDecodeError:
+            continue
+        text = tidy(text)
+        if not (stray := _CONTROL.search(text)):
+            return text
+        if len(_CONTROL.findall(text[:SNIFF_LENGTH])) <= 2:  # text, but for a stray character
+            raise Source(name, text).at(stray.start()).error(f"remove the control character {stray[0]!r}")
+    raise InputError(f"{name} is not a text file: save the equations as plain text")
+
+
+def tidy(text: str) -> str:
+    return _LINE_END.sub("\n", _COLOUR.sub("", text.removeprefix("\ufeff")))
+
+
+def blank(text: str) -> str:
+    """Spaces of the same shape, so that what follows keeps its line and column."""
+    return re.sub(f"[^\n{HARD_BREAK}]", " ", text)

@@ -1,0 +1,68 @@
+"""SymPy expressions from Python callers, turned into Programs without passing through text."""
+
+from decimal import Decimal
+from typing import Any
+
+import sympy
+from flint import fmpz
+
+from polysolve_cli.errors import InputError
+from polysolve_cli.language.dialects import FUNCTIONS
+from polysolve_cli.language.document import Document, Program
+
+_CONSTANTS = {sympy.I: "I", sympy.pi: "pi", sympy.E: "E"}
+
+
+def read_expression(expression: object, document: Document) -> None:
+    try:
+        expression = sympy.sympify(expression, strict=True)  # converts Python's numbers, and never text
+    except sympy.SympifyError:
+        raise InputError(
+            f"an equation must be text or a SymPy expression, not {type(expression).__name__}"
+        ) from None
+    code: list[tuple[str, Any, int]] = []
+    _compile(expression, code, document)
+    document.equations.append(Program(None, code))
+
+
+def _compile(node: Any, code: list[tuple[str, Any, int]], document: Document) -> None:
+    def emit(operation: str, argument: Any, *operands: Any) -> None:
+        for operand in operands:
+            _compile(operand, code, document)
+        code.append((operation, argument, 0))
+
+    if isinstance(node, sympy.Poly):
+        if node.domain.is_FiniteField:
+            raise InputError(
+                "roots modulo a prime are a different problem: only characteristic 0 can be solved"
+            )
+        _compile(node.as_expr(), code, document)
+    elif isinstance(node, sympy.Equality):
+        emit("negate", None, node.lhs, node.rhs)
+        emit("sum", 2)
+    elif node in (sympy.true, sympy.false):  # what SymPy makes of Eq(1, 1) and Eq(0, 1)
+        emit("number", ("0" if node else "1", 0))
+    elif isinstance(node, sympy.Symbol | sympy.Indexed):
+        name = str(node).replace(" ", "")
+        document.usage.plain.setdefault(name, None)
+        emit("name", name)
+    elif isinstance(node, sympy.Integer):
+        emit("number", (str(fmpz(node.p)), 0))
+    elif isinstance(node, sympy.Rational):
+        emit("invert", None, sympy.Integer(node.p), sympy.Integer(node.q))
+        emit("product", 2)
+    elif isinstance(node, sympy.Float):  # 0.1 means 1/10, as it does in a file
+        is_double = sympy.Float(float(node)) == node
+        sign, digits, exponent = Decimal(repr(float(node)) if is_double else str(node)).as_tuple()
+        document.usage.decimal_digits = max(document.usage.decimal_digits, len(digits))
+        emit("number", ("-" * sign + "".join(map(str, digits)), exponent))
+    elif node in _CONSTANTS:
+        emit("constant", _CONSTANTS[node])
+    elif isinstance(node, sympy.Add | sympy.Mul):
+        emit("sum" if node.is_Add else "product", len(node.args), *node.args)
+    elif isinstance(node, sympy.Pow):
+        emit("power", None, *node.args)
+    elif type(node) in {getattr(sympy, name) for name in FUNCTIONS}:
+        emit("call", type(node).__name__, *node.args)
+    else:
+        raise InputError(f"{type(node).__name__} has no place in a polynomial equation")

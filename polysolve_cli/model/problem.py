@@ -1,0 +1,100 @@
+"""The one form to which every setting is reduced: roots in affine space, off some hypersurfaces."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+from flint import fmpq
+
+from polysolve_cli.model import exact, polynomials
+from polysolve_cli.model.polynomials import Polynomial
+
+RANDOM_BITS = 30  # a random linear form meets a given point about as rarely as a prime is unlucky
+
+
+@dataclass(frozen=True)
+class Problem:
+    size: int  # the number of unknowns
+    conditions: tuple[Polynomial, ...]
+    nonzero: tuple[Polynomial, ...] = ()
+    groups: tuple[tuple[int, ...], ...] = ()  # the coordinates of each projective factor
+    charts: tuple[Polynomial, ...] = ()  # h − 1 for each group, with h a random linear form
+
+    @property
+    def equations(self) -> tuple[Polynomial, ...]:
+        return self.conditions + self.charts
+
+    @property
+    def is_square(self) -> bool:
+        return len(self.equations) == self.size
+
+    @cached_property
+    def is_real(self) -> bool:
+        return all(exact.is_real(c) for f in self.conditions + self.nonzero for c in f.values())
+
+    @cached_property
+    def degrees(self) -> list[int]:
+        return [polynomials.degree(f) for f in self.equations]
+
+    @cached_property
+    def supports(self) -> list[np.ndarray]:
+        return [np.array(list(f), np.int64).reshape(len(f), self.size) for f in self.equations]
+
+    @property
+    def has_constant_terms(self) -> list[bool]:
+        return [(0,) * self.size in f for f in self.equations]
+
+    @cached_property
+    def coefficients(self) -> list[np.ndarray]:
+        """Each equation's coefficients in doubles, in the order of its support."""
+        arrays = [np.array([exact.to_complex(c) for c in f.values()]) for f in self.equations]
+        return [np.ascontiguousarray(a.real) for a in arrays] if self.is_real else arrays
+
+    @cached_property
+    def height(self) -> int:
+        """The bits of the longest coefficient, which bound how narrowly a point can miss being a root."""
+        return max((exact.height(c) for f in self.conditions for c in f.values()), default=0)
+
+    @cached_property
+    def nonzero_unknowns(self) -> frozenset[int]:
+        return frozenset(i for f in self.nonzero if len(f) == 1 for i, e in enumerate(next(iter(f))) if e)
+
+    @property
+    def in_torus(self) -> bool:
+        return not self.groups and len(self.nonzero_unknowns) == self.size
+
+    def with_conditions(self, conditions: Iterable[Polynomial]) -> "Problem":
+        return replace(self, conditions=tuple(f for f in conditions if f))
+
+    def with_new_charts(self, rng: np.random.Generator) -> "Problem":
+        return replace(self, charts=tuple(random_hyperplane(self.size, g, rng) for g in self.groups))
+
+    def on_hyperplanes(self, zeros: Iterable[int]) -> "Problem":
+        """The same problem with the given unknowns set to zero."""
+        zeros = sorted(zeros)
+        rest = [polynomials.without(f, zeros) for f in self.conditions]
+        return self.with_conditions([polynomials.unknown(self.size, i) for i in zeros] + rest)
+
+    def squared_up(self, rng: np.random.Generator) -> "Problem":
+        """A square problem whose roots include these, and are simple where these are."""
+        wanted = self.size - len(self.charts)
+        # The extra equations are those of lowest degree, so that mixing them in raises no degree.
+        ordered = sorted(self.conditions, key=polynomials.degree, reverse=True)
+        extra = ordered[wanted:]
+        return self.with_conditions(
+            polynomials.combine([(fmpq(1), f)] + [(random_number(rng), g) for g in extra])
+            for f in ordered[:wanted]
+        )
+
+
+def random_number(rng: np.random.Generator) -> fmpq:
+    """A rational of either sign and of size between 1/2 and 1, so that it upsets no scaling."""
+    magnitude = int(rng.integers(2 ** (RANDOM_BITS - 1), 2**RANDOM_BITS))
+    return fmpq(magnitude if rng.random() < 0.5 else -magnitude, 2**RANDOM_BITS)
+
+
+def random_hyperplane(size: int, unknowns: Iterable[int], rng: np.random.Generator) -> Polynomial:
+    """Return h − 1 for a random linear form h in the given unknowns."""
+    form = {polynomials.unit(size, i): random_number(rng) for i in unknowns}
+    return form | {(0,) * size: fmpq(-1)}

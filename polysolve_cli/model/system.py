@@ -1,0 +1,31 @@
+"""A system of equations as it was read: exact, and in the user's own unknowns."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from polysolve_cli.model.exact import Number
+from polysolve_cli.model.polynomials import Polynomial, to_text
+from polysolve_cli.results import Notice
+
+
+@dataclass(frozen=True)
+class System:
+    variables: tuple[str, ...]
+    equations: tuple[Polynomial, ...]  # with the denominators cleared
+    denominators: tuple[Polynomial, ...] = ()  # none of these may vanish at a root
+    setting: str = "affine"
+    groups: tuple[tuple[str, ...], ...] | None = None
+    affine_unknowns: frozenset[str] = frozenset()  # declared so: their groups always get a new coordinate
+    parameters: Mapping[str, Number] = field(default_factory=dict)
+    decimal_digits: int = 0  # significant digits of the longest decimal: a sign of rounded data
+    warnings: tuple[Notice, ...] = ()
+
+    def to_text(self) -> str:
+        """The system in the native language. A comment names what its cleared denominators rule out."""
+        lines = [f"variables: {', '.join(self.variables)}", f"setting: {self.setting}"]
+        if self.groups:
+            lines.append("groups: " + " | ".join(map(", ".join, self.groups)))
+        lines += [f"{to_text(f, self.variables)} = 0" for f in self.equations]
+        return "\n".join(
+            lines + [f"# where {to_text(f, self.variables)} is not 0" for f in self.denominators]
+        )

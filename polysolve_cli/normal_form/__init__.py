@@ -1,0 +1,1 @@
+"""The truncated normal form: the paper's algorithms, faster constructions, and roots from the matrices."""

@@ -1,0 +1,1 @@
+"""Tables, JSON, CSV and plots, and the files that they go to."""

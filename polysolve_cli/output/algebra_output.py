@@ -1,0 +1,85 @@
+"""The algebra as a table, as JSON, or as a NumPy archive."""
+
+import io
+import json
+import zipfile
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from polysolve_cli.output.json_output import Raw, indented
+from polysolve_cli.output.summary import plural, printable
+from polysolve_cli.output.table import format_real, grid
+from polysolve_cli.results import FORMAT_VERSION, Algebra
+
+MAX_PRINTED_SIZE = 12  # larger matrices are no use on a screen
+DIGITS = 10
+NEGLIGIBLE = 1e-13  # beside the largest coefficient of a normal form, which is computed in doubles
+
+
+def _fields(algebra: Algebra) -> dict[str, Any]:
+    fields = {"format_version": FORMAT_VERSION} | vars(algebra)
+    absent = ("warnings",) if algebra.reduced else ("warnings", "reduced", "normal_forms")
+    return {name: value for name, value in fields.items() if value is not None and name not in absent}
+
+
+def algebra_npz(algebra: Algebra) -> bytes:
+    """As `numpy.savez` writes it, but without the time of day, so that the bytes repeat."""
+    buffer = io.BytesIO()
+    with zipfile.ZipFile(buffer, "w") as archive:
+        for name, value in _fields(algebra).items():
+            with archive.open(zipfile.ZipInfo(f"{name}.npy"), "w", force_zip64=True) as member:
+                np.save(
+                    member, np.array(value, str if isinstance(value, tuple) else None), allow_pickle=False
+                )
+    return buffer.getvalue()
+
+
+def algebra_json(algebra: Algebra) -> str:
+    """Complex entries are {"re", "im"}, as in roots; a real algebra has plain numbers."""
+
+    def plain(array: np.ndarray) -> Raw:
+        return Raw(
+            json.dumps(array.tolist(), default=lambda z: {"re": z.real, "im": z.imag}, allow_nan=False)
+        )
+
+    return indented(
+        {name: plain(v) if isinstance(v, np.ndarray) else v for name, v in _fields(algebra).items()}
+    )
+
+
+def _number(value: complex) -> str:
+    re, im = format_real(value.real, DIGITS), format_real(abs(value.imag), DIGITS)
+    return f"({re} {'-' if value.imag < 0 else '+'} {im}i)" if value.imag else re
+
+
+def _sum(coefficients: np.ndarray, names: Sequence[str]) -> str:
+    limit = NEGLIGIBLE * np.abs(coefficients).max(initial=0)
+    terms = [
+        _number(c) + f"*{name}" * (name != "1")
+        for c, name in zip(coefficients.tolist(), names, strict=True)
+        if abs(c) > limit
+    ]
+    return " + ".join(terms).replace("+ -", "- ") or "0"
+
+
+def algebra_table(algebra: Algebra) -> str:
+    basis = [printable(text) for text in algebra.basis_text]
+    lines = [f"Basis ({plural(len(basis), 'element')}, by {algebra.method}): {', '.join(basis)}"]
+    lines += [
+        f"Chart: {_sum(form, algebra.variables)} = 1"
+        for form in (() if algebra.chart is None else algebra.chart)
+    ]
+    if len(basis) > MAX_PRINTED_SIZE:
+        lines += ["", "The matrices are too large to print: give -o FILE.npz or -f json."]
+    for name, matrix in (
+        zip(algebra.variables, algebra.matrices, strict=True) if 0 < len(basis) <= MAX_PRINTED_SIZE else ()
+    ):
+        columns = [
+            [heading, *map(_number, column)] for heading, column in zip(basis, matrix.T.tolist(), strict=True)
+        ]
+        lines += ["", *grid([[f"{printable(name)} times", *basis], *columns])]
+    for text, form in zip(algebra.reduced, algebra.normal_forms, strict=True):
+        lines += ["", f"Normal form of {printable(text)}: {_sum(form, basis)}"]
+    return "\n".join([*lines, ""])

@@ -1,0 +1,47 @@
+"""CSV in which users' text stays text, even in a spreadsheet."""
+
+import csv
+import io
+import re
+from collections.abc import Iterable, Sequence
+
+from polysolve_cli.output.json_output import number
+from polysolve_cli.results import Root, Solution
+
+ROOT_FIELDS = ("multiplicity", "real", "residual", "certified", "error")
+PLAIN_NUMBER = re.compile(r"[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?")
+
+
+def text_cell(text: str) -> str:
+    """One line, with an apostrophe before what a spreadsheet would take for a formula."""
+    text = " ".join(text.splitlines())
+    is_formula = text.lstrip().startswith(("=", "+", "-", "@")) or text.startswith("\t")
+    return "'" + text if is_formula else text
+
+
+def value_cell(text: str) -> str:
+    return text if PLAIN_NUMBER.fullmatch(text) else text_cell(text)
+
+
+def lines(rows: Iterable[Sequence[object]]) -> str:
+    buffer = io.StringIO()
+    csv.writer(buffer, lineterminator="\n").writerows(rows)
+    return buffer.getvalue()
+
+
+def coordinate_header(variables: Sequence[str]) -> list[str]:
+    return [text_cell(f"{name}_{part}") for name in variables for part in ("re", "im")]
+
+
+def coordinate_cells(root: Root) -> list[str]:
+    return [number(part) for value in root.values.values() for part in value]
+
+
+def root_cells(root: Root) -> list[str]:
+    flags = [str(flag).lower() for flag in (root.real, root.certified)]
+    return [str(root.multiplicity), flags[0], number(root.residual), flags[1], number(root.error)]
+
+
+def solution_csv(solution: Solution) -> str:
+    header = [*coordinate_header(solution.variables), *ROOT_FIELDS]
+    return lines([header, *(coordinate_cells(root) + root_cells(root) for root in solution.roots)])

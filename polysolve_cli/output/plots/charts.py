@@ -1,0 +1,108 @@
+"""The roots in the complex plane, their residuals, and the basis among the monomials."""
+
+import math
+from typing import Any
+
+import numpy as np
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, MaxNLocator
+
+from polysolve_cli.errors import InputError
+from polysolve_cli.model.space import Space
+from polysolve_cli.normal_form.quotient import Quotient
+from polysolve_cli.output.plots.palette import COMPLEX, FAINT, REAL, marker_area
+from polysolve_cli.results import Solution
+
+MAX_PANELS = 16
+FAR_OUT = 8  # a root this many times farther out than nine in ten would squeeze the rest into a dot
+LARGEST = 1e300  # Matplotlib's own arithmetic overflows beyond
+
+
+def paint_roots(figure: Figure, solution: Solution) -> None:
+    """A panel for each coordinate that is not constantly 1, as the first of a projective group mostly is."""
+    roots = solution.roots or solution.samples
+    points = np.array([[complex(v) for v in root.values.values()] for root in roots]).reshape(
+        -1, len(solution.variables)
+    )
+    is_real = np.array([root.real for root in roots], bool)
+    shown = [
+        i
+        for i, column in enumerate(points.T)
+        if not (solution.groups and len(column) and (column == 1).all())
+    ] or [0]
+    columns = math.ceil(math.sqrt(min(len(shown), MAX_PANELS)))
+    rows = math.ceil(min(len(shown), MAX_PANELS) / columns)
+    figure.set_size_inches(max(7, 3.2 * columns), max(4.5, 3 * rows + 1) if columns > 1 else 6)
+    for panel, i in enumerate(shown[:MAX_PANELS], start=1):
+        axes, sizes = figure.add_subplot(rows, columns, panel), np.abs(points[:, i])
+        inside = sizes < LARGEST
+        if inside.sum() > 20:
+            inside &= sizes <= (FAR_OUT * np.quantile(sizes[inside], 0.9) or LARGEST)
+        axes.axhline(0, color=FAINT, linewidth=0.5, zorder=0)
+        for chosen, colour, label in ((~is_real, COMPLEX, "complex root"), (is_real, REAL, "real root")):
+            values = points[chosen & inside, i]
+            axes.scatter(values.real, values.imag, marker_area(len(roots)), colour, label=label, linewidths=0)
+        beyond = f" ({(~inside).sum()} outside the frame)" if not inside.all() else ""
+        axes.set(xlabel=f"Re {solution.variables[i]}{beyond}", ylabel=f"Im {solution.variables[i]}")
+        axes.set_aspect("equal", adjustable="datalim")
+        axes.locator_params(nbins=5)
+        axes.ticklabel_format(scilimits=(-2, 4))
+    title = f"the first {MAX_PANELS} of {len(shown)} coordinates" if len(shown) > MAX_PANELS else None
+    figure.legend(
+        *figure.axes[0].get_legend_handles_labels(),
+        loc="outside lower center",
+        ncols=2,
+        frameon=False,
+        title=title,
+    )
+
+
+def paint_residuals(figure: Figure, solution: Solution) -> None:
+    axes, roots = figure.add_subplot(), solution.roots
+    figure.set_size_inches(7, 4.5)
+    for field, colour, label in (
+        ("residual", COMPLEX, "residual"),
+        ("error", REAL, "error in the coordinates"),
+    ):
+        values = [(k, getattr(root, field)) for k, root in enumerate(roots, start=1) if getattr(root, field)]
+        heights = [math.log10(v) if isinstance(v, float) else float(v.log10()) for _, v in values]
+        zeros = f" ({len(roots) - len(values)} exactly 0, not shown)" if len(values) < len(roots) else ""
+        axes.scatter(
+            [k for k, _ in values],
+            heights,
+            marker_area(len(roots)),
+            colour,
+            label=label + zeros,
+            linewidths=0,
+        )
+    low, high = axes.get_ylim()
+    axes.set(xlabel="root", ylim=(math.floor(low), math.ceil(high)))
+    axes.xaxis.set_major_locator(MaxNLocator(integer=True))
+    axes.yaxis.set_major_locator(MaxNLocator(integer=True))
+    axes.yaxis.set_major_formatter(FuncFormatter(lambda height, _: f"1e{height:.0f}"))
+    figure.legend(loc="outside lower center", ncols=2, frameon=False)
+
+
+def paint_basis(figure: Figure, space: Space, quotient: Quotient, method: str) -> None:
+    first_of_group = [group[0] for group in space.problem.groups]
+    shown = [i for i in range(len(space.names)) if i not in first_of_group]
+    if not 1 <= len(shown) <= 3:
+        raise InputError(
+            "the basis can be drawn for up to three unknowns: polysolve algebra lists it for any"
+        )
+    flat = len(shown) < 3
+    axes: Any = figure.add_subplot(projection=None if flat else "3d")
+    layers = [(quotient.basis, REAL, f"the basis that {method} chose", 1.0)]
+    if quotient.monomials is not None:
+        layers.insert(0, (quotient.monomials, FAINT, "monomials of the resultant map", 0.5 if flat else 0.35))
+    area = marker_area(len(layers[0][0]) // 4)
+    for exponents, colour, label, opacity in layers:
+        coordinates = [*exponents[:, shown].T, np.zeros(len(exponents))][: max(2, len(shown))]
+        axes.scatter(*coordinates, s=area, color=colour, label=label, alpha=opacity, linewidths=0)
+    for i, letter in zip(shown, "xyz", strict=False):
+        axis = getattr(axes, f"{letter}axis")
+        axis.set_label_text(f"exponent of {space.names[i]}")
+        axis.set_major_locator(MaxNLocator(integer=True))
+    if len(shown) == 1:
+        axes.set_yticks([])
+    figure.legend(loc="outside lower center", ncols=2, frameon=False)

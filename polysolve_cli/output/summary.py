@@ -1,0 +1,51 @@
+"""An answer in one line, for people."""
+
+from polysolve_cli.results import Solution
+
+_BOUNDS = {
+    "bezout": "Bézout's bound",
+    "multihomogeneous": "the multihomogeneous Bézout bound",
+    "bernstein": "Bernstein's bound",
+}
+_SHAPES = {1: " (a curve)", 2: " (a surface)"}
+
+
+def printable(text: str) -> str:
+    """Users' text with its control characters spelt out, so that a terminal cannot obey them."""
+    return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)
+
+
+def plural(count: int, noun: str) -> str:
+    return f"{count} {noun}{'s' * (count != 1)}"
+
+
+def closing_line(solution: Solution) -> str:
+    counts, is_exact = solution.counts, solution.evidence == "modular"
+    basis = "by an exact computation modulo primes" if is_exact else "as far as floating point can tell"
+    if solution.status in ("error", "limit"):
+        return (solution.message or "").splitlines()[0]
+    if solution.status == "none":
+        return f"No roots, {basis}."
+    if solution.status == "infinite":
+        shape = _SHAPES.get(solution.dimension or 0, "")
+        return f"Infinitely many solutions: a set of dimension {solution.dimension}{shape}, {basis}."
+
+    noun = "least-squares point" if solution.status == "approximate" else "root"
+    multiple = f"; {counts.found} with multiplicity" * (counts.found != counts.distinct)
+    tally = f"{plural(counts.distinct, noun)} ({counts.real} real{multiple})"
+    if counts.certified:
+        tally += f", {'all' if counts.certified == counts.distinct else counts.certified} certified"
+    if len(solution.roots) < counts.distinct:
+        tally += f"; {len(solution.roots)} listed"
+    if solution.status == "approximate":
+        return f"{tally} within the tolerance."
+    if solution.status == "incomplete":
+        missing = (counts.expected or 0) - counts.found
+        return f"{tally}. INCOMPLETE: " + (
+            f"{missing} of {counts.expected} missing." if missing > 0 else "some may be missing."
+        )
+    if solution.bound:
+        return f"{tally}. None is missing: {_BOUNDS[solution.bound.name]} is {solution.bound.value}."
+    if is_exact:
+        return f"{tally}. None is missing: the exact count modulo primes is {counts.expected}."
+    return f"{tally}. None seems to be missing, on numerical evidence."

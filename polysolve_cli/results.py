@@ -1,0 +1,115 @@
+"""The answer, as plain data: it crosses process borders and needs no numerical library."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import TYPE_CHECKING, NamedTuple
+
+if TYPE_CHECKING:
+    import numpy as np
+
+FORMAT_VERSION = 1
+EXIT_CODES = {
+    "finite": 0,
+    "none": 0,
+    "approximate": 0,
+    "error": 1,
+    "infinite": 3,
+    "incomplete": 4,
+    "limit": 5,
+}
+
+# A Decimal stands where a double cannot: with `digits`, and outside a double's range.
+Real = float | Decimal
+
+
+class Coordinate(NamedTuple):
+    re: Real
+    im: Real
+
+    def __complex__(self) -> complex:
+        return complex(float(self.re), float(self.im))
+
+
+@dataclass(frozen=True)
+class Root:
+    values: Mapping[str, Coordinate]
+    multiplicity: int
+    real: bool
+    residual: Real
+    certified: bool
+    error: Real
+    at_infinity: bool | None = None
+
+
+@dataclass(frozen=True)
+class Counts:
+    expected: int | None = None
+    found: int = 0
+    distinct: int = 0
+    real: int = 0
+    certified: int = 0
+
+
+@dataclass(frozen=True)
+class Notice:
+    """A warning: `code` is for programs, `message` for people."""
+
+    code: str
+    message: str
+
+
+@dataclass(frozen=True)
+class Bound:
+    """An upper bound on the number of isolated roots, from the equations' shape alone."""
+
+    name: str  # bezout, multihomogeneous or bernstein
+    value: int
+
+
+@dataclass(frozen=True)
+class Solution:
+    """The fields of the JSON output, and `array`, the roots as a NumPy array."""
+
+    source: str
+    status: str
+    setting: str | None = None
+    variables: tuple[str, ...] = ()
+    evidence: str | None = None
+    counts: Counts = Counts()
+    roots: tuple[Root, ...] = ()
+    warnings: tuple[Notice, ...] = ()
+    seed: int = 0
+    bound: Bound | None = None
+    groups: tuple[tuple[str, ...], ...] | None = None
+    dimension: int | None = None
+    samples: tuple[Root, ...] = ()
+    message: str | None = None
+    format_version: int = FORMAT_VERSION
+
+    @property
+    def array(self) -> np.ndarray:
+        """A complex array with a row for each listed root and a column for each variable."""
+        import numpy as np
+
+        rows = [[complex(value) for value in root.values.values()] for root in self.roots]
+        return np.array(rows, complex).reshape(len(rows), len(self.variables))
+
+
+@dataclass(frozen=True)
+class Algebra:
+    """The quotient algebra as users get it: in their own unknowns, with their conventions."""
+
+    source: str
+    setting: str
+    method: str
+    variables: tuple[str, ...]
+    matrices: np.ndarray  # (n, δ, δ): column j of matrix i holds unknown i times basis element j
+    basis: np.ndarray | None  # (δ, n) exponents; None if an element has a denominator that is no monomial
+    basis_text: tuple[str, ...]
+    chart: np.ndarray | None  # (groups, n): the linear forms h that are 1 at every root
+    reduced: tuple[str, ...]  # polynomials, as they were given,
+    normal_forms: np.ndarray  # and a row of coefficients in the basis for each
+    warnings: tuple[Notice, ...] = ()

@@ -1,1 +1,0 @@
-"""From multiplication matrices to confirmed roots."""

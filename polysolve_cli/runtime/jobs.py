@@ -1,0 +1,94 @@
+"""The units of work. They are plain data, and the numerical code is imported only where one is run."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+from polysolve_cli.errors import LimitError, PolysolveError
+from polysolve_cli.options import Options
+from polysolve_cli.progress import log, stage
+from polysolve_cli.request import Input
+from polysolve_cli.results import Solution
+
+if TYPE_CHECKING:
+    from polysolve_cli.language.document import Document
+    from polysolve_cli.model.system import System
+
+Publish = Callable[[Any], None]
+
+
+@dataclass(frozen=True)
+class Job:
+    """Solve one system. Subclasses do other work on it."""
+
+    given: Input | Document
+    options: Options
+    echo: bool = False  # log the system as it was understood
+
+    def run(self, publish: Publish | None = None) -> Any:
+        """`publish` hears partial results, which stand if the job has to be stopped."""
+        try:
+            return self.work(self._read(), publish)
+        except MemoryError:
+            raise LimitError("the memory ran out") from None
+
+    def work(self, system: System, publish: Publish | None) -> Any:
+        from polysolve_cli.engine.answer import solve_system
+
+        return solve_system(system, self.given.name, self.options, publish)
+
+    def failure(self, error: PolysolveError) -> Solution:
+        return Solution(
+            self.given.name, error.status, self.options.setting, seed=self.options.seed, message=str(error)
+        )
+
+    def _read(self) -> System:
+        from polysolve_cli.language.binding import bind
+        from polysolve_cli.language.parsing import parse
+
+        with stage("reading"):
+            document = (
+                parse(self.given, self.options.input_format) if isinstance(self.given, Input) else self.given
+            )
+            system = bind(document, self.options)
+        if self.echo:
+            log.info("the system as it was understood:\n%s", system.to_text())
+        return system
+
+
+@dataclass(frozen=True)
+class InfoJob(Job):
+    def work(self, system: System, publish: Publish | None) -> Any:
+        from polysolve_cli.engine.info import describe
+
+        return describe(system, self.given.name, self.options, publish)
+
+
+@dataclass(frozen=True)
+class AlgebraJob(Job):
+    reductions: tuple[str, ...] = ()  # polynomials whose normal forms are wanted
+
+    def work(self, system: System, publish: Publish | None) -> Any:
+        from polysolve_cli.engine.algebra import algebra_of
+        from polysolve_cli.engine.context import prepare
+        from polysolve_cli.language.binding import read_polynomial
+
+        space, context = prepare(system, self.options)
+        invertible = space.problem.nonzero_unknowns
+        reductions = {
+            text: read_polynomial(text, space.names, system, invertible) for text in self.reductions
+        }
+        return algebra_of(space, self.given.name, context, reductions)
+
+
+@dataclass(frozen=True)
+class PlotJob(Job):
+    kind: str = "auto"
+    image_format: str = "png"
+
+    def work(self, system: System, publish: Publish | None) -> Any:
+        from polysolve_cli.output.plots.drawing import draw
+
+        return draw(system, self.given.name, self.options, self.kind, self.image_format)

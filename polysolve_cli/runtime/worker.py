@@ -1,0 +1,159 @@
+"""A child process that runs jobs, and can be stopped even inside a long LAPACK or FLINT call.
+
+A process pool will not do: it cannot hand over what a job had found when its time ran out, nor watch its
+memory, and a daemonic process such as a Dask worker may not start one.
+"""
+
+import math
+import os
+import pickle
+import queue
+import subprocess
+import sys
+import threading
+import time
+from contextlib import suppress
+from dataclasses import replace
+from typing import IO, Any
+
+from polysolve_cli import memory
+from polysolve_cli.errors import CrashError, LimitError, PolysolveError
+from polysolve_cli.progress import log
+from polysolve_cli.results import Notice, Solution
+from polysolve_cli.runtime.jobs import Job
+
+WATCH_INTERVAL = 0.1  # seconds between looks at the child's memory
+UNWATCHED_SECONDS = 1.0  # no job fills a machine sooner, and quick ones are spared an import
+INTERPRETER_BYTES = 2**27  # what Python and the libraries take is not held against --max-memory
+THREAD_VARIABLES = ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS")
+
+
+class StoppedError(LimitError):
+    """The job ran out of time or memory. `partial` is what it had published by then."""
+
+    partial: Any = None
+
+
+class Worker:
+    def __init__(self) -> None:
+        self._process: subprocess.Popen[bytes] | None = None
+        self._messages: queue.SimpleQueue[tuple[str, Any]] = queue.SimpleQueue()
+        self._is_closed = False
+
+    def __enter__(self) -> "Worker":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        """Stop for good. Another thread may call this while a job runs."""
+        self._is_closed = True
+        self._kill()
+
+    def solve(self, job: Job) -> Solution:
+        """Whatever happens to the job, the answer is a Solution."""
+        try:
+            return self.run(job)
+        except PolysolveError as error:
+            return after_stop(error) or job.failure(error)
+
+    def run(self, job: Job) -> Any:
+        job = replace(job, options=replace(job.options, threads=job.options.threads or _default_threads()))
+        process = self._process if self._process and self._process.poll() is None else self._start()
+        assert process.stdin
+        with suppress(OSError, ValueError):  # a dead child is noticed below
+            process.stdin.write(pickle.dumps((job, log.getEffectiveLevel())))
+            process.stdin.flush()
+        partial, deadline = None, math.inf
+        looked = time.monotonic() + (0 if job.options.max_memory else UNWATCHED_SECONDS)
+        while True:
+            try:
+                kind, payload = self._messages.get(timeout=WATCH_INTERVAL)
+            except queue.Empty:
+                kind = "silence"
+            if kind == "result":
+                return payload
+            if kind == "failure":
+                raise payload
+            if kind == "log":
+                log.log(payload[0], "%s", payload[1])
+            elif kind == "started" and job.options.timeout:
+                deadline = time.monotonic() + job.options.timeout
+            elif kind == "partial":
+                partial = payload
+            elif kind == "died" or self._is_closed:
+                self._kill()
+                raise CrashError(f"the process that did the work died (exit code {process.returncode})")
+            now, reason = time.monotonic(), None
+            if now > deadline:
+                reason = f"the time limit of {job.options.timeout:g} s ran out: try a longer --timeout"
+            elif now > looked + WATCH_INTERVAL:
+                looked, reason = now, _over_memory(process.pid, job.options.max_memory)
+            if reason:
+                self._kill()
+                stopped = StoppedError(reason)
+                stopped.partial = partial
+                raise stopped
+
+    def _start(self) -> subprocess.Popen[bytes]:
+        self._kill()
+        # The child finds modules where we do, and never in the folder that it happens to run in.
+        environment = os.environ | {
+            "PYTHONPATH": os.pathsep.join(filter(None, sys.path)),
+            "PYTHONHASHSEED": "0",
+        }
+        environment |= dict.fromkeys(THREAD_VARIABLES, "1")  # the solver wakes more when they pay
+        process = self._process = subprocess.Popen(
+            [sys.executable, "-P", "-m", "polysolve_cli.runtime.child"],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.DEVNULL,
+            env=environment,
+            start_new_session=True,  # Ctrl-C is the parent's business
+        )
+        self._messages = queue.SimpleQueue()
+        threading.Thread(target=_listen, args=(process.stdout, self._messages), daemon=True).start()
+        return process
+
+    def _kill(self) -> None:
+        process, self._process = self._process, None
+        if process and process.stdin:
+            process.kill()
+            process.wait()
+            with suppress(OSError):
+                process.stdin.close()
+
+
+def available_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def _default_threads() -> int:
+    asked = (os.environ.get(name, "") for name in THREAD_VARIABLES)
+    return next((int(value) for value in asked if value.isdecimal() and int(value)), available_cores())
+
+
+def after_stop(error: PolysolveError) -> Solution | None:
+    """The partial answer of a job that was stopped, with the reason among its warnings."""
+    partial = error.partial if isinstance(error, StoppedError) else None
+    if not isinstance(partial, Solution) or not (partial.counts.distinct or partial.status == "infinite"):
+        return None
+    return replace(partial, warnings=(*partial.warnings, Notice("limit", str(error))))
+
+
+def _listen(stream: IO[bytes], messages: queue.SimpleQueue[tuple[str, Any]]) -> None:
+    with stream, suppress(EOFError, pickle.UnpicklingError):
+        while True:
+            messages.put(pickle.load(stream))
+    messages.put(("died", None))
+
+
+def _over_memory(pid: int, limit: int | None) -> str | None:
+    import psutil
+
+    limit = limit or memory.default_limit()
+    with suppress(psutil.Error):
+        if psutil.Process(pid).memory_info().rss > limit + INTERPRETER_BYTES:
+            return f"the work outgrew {memory.format_size(limit)} of memory: try a higher --max-memory"
+    return None

@@ -1,1 +1,0 @@
-"""Where roots are sought: coordinates, scaling and monomials."""

@@ -1,1 +1,0 @@
-"""The driver: strategies tried in turn until the answer is confirmed."""

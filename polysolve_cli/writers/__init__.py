@@ -1,1 +1,0 @@
-"""Tables, JSON and CSV, and the files that they go to."""

@@ -10,7 +10,6 @@ from benchmarks import systems
 from polysolve_cli.counting.census import take_census
 from polysolve_cli.counting.mixed_volume import mixed_volume
 from polysolve_cli.groebner import replay
-from polysolve_cli.kernels.monomial_table import MonomialTable
 from polysolve_cli.normal_form import groebner
 from tests.support.product import placed
 
@@ -77,14 +76,3 @@ def test_the_replay_in_blocks_equals_the_plain_one(monkeypatch):
     blocked = groebner.replayed(run, 256).astype(float)
     monkeypatch.setattr(replay, "BLOCKS_FROM", math.inf)
     np.testing.assert_allclose(blocked, groebner.replayed(run, 256).astype(float), rtol=1e-15)
-
-
-def test_the_monomial_table_numbers_each_key_once():
-    rng, table = np.random.default_rng(0), MonomialTable()
-    pool = rng.integers(0, 2**64, 5000, dtype=np.uint64)
-    for _ in range(5):
-        keys = rng.choice(pool[:4000], 1500)
-        numbers, _ = table.add(keys)
-        assert (table.keys[numbers] == keys).all()
-    assert len(set(table.keys.tolist())) == len(table.keys)
-    assert (table.find(pool[4000:]) == -1).all()

@@ -13,7 +13,7 @@ from fractions import Fraction
 import numpy as np
 from flint import fmpz_mat
 
-from polysolve_cli.kernels.monomial_table import MonomialTable, hash_keys
+from polysolve_cli.kernels.monomial_table import places_of_products
 
 PRODUCTS_PER_SECOND = 10_000_000  # of Python integers; effort is counted, not timed, to be repeatable
 PRODUCTS_PER_CELL = 1_500  # what the fixed cost of visiting a cell is worth
@@ -31,13 +31,10 @@ def corners(support: np.ndarray) -> np.ndarray:
     size = support.shape[1]
     if len(support) <= 2 * size:
         return support
-    keys, units = hash_keys(support), hash_keys(np.eye(size, dtype=np.int64))
-    table = MonomialTable(keys)
-    upper = np.triu_indices(size, 1)
-    for step in np.concatenate([units, units[upper[0]] - units[upper[1]]]):
-        outer = (table.find(keys + step) < 0) | (table.find(keys - step) < 0)
-        support, keys = support[outer], keys[outer]
-    return support
+    units, (first, second) = np.eye(size, dtype=np.int64), np.triu_indices(size, 1)
+    steps = np.concatenate([units, units[first] - units[second]])
+    ahead, behind = (places_of_products(support, s, support) >= 0 for s in (steps, -steps))
+    return support[~(ahead & behind).any(axis=1)]
 
 
 def mixed_volume(supports: Sequence[np.ndarray], seconds: float = math.inf) -> int | None:

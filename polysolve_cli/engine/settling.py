@@ -9,10 +9,11 @@ from dataclasses import replace
 from flint import acb
 
 from polysolve_cli.certify.confirmation import FIRST_BITS, Confirmer
-from polysolve_cli.certify.found import Enclosure, overlapping_pairs
+from polysolve_cli.certify.found import Enclosure
 from polysolve_cli.counting.census import take_census
 from polysolve_cli.engine.context import Context
 from polysolve_cli.model import polynomials
+from polysolve_cli.kernels import balls
 from polysolve_cli.model.problem import Problem
 
 # Sharpening stops this far beyond the target: a coordinate 1e-40000 times the others is left unconfirmed.
@@ -79,7 +80,7 @@ class Settler:
         if not undecided:
             return roots
         mirrors: dict[int, set[int]] = {}
-        for pair in overlapping_pairs(
+        for pair in balls.overlapping_pairs(
             [root.box for root in roots] + [root.conjugate().box for root in roots]
         ):
             if min(pair) < len(roots) <= max(pair):

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from polysolve_cli.groebner.store import Store, divisibility, grevlex_order, ragged_range
-from polysolve_cli.kernels.monomial_table import MonomialTable, hash_keys
+from polysolve_cli.kernels.monomial_table import KeyTable
 
 
 @dataclass(frozen=True)
@@ -33,7 +33,8 @@ def preprocess(
     """
     basis = basis[np.argsort(store.lengths(basis), kind="stable")]  # the shortest reducer is the cheapest
     basis_leads = store.leads(basis)
-    table = MonomialTable()
+    store.make_keys_exact(int(row_leads.sum(axis=1).max()))  # no term has a higher degree than its lead
+    table = KeyTable(store.keys[:0])
     monomials, owners, places, columns, counts = [], [], [], [], []
     polynomials, leads, skipped = rows, row_leads, 0
     while len(polynomials):
@@ -41,8 +42,8 @@ def preprocess(
         lengths = store.lengths(polynomials) - skipped
         charge(int(lengths.sum()))
         terms = ragged_range(store.starts[polynomials] + skipped, lengths)
-        known = len(table.keys)
-        numbers, firsts = table.add(store.keys[terms] + np.repeat(hash_keys(shifts), lengths))
+        known = len(table)
+        numbers, firsts = table.add(store.keys.take(terms, 0) + store.packing.keys(shifts).repeat(lengths, 0))
         new = store.exponents[terms[firsts]] + shifts[np.searchsorted(np.cumsum(lengths), firsts, "right")]
         monomials.append(new)
         places.append(terms)

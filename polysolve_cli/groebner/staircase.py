@@ -8,7 +8,7 @@ import numpy as np
 from polysolve_cli.groebner.f4 import Basis
 from polysolve_cli.groebner.store import divisibility
 from polysolve_cli.kernels import modular
-from polysolve_cli.kernels.monomial_table import MonomialTable, hash_keys
+from polysolve_cli.kernels.monomial_table import distinct, places, places_of_products
 
 
 def dimension(leads: np.ndarray) -> int:
@@ -33,8 +33,7 @@ def layers(leads: np.ndarray) -> Iterator[np.ndarray]:
     layer = np.zeros((1, size), np.int32)
     while len(layer := layer[~divisibility(layer, leads).any(axis=1)]):
         yield layer
-        multiples = (layer[:, None] + np.eye(size, dtype=np.int32)).reshape(-1, size)
-        layer = multiples[np.unique(hash_keys(multiples), return_index=True)[1]]
+        layer = distinct((layer[:, None] + np.eye(size, dtype=np.int32)).reshape(-1, size))
 
 
 class Border:
@@ -42,13 +41,10 @@ class Border:
 
     def __init__(self, basis: Basis, standard: np.ndarray) -> None:
         self.basis, self.standard = basis, standard
-        multiples = standard + np.eye(basis.size, dtype=np.int32)[:, None]
-        wanted = np.concatenate([standard, *multiples])
-        wanted = wanted[np.unique(hash_keys(wanted), return_index=True)[1]]
-        self.matrix = basis.closure(wanted)
-        table = MonomialTable(hash_keys(self.matrix.monomials))
-        self.standard_columns = table.find(hash_keys(standard))
-        self.multiple_columns = [table.find(hash_keys(m)) for m in multiples]
+        unknowns = np.eye(basis.size, dtype=np.int32)
+        self.matrix = basis.closure(distinct(np.concatenate([standard, *(standard + unknowns[:, None])])))
+        self.standard_columns = places(standard, self.matrix.monomials)
+        self.multiple_columns = places_of_products(unknowns, standard, self.matrix.monomials)
         self.targets = np.flatnonzero(self.matrix.reducible)[::-1]
 
     @property

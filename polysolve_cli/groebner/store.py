@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from polysolve_cli.kernels.monomial_table import hash_keys
+from polysolve_cli.kernels.monomial_table import Packing
 
 ONE = 0  # every store starts with the polynomial 1, whose multiples are the monomials
 
@@ -33,8 +33,9 @@ class Store:
 
     def __init__(self, size: int) -> None:
         self.exponents = np.zeros((0, size), np.int32)
-        self.keys = np.zeros(0, np.uint64)
-        self.residues = np.zeros(0, np.int32)
+        self.packing, self._packed_degree = Packing([0] * size), 0
+        self.keys = self.packing.keys(self.exponents)
+        self.residues = np.zeros(0, np.int64)
         self.starts = np.zeros(1, np.int64)
         self.extend(np.zeros((1, size), np.int32), np.ones(1), np.ones(1, np.int64))
 
@@ -46,11 +47,18 @@ class Store:
         total = used + len(exponents)
         if total > len(self.keys):
             self.exponents = np.resize(self.exponents, (2 * total, exponents.shape[1]))
-            self.keys, self.residues = np.resize(self.keys, 2 * total), np.resize(self.residues, 2 * total)
-        self.exponents[used:total], self.keys[used:total] = exponents, hash_keys(exponents)
+            self.keys = np.resize(self.keys, (2 * total, self.keys.shape[1]))
+            self.residues = np.resize(self.residues, 2 * total)
+        self.exponents[used:total], self.keys[used:total] = exponents, self.packing.keys(exponents)
         self.residues[used:total] = residues
         self.starts = np.concatenate([self.starts, used + np.cumsum(lengths)])
         return range(first, len(self))
+
+    def make_keys_exact(self, degree: int) -> None:
+        """Afterwards `packing` and `keys` tell apart all monomials of at most this degree."""
+        if degree > self._packed_degree:
+            self.packing, self._packed_degree = Packing([degree] * self.exponents.shape[1]), degree
+            self.keys = self.packing.keys(self.exponents)
 
     def leads(self, polynomials: np.ndarray) -> np.ndarray:
         return self.exponents[self.starts[polynomials]]

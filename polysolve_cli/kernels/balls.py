@@ -1,6 +1,6 @@
 """FLINT's balls in NumPy object arrays, and polynomials evaluated on them."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 from flint import acb, acb_mat, acb_poly, arb, arb_mat, ctx
@@ -53,6 +53,21 @@ def widened(centre: acb, radius: arb) -> acb:
 
 def overlap(first: Point, second: Point) -> bool:
     return all(a.overlaps(b) for a, b in zip(first, second, strict=True))
+
+
+def overlapping_pairs(boxes: Sequence[Point]) -> Iterator[tuple[int, int]]:
+    """Every pair of boxes that share a point, found by sweeping along a generic direction."""
+    if len(boxes) < 2:
+        return
+    direction = [acb(*pair) for pair in np.random.default_rng(0).uniform(1, 2, (len(boxes[0]), 2)).tolist()]
+    with ctx.workprec(64):
+        shadows = [sum(map(acb.__mul__, direction, box), acb(0)).real for box in boxes]
+        lows, highs = [s.lower() for s in shadows], [s.upper() for s in shadows]
+    open_boxes: list[int] = []
+    for k in sorted(range(len(boxes)), key=lows.__getitem__):
+        open_boxes = [j for j in open_boxes if highs[j] >= lows[k]]
+        yield from ((j, k) for j in open_boxes if overlap(boxes[j], boxes[k]))
+        open_boxes.append(k)
 
 
 def two_to(exponent: int) -> arb:

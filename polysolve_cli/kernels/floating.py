@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from scipy.sparse import csr_array
 
-from polysolve_cli.kernels.monomial_table import MonomialTable, hash_keys
+from polysolve_cli.kernels.monomial_table import numbered
 from polysolve_cli.model import exact
 from polysolve_cli.model.polynomials import Polynomial
 
@@ -27,7 +27,7 @@ class FloatPolynomials:
             entries = np.concatenate([entries, entries[term] * exponents[term, unknown]])
             rows = np.concatenate([rows, self.count + rows[term] * size + unknown])
             exponents = np.vstack([exponents, exponents[term] - np.eye(size, dtype=np.int64)[unknown]])
-        columns, firsts = MonomialTable().add(hash_keys(exponents))
+        columns, firsts = numbered(exponents)
         self.monomials = exponents[firsts]
         shape = self.count * (1 + size * with_jacobian), len(firsts)
         self.matrix = csr_array((entries if entries.imag.any() else entries.real, (rows, columns)), shape)

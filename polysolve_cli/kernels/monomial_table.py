@@ -1,43 +1,62 @@
-"""Numbering of monomials in bulk, through a linear hash: the key of a product is the sum of the keys."""
+"""Numbering of monomials in bulk. A monomial is a row of exponents, which may be negative.
 
-from functools import cache
+Its key holds every exponent, so two monomials share a key only if they are equal. A hash of the key merely
+says where in a table to look.
+"""
+
+from collections.abc import Iterable
 
 import numpy as np
 
 _SLOTS_PER_KEY = 4  # keeps probe sequences short; each round of probing costs a pass over the misses
+_SPREAD = np.uint64(0x9E3779B97F4A7C15)  # 2^64 over the golden ratio: Knuth's multiplicative hash
 
 
-@cache
-def _weights(size: int) -> np.ndarray:
-    return np.random.default_rng(size).integers(0, 2**64, size, dtype=np.uint64) | np.uint64(1)
+class Packing:
+    """Exponents as the digits of as many 64-bit words as they need. A product's key is the sum of the keys.
+
+    It tells apart any monomials whose exponents of unknown i differ by at most `spans[i]`.
+    """
+
+    def __init__(self, spans: Iterable[int]) -> None:
+        digits, word, weight = [], 0, 1
+        for span in map(int, spans):
+            if weight * (span + 1) >= 2**64:
+                word, weight = word + 1, 1
+            digits.append((word, weight))
+            weight *= span + 1
+        self._weights = np.zeros((len(digits), word + 1), np.uint64)
+        for unknown, (word, weight) in enumerate(digits):
+            self._weights[unknown, word] = weight
+
+    def keys(self, monomials: np.ndarray) -> np.ndarray:
+        """Map (count, unknowns) exponents to (count, words) keys."""
+        return monomials.astype(np.uint64) @ self._weights
 
 
-def hash_keys(exponents: np.ndarray) -> np.ndarray:
-    """64-bit keys. Two of a million monomials share one with a probability below 1e-7."""
-    return exponents.astype(np.uint64) @ _weights(exponents.shape[-1])
+class KeyTable:
+    """An open-addressing hash table from the keys of one Packing to consecutive numbers."""
 
-
-class MonomialTable:
-    """An open-addressing hash table from keys to consecutive numbers."""
-
-    def __init__(self, keys: np.ndarray | None = None) -> None:
-        """Number the given keys, which must be distinct, in their order."""
-        self.keys = np.zeros(0, np.uint64)
+    def __init__(self, keys: np.ndarray) -> None:
+        """Number the given (count, words) keys, which must be distinct, in their order."""
+        self._keys = keys[:0]
         self._slots = np.full(2**8, -1, np.int32)
-        if keys is not None:
-            self._append(keys)
+        self._append(keys)
+
+    def __len__(self) -> int:
+        return len(self._keys)
 
     def find(self, keys: np.ndarray) -> np.ndarray:
         """The number of each key, or −1."""
-        if not len(self.keys):
+        if not len(self):
             return np.full(len(keys), -1, np.int32)
-        slots = self._home(keys)
+        slots, wanted, held = self._home(keys), _whole(keys), _whole(self._keys)
         numbers = self._slots[slots]
-        astray = np.flatnonzero((numbers >= 0) & (self.keys[numbers] != keys))
+        astray = np.flatnonzero((numbers >= 0) & (held[numbers] != wanted))
         while len(astray):
             slots[astray] = moved = (slots[astray] + 1) & (len(self._slots) - 1)
             numbers[astray] = found = self._slots[moved]
-            astray = astray[(found >= 0) & (self.keys[found] != keys[astray])]
+            astray = astray[(found >= 0) & (held[found] != wanted[astray])]
         return numbers
 
     def add(self, keys: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -46,26 +65,62 @@ class MonomialTable:
         missing = np.flatnonzero(numbers < 0)
         if not len(missing):
             return numbers, missing
-        new, inverse = np.unique(keys[missing], return_inverse=True)
-        numbers[missing] = len(self.keys) + inverse
-        places = np.empty(len(new), np.intp)
-        places[inverse] = missing
-        self._append(new)
-        return numbers, places
+        new, inverse = np.unique(_whole(keys)[missing], return_inverse=True)
+        numbers[missing] = len(self) + inverse
+        firsts = np.empty(len(new), np.intp)
+        firsts[inverse] = missing
+        self._append(keys[firsts])
+        return numbers, firsts
 
     def _home(self, keys: np.ndarray) -> np.ndarray:
-        return (keys >> np.uint64(65 - len(self._slots).bit_length())).view(np.int64)
+        hashes = keys[:, 0] * _SPREAD
+        for word in keys.T[1:]:
+            hashes = (hashes + word) * _SPREAD
+        return (hashes >> np.uint64(65 - len(self._slots).bit_length())).view(np.int64)
 
     def _append(self, keys: np.ndarray) -> None:
-        first = len(self.keys)
-        self.keys = np.concatenate([self.keys, keys])
-        if _SLOTS_PER_KEY * len(self.keys) > len(self._slots):
+        first = len(self)
+        self._keys = np.concatenate([self._keys, keys])
+        if _SLOTS_PER_KEY * len(self) > len(self._slots):
             first = 0
-            self._slots = np.full(2 << (_SLOTS_PER_KEY * len(self.keys)).bit_length(), -1, np.int32)
-        numbers = np.arange(first, len(self.keys))
-        slots = self._home(self.keys[first:])
+            self._slots = np.full(2 << (_SLOTS_PER_KEY * len(self)).bit_length(), -1, np.int32)
+        numbers = np.arange(first, len(self))
+        slots = self._home(self._keys[first:])
         while len(numbers):
             vacant = self._slots[slots] < 0
             self._slots[slots[vacant]] = numbers[vacant]
             homeless = self._slots[slots] != numbers
             numbers, slots = numbers[homeless], (slots[homeless] + 1) & (len(self._slots) - 1)
+
+
+def _whole(keys: np.ndarray) -> np.ndarray:
+    """Each key as one array element, so that NumPy compares and sorts it in one piece."""
+    if keys.shape[1] == 1:
+        return keys[:, 0]
+    return np.ascontiguousarray(keys).view(f"V{8 * keys.shape[1]}")[:, 0]
+
+
+def numbered(monomials: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Return a number for each monomial, the same for equal ones, and for each number a row that has it."""
+    keys = Packing(monomials.max(axis=0, initial=0) - monomials.min(axis=0, initial=0)).keys(monomials)
+    _, firsts, numbers = np.unique(_whole(keys), return_index=True, return_inverse=True)
+    return numbers, firsts
+
+
+def distinct(monomials: np.ndarray) -> np.ndarray:
+    return monomials[numbered(monomials)[1]]
+
+
+def places_of_products(left: np.ndarray, right: np.ndarray, among: np.ndarray) -> np.ndarray:
+    """Entry (i, j) is the row of `among`, whose rows are distinct, that equals left[i]·right[j]; or −1."""
+    left_low, right_low, low = (m.min(axis=0, initial=0) for m in (left, right, among))
+    left_high, right_high, high = (m.max(axis=0, initial=0) for m in (left, right, among))
+    packing = Packing(np.maximum(left_high + right_high, high) - np.minimum(left_low + right_low, low))
+    products = packing.keys(left)[:, None] + packing.keys(right)
+    numbers = KeyTable(packing.keys(among)).find(products.reshape(-1, products.shape[2]))
+    return numbers.reshape(len(left), len(right))
+
+
+def places(monomials: np.ndarray, among: np.ndarray) -> np.ndarray:
+    """For each monomial the row of `among`, whose rows are distinct, that equals it; or −1."""
+    return places_of_products(monomials, np.zeros((1, among.shape[1]), np.int64), among)[:, 0]

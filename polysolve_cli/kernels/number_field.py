@@ -1,175 +1,265 @@
-"""Residues for irrational constants that keep every relation among them, such as √2·√3 = √6.
+"""Residues for irrational constants that obey no relation which the constants do not.
 
-Trigonometric functions become exponentials. What is left is built from four kinds of atom: roots of
-unity, real radicals of rationals, other algebraic numbers, and powers of transcendental numbers.
+The constants lie in a tower: a root of unity, some free generators such as π, and then one radical after
+another. Modulo a prime any root of a step's polynomial x^n − B may stand for the radical, provided that this
+polynomial is irreducible: otherwise the root may belong to another branch. So a radical joins the tower only
+with a proof of that. Failing one, it is rewritten in simpler terms, or else becomes a free generator too.
+
+The residues are *faithful* if they also obey every relation that the constants do. That is known if there is
+no free generator, or a single transcendental one. No minimal polynomial is ever formed.
 """
 
+import itertools
 import math
-from collections.abc import Callable, Sequence
-from functools import reduce
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from functools import lru_cache, reduce
 from operator import add, mul
 
 import numpy as np
 import sympy
-from flint import fmpz, nmod, nmod_poly
+from flint import fmpz, nmod
+from sympy import Expr, Rational, Symbol
 
+from polysolve_cli.kernels.primes import LONG_PRIME_BITS, pool_size, random_primes
+from polysolve_cli.model import denesting
 from polysolve_cli.model.exact import Number
+from polysolve_cli.model.generators import Generators, Kind, orders
 from polysolve_cli.model.symbolic import to_sympy
 
-MAX_PERIOD = 2**17  # leaves hundreds of primes of our size that are 1 modulo it
-MAX_RADICAND_BITS = 160  # factoring takes seconds beyond this
-MAX_RADICAL_ORDER = 1000
-MAX_PRIMITIVE_DEGREE = 32  # SymPy's primitive element takes minutes beyond this
+MAX_RARITY = 2**16  # each square root halves the share of primes that will do; so many take seconds to try
+MAX_GAUSS_SUM = 2**17  # terms; it is summed anew for each prime
+# A radicand that is no power is a non-residue under at least half of the homomorphisms.
+WITNESS_TRIES, MAX_WITNESS_PRIMES = 24, 20_000
+MAX_REWRITINGS = 32  # of radicals; each starts the tower again
 
-_TRIGONOMETRIC = [sympy.sin, sympy.cos, sympy.tan, sympy.cot, sympy.sinh, sympy.cosh, sympy.tanh, sympy.coth]
-Images = dict[sympy.Expr, nmod]
+Images = dict[Expr, nmod]  # of I, and for each generator t of t^(1/order)
+
+
+@lru_cache(maxsize=8)
+def field_of(numbers: tuple[Number, ...], pool: float) -> "NumberField":
+    """A field for the numbers that at least `pool` primes suit."""
+    known_roots: dict[Expr, tuple[int, Expr]] = {}
+    while True:
+        field = NumberField(numbers, pool, known_roots)
+        found = next(field.simpler_roots(), None)
+        if not found or len(known_roots) == MAX_REWRITINGS:
+            return field
+        known_roots |= found
 
 
 class NumberField:
-    def __init__(self, numbers: Sequence[Number]) -> None:
-        self.expressions = {c: _exponential_form(to_sympy(c)) for c in set(numbers)}
-        atoms = sorted(set().union(*map(_atoms, self.expressions.values())), key=sympy.default_sort_key)
-        self.turns = {a: turn for a in atoms if (turn := _turn(a)) is not None}
-        self.period = math.lcm(8, *(turn.q for turn in self.turns.values()))
-        if self.period > MAX_PERIOD:
-            self.turns, self.period = {sympy.I: sympy.Rational(1, 4)}, 8
-        self.radicals = {a: _prime_powers(a) for a in atoms if _is_radical(a)}
-        others = [a for a in atoms if a not in self.turns and a not in self.radicals]
+    def __init__(
+        self, numbers: Sequence[Number], pool: float, known_roots: Mapping[Expr, tuple[int, Expr]]
+    ) -> None:
+        self.pool, self.generators = pool, Generators(known_roots)
+        self.values = {c: self.generators.rewritten(to_sympy(c)) for c in numbers}
+        self.period, self.turn = self._choose_period()
+        self._make_radicands_coprime()
+        self.orders = orders(self._expressions())
+        self.radicals: list[Symbol] = []  # the steps of the tower
+        self.rarity = 1  # about one in so many primes that are 1 modulo the period will do
+        self.doubtful: list[
+            tuple[Symbol, int]
+        ] = []  # radicals whose radicand seems to be a q-th power, and q
+        for symbol in self.generators.of_kind(Kind.RATIONAL) + self.generators.of_kind(Kind.NESTED):
+            if symbol in self.orders:
+                self._try_to_adjoin(symbol)
 
-        self.primitive = None
-        algebraic = [a for a in atoms if a.is_algebraic]
-        if set(algebraic) & set(others) and _degree_bound(algebraic) <= MAX_PRIMITIVE_DEGREE:
-            minimal, _, coordinates = sympy.primitive_element(algebraic, ex=True, polys=True)
-            self.primitive = minimal.all_coeffs(), dict(zip(algebraic, coordinates, strict=True))
-            others = [a for a in others if a not in algebraic]
+    @property
+    def free(self) -> list[Symbol]:
+        present = (symbol for symbol in self.generators.meaning if symbol in self.orders)
+        return [symbol for symbol in present if symbol != self.turn and symbol not in self.radicals]
 
-        self.powers = {a: _as_power(a) for a in others}
-        bases = {base for base, _ in self.powers.values()}
-        self.is_faithful = len(bases) <= 1 and all(base.is_transcendental for base in bases)
+    @property
+    def is_faithful(self) -> bool:
+        meanings = [self.generators.meaning[symbol] for symbol in self.free]
+        return len(meanings) <= 1 and all(
+            meaning.kind in (Kind.EXPONENTIAL, Kind.OPAQUE) and meaning.power(sympy.S.One).is_transcendental
+            for meaning in meanings
+        )
 
     def homomorphism(self, prime: int, rng: np.random.Generator) -> Callable[[Number], nmod]:
-        """Raises ArithmeticError if some constant has no image modulo this prime."""
-        if self.primitive:
-            minimal, coordinates = self.primitive
-            generator = _some_root(_polynomial(minimal, prime))
-            images = {a: _polynomial(c, prime)(generator) for a, c in coordinates.items()}
-        else:
-            images = self._cyclotomic_and_radical_images(prime, rng)
-        generators: Images = {}
-        for atom, (base, exponent) in self.powers.items():
-            order = math.lcm(*(e.q for b, e in self.powers.values() if b == base))
-            if base not in generators:
-                generators[base] = self._generator(base, order, images, prime, rng)
-            images[atom] = generators[base] ** int(exponent * order)
-        return lambda number: _evaluate(self.expressions[number], images, prime)
+        """For a prime that is 1 modulo the period. Raises ArithmeticError if a radical has no image."""
+        images = self._images(prime, rng)
+        return lambda number: self._evaluate(self.values[number], images, prime)
 
-    def _generator(
-        self, base: sympy.Expr, order: int, known: Images, prime: int, rng: np.random.Generator
-    ) -> nmod:
-        if (base.is_Add or base.is_Rational) and order <= MAX_RADICAL_ORDER and _atoms(base) <= set(known):
-            return _radical(_evaluate(base, known, prime), order, prime)
-        return nmod(int(rng.integers(2, prime)), prime)
+    def simpler_roots(self) -> Iterator[dict[Expr, tuple[int, Expr]]]:
+        """Entries for `known_roots`, each of which may do away with a doubtful radical."""
+        for symbol, order in self.doubtful:
+            radicand = self.generators.meaning[symbol].base
+            if basis := self._algebraic_basis(symbol):
+                yield from self._entry(radicand, order, denesting.root_in_basis(radicand, order, basis))
+            # √(1 + π) is doubtful after √(4 + 4π), and it is the latter that splits.
+            for other in (symbol, *self.radicals):
+                if not self._is_rational(other) and self.orders[other] % order == 0:
+                    radicand = self.generators.meaning[other].base
+                    yield from self._entry(radicand, order, denesting.root_by_factors(radicand, order))
 
-    def _cyclotomic_and_radical_images(self, prime: int, rng: np.random.Generator) -> Images:
-        zeta = _root_of_unity(self.period, prime, rng)
-        images = {a: zeta ** int(turn * self.period % self.period) for a, turn in self.turns.items()}
-        orders: dict[int, int] = {}
-        for powers in self.radicals.values():
-            for q, exponent in powers.items():
-                orders[q] = math.lcm(orders.get(q, 1), exponent.q)
-        # Real radicals of different primes are independent, except that √q lies among the roots of
-        # unity whose order q divides.
-        roots = {
-            q: _radical(_gauss_root(q, zeta, self.period), order // 2, prime)
-            if order % 2 == 0 and self.period % q == 0
-            else _radical(nmod(q, prime), order, prime)
-            for q, order in orders.items()
+    def _entry(self, radicand: Expr, order: int, root: Expr | None) -> Iterator[dict[Expr, tuple[int, Expr]]]:
+        """None for a root that is written in terms of itself."""
+        if root is not None:
+            rewriter = Generators(self.generators.known_roots)
+            rewriter.rewritten(root)
+            if all(meaning.base != radicand for meaning in rewriter.meaning.values()):
+                yield {radicand: (order, root)}
+
+    def _expressions(self) -> list[Expr]:
+        return [*self.values.values(), *self.generators.radicands.values()]
+
+    def _choose_period(self) -> tuple[int, Symbol | None]:
+        """The order of the root of unity, and its generator: None if that must be free, or is absent."""
+        period = 4 if any(e.has(sympy.I) for e in self._expressions()) else 2
+        turn = next(iter(self.generators.of_kind(Kind.TURN)), None)
+        full = math.lcm(period, orders(self._expressions()).get(turn, 1))
+        if pool_size(LONG_PRIME_BITS, 4 * full) < self.pool:
+            full, turn = period, None
+        # With 8 dividing it, the square root of each of its prime factors is a Gauss sum.
+        return (math.lcm(8, full) if full > 2 and self.generators.of_kind(Kind.RATIONAL) else full), turn
+
+    def _make_radicands_coprime(self) -> None:
+        """Real radicals of coprime integers that are no powers are independent (Besicovitch, Mordell).
+
+        They stay so over the roots of unity, but for the square roots of the period's prime factors.
+        """
+        bases = {
+            symbol: self.generators.radicands[symbol] for symbol in self.generators.of_kind(Kind.RATIONAL)
         }
-        for atom, powers in self.radicals.items():
-            images[atom] = reduce(mul, (roots[q] ** int(e * orders[q]) for q, e in powers.items()))
+        ramified = sympy.primefactors(self.period) if self.period > 2 else []
+        coprime = _coprime_base([*ramified, *(part for b in bases.values() for part in (b.p, b.q))])
+        products = {
+            symbol: sympy.Mul(
+                *(
+                    self.generators.symbol(Kind.RATIONAL, Rational(factor)) ** power
+                    for factor in coprime
+                    if (power := sympy.multiplicity(factor, b.p) - sympy.multiplicity(factor, b.q))
+                )
+            )
+            for symbol, b in bases.items()
+        }
+        for table in (self.values, self.generators.radicands):
+            table.update({key: expression.xreplace(products) for key, expression in table.items()})
+
+    def _is_gauss_sum(self, symbol: Symbol) -> bool:
+        radicand = self.generators.radicands[symbol]
+        is_ramified = radicand.is_Integer and self.period > 2 and self.period % radicand == 0
+        return bool(is_ramified and self.orders[symbol] % 2 == 0 and self._is_rational(symbol))
+
+    def _is_rational(self, symbol: Symbol) -> bool:
+        return self.generators.meaning[symbol].kind is Kind.RATIONAL
+
+    def _degree(self, symbol: Symbol) -> int:
+        """Of a radical over the tower below it."""
+        return self.orders[symbol] // (2 if self._is_gauss_sum(symbol) else 1)
+
+    def _try_to_adjoin(self, symbol: Symbol) -> None:
+        rarity = self.rarity * math.gcd(self._degree(symbol), self.period)
+        if rarity > MAX_RARITY or pool_size(LONG_PRIME_BITS, self.period) / rarity < self.pool:
+            return
+        if self._is_gauss_sum(symbol) and self.generators.radicands[symbol] > MAX_GAUSS_SUM:
+            return
+        if not self._is_rational(symbol):
+            factors = sympy.primefactors(self.orders[symbol])
+            if suspect := next((q for q in factors if not self._is_no_power(symbol, q)), None):
+                self.doubtful.append((symbol, suspect))
+                return
+        self.radicals.append(symbol)
+        self.rarity = rarity
+
+    def _is_no_power(self, symbol: Symbol, q: int) -> bool:
+        """True only if the radicand is no q-th power in the tower: one residue that is none proves it.
+
+        By Capelli's theorem x^n − B is then irreducible. Its exception B = −4·C⁴ is a square if −1 is.
+        """
+        period = math.lcm(self.period, q, math.gcd(4, self.orders[symbol]))
+        if pool_size(LONG_PRIME_BITS, period) < MAX_WITNESS_PRIMES:
+            return False
+        rng, tries = np.random.default_rng(0), 0
+        for prime in itertools.islice(random_primes(LONG_PRIME_BITS, period, rng), MAX_WITNESS_PRIMES):
+            try:
+                residue = self._evaluate(self.generators.radicands[symbol], self._images(prime, rng), prime)
+            except ArithmeticError:
+                continue
+            if residue != 0 and residue ** ((prime - 1) // q) != 1:
+                return True
+            if (tries := tries + 1) == WITNESS_TRIES:
+                break
+        return False
+
+    def _algebraic_basis(self, symbol: Symbol) -> list[Expr]:
+        """A basis over the rationals of the tower's algebraic part; empty if that is large, or of no use."""
+        steps: list[Symbol] = []
+        for radical in self.radicals:
+            if self.generators.radicands[radical].free_symbols <= {self.turn, *steps}:
+                steps.append(radical)
+        cyclotomic = int(fmpz(self.period).euler_phi())
+        degree = cyclotomic * math.prod(map(self._degree, steps))
+        is_algebraic = self.generators.radicands[symbol].free_symbols <= {self.turn, *steps}
+        if not is_algebraic or degree > denesting.MAX_FIELD_DEGREE:
+            return []
+        powers = [[sympy.exp(2 * sympy.pi * sympy.I * k / self.period) for k in range(cyclotomic)]]
+        powers += [
+            [self.generators.meaning[s].power(Rational(k, self.orders[s])) for k in range(self._degree(s))]
+            for s in steps
+        ]
+        return [sympy.Mul(*factors) for factors in itertools.product(*powers)]
+
+    def _images(self, prime: int, rng: np.random.Generator) -> Images:
+        radicands = self.generators.radicands
+        for symbol in filter(self._is_rational, self.radicals):  # most primes fail here, and cheaply
+            _require_power(nmod(radicands[symbol].p, prime), self.orders[symbol])
+        zeta = _root_of_unity(self.period, prime, rng)
+        images = {symbol: nmod(int(rng.integers(2, prime)), prime) for symbol in self.free}
+        if self.period % 4 == 0:
+            images[sympy.I] = zeta ** (self.period // 4)
+        if self.turn in self.orders:
+            images[self.turn] = zeta ** (self.period // self.orders[self.turn])
+        for symbol in self.radicals:
+            if self._is_gauss_sum(symbol):
+                radicand = _gauss_sum(int(radicands[symbol]), zeta, self.period)
+            else:
+                radicand = self._evaluate(radicands[symbol], images, prime)
+            images[symbol] = _random_root(radicand, self._degree(symbol), rng)
         return images
 
-
-def _exponential_form(expression: sympy.Expr) -> sympy.Expr:
-    rewritten = sympy.expand_log(expression.rewrite(_TRIGONOMETRIC, sympy.exp), factor=True)
-    return rewritten.replace(sympy.exp, lambda x: sympy.expand_power_exp(sympy.exp(sympy.expand_mul(x))))
-
-
-def _is_composite(expression: sympy.Expr) -> bool:
-    return bool(expression.is_Add or expression.is_Mul or (expression.is_Pow and expression.exp.is_Integer))
-
-
-def _atoms(expression: sympy.Expr) -> set[sympy.Expr]:
-    if expression.is_Rational:
-        return set()
-    return set().union(*map(_atoms, expression.args)) if _is_composite(expression) else {expression}
+    def _evaluate(self, expression: Expr, images: Images, prime: int) -> nmod:
+        if expression.is_Rational:
+            return nmod(expression.p, prime) / nmod(expression.q, prime)
+        if expression.is_Add or expression.is_Mul:
+            parts = (self._evaluate(part, images, prime) for part in expression.args)
+            return reduce(add if expression.is_Add else mul, parts)
+        base, exponent = expression.args or (expression, 1)
+        if base in images:
+            return images[base] ** int(exponent * self.orders.get(base, 1))
+        return self._evaluate(base, images, prime) ** int(exponent)
 
 
-def _evaluate(expression: sympy.Expr, images: Images, prime: int) -> nmod:
-    if expression.is_Rational:
-        return nmod(expression.p, prime) / nmod(expression.q, prime)
-    if not _is_composite(expression):
-        return images[expression]
-    if expression.is_Pow:
-        return _evaluate(expression.base, images, prime) ** int(expression.exp)
-    return reduce(add if expression.is_Add else mul, (_evaluate(a, images, prime) for a in expression.args))
-
-
-def _turn(atom: sympy.Expr) -> sympy.Rational | None:
-    """The rational t for which the atom is exp(2πit), if there is one."""
-    base, exponent = atom.as_base_exp()
-    turn = exponent / (2 * sympy.pi * sympy.I) if base == sympy.E else exponent / 2 if base == -1 else None
-    return turn if turn is not None and turn.is_Rational else None
-
-
-def _is_radical(atom: sympy.Expr) -> bool:
-    if not (atom.is_Pow and atom.base.is_Rational and atom.base > 0 and atom.exp.is_Rational):
-        return False
-    return (atom.base.p * atom.base.q).bit_length() <= MAX_RADICAND_BITS and atom.exp.q <= MAX_RADICAL_ORDER
-
-
-def _prime_powers(radical: sympy.Expr) -> dict[int, sympy.Rational]:
-    parts = ((radical.base.p, 1), (radical.base.q, -1))
-    return {int(q): sign * int(e) * radical.exp for part, sign in parts for q, e in fmpz(part).factor()}
-
-
-def _as_power(atom: sympy.Expr) -> tuple[sympy.Expr, sympy.Rational]:
-    base, exponent = atom.as_base_exp()
-    rational, rest = exponent.as_coeff_Mul(rational=True)
-    return base**rest, rational
-
-
-def _degree_bound(atoms: Sequence[sympy.Expr]) -> int:
-    """Of the field that they generate: a tower with a step for each atom, nested ones included."""
-    steps: dict[sympy.Expr, int] = {}
-    waiting = list(atoms)
+def _coprime_base(integers: Iterable[int]) -> list[int]:
+    """Coprime integers, none of them a power, of which each given one is a product."""
+    base: list[int] = []
+    waiting = list(integers)
     while waiting:
-        atom = waiting.pop()
-        base, exponent = _as_power(atom)
-        if (turn := _turn(atom)) is not None:
-            steps[atom] = int(sympy.totient(turn.q))
-        elif base == atom:
-            return MAX_PRIMITIVE_DEGREE + 1
+        if (number := waiting.pop()) == 1:
+            continue
+        if other := next((b for b in base if math.gcd(b, number) > 1), None):
+            base.remove(other)
+            common = math.gcd(other, number)
+            waiting += [other // common, number // common, common]
         else:
-            steps[base] = math.lcm(steps.get(base, 1), exponent.q)
-            waiting += _atoms(base)
-    return math.prod(steps.values())
+            base.append(number)
+    return sorted(int((sympy.perfect_power(b) or (b,))[0]) for b in base)
 
 
-def _polynomial(coefficients: Sequence[sympy.Rational], prime: int) -> nmod_poly:
-    residues = [nmod(int(c.numerator), prime) / nmod(int(c.denominator), prime) for c in coefficients]
-    return nmod_poly([int(r) for r in reversed(residues)], prime)
-
-
-def _some_root(polynomial: nmod_poly) -> nmod:
-    roots = polynomial.roots()
-    if not roots:
+def _require_power(value: nmod, order: int) -> None:
+    units = value.modulus() - 1
+    if value ** (units // math.gcd(order, units)) != 1:
         raise ArithmeticError("no root modulo this prime")
-    return min((root for root, _ in roots), key=int)
 
 
-def _radical(value: nmod, order: int, prime: int) -> nmod:
-    return _some_root(nmod_poly([int(-value)] + [0] * (order - 1) + [1], prime))
+def _random_root(value: nmod, order: int, rng: np.random.Generator) -> nmod:
+    _require_power(value, order)
+    prime = value.modulus()
+    root = value if order == 1 else nmod(int(sympy.nthroot_mod(int(value), order, prime)), prime)
+    return root * nmod(int(rng.integers(1, prime)), prime) ** ((prime - 1) // math.gcd(order, prime - 1))
 
 
 def _root_of_unity(order: int, prime: int, rng: np.random.Generator) -> nmod:
@@ -179,8 +269,8 @@ def _root_of_unity(order: int, prime: int, rng: np.random.Generator) -> nmod:
             return zeta
 
 
-def _gauss_root(q: int, zeta: nmod, period: int) -> nmod:
-    """The image of the positive √q, given that of exp(2πi/period), by Gauss's sum."""
+def _gauss_sum(q: int, zeta: nmod, period: int) -> nmod:
+    """The image of the positive √q for a prime q, given that of exp(2πi/period)."""
     if q == 2:
         return zeta ** (period // 8) + zeta ** (7 * period // 8)
     total = sum(zeta ** (period // q * (k * k % q)) for k in range(q))

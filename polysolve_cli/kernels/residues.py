@@ -1,51 +1,58 @@
 """The image of a system's coefficients modulo a random prime."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
+from itertools import islice
+from typing import TYPE_CHECKING
 
 import numpy as np
-from flint import fmpz, nmod
+from flint import nmod
 
 from polysolve_cli.errors import LimitError
-from polysolve_cli.kernels.modular import PRIME_BITS
+from polysolve_cli.kernels.primes import LONG_PRIME_BITS, SHORT_PRIME_BITS, pool_size, random_primes
+from polysolve_cli.model import exact
 from polysolve_cli.model.exact import Gaussian, Number, is_rational
 
-# Each square root among the constants halves the share of primes that will do. This finds one for a dozen.
-MAX_CANDIDATES = 2_000_000
+if TYPE_CHECKING:
+    from polysolve_cli.kernels.number_field import NumberField
+
+# The primes that will do must outnumber both this, and by this factor those that the coefficients have room
+# to be multiples of.
+MIN_POOL, POOL_FACTOR = 2**20, 100
+PATIENCE = 1000  # times as many primes are tried as it should take to find one that will do
 
 
 class Reduction:
-    """A ring homomorphism, for each suitable prime, from the given numbers to the residues."""
+    """For each suitable prime, a ring homomorphism from the given non-zero numbers to the residues."""
 
     def __init__(self, numbers: Sequence[Number]) -> None:
         self.numbers = numbers
-        irrational = [c for c in numbers if not is_rational(c)]
-        self.field = None
-        self.period = 4 if irrational else 2  # the primes are 1 modulo this, so that roots of unity exist
+        irrational = list(dict.fromkeys(c for c in numbers if not is_rational(c)))
+        wanted = max(MIN_POOL, POOL_FACTOR * sum(map(exact.height, numbers)) / SHORT_PRIME_BITS)
+        self.field: NumberField | None = None
+        self.period, self.rarity = (4 if irrational else 2), 1  # one in `rarity` of the primes 1 mod `period`
         if not all(isinstance(c, Gaussian) for c in irrational):
-            from polysolve_cli.kernels.number_field import NumberField
+            from polysolve_cli.kernels.number_field import field_of
 
-            self.field = NumberField(irrational)
-            self.period = self.field.period
+            self.field = field_of(tuple(irrational), wanted)
+            self.period, self.rarity = self.field.period, self.field.rarity
+        is_enough = pool_size(SHORT_PRIME_BITS, self.period) / self.rarity >= wanted
+        self.bits = SHORT_PRIME_BITS if is_enough else LONG_PRIME_BITS
 
     @property
     def is_faithful(self) -> bool:
         """False if the constants may obey a relation that their residues do not."""
         return self.field is None or self.field.is_faithful
 
-    def draw(self, rng: np.random.Generator) -> tuple[int, list[int]]:
-        """Return a prime that divides none of the numbers, and their residues."""
-        low, high = 2 ** (PRIME_BITS - 1) // self.period + 1, 2**PRIME_BITS // self.period
-        for _ in range(MAX_CANDIDATES):
-            prime = int(rng.integers(low, high)) * self.period + 1
-            if not fmpz(prime).is_prime():
-                continue
+    def draw(self, rng: np.random.Generator, used: Collection[int] = ()) -> tuple[int, list[int]]:
+        """Return a prime that is not among those `used` and divides no number, and the numbers' residues."""
+        for prime in islice(random_primes(self.bits, self.period, rng), PATIENCE * self.rarity):
             try:
                 residues = self._residues(prime, rng)
             except ArithmeticError:  # it divides a denominator, or a constant has no image
                 continue
-            if all(residues):
+            if all(residues) and prime not in used:
                 return prime, residues
-        raise LimitError("the system has too many different irrational constants for an exact count")
+        raise LimitError("no prime suits the system's irrational constants: write them in a simpler form")
 
     def _residues(self, prime: int, rng: np.random.Generator) -> list[int]:
         def rational(q: Number) -> nmod:

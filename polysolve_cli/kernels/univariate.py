@@ -1,30 +1,44 @@
-"""All roots of a square-free polynomial in one unknown, at the working precision."""
+"""All roots of a square-free polynomial in one unknown, by Aberth's iteration at the working precision.
+
+FLINT's own solver gains one bit a step on a cluster of roots, and cannot be stopped: it takes minutes on three
+that are 1e-300 apart. Here a cluster is started afresh, from the Taylor expansion about its centre.
+"""
 
 import cmath
 import math
-from contextlib import suppress
+from collections.abc import Sequence
 
 import numpy as np
 from flint import acb, acb_poly, arb, ctx
 
 from polysolve_cli.kernels import balls
 
-REPULSION_BITS = 64  # Aberth's sum over the other roots only steers the step, and needs no more
 PHASE = 0.7  # radians; any angle will do that keeps the starting circles off the real axis's symmetry
+# Aberth's sum over the other roots only steers the step, so doubles will do for those that are not this near.
+NEAR = 1e-10
+STEPS_BEFORE_RESTART = 16  # simple roots that are in reach converge sooner
+CLUSTER_REACH = 4  # on their way to a cluster, neighbours are about π of their steps apart
+WORTH_RESTARTING = 16  # times closer to its centre than a cluster's estimates have come
 
 
-def polynomial_roots(polynomial: acb_poly) -> list[acb]:
-    """Estimates only: the caller confirms them."""
+def polynomial_roots(polynomial: acb_poly, starts: Sequence[acb] = ()) -> list[acb]:
+    """Estimates only: the caller confirms them. `starts` are used if there is one for each root."""
     polynomial = acb_poly([c.mid() for c in polynomial.coeffs()])
-    if not all(c.is_finite() for c in polynomial.coeffs()):
+    if polynomial.degree() < 1 or not all(c.is_finite() for c in polynomial.coeffs()):
         return []
     if polynomial[0].is_zero():
-        return [acb(0), *polynomial_roots(polynomial.right_shift(1))] if polynomial.degree() > 0 else []
-    if polynomial.degree() < 1:
-        return []
-    with suppress(ValueError):  # FLINT is fast, but gives up on roots of very different sizes
-        return _aberth(polynomial, [z.mid() for z in polynomial.roots(maxprec=ctx.prec)])
-    return _aberth(polynomial, _circles(polynomial))
+        return [acb(0), *polynomial_roots(polynomial.right_shift(1), [z for z in starts if not z.is_zero()])]
+    roots = balls.array(starts if len(starts) == polynomial.degree() else _circles(polynomial))
+    derivative, moving = polynomial.derivative(), list(range(len(roots)))
+    # At worst the iteration gains about a bit a step, and no cluster is tighter than the precision.
+    for sweep in range(1, ctx.prec + len(roots)):
+        steps = _aberth_sweep(polynomial, derivative, roots, moving)
+        if not (moving := list(steps)):
+            break
+        if sweep % STEPS_BEFORE_RESTART == 0:
+            for cluster in _clusters(roots, steps):
+                _restart(polynomial, roots, cluster)
+    return roots.tolist()
 
 
 def _circles(polynomial: acb_poly) -> list[acb]:
@@ -48,25 +62,51 @@ def _slope(left: tuple[int, float], right: tuple[int, float]) -> float:
     return (right[1] - left[1]) / (right[0] - left[0])
 
 
-def _aberth(polynomial: acb_poly, starts: list[acb]) -> list[acb]:
-    roots, derivative = balls.array(starts), polynomial.derivative()
-    moving = list(range(len(roots)))
-    # Towards a cluster the iteration gains about a bit a step, and no cluster is tighter than the precision.
-    for _ in range(ctx.prec + len(roots)):
-        still_moving = []
-        for k in moving:
-            value = polynomial(roots[k])
-            if value.mid().abs_lower() <= 2 * value.rad():  # the rest is rounding error
-                continue
-            with ctx.workprec(REPULSION_BITS):
-                repulsion = (1 / (roots[k] - np.delete(roots, k))).sum()
-            step = (
-                value.mid() / (derivative(roots[k]).mid() - value.mid() * acb(repulsion).mid()).mid()
-            ).mid()
-            if step.is_finite():
-                roots[k] = (roots[k] - step).mid()
-                if step.abs_upper() > roots[k].abs_upper() * balls.two_to(4 - ctx.prec):
-                    still_moving.append(k)
-        if not (moving := still_moving):
-            break
-    return roots.tolist()
+def _aberth_sweep(
+    polynomial: acb_poly, derivative: acb_poly, roots: np.ndarray, moving: list[int]
+) -> dict[int, arb]:
+    """Move these roots, in place. Return the length of the step for those that have not yet converged."""
+    steps, doubles = {}, roots.astype(complex)
+    for k in moving:
+        value = polynomial(roots[k])
+        if value.mid().abs_lower() <= 2 * value.rad():  # the rest is rounding error
+            continue
+        with np.errstate(all="ignore"):
+            pulls = 1 / (doubles[k] - doubles)
+            is_far = (np.abs(pulls) * abs(doubles[k]) < 1 / NEAR) & (pulls != 0)
+        others = (1 / (roots[k] - roots[j]) for j in np.flatnonzero(~is_far).tolist() if j != k)
+        repulsion = sum(others, acb(complex(pulls[is_far].sum()))).mid()
+        step = (value.mid() / (derivative(roots[k]).mid() - value.mid() * repulsion).mid()).mid()
+        if step.is_finite():
+            roots[k] = (roots[k] - step).mid()
+            doubles[k] = complex(roots[k])
+            if step.abs_upper() > roots[k].abs_upper() * balls.two_to(4 - ctx.prec):
+                steps[k] = step.abs_upper()
+    return steps
+
+
+def _clusters(roots: np.ndarray, steps: dict[int, arb]) -> list[list[int]]:
+    """Groups of moving roots that are within a few steps of each other."""
+    members = list(steps)
+    discs = [[balls.widened(roots[k], CLUSTER_REACH * steps[k])] for k in members]
+    groups = {k: [k] for k in members}
+    for i, j in balls.overlapping_pairs(discs):
+        if (first := groups[members[i]]) is not (second := groups[members[j]]):
+            first += second
+            groups |= dict.fromkeys(second, first)
+    return [group for k, group in groups.items() if group[0] == k and len(group) > 1]
+
+
+def _restart(polynomial: acb_poly, roots: np.ndarray, cluster: list[int]) -> None:
+    """The centre of m close roots is a simple root of the derivative of order m − 1."""
+    flattened, centre = polynomial, (roots[cluster].sum() / len(cluster)).mid()
+    for _ in cluster[1:]:
+        flattened = flattened.derivative()
+    slope = flattened.derivative()
+    for _ in range(ctx.prec.bit_length()):
+        centre = (centre - flattened(centre).mid() / slope(centre).mid()).mid()
+    taylor = polynomial(acb_poly([centre, 1])).truncate(len(cluster) + 1)
+    if not all(c.is_finite() for c in taylor.coeffs()) or len(offsets := _circles(taylor)) != len(cluster):
+        return
+    if WORTH_RESTARTING * balls.norm(offsets) < balls.norm(roots[cluster] - centre):
+        roots[cluster] = [(centre + offset).mid() for offset in offsets]

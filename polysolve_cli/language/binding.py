@@ -5,6 +5,7 @@ from collections.abc import Collection, Sequence
 from dataclasses import replace
 
 from polysolve_cli.errors import InputError
+from polysolve_cli.language.definitions import without_unused_definitions
 from polysolve_cli.language.document import Document, Program, Usage
 from polysolve_cli.language.evaluation import Evaluator, constant_ratio
 from polysolve_cli.language.lexer import canonical_name
@@ -35,6 +36,7 @@ def bind(document: Document, options: Options) -> System:
         document = copy.copy(document)
         document.groups = read_groups(Source("--groups", options.groups), options.groups)
 
+    document = without_unused_definitions(document)
     names = Names(document, parameters)
     unknowns = names.unknowns()
     if not unknowns:

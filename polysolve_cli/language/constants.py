@@ -44,9 +44,8 @@ def power(base: Number, exponent: Number) -> Number:
             value = exact.ball(base)
             _check_logarithm(float(abs(value.log() * exact.ball(exponent)).upper()))
         if exact.is_rational(exponent):
-            _check_logarithm(
-                int(abs(exponent.p)) * exact.height(base) // 10
-            )  # SymPy forms the integer power first
+            if not (exact.is_rational(base) and base > 0):  # SymPy forms the integer power first
+                _check_logarithm(int(abs(exponent.p)) * exact.height(base) // 10)
             if exponent.q % 2 and value.real < 0 and value.imag.contains(0):
                 raise InputError(
                     "an odd root of a negative number may be the real root or the principal, complex one: "

@@ -1,6 +1,7 @@
 """Input that is parsed but not yet evaluated, so that a sweep can give its parameters new values."""
 
-from dataclasses import dataclass, field
+from collections.abc import Collection
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 from polysolve_cli.language.source import Place, Source
@@ -31,6 +32,15 @@ class Usage:
     exponents: dict[str, tuple[Place, str]] = field(default_factory=dict)  # the E of 2E-3, with the number
     fortran: dict[str, list[Place]] = field(default_factory=dict)  # the D of 1.5D-3, taken for a name
     decimal_digits: int = 0
+
+    def without(self, names: Collection[str]) -> "Usage":
+        """As if these names had not been written."""
+        tables: dict[str, Any] = {
+            kind: {name: place for name, place in table.items() if name not in names}
+            for kind, table in vars(self).items()
+            if isinstance(table, dict)
+        }
+        return replace(self, **tables)
 
 
 @dataclass

@@ -1,5 +1,10 @@
-"""Multiplying out, within the limits. A monomial is one integer, so that a product of monomials is a sum."""
+"""Multiplying out, within the limits.
 
+FLINT multiplies the polynomials. Between products they are held term by term, since FLINT would bring a long
+sum to one common denominator. A monomial is one integer, so that a product of monomials is a sum.
+"""
+
+import itertools
 import math
 import struct
 from functools import reduce
@@ -17,8 +22,7 @@ Terms = dict[int, Number]
 
 FIELD_BITS = 32  # for each exponent, and above them all for the degree
 MAX_BITS = int(MAX_DIGITS * math.log2(10)) + 8
-FLINT_FROM = 500  # products of terms; below this, converting costs more than FLINT saves
-# What one product of terms costs, in units of one new term, for rationals in FLINT and in Python, for
+# What one product of terms costs, in units of one new term: for rationals in bulk and one by one, for
 # complex rationals and for SymPy's numbers; and the bits of a coefficient that cost as much as a term.
 FLINT_COST, RATIONAL_COST, GAUSSIAN_COST, SYMBOLIC_COST = 0.005, 0.2, 1.0, 60.0
 BITS_PER_TERM = 1000
@@ -67,17 +71,21 @@ class Expander:
             return {m + n: product}
         pairs, degree, bits = len(a) * len(b), (max(a) + max(b)) >> self.shift, _height(a) + _height(b)
         self._check(degree, bits)
-        cost = _product_cost(a, b)
-        in_flint = cost == RATIONAL_COST and pairs >= FLINT_FROM and min(len(a), len(b)) > 2
-        size = min(pairs, self._monomials(degree, a, b)) if in_flint else 0
-        self._spend((size + pairs * (FLINT_COST if in_flint else cost)) * (1 + bits / BITS_PER_TERM))
-        if in_flint:
+        charge = pairs * (cost := _product_cost(a, b))
+        if cost == RATIONAL_COST and min(len(a), len(b)) > 2:
+            charge = min(charge, self._monomials(degree, a, b) + pairs * FLINT_COST)
+        self._spend(charge * (1 + bits / BITS_PER_TERM))
+        if min(len(a), len(b)) == 1:  # no two products share a monomial
+            return {m + n: c * d for m, c in a.items() for n, d in b.items()}
+        if cost == RATIONAL_COST:
             return self._from_flint(self._to_flint(a) * self._to_flint(b))
-        total: Terms = {}
-        for m, c in a.items():
-            for n, d in b.items():
-                total[m + n] = total[m + n] + c * d if m + n in total else c * d
-        return {m: c for m, c in total.items() if c}
+        # FLINT knows only rationals, so each irrational factor stands before a polynomial of its own.
+        multiples: dict[int, list[tuple[fmpq, Number]]] = {}
+        for (u, f), (v, g) in itertools.product(self._by_irrational(a), self._by_irrational(b)):
+            irrational = u * v
+            for m, q in self._from_flint(f * g).items():
+                multiples.setdefault(m, []).append((q, irrational))
+        return {m: c for m, summands in multiples.items() if (c := exact.rational_combination(summands))}
 
     def power(self, base: Terms, exponent: int) -> Terms:
         if not exponent or not base:
@@ -92,7 +100,7 @@ class Expander:
         if min(len(base) - 1, exponent) < 30:  # otherwise the other count is the smaller, or both are huge
             size = min(size, math.comb(exponent + len(base) - 1, min(len(base) - 1, exponent)))
         self._spend(min(size, 2 * self.allowance) * (1 + bits / BITS_PER_TERM + FLINT_COST * len(base)))
-        if _product_cost(base) == RATIONAL_COST and len(base) > 1 and size * len(base) >= FLINT_FROM:
+        if _product_cost(base) == RATIONAL_COST:
             return self._from_flint(self._to_flint(base) ** exponent)
         if len(base) > 1:
             return reduce(self.multiply, [base] * exponent)
@@ -123,6 +131,14 @@ class Expander:
         """How many monomials of this degree at most there are in the unknowns that occur."""
         present = sum(map(bool, self.exponents(reduce(or_, (m for terms in parts for m in terms)))))
         return math.comb(degree + present, present)
+
+    def _by_irrational(self, terms: Terms) -> list[tuple[Number, fmpq_mpoly]]:
+        """The polynomial as Σ u·f, with each f rational."""
+        parts: dict[Number, Terms] = {}
+        for m, c in terms.items():
+            for q, irrational in exact.parts(c):
+                parts.setdefault(irrational, {})[m] = q
+        return [(irrational, self._to_flint(f)) for irrational, f in parts.items()]
 
     def _to_flint(self, terms: Terms) -> fmpq_mpoly:
         return fmpq_mpoly_ctx.get(("x", self.size)).from_dict(

@@ -39,7 +39,7 @@ class Names:
         if len(self.used) > MAX_UNKNOWNS + len(parameters) + len(document.definitions):
             raise LimitError(f"{document.name} has more than the limit of {MAX_UNKNOWNS} unknowns")
         everything = {*self.used, *stated}
-        self.spelling = {name: _spelling(name, everything) for name in everything}
+        self.spelling = {name: spelling_of(name, everything) for name in everything}
         self.stated = {self.spelling[name] for name in stated}
         self.known = {self.spelling[name] for name in (*parameters, *document.definitions)}
 
@@ -144,7 +144,7 @@ def _error(place: Place | None, message: str) -> PolysolveError:
     return place.error(message) if place else InputError(message)
 
 
-def _spelling(name: str, others: Collection[str]) -> str:
+def spelling_of(name: str, others: Collection[str]) -> str:
     """x₁ is x[1], x_1 or x1, whichever the system has."""
     if not (match := _SUBSCRIPTED.fullmatch(name)):
         return name

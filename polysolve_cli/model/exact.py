@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
@@ -24,6 +25,10 @@ class Constant(ABC):
 
     @abstractmethod
     def height(self) -> int: ...
+
+    @abstractmethod
+    def parts(self) -> list[tuple[fmpq, Number]]:
+        """The number as a sum of rational multiples of 1 and of irrational products."""
 
     @abstractmethod
     def inverse(self) -> Number: ...
@@ -72,6 +77,9 @@ class Gaussian(Constant):
     def height(self) -> int:
         return max(height(self.re), height(self.im))
 
+    def parts(self) -> list[tuple[fmpq, Number]]:
+        return [(self.re, fmpq(1)), (self.im, IMAGINARY_UNIT)]
+
     def inverse(self) -> Number:
         norm = self.re**2 + self.im**2
         return Gaussian(self.re / norm, -self.im / norm)
@@ -107,6 +115,19 @@ def ball(number: Number) -> acb:
 
 def conjugate(number: Number) -> Number:
     return number if type(number) is fmpq else number.conjugate()
+
+
+def parts(number: Number) -> list[tuple[fmpq, Number]]:
+    return [(number, fmpq(1))] if type(number) is fmpq else number.parts()
+
+
+def rational_combination(multiples: Sequence[tuple[fmpq, Number]]) -> Number:
+    """Σ q·c, in one step: every intermediate sum of irrational constants would be tested for zero."""
+    if any(not isinstance(c, fmpq | Gaussian) for _, c in multiples):
+        from polysolve_cli.model import symbolic
+
+        return symbolic.rational_combination(multiples)
+    return sum((q * c for q, c in multiples), fmpq(0))
 
 
 def is_real(number: Number) -> bool:

@@ -2,27 +2,24 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import lru_cache, reduce
-from operator import add, mul
+from functools import lru_cache
 
 import sympy
-from flint import acb, arb, ctx, fmpq
+from flint import acb, ctx, fmpq
 
 from polysolve_cli.errors import InputError, LimitError
+from polysolve_cli.model.constant_balls import enclose
 from polysolve_cli.model.exact import Constant, Gaussian, Number, gaussian
+from polysolve_cli.model.zero_test import BALL_BITS, is_zero
 
-# A constant that is still indistinguishable from zero at this many bits is put to SymPy for a proof.
-ZERO_TEST_BITS = 20_000
-# SymPy takes about a second to multiply out, or to simplify, expressions of these sizes.
-MAX_TERM_PRODUCTS = 2_000
-MAX_OPERATIONS_TO_SIMPLIFY = 200
+MAX_TERM_PRODUCTS = 2_000  # SymPy takes about a second to multiply out so many
 MAX_BITS = 14_000  # SymPy prints and sorts by text, and Python will not print a longer integer
 MAX_LOGARITHM = 500_000  # above that of any number which the readers let through
+TRIAL_DIVISORS = 2**15  # as far as SymPy itself looks for the factors of a radicand
 
 FUNCTIONS = {"exp": sympy.exp, "log": sympy.log, "sin": sympy.sin, "cos": sympy.cos, "tan": sympy.tan}
-# SymPy turns some calls of the functions above into calls of the others here.
-_BALL_METHODS = {"exp", "log", "sin", "cos", "tan", "cot", "sinh", "cosh", "tanh", "coth", "atan"}
 
 
 @dataclass(frozen=True)
@@ -31,7 +28,7 @@ class Symbolic(Constant):
 
     def ball(self) -> acb:
         wanted = bits = ctx.prec
-        while (value := _enclose(self.expression, bits + 32)).rel_accuracy_bits() < wanted:
+        while (value := enclose(self.expression, bits + 32)).rel_accuracy_bits() < wanted:
             bits *= 2
         return value
 
@@ -41,6 +38,10 @@ class Symbolic(Constant):
     def height(self) -> int:
         rationals = self.expression.atoms(sympy.Rational)
         return max((max(q.p.bit_length(), q.q.bit_length()) for q in rationals), default=1)
+
+    def parts(self) -> list[tuple[fmpq, Number]]:
+        terms = (term.as_coeff_Mul(rational=True) for term in sympy.Add.make_args(self.expression))
+        return [(fmpq(q.p, q.q), _classify(irrational)) for q, irrational in terms]
 
     def inverse(self) -> Number:
         return from_sympy(1 / self.expression)
@@ -76,11 +77,24 @@ def from_sympy(expression: sympy.Expr) -> Number:
 
 
 def apply(function: str, argument: Number) -> Number:
-    return from_sympy(FUNCTIONS[function](to_sympy(argument)))
+    value = FUNCTIONS[function](angle := to_sympy(argument))
+    # SymPy writes sin(36°) as a nested radical, which hides that it is made of roots of unity.
+    if (angle / sympy.pi).is_Rational and any(not root.base.is_Rational for root in value.atoms(sympy.Pow)):
+        value = FUNCTIONS[function](angle, evaluate=False)
+    return from_sympy(value)
 
 
 def power(base: Number, exponent: Number) -> Number:
-    return from_sympy(to_sympy(base) ** to_sympy(exponent))
+    number, times = to_sympy(base), to_sympy(exponent)
+    if number.is_Rational and number > 0 and times.is_Rational:
+        # Prime by prime: SymPy would write 12^0.757 as the 1000th root of an integer of 800 digits.
+        factors = number.factors(limit=TRIAL_DIVISORS).items()
+        return from_sympy(sympy.Mul(*(sympy.Integer(p) ** (e * times) for p, e in factors)))
+    return from_sympy(number**times)
+
+
+def rational_combination(multiples: Sequence[tuple[fmpq, Number]]) -> Number:
+    return _classify(sympy.Add(*(to_sympy(q) * to_sympy(c) for q, c in multiples)))
 
 
 def pi() -> Number:
@@ -92,12 +106,19 @@ def _mirrored(expression: sympy.Expr) -> sympy.Expr:
     if not expression.args:
         return -expression if expression == sympy.I else expression
     first, *rest = map(_mirrored, expression.args)
-    if expression.is_Pow and not expression.exp.is_Integer or isinstance(expression, sympy.log):
-        value = _enclose(first, 1024)
-        if value.real < 0 and value.imag.contains(0):  # on the branch cut
-            angle = -sympy.I * sympy.pi
-            return (-first) ** rest[0] * sympy.exp(angle * rest[0]) if rest else sympy.log(-first) + angle
-    return expression.func(first, *rest)
+    plain = expression.func(first, *rest)
+    if not (isinstance(expression, sympy.log) or (expression.is_Pow and not expression.exp.is_Integer)):
+        return plain
+    # On the negative axis the principal branch is not its own mirror image. Off it, `plain` is right.
+    angle = -sympy.I * sympy.pi
+    on_cut = (-first) ** rest[0] * sympy.exp(angle * rest[0]) if rest else sympy.log(-first) + angle
+    for bits in BALL_BITS:
+        mirror = enclose(expression, bits).conjugate(exact=True)
+        if not enclose(on_cut, bits).overlaps(mirror):
+            return plain
+        if not enclose(plain, bits).overlaps(mirror):
+            return on_cut
+    return plain
 
 
 def _classify(expression: sympy.Expr) -> Number:
@@ -106,42 +127,19 @@ def _classify(expression: sympy.Expr) -> Number:
     im = rest.as_coefficient(sympy.I) if rest != 0 else rest
     if re.is_Rational and im is not None and im.is_Rational:
         return gaussian(fmpq(re.p, re.q), fmpq(im.p, im.q))
-    if _is_zero(expression):
+    if is_zero(expression):
         return fmpq(0)
-    number, size = Symbolic(expression), _enclose(expression, 128).abs_upper()
+    if not any(
+        enclose(expression, bits).rel_accuracy_bits() > 1 for bits in (*BALL_BITS, 16 * BALL_BITS[-1])
+    ):
+        raise InputError(
+            "cannot decide on which side of the negative axis a number under a root or a logarithm lies: "
+            "write it in a simpler form"
+        )
+    number, size = Symbolic(expression), enclose(expression, 128).abs_upper()
     if number.height() > MAX_BITS or not abs(size.log()) < MAX_LOGARITHM:
         raise LimitError("an irrational constant is too large, too small or too long")
     return number
-
-
-def _is_zero(expression: sympy.Expr) -> bool:
-    for bits in (128, 1024, ZERO_TEST_BITS):
-        if not _enclose(expression, bits).contains(0):
-            return False
-    if sympy.count_ops(expression) <= MAX_OPERATIONS_TO_SIMPLIFY:
-        if expression.is_algebraic:
-            return bool(sympy.minimal_polynomial(expression).is_Symbol)
-        if sympy.simplify(expression) == 0 or sympy.simplify(expression.rewrite(sympy.exp)) == 0:
-            return True
-    raise InputError("cannot decide whether a constant here is exactly zero: write it in a simpler form")
-
-
-@lru_cache(maxsize=4096)
-def _enclose(expression: sympy.Expr, bits: int) -> acb:
-    with ctx.workprec(bits):
-        if expression.is_Rational:
-            return acb(fmpq(expression.p, expression.q))
-        if not expression.args:
-            return {sympy.I: acb(0, 1), sympy.pi: acb.pi(), sympy.E: acb(arb.const_e())}[expression]
-        parts = [_enclose(part, bits) for part in expression.args]
-        if expression.is_Add or expression.is_Mul:
-            return reduce(add if expression.is_Add else mul, parts)
-        if expression.is_Pow:
-            return parts[0] ** parts[1]
-        name = type(expression).__name__
-        if name in _BALL_METHODS:
-            return getattr(parts[0], name)()
-        raise InputError(f"cannot evaluate a constant that contains {name}")
 
 
 @lru_cache(maxsize=4096)

@@ -8,20 +8,22 @@ from scipy.sparse import coo_array, csr_array
 
 from polysolve_cli.errors import UnsuitableError
 from polysolve_cli.kernels import dense
-from polysolve_cli.kernels.monomial_table import MonomialTable, hash_keys
+from polysolve_cli.kernels.monomial_table import places_of_products
 from polysolve_cli.model.problem import Problem
 from polysolve_cli.normal_form.monomials import Layout
 
-Level = dict[tuple[int, ...], np.ndarray]  # for each set of equations, the keys of its multipliers
+Level = dict[
+    tuple[int, ...], np.ndarray
+]  # for each set of equations, the monomials that multiply their product
 
 
 class Complex:
     def __init__(self, problem: Problem, layout: Layout) -> None:
         self.problem, count = problem, len(problem.conditions)
-        self.levels: list[Level] = [{(): hash_keys(layout.monomials)}]
+        self.levels: list[Level] = [{(): layout.monomials}]
         while self.levels[-1]:
             larger = [(*s, k) for s in self.levels[-1] for k in range(max(s, default=-1) + 1, count)]
-            self.levels.append({s: hash_keys(m) for s in larger if len(m := layout.multipliers(s))})
+            self.levels.append({s: m for s in larger if len(m := layout.multipliers(s))})
 
     def resultant_map(self) -> csr_array:
         """The transpose of the paper's M: a row for each multiple of an equation."""
@@ -45,14 +47,11 @@ class Complex:
 
     def _map(self, upper: Level, lower: Level) -> csr_array:
         rows, columns, entries = [np.zeros(0, np.int32)], [np.zeros(0, np.int32)], [np.zeros(0)]
-        tables = {s: MonomialTable(keys) for s, keys in lower.items()}
         (row_starts, height), (column_starts, width) = _offsets(upper), _offsets(lower)
         for subset, multipliers in upper.items():
             for position, k in enumerate(subset):
                 rest, c = subset[:position] + subset[position + 1 :], self.problem.coefficients[k]
-                found = tables[rest].find(
-                    (multipliers[:, None] + hash_keys(self.problem.supports[k])).ravel()
-                )
+                found = places_of_products(multipliers, self.problem.supports[k], lower[rest]).ravel()
                 if (found < 0).any():
                     raise UnsuitableError("rounding spoilt the lattice points of the Newton polytopes")
                 rows.append(
@@ -60,8 +59,8 @@ class Complex:
                 )
                 columns.append(column_starts[rest] + found)
                 entries.append(np.tile((-1) ** position * c / np.linalg.norm(c), len(multipliers)))
-        places = np.concatenate(rows), np.concatenate(columns)
-        return coo_array((np.concatenate(entries), places), (height, width)).tocsr()
+        indices = np.concatenate(rows), np.concatenate(columns)
+        return coo_array((np.concatenate(entries), indices), (height, width)).tocsr()
 
 
 def _offsets(level: Level) -> tuple[dict[Sequence[int], int], int]:

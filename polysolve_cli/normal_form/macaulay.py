@@ -9,7 +9,7 @@ import scipy.linalg
 
 from polysolve_cli.errors import NOT_GENERIC, UnsuitableError
 from polysolve_cli.kernels import dense
-from polysolve_cli.kernels.monomial_table import MonomialTable, hash_keys
+from polysolve_cli.kernels.monomial_table import places, places_of_products
 from polysolve_cli.model import exact
 from polysolve_cli.model.problem import Problem
 from polysolve_cli.normal_form import frontal
@@ -22,10 +22,9 @@ Form = dict[int, float]  # a linear form: coordinate -> coefficient
 
 
 def macaulay_quotient(problem: Problem, layout: Layout, roots: int, by_svd: bool) -> Quotient:
-    table = MonomialTable(hash_keys(layout.monomials))
     koszul = Complex(problem, layout)
     matrix = koszul.resultant_map()
-    inner = None if problem.groups else table.find(hash_keys(layout.inner))
+    inner = None if problem.groups else places(layout.inner, layout.monomials)
     with stage("null space by " + ("SVD" if by_svd else "LU"), f"{matrix.shape[0]} × {matrix.shape[1]}"):
         if not by_svd:
             matrix = matrix[koszul.independent_rows()]
@@ -40,8 +39,8 @@ def macaulay_quotient(problem: Problem, layout: Layout, roots: int, by_svd: bool
             forms, basis = frontal.normal_form(matrix, is_outer)
     with stage("multiplication matrices", f"{problem.size} of {roots} × {roots}"):
         if basis is not None and inner is not None:
-            return _from_exchanged_basis(forms, basis, inner, layout, table)
-        return _from_chosen_basis(forms, problem, layout, table, by_svd)
+            return _from_exchanged_basis(forms, basis, inner, layout)
+        return _from_chosen_basis(forms, problem, layout, by_svd)
 
 
 def _null_space(matrix: np.ndarray, nullity: int) -> np.ndarray:
@@ -65,7 +64,7 @@ def _well_conditioned_rows(matrix: np.ndarray, by_qr: bool = False) -> np.ndarra
 
 
 def _from_exchanged_basis(
-    forms: np.ndarray, basis: np.ndarray, inner: np.ndarray, layout: Layout, table: MonomialTable
+    forms: np.ndarray, basis: np.ndarray, inner: np.ndarray, layout: Layout
 ) -> Quotient:
     """The affine and toric settings after LU: only the basis monomials outside W need replacing."""
     outside = np.flatnonzero(~np.isin(basis, inner))
@@ -79,23 +78,21 @@ def _from_exchanged_basis(
         dense.product(on_outside, rewritten, add_to=forms)
     monomials = layout.monomials[basis]
     steps = np.eye(monomials.shape[1], dtype=np.int64)
-    one = table.find(np.zeros(1, np.uint64))[0]
-    matrices = [forms[table.find(hash_keys(monomials + step))] for step in steps]
+    one = places(0 * steps[:1], layout.monomials)[0]
+    matrices = [forms[rows] for rows in places_of_products(steps, monomials, layout.monomials)]
     return Quotient(matrices, monomials, forms[one].copy() if one >= 0 else None, layout.monomials)
 
 
-def _from_chosen_basis(
-    forms: np.ndarray, problem: Problem, layout: Layout, table: MonomialTable, by_qr: bool
-) -> Quotient:
+def _from_chosen_basis(forms: np.ndarray, problem: Problem, layout: Layout, by_qr: bool) -> Quotient:
     """Choose the basis on N_h, where h is the product of the charts' forms: 1 in the affine settings."""
     charts = [{a.index(1): exact.to_complex(c).real for a, c in h.items() if any(a)} for h in problem.charts]
-    units = hash_keys(np.eye(problem.size, dtype=np.int64))
+    units = np.eye(problem.size, dtype=np.int64)
 
     def times(factors: Sequence[Form], monomials: np.ndarray) -> np.ndarray:
         total = np.zeros((len(monomials), forms.shape[1]), forms.dtype)
         for terms in itertools.product(*(form.items() for form in factors)):
-            keys = hash_keys(monomials) + units[[i for i, _ in terms]].sum()
-            total += math.prod(c for _, c in terms) * forms[table.find(keys)]
+            keys = monomials + units[[i for i, _ in terms]].sum(axis=0)
+            total += math.prod(c for _, c in terms) * forms[places(keys, layout.monomials)]
         return total
 
     on_inner = times(charts, layout.inner)

@@ -10,6 +10,7 @@ import numpy as np
 from polysolve_cli.counting import bounds
 from polysolve_cli.counting.mixed_volume import corners
 from polysolve_cli.errors import UnsuitableError
+from polysolve_cli.kernels.monomial_table import places_of_products
 from polysolve_cli.model.problem import Problem
 
 # The toric monomials are picked from the lattice points of a box, by the facets of a convex hull.
@@ -90,10 +91,7 @@ def toric_layout(supports: Sequence[np.ndarray]) -> Layout:
         return _lattice_points([simplex, *(p for k, p in enumerate(polytopes) if k not in equations)], shift)
 
     monomials = multipliers(())
-    present = set(map(tuple, monomials.tolist()))
-    is_inner = np.all(
-        [[tuple(m) in present for m in (monomials + step).tolist()] for step in simplex[1:]], axis=0
-    )
+    is_inner = (places_of_products(monomials, simplex[1:], monomials) >= 0).all(axis=1)
     return Layout(monomials[_graded_order(monomials)], multipliers, monomials[is_inner])
 
 

@@ -14,7 +14,7 @@ import numpy as np
 
 from polysolve_cli.errors import NOT_GENERIC, UnsuitableError
 from polysolve_cli.kernels import dense
-from polysolve_cli.kernels.monomial_table import MonomialTable, hash_keys
+from polysolve_cli.kernels.monomial_table import numbered, places_of_products
 from polysolve_cli.model.polynomials import Exponents
 from polysolve_cli.model.problem import Problem
 from polysolve_cli.normal_form.quotient import Quotient
@@ -58,7 +58,7 @@ class _Builder:
     def step(self, degree: int, new_size: int) -> None:
         size = len(self.basis)
         products = (self.basis[self.top :] + self.units[self.free, None]).reshape(-1, self.problem.size)
-        numbers, firsts = MonomialTable().add(hash_keys(products))
+        numbers, firsts = numbered(products)
         self.symbols = dict(zip(self.free, numbers.reshape(len(self.free), -1), strict=True))
         self.width = len(firsts)
         # Symbols that are several products at once are the last to be eliminated. A basis of such
@@ -122,9 +122,7 @@ class _Builder:
     def _commutations(self) -> np.ndarray:
         """Rows (i, j, b), for x_i·(x_j·b) = x_j·(x_i·b), in random order; none that holds trivially."""
         layer = np.arange(self.previous, self.top)
-        in_basis = MonomialTable(hash_keys(self.basis))
-        is_basic = in_basis.find(hash_keys(self.basis[layer] + self.units[:, None]).ravel()) >= 0
-        is_basic = is_basic.reshape(self.problem.size, -1)
+        is_basic = places_of_products(self.units, self.basis[layer], self.basis) >= 0
         rows = [
             (i, j, b)
             for i, j in itertools.combinations(self.free, 2)

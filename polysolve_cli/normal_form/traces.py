@@ -14,7 +14,7 @@ import numpy as np
 from flint import acb, acb_mat, acb_poly, arb_mat
 
 from polysolve_cli.kernels import balls
-from polysolve_cli.kernels.monomial_table import MonomialTable, hash_keys
+from polysolve_cli.kernels.monomial_table import places
 from polysolve_cli.kernels.univariate import polynomial_roots
 
 NEAR_INTEGER = 1e-6  # residues are the multiplicities; farther from an integer, the precision was too low
@@ -83,9 +83,7 @@ def _trace_functional(tables: Sequence[Matrix], basis: np.ndarray, kind: type[Ma
     """The column of Tr(b) over the basis: Σ_b M_b·e_b, by Horner's rule along the tree of monomials."""
     size = len(basis)
     unknowns = (basis > 0).argmax(axis=1)
-    parents = MonomialTable(hash_keys(basis)).find(
-        hash_keys(basis - np.eye(basis.shape[1], dtype=int)[unknowns])
-    )
+    parents = places(basis - np.eye(basis.shape[1], dtype=int)[unknowns], basis)
     partial = [kind(size, 1) for _ in range(size)]
     for b in reversed(range(size)):
         partial[b][b, 0] += 1

@@ -2,7 +2,6 @@
 
 import io
 import json
-import zipfile
 from collections.abc import Sequence
 from typing import Any
 
@@ -25,14 +24,12 @@ def _fields(algebra: Algebra) -> dict[str, Any]:
 
 
 def algebra_npz(algebra: Algebra) -> bytes:
-    """As `numpy.savez` writes it, but without the time of day, so that the bytes repeat."""
     buffer = io.BytesIO()
-    with zipfile.ZipFile(buffer, "w") as archive:
-        for name, value in _fields(algebra).items():
-            with archive.open(zipfile.ZipInfo(f"{name}.npy"), "w", force_zip64=True) as member:
-                np.save(
-                    member, np.array(value, str if isinstance(value, tuple) else None), allow_pickle=False
-                )
+    arrays: dict[str, Any] = {
+        name: np.array(value, str if isinstance(value, tuple) else None)
+        for name, value in _fields(algebra).items()
+    }
+    np.savez(buffer, **arrays)
     return buffer.getvalue()
 
 

@@ -1,0 +1,48 @@
+"""Monomials are told apart by their exponents, never by a hash."""
+
+import numpy as np
+import pytest
+
+from polysolve_cli import solve
+from polysolve_cli.kernels import monomial_table
+from polysolve_cli.kernels.monomial_table import KeyTable, Packing, numbered, places_of_products
+
+
+@pytest.fixture(params=["a good hash", "a hash under which everything collides"])
+def any_hash(request, monkeypatch):
+    if "collides" in request.param:
+        monkeypatch.setattr(monomial_table, "_SPREAD", np.uint64(0))
+
+
+@pytest.mark.parametrize(("size", "span"), [(2, 9), (12, 1), (70, 1), (9, 100_000)])
+def test_numbers_and_places_agree_with_a_dictionary(any_hash, size, span):
+    rng = np.random.default_rng(size)
+    left, right = (rng.choice([-span, 0, span], (count, size)) for count in (30, 8))
+    products = (left[:, None] + right).reshape(-1, size)
+    numbers, firsts = numbered(products)
+    assert (products[firsts][numbers] == products).all() and len(firsts) == len(set(map(tuple, products)))
+
+    among = products[firsts[::2]]
+    rows = {tuple(monomial): k for k, monomial in enumerate(among)}
+    expected = [rows.get(tuple(monomial), -1) for monomial in products]
+    assert places_of_products(left, right, among).ravel().tolist() == expected
+
+
+def test_a_table_that_grows_numbers_each_key_once(any_hash):
+    rng, seen = np.random.default_rng(0), {}
+    pool = Packing([1000] * 10).keys(rng.integers(0, 1001, (400, 10)))
+    pool[:, 0] = pool[0, 0]  # only the second word tells these apart
+    table = KeyTable(pool[:0])
+    for _ in range(5):
+        keys = rng.choice(pool[:300], 100)
+        for key, number in zip(map(tuple, keys), table.add(keys)[0], strict=True):
+            assert seen.setdefault(key, number) == number
+    assert sorted(seen.values()) == list(range(len(table)))
+    assert (table.find(pool[300:]) == -1).all()
+
+
+@pytest.mark.parametrize("method", ["auto", "groebner"])
+def test_high_powers_of_a_dozen_unknowns(method):
+    last = "x3^7*x4^20*x5^8 - 3*x1*x2^7*x6*x7^20*x8^5*x9^2*x10*x11^33*x12^9 = 5"
+    solution = solve([*(f"x{k} = 1" for k in range(2, 13)), last], method=method)
+    assert (solution.status, solution.array.tolist()) == ("finite", [[-4 / 3] + [1] * 11])

@@ -22,11 +22,11 @@ bench: $(VENV)/.installed-dev
 	env -u OPENBLAS_CORETYPE -u OPENBLAS_L2_SIZE $(BIN)/python -m benchmarks.speed $(ARGS)
 
 hunt: $(VENV)/.installed-dev
-	$(BIN)/python -m benchmarks.hunt $(ARGS)
+	$(BIN)/python -m tests.hunt $(ARGS)
 
 fuzz: $(VENV)/.installed-dev
 	$(BIN)/python -m pip install --quiet atheris
-	$(BIN)/python -m benchmarks.fuzz -max_total_time=600 $(ARGS)
+	$(BIN)/python -m tests.fuzz -max_total_time=600 $(ARGS)
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)

@@ -15,7 +15,7 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks import systems
+from examples import generators
 
 VALID = 1e-8  # each equation cancels to this share of its terms; loose enough for every solver's defaults
 SAME = 1e-7  # relative distance below which two points are one root
@@ -100,7 +100,7 @@ def floor(roots, folder, threads, limit):
 
 
 def polysolve(system, folder, threads, limit):
-    (folder / "system.txt").write_text(systems.native_text(system))
+    (folder / "system.txt").write_text(generators.native_text(system))
     run = timed(
         [Path(sys.executable).with_name("polysolve"), "solve", "system.txt", "-f", "json"],
         folder,
@@ -117,7 +117,7 @@ def polysolve(system, folder, threads, limit):
 
 
 def phc(system, folder, threads, limit):
-    (folder / "system.phc").write_text(systems.phc_text(system))
+    (folder / "system.phc").write_text(generators.phc_text(system))
     (folder / "phc.out").unlink(missing_ok=True)
     run = timed(
         ["phc", "-b", *[f"-t{threads}"] * (threads > 1), "system.phc", "phc.out"], folder, threads, limit

@@ -7,7 +7,8 @@ from pathlib import Path
 
 import click
 
-from benchmarks import solvers, systems
+from benchmarks import solvers
+from examples import generators
 
 DENSE = [(2, 2), (2, 31), (2, 43), (2, 61), (3, 9), (3, 13), (4, 4), (5, 3)]
 REPEAT_BELOW = 5.0  # seconds; short runs are noisy, and cheap to repeat
@@ -16,11 +17,11 @@ NO_LIMIT = 3600
 
 
 def rows(seed):
-    table = {f"dense {n}, {d}": (partial(systems.dense, n, d, seed), d**n) for n, d in DENSE}
+    table = {f"dense {n}, {d}": (partial(generators.dense, n, d, seed), d**n) for n, d in DENSE}
     return table | {
-        "sparse": (systems.paper_sparse, 2352),
-        "Katsura 10": (partial(systems.katsura, 10), 1024),
-        "cyclic 7": (partial(systems.cyclic, 7), 924),
+        "sparse": (generators.paper_sparse, 2352),
+        "Katsura 10": (partial(generators.katsura, 10), 1024),
+        "cyclic 7": (partial(generators.cyclic, 7), 924),
     }
 
 

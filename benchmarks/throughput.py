@@ -6,7 +6,8 @@ import tempfile
 import time
 from pathlib import Path
 
-from benchmarks import solvers, systems
+from benchmarks import solvers
+from examples import generators
 from polysolve_cli.language.binding import bind
 from polysolve_cli.language.parsing import parse
 from polysolve_cli.options import Options
@@ -30,7 +31,7 @@ def main():
             (folder / str(count)).mkdir()
             for k in range(count):
                 (folder / str(count) / f"{k}.txt").write_text(
-                    systems.native_text(systems.dense(*SMALL[k % 4], k))
+                    generators.native_text(generators.dense(*SMALL[k % 4], k))
                 )
             one = median(["solve", f"{count}/0.txt", "-f", "json"], folder, 5).seconds
             run = median(["batch", str(count), "-f", "json"], folder, 3)
@@ -38,8 +39,8 @@ def main():
             print(f"batch of {count}: {run.seconds:.2f} s, {ratio:.1f} × one solve, peak {peak} MB")
     # Last, because a child's peak memory counts that of the process which started it.
     for terms in (10_000, 100_000):
-        polynomial = systems.random_polynomial(systems.up_to_degree(83, 3)[:terms], random.Random(0))
-        given, start = Input("text", content=systems.native_text([polynomial])), time.perf_counter()
+        polynomial = generators.random_polynomial(generators.up_to_degree(83, 3)[:terms], random.Random(0))
+        given, start = Input("text", content=generators.native_text([polynomial])), time.perf_counter()
         bind(parse(given), Options())
         print(f"reading {terms} terms: {time.perf_counter() - start:.2f} s")
 

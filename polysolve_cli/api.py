@@ -3,9 +3,10 @@
 import os
 import re
 from collections.abc import Iterable, Mapping, Sequence
+from typing import cast
 
 from polysolve_cli.errors import InputError
-from polysolve_cli.options import Options, parse_size
+from polysolve_cli.options import Method, Options, parse_size
 from polysolve_cli.request import Input
 from polysolve_cli.results import Solution
 from polysolve_cli.runtime.jobs import Job
@@ -56,7 +57,7 @@ def solve(
         positive=positive,
         digits=digits,
         tolerance=tolerance,
-        method=method,
+        method=cast(Method, method),
         refine=refine and not no_refine,
         seed=seed,
         timeout=timeout,

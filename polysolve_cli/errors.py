@@ -1,12 +1,14 @@
 """The kinds of trouble that are reported to the user."""
 
+from polysolve_cli.status import Status
+
 NOT_GENERIC = "the system has roots at infinity, or infinitely many, or is too ill-conditioned for doubles"
 
 
 class PolysolveError(Exception):
     """Base of every error that polysolve raises on purpose."""
 
-    status = "error"
+    status = Status.ERROR
 
 
 class InputError(PolysolveError, ValueError):
@@ -24,13 +26,13 @@ class OptionError(PolysolveError, ValueError):
 class LimitError(PolysolveError):
     """The work is past a limit of size, memory or time."""
 
-    status = "limit"
+    status = Status.LIMIT
 
 
 class UnsuitableError(PolysolveError):
     """A construction's assumptions do not hold for this system."""
 
-    status = "incomplete"
+    status = Status.INCOMPLETE
 
 
 class CrashError(PolysolveError):
@@ -40,4 +42,8 @@ class CrashError(PolysolveError):
 class InfiniteError(PolysolveError):
     """Finitely many roots are needed, and there are infinitely many."""
 
-    status = "infinite"
+    status = Status.INFINITE
+
+
+class UnluckyChartError(PolysolveError):
+    """A root lies on the hyperplane at infinity of the random chart."""

@@ -4,12 +4,22 @@ import math
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from enum import StrEnum
 
 from polysolve_cli.errors import OptionError
 
+
+class Method(StrEnum):
+    AUTO = "auto"
+    SVD = "svd"
+    LU = "lu"
+    STEPWISE = "stepwise"
+    GROEBNER = "groebner"
+
+
 SETTINGS = ("affine", "toric", "proj", "multihom")
-NUMERICAL_METHODS = ("svd", "lu", "stepwise")  # in doubles, for generic systems
-METHODS = ("auto", *NUMERICAL_METHODS, "groebner")
+METHODS = tuple(map(str, Method))
+NUMERICAL_METHODS = (Method.SVD, Method.LU, Method.STEPWISE)  # in doubles, for generic systems
 INPUT_FORMATS = ("auto", "native", "phc", "bertini", "msolve")
 MAX_DIGITS = 100_000  # a root then takes seconds; the cost grows faster than the digits
 
@@ -26,7 +36,7 @@ class Options:
     positive: bool = False
     digits: int | None = None
     tolerance: float | None = None
-    method: str = "auto"
+    method: Method = Method.AUTO
     refine: bool = True
     seed: int = 0
     timeout: float | None = None
@@ -38,6 +48,7 @@ class Options:
             value = getattr(self, name)
             if value is not None and value not in allowed:
                 raise OptionError(f"{name} must be one of {', '.join(allowed)}, not {value!r}")
+        object.__setattr__(self, "method", Method(self.method or Method.AUTO))  # callers give its name
         for name in ("digits", "tolerance", "timeout", "max_memory", "threads"):
             value = getattr(self, name)
             if value is not None and not (isinstance(value, int | float) and 0 < value < math.inf):

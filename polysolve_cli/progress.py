@@ -9,10 +9,16 @@ log = logging.getLogger("polysolve")
 STARTED = logging.DEBUG  # the level of a stage's start; its end, with the time, is INFO
 
 
+def announce(label: str) -> None:
+    """Say what is being done now. A time-out names the last of these."""
+    log.log(STARTED, "%s", label)
+
+
 @contextmanager
 def stage(name: str, size: str = "") -> Iterator[None]:
+    """Announce a piece of work, and log its time. It must not span a step of resumable work."""
     label = f"{name} ({size})" if size else name
-    log.log(STARTED, label)
+    announce(label)
     start = time.perf_counter()
     try:
         yield

@@ -11,15 +11,6 @@ if TYPE_CHECKING:
     import numpy as np
 
 FORMAT_VERSION = 1
-EXIT_CODES = {
-    "finite": 0,
-    "none": 0,
-    "approximate": 0,
-    "error": 1,
-    "infinite": 3,
-    "incomplete": 4,
-    "limit": 5,
-}
 
 # A Decimal stands where a double cannot: with `digits`, and outside a double's range.
 Real = float | Decimal
@@ -112,4 +103,13 @@ class Algebra:
     chart: np.ndarray | None  # (groups, n): the linear forms h that are 1 at every root
     reduced: tuple[str, ...]  # polynomials, as they were given,
     normal_forms: np.ndarray  # and a row of coefficients in the basis for each
+    normal_form_errors: np.ndarray | None = None  # absolute; None if every coefficient is correctly rounded
     warnings: tuple[Notice, ...] = ()
+
+
+class Basis(NamedTuple):
+    """The monomials that a method chose, as rows of exponents."""
+
+    method: str
+    monomials: np.ndarray
+    candidates: np.ndarray | None  # those of the resultant map, if there was one

@@ -5,7 +5,7 @@ import pytest
 import sympy
 
 import polysolve_cli
-from benchmarks import systems
+from examples import generators
 from polysolve_cli import InputError, LimitError, OptionError, api, solve
 from tests.support.product import EXAMPLES
 
@@ -74,4 +74,4 @@ def test_errors_are_raised():
     with pytest.raises(OptionError):
         solve("x", digits=0)
     with pytest.raises(LimitError, match="time limit"):
-        solve(systems.native_text(systems.cyclic(9)), timeout=0.5)
+        solve(generators.native_text(generators.cyclic(9)), timeout=0.5)

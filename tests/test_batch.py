@@ -6,12 +6,12 @@ import signal
 import psutil
 import pytest
 
-from benchmarks import systems
+from examples import generators
 from polysolve_cli import InputError
 from polysolve_cli.language.sweep import read_sweep
 from tests.support.product import PATIENCE, run, start, wait_for
 
-ENDLESS = systems.native_text(systems.cyclic(9))
+ENDLESS = generators.native_text(generators.cyclic(9))
 
 
 def make(folder, files):

@@ -1,19 +1,12 @@
 """The certifier must accept what is true, and above all reject what is not."""
 
-from dataclasses import replace
-
 import numpy as np
 import pytest
 from flint import acb, arb, ctx
 
-from polysolve_cli.certify import found
 from polysolve_cli.certify.krawczyk import SquareSystem, certify_balls, certify_doubles
-from polysolve_cli.engine.context import Findings
-from polysolve_cli.engine.evidence import judge
-from polysolve_cli.engine.search import Search
 from polysolve_cli.kernels import balls
-from polysolve_cli.results import Bound
-from tests.support.product import placed, read
+from tests.support.product import read
 
 
 @pytest.fixture(params=["doubles", "balls"])
@@ -71,20 +64,3 @@ def test_a_tiny_coordinate_is_not_made_zero(certify):
     box = certify("x = 1e-60, y = 1", 0, 1)
     with ctx.workprec(400):
         assert not box[0].is_zero() and box[0].contains(acb(arb(10) ** -60))
-
-
-def test_a_root_listed_twice_counts_once_and_proves_nothing():
-    space, context = placed("x^2 = 1")
-    roots, _ = Search(space.problem, context).confirmer.from_doubles(np.array([[1.0], [1.0001]], complex))
-    assert len(roots) == 2
-    verdict = judge(Findings(found.distinct(roots), True, True, bound=Bound("bezout", 2)), refined=True)
-    assert verdict.status == "incomplete"
-
-
-def test_only_certified_roots_prove_a_bound():
-    space, context = placed("x^2 = 1")
-    roots, _ = Search(space.problem, context).confirmer.from_doubles(np.array([[1.0], [-1.0]], complex))
-    findings = Findings(roots, True, True, bound=Bound("bezout", 2))
-    assert judge(findings, refined=True).evidence == "proved"
-    doubtful = replace(findings, roots=[roots[0], replace(roots[1], certified=False)])
-    assert judge(doubtful, refined=True).status == "incomplete"

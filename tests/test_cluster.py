@@ -8,7 +8,7 @@ import psutil
 import pytest
 from distributed import Client
 
-from benchmarks import systems
+from examples import generators
 from tests.support.product import COMMAND, PATIENCE, wait_for
 
 
@@ -49,7 +49,7 @@ def test_no_record_is_lost_or_doubled_when_a_worker_dies(cluster, tmp_path):
     address, workers = cluster
     names = [f"{k}.txt" for k in range(60)]
     for k, name in enumerate(names):
-        (tmp_path / name).write_text(systems.native_text(systems.dense(2, 10, k)))
+        (tmp_path / name).write_text(generators.native_text(generators.dense(2, 10, k)))
     command = [*COMMAND, "batch", *names, "missing.txt", "--scheduler", address, "-f", "json"]
     process = subprocess.Popen(
         command, cwd=tmp_path, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True

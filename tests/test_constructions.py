@@ -7,21 +7,20 @@ from functools import reduce
 import numpy as np
 import pytest
 
-from benchmarks import systems
+from examples import generators
 from polysolve_cli import solve
-from polysolve_cli.counting.census import take_census
-from polysolve_cli.engine.plans import Planner
-from polysolve_cli.normal_form import groebner
+from polysolve_cli.groebner import replay
 from polysolve_cli.normal_form.eigen import eigenpoints
-from tests.support.product import assert_same_points, placed
+from polysolve_cli.normal_form.standard_basis import rounded_quotient
+from tests.support.product import assert_same_points, constructed, counted
 
 SUPPORTS = {
-    "affine": [systems.up_to_degree(d, 3) for d in (2, 2, 3)],
-    "proj": [systems.up_to_degree(d, 3) for d in (2, 3, 2)],
+    "affine": [generators.up_to_degree(d, 3) for d in (2, 2, 3)],
+    "proj": [generators.up_to_degree(d, 3) for d in (2, 3, 2)],
     "toric": [[(0, 0, 0), (2, 1, 0), (-1, 2, 1), (1, -1, 2)], [(0, 0, 0), (1, 1, 1), (0, 2, -1), (-2, 0, 1)]]
     + [[(0, 0, 0), (1, 0, 0), (0, 1, 2), (1, 2, -1)]],
     "multihom": [
-        [(*a, b) for a, b in itertools.product(systems.up_to_degree(d, 2), range(e + 1))]
+        [(*a, b) for a, b in itertools.product(generators.up_to_degree(d, 2), range(e + 1))]
         for d, e in ((1, 2), (2, 1), (1, 1))
     ],
 }
@@ -72,15 +71,16 @@ def test_methods_agree_and_find_the_planted_root(setting, is_complex, seed):
 @pytest.mark.parametrize(("setting", "is_complex"), CASES)
 @pytest.mark.parametrize("method", ["svd", "lu", "groebner"])
 def test_matrices_commute_and_satisfy_the_equations(setting, is_complex, method):
-    space, context = placed(through_point(setting, is_complex, 0)[0], method=method)
+    text = through_point(setting, is_complex, 0)[0]
     if method == "groebner":
-        run = take_census(space.problem, context.rng, None).runs[0]
-        matrices = groebner.rounded_quotient(run, groebner.replayed(run, 256)).matrices
+        trace = counted(text).traces[0]
+        problem, quotient = trace.problem, rounded_quotient(trace, replay.in_balls(trace, 256))
     else:
-        matrices = next(Planner(space.problem, context).plans()).build().matrices
+        problem, quotient = constructed(text, method)
+    matrices = quotient.matrices
     for a, b in itertools.combinations(matrices, 2):
         assert np.abs(a @ b - b @ a).max() < 1e-9 * (np.abs(a) @ np.abs(b)).max()
-    for support, coefficients in zip(space.problem.supports, space.problem.coefficients, strict=True):
+    for support, coefficients in zip(problem.supports, problem.coefficients, strict=True):
         values, sizes = (
             [reduce(np.matmul, map(np.linalg.matrix_power, factors, a)) for a in support.tolist()]
             for factors in (matrices, np.abs(matrices))
@@ -90,16 +90,14 @@ def test_matrices_commute_and_satisfy_the_equations(setting, is_complex, method)
 
 @pytest.mark.parametrize("factor", ["1", "(1 + x1*I)"])
 def test_hymans_recurrence_agrees_with_lapack(factor):
-    first, second = systems.lines(systems.dense(2, 12))
-    space, context = placed(f"{first} + {factor}\n{second}", method="lu")
-    quotient = next(Planner(space.problem, context).plans()).build()
+    first, second = generators.lines(generators.dense(2, 12))
+    _, quotient = constructed(f"{first} + {factor}\n{second}", "lu")
     fast, careful = (eigenpoints(quotient, np.random.default_rng(0), flag) for flag in (False, True))
     assert_same_points(fast, careful, 1e-7)
 
 
 def test_redundant_rows_are_dropped_without_losing_digits():
-    space, context = placed(systems.native_text(systems.dense(4, 4)), method="lu")
-    a, b, *_ = next(Planner(space.problem, context).plans()).build().matrices
+    a, b, *_ = constructed(generators.native_text(generators.dense(4, 4)), "lu")[1].matrices
     assert np.abs(a @ b - b @ a).max() < 1e-10 * np.abs(a).max() * np.abs(b).max()
 
 

@@ -6,12 +6,11 @@ import pytest
 import sympy
 from scipy.spatial import ConvexHull
 
-from benchmarks import systems
-from polysolve_cli.counting.census import take_census
+from examples import generators
 from polysolve_cli.counting.mixed_volume import mixed_volume
 from polysolve_cli.groebner import replay
-from polysolve_cli.normal_form import groebner
-from tests.support.product import placed
+from polysolve_cli.work import finish
+from tests.support.product import counted
 
 
 def supports(system):
@@ -21,14 +20,14 @@ def supports(system):
 @pytest.mark.parametrize(
     ("system", "volume"),
     [
-        (systems.cyclic(5), 70),
-        (systems.cyclic(6), 156),
-        (systems.paper_sparse(), 2352),
-        (systems.dense(3, 5), 125),
+        (generators.cyclic(5), 70),
+        (generators.cyclic(6), 156),
+        (generators.paper_sparse(), 2352),
+        (generators.dense(3, 5), 125),
     ],
 )
 def test_known_mixed_volumes(system, volume):
-    assert mixed_volume(supports(system)) == volume
+    assert finish(mixed_volume(supports(system))) == volume
 
 
 @pytest.mark.parametrize("seed", range(12))
@@ -39,12 +38,11 @@ def test_mixed_volume_is_the_alternating_sum_of_volumes(seed):
     volumes = [
         (-1) ** (size - len(s)) * ConvexHull([sum(p) for p in itertools.product(*s)]).volume for s in subsets
     ]
-    assert mixed_volume(polytopes) == round(math.fsum(volumes))
+    assert finish(mixed_volume(polytopes)) == round(math.fsum(volumes))
 
 
-def test_mixed_volume_of_parallel_segments_is_zero_and_a_long_one_is_left_out():
-    assert mixed_volume([np.array([[0, 0], [1, 1]]), np.array([[1, 0], [3, 2]])]) == 0
-    assert mixed_volume(supports(systems.cyclic(9)), seconds=0.01) is None
+def test_mixed_volume_of_parallel_segments_is_zero():
+    assert finish(mixed_volume([np.array([[0, 0], [1, 1]]), np.array([[1, 0], [3, 2]])])) == 0
 
 
 @pytest.mark.parametrize("seed", range(15))
@@ -54,8 +52,7 @@ def test_leading_monomials_agree_with_sympy(seed):
         {tuple(rng.integers(0, 3, 3).tolist()): int(rng.integers(1, 9)) for _ in range(3)}
         for _ in range(2 + seed % 2)
     ]
-    space, context = placed(systems.native_text(system))
-    leads = take_census(space.problem, context.rng, None).runs[0].basis.leads
+    leads = counted(generators.native_text(system)).traces[0].basis.leads
     reference = sympy.groebner(
         [sympy.Poly.from_dict(f, xs) for f in system], xs, order="grevlex", domain="QQ"
     )
@@ -64,15 +61,13 @@ def test_leading_monomials_agree_with_sympy(seed):
 
 @pytest.mark.parametrize(("size", "dimension", "count"), [(4, 1, 0), (5, 0, 70), (6, 0, 156)])
 def test_cyclic_systems(size, dimension, count):
-    space, context = placed(systems.native_text(systems.cyclic(size)))
-    census = take_census(space.problem, context.rng, None)
-    assert (census.dimension, census.count) == (dimension, count)
+    fact = counted(generators.native_text(generators.cyclic(size)))
+    assert (fact.dimension, fact.roots) == (dimension, count)
 
 
 def test_the_replay_in_blocks_equals_the_plain_one(monkeypatch):
-    space, context = placed(systems.native_text(systems.katsura(6)))
-    run = take_census(space.problem, context.rng, None).runs[0]
+    trace = counted(generators.native_text(generators.katsura(6))).traces[0]
     monkeypatch.setattr(replay, "BLOCKS_FROM", 50)
-    blocked = groebner.replayed(run, 256).astype(float)
+    blocked = replay.in_balls(trace, 256).astype(float)
     monkeypatch.setattr(replay, "BLOCKS_FROM", math.inf)
-    np.testing.assert_allclose(blocked, groebner.replayed(run, 256).astype(float), rtol=1e-15)
+    np.testing.assert_allclose(blocked, replay.in_balls(trace, 256).astype(float), rtol=1e-15)

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 import sympy
 
-from benchmarks import systems
+from examples import generators
 from polysolve_cli import solve
 from polysolve_cli.options import Options
 from polysolve_cli.request import Input
@@ -39,7 +39,7 @@ def test_regularity(text, regularity):
 
 
 def test_info_leaves_out_what_would_take_long():
-    figures = info(systems.native_text(systems.dense(6, 4)), max_memory=2**28)
+    figures = info(generators.native_text(generators.dense(6, 4)), max_memory=2**28)
     assert (figures["count"], figures["omitted"]["count"]) == (None, "would take long")
     assert (figures["bezout"], figures["fits_in_memory"]) == (4096, False)
 

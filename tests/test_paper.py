@@ -6,7 +6,7 @@ import random
 import numpy as np
 import pytest
 
-from benchmarks import solvers, systems
+from examples import generators
 from polysolve_cli import solve
 from tests.support.product import EXAMPLES, assert_same_points
 
@@ -37,10 +37,10 @@ def test_small_examples(name, roots, at_infinity, method):
 def test_degrees_7_and_11_through_a_point_at_infinity(method):
     rng, system = random.Random(1), []
     for degree in (7, 11):
-        f = systems.random_polynomial(systems.up_to_degree(degree, 2), rng)
+        f = generators.random_polynomial(generators.up_to_degree(degree, 2), rng)
         f[degree, 0] -= sum(c for a, c in f.items() if sum(a) == degree)
         system.append(f)
-    solution = solve(systems.native_text(system), setting="proj", method=method)
+    solution = solve(generators.native_text(system), setting="proj", method=method)
     assert_proved(solution, 77)
     assert solution.array[[root.at_infinity for root in solution.roots]].tolist() == [[0, 1, 1]]
 
@@ -49,26 +49,31 @@ def test_degrees_7_and_11_through_a_point_at_infinity(method):
 def test_bidegrees_9_9_with_six_roots_at_infinity(method):
     rng, system = random.Random(2), []
     for _ in range(2):
-        f = systems.random_polynomial(itertools.product(range(10), repeat=2), rng)
+        f = generators.random_polynomial(itertools.product(range(10), repeat=2), rng)
         for shared, place in (([1, -2, 3], lambda k: (9, k)), ([-1, 2, 4], lambda k: (k, 9))):
             edge = np.convolve(np.poly(shared), [1, *(rng.randint(1, 9) for _ in range(6))])
             f |= {place(9 - k): int(c) for k, c in enumerate(edge)}
         system.append(f)
-    solution = solve(systems.native_text(system), groups="x1|x2", method=method)
+    solution = solve(generators.native_text(system), groups="x1|x2", method=method)
     assert_proved(solution, 162)
     assert sum(root.at_infinity for root in solution.roots) == 6
 
 
 @pytest.mark.parametrize(("size", "degree"), [(2, 31), (3, 9), (5, 3)])
 def test_dense_systems(size, degree):
-    system = systems.dense(size, degree)
-    solution = solve(systems.native_text(system))
+    system = generators.dense(size, degree)
+    solution = solve(generators.native_text(system))
     assert_proved(solution, degree**size)
-    assert solvers.count_roots(system, solution.array) == degree**size
+    assert len(np.unique(solution.array.round(7), axis=0)) == degree**size
+    for f in system:
+        terms = np.prod(solution.array[:, None] ** np.array(list(f)), axis=2) * np.array(
+            list(f.values()), float
+        )
+        assert (np.abs(terms.sum(axis=1)) < 1e-12 * np.abs(terms).sum(axis=1)).all()
 
 
 def test_unrefined_roots_are_the_eigenvalues_own():
-    text = systems.native_text(systems.dense(2, 8))
+    text = generators.native_text(generators.dense(2, 8))
     raw, refined = solve(text, refine=False, method="svd"), solve(text)
     assert (raw.status, raw.evidence, raw.counts.certified) == ("finite", "numerical", 0)
     assert_same_points(raw.array, refined.array, 1e-8)

@@ -10,7 +10,7 @@ from decimal import Decimal
 import psutil
 import pytest
 
-from benchmarks import systems
+from examples import generators
 from polysolve_cli import solve
 from polysolve_cli.options import Options
 from polysolve_cli.output.csv_output import text_cell
@@ -25,7 +25,7 @@ CIRCLE = EXAMPLES / "circle.txt"
 
 @pytest.fixture
 def endless(tmp_path):
-    (tmp_path / "endless.txt").write_text(systems.native_text(systems.cyclic(9)))
+    (tmp_path / "endless.txt").write_text(generators.native_text(generators.cyclic(9)))
     return tmp_path / "endless.txt"
 
 
@@ -85,9 +85,9 @@ def test_the_table_shows_names_as_they_are_and_real_roots_as_real():
     assert lines[-1] == "3 roots (1 real), all certified. None is missing: Bézout's bound is 3."
 
 
-@pytest.mark.parametrize("system", [systems.dense(2, 4), systems.katsura(4)])
+@pytest.mark.parametrize("system", [generators.dense(2, 4), generators.katsura(4)])
 def test_the_table_fits_80_columns(system):
-    table = solution_table(solve(systems.native_text(system)), 80, None, True)
+    table = solution_table(solve(generators.native_text(system)), 80, None, True)
     assert max(map(len, table.splitlines()[:-1])) <= 80
 
 

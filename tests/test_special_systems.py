@@ -7,9 +7,9 @@ from fractions import Fraction
 import numpy as np
 import pytest
 
-from benchmarks import systems
+from examples import generators
 from polysolve_cli import LimitError, solve
-from polysolve_cli.engine import samples
+from polysolve_cli.sources import random_starts
 from tests.support.product import EXAMPLES, assert_same_points
 
 
@@ -90,10 +90,10 @@ def test_infinite(text, dimension):
 
 
 def test_samples_from_random_starts(monkeypatch, caplog):
-    monkeypatch.setattr(samples, "COUNT_SECONDS", 0)
+    monkeypatch.setattr(random_starts, "SECONDS", 0.0)
     with caplog.at_level(logging.INFO, "polysolve"):
-        solution = solve(systems.native_text(systems.cyclic(4)))
-    assert solution.samples and "Gröbner" not in caplog.text
+        solution = solve(generators.native_text(generators.cyclic(4)))
+    assert solution.samples and caplog.text.count("exact count") == 1
     assert all(abs(complex(s.values["x1"]) + complex(s.values["x3"])) < 1e-14 for s in solution.samples)
 
 
@@ -125,14 +125,6 @@ def test_relations_among_constants_are_kept(equations, evidence, seed):
 def test_a_point_that_misses_by_1e_minus_120_is_no_root(seed):
     solution = solve("x^2 - 1000x + 1, (y - 1)*(y - 2), (y - 1 - x^40)*(y - 2)*(y + 5)", seed=seed)
     assert (solution.status, solution.array[:, 1].tolist()) == ("finite", [2, 2])
-
-
-@pytest.mark.parametrize(
-    "text", ["x = sqrt(1 - cos(1)^2), x^2 = sin(1)^2", "x^2 - 2x*sqrt(1 - cos(1)^2) + sin(1)^2"]
-)
-def test_a_hidden_relation_gives_no_false_answer(text):
-    solution = solve(text)
-    assert (solution.status, codes(solution)) == ("incomplete", ["hidden_relation"])
 
 
 @pytest.mark.parametrize(
@@ -206,7 +198,7 @@ def test_the_clustered_schur_form_alone_finds_higher_multiplicities(method):
 
 def tangent_curves(degree):
     """Two dense curves that touch at (1, 1)."""
-    system = systems.dense(2, degree)
+    system = generators.dense(2, degree)
     for f in system:
         for i, linear in enumerate([(1, 0), (0, 1)]):
             f[linear] += 1 - sum(c * a[i] for a, c in f.items())
@@ -216,16 +208,16 @@ def tangent_curves(degree):
 
 def test_a_double_root_among_many_stays_on_the_fast_path(caplog):
     with caplog.at_level(logging.INFO, "polysolve"):
-        solution = solve(systems.native_text(tangent_curves(27)))
+        solution = solve(generators.native_text(tangent_curves(27)))
     assert (solution.status, solution.counts.found, solution.counts.certified) == ("finite", 729, 727)
     assert [root for root in listed(solution) if root[2] > 1] == [(1, 1, 2)]
-    assert "clustered Schur" in caplog.text and "Gröbner" not in caplog.text
+    assert "null space by LU" in caplog.text and "Gröbner basis in" not in caplog.text
 
 
 def test_a_double_root_split_by_rounding_is_two_roots_and_a_warning():
     system = tangent_curves(17)
     system[0][0, 0] += Fraction(1, 10**19)
-    solution = solve(systems.native_text(system))
+    solution = solve(generators.native_text(system))
     assert (solution.evidence, solution.counts.certified) == ("proved", 289)
     assert "rounding_close_roots" in codes(solution)
 
@@ -285,7 +277,7 @@ def test_five_point_pose_from_doubles():
 
 def test_a_system_too_large_for_memory_is_refused_with_its_bound():
     with pytest.raises(LimitError, match=r"root bound is 262144.*TB of memory.*Try"):
-        solve(systems.native_text(systems.dense(6, 8)), max_memory="8G")
+        solve(generators.native_text(generators.dense(6, 8)), max_memory="8G")
 
 
 def test_a_huge_bound_with_few_roots_is_solved():

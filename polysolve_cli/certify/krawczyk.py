@@ -1,7 +1,8 @@
 """Krawczyk's test, with every rounding error bounded.
 
 For a point z, a box X around it and any matrix Y, let K = z − Y·F(z) + (I − Y·J(X))·(X − z). If K lies in
-the interior of X, then X holds exactly one root, it is simple, and it lies in K. Two corollaries are used:
+the interior of X, then X holds exactly one root, it is simple, and it lies in K. The box that is returned
+holds K and lies in X, so it too holds that root and no other. Two corollaries are used:
 
 - If the system and z are real, X is its own conjugate, so the root is real.
 - If z is zero on some unknowns, and as many equations vanish whenever those are zero, so is the root:
@@ -10,6 +11,7 @@ the interior of X, then X holds exactly one root, it is simple, and it lies in K
 
 from collections.abc import Sequence
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from flint import acb, acb_mat, arb, ctx
@@ -24,6 +26,9 @@ Box = tuple[acb, ...]
 
 UNIT = 2.0**-52  # twice the unit roundoff
 TINY = 2.0**-900  # above all that underflow can lose in an evaluation, at points no larger than 1
+# A bound is itself computed in doubles, from sums and products of positive numbers, and is raised by this.
+UPWARD = 1 + 2.0**-20
+CORNER = 1.5  # the corners of the square around a disc are √2 of its radii out
 RESIDUAL_BITS = 128  # F(z) cancels 53 bits; the rest makes the enclosure much tighter than a double
 INFLATIONS = 3  # a box that is too small in some coordinate is widened to twice what came out
 
@@ -61,44 +66,78 @@ class SquareSystem:
         return tuple(box)
 
 
-def certify_doubles(system: SquareSystem, points: np.ndarray) -> list[Box | None]:
-    """The test on discs around all points at once: F(z) in balls, all else in midpoint-radius doubles."""
-    floating, size = system.floating, system.size
-    centres = balls.from_doubles(points)
+class Discs(NamedTuple):
+    """An array of complex numbers, each of which lies within its radius of its centre."""
+
+    centres: np.ndarray
+    radii: np.ndarray
+
+
+def _above(bound: np.ndarray) -> np.ndarray:
+    return UPWARD * bound + TINY
+
+
+def enclose_values(system: SquareSystem, points: np.ndarray) -> Discs:
+    """F at (count, n) points. It cancels, so it is evaluated in balls and then rounded."""
     # Complex balls are rectangles, and lose up to half a bit with each multiplication.
-    with ctx.workprec(RESIDUAL_BITS + floating.degree // 2):
-        enclosed = system.values(centres).ravel().tolist()
-    values = np.array([complex(v) for v in enclosed]).reshape(points.shape)
-    value_radii = np.array([float(v.rad()) for v in enclosed]).reshape(points.shape)
-    value_radii = 2 * value_radii + 2 * UNIT * np.abs(values) + TINY
+    with ctx.workprec(RESIDUAL_BITS + system.floating.degree // 2):
+        enclosed = system.values(balls.from_doubles(points)).ravel().tolist()
+    centres = np.array([complex(v) for v in enclosed]).reshape(points.shape)
+    radii = np.array([float(v.rad()) for v in enclosed]).reshape(points.shape)
+    return Discs(centres, _above(radii + UNIT * np.abs(centres)))
 
-    jacobians = floating(points)[1]
+
+def enclose_jacobians(
+    system: SquareSystem, points: np.ndarray, at_points: np.ndarray, radii: np.ndarray
+) -> Discs:
+    """J over all the discs of these radii around the points, from its (count, n, n) values in doubles."""
+    floating = system.floating
+    # Over the discs a term moves no more than it does from |z| to |z| + r.
+    outer, inner = floating.sizes(np.abs(points) + radii)[1], floating.sizes(points)[1]
+    # Rounding a coefficient, multiplying the powers and adding the terms: for J, `outer` and `inner` each.
+    rounding = 4 * UNIT * (2 * floating.terms + 4 * floating.degree + 4 * system.size + 16) * outer
+    # What underflows is later multiplied by the other coordinates.
+    underflow = TINY * scale_of(np.abs(points) + radii)[:, None, None] ** floating.degree
+    return Discs(at_points, _above(np.abs(outer - inner) + rounding + underflow))
+
+
+def enclose_products(matrices: np.ndarray, discs: Discs) -> Discs:
+    """Each of (count, n, n) exact matrices times its (n, m) discs."""
+    rounding = UNIT * (2 * matrices.shape[2] + 8) * np.abs(discs.centres)
+    return Discs(matrices @ discs.centres, _above(np.abs(matrices) @ (discs.radii + rounding)))
+
+
+def krawczyk_discs(inverse: np.ndarray, steps: Discs, jacobians: Discs, radii: np.ndarray) -> Discs:
+    """K − z, of shape (count, n), from Y, Y·F(z), J(X) and the radii of X."""
+    products = enclose_products(inverse, jacobians)
+    contraction = np.abs(np.eye(inverse.shape[1]) - products.centres) + products.radii
+    return Discs(-steps.centres, _above(steps.radii + apply(contraction, radii)))
+
+
+def lie_inside(moves: Discs, radii: np.ndarray) -> np.ndarray:
+    """For each point, whether the squares around its discs lie inside X, corners and all."""
+    return np.asarray((_above(np.abs(moves.centres) + CORNER * moves.radii) < radii).all(axis=1))
+
+
+def certify_doubles(system: SquareSystem, points: np.ndarray) -> list[Box | None]:
+    """The test around all (count, n) points at once, with X made of discs. None where it fails."""
+    jacobians = system.floating(points)[1]
     inverse = inverses(jacobians)
-    magnitudes = np.abs(inverse)
-    # Bounds on the relative error of a term and its sum, and of a short complex dot product. Both have a
-    # factor of two to spare, which covers the rounding in the bounds' own computation.
-    evaluation_error = UNIT * (2 * floating.terms + 4 * floating.degree + 4 * size + 16)
-    product_error = UNIT * (2 * size + 8)
-    corrections = apply(inverse, values)
-    correction_radii = apply(magnitudes, value_radii + product_error * np.abs(values))
-
-    scales = scale_of(points)[:, None]
-    radii = 4 * (np.abs(corrections) + correction_radii) + 4 * UNIT * np.abs(points) + 2.0**-70 * scales
-    # Over the box a term moves no more than it does from |z| to |z| + r.
-    outer, inner = floating.sizes((np.abs(points) + radii) * (1 + 2 * UNIT))[1], floating.sizes(points)[1]
-    underflow = TINY * (scales + radii.max(axis=1, keepdims=True))[:, :, None] ** floating.degree
-    jacobian_radii = np.abs(outer - inner) + 4 * evaluation_error * outer + underflow
-    contraction = np.abs(np.eye(size) - inverse @ jacobians) + UNIT * np.eye(size)
-    contraction += magnitudes @ (jacobian_radii + product_error * np.abs(jacobians))
-    errors = 2 * (correction_radii + apply(contraction, radii)) + TINY
-    passed = (np.abs(corrections) + errors < radii).all(axis=1)
+    values = Discs(*(part[:, :, None] for part in enclose_values(system, points)))
+    steps = Discs(*(part[:, :, 0] for part in enclose_products(inverse, values)))
+    # Any radii are sound. These leave room for the step, and for rounding the box to RESIDUAL_BITS.
+    radii = (
+        4 * (np.abs(steps.centres) + steps.radii + UNIT * np.abs(points))
+        + 2.0**-70 * scale_of(points)[:, None]
+    )
+    moves = krawczyk_discs(inverse, steps, enclose_jacobians(system, points, jacobians, radii), radii)
 
     boxes: list[Box | None] = [None] * len(points)
     is_real, has_zero = np.array([~points.imag.any(axis=1), ~points.all(axis=1)]).tolist()
     with ctx.workprec(RESIDUAL_BITS):
-        for k in np.flatnonzero(passed).tolist():
-            moves = zip(centres[k], corrections[k].tolist(), errors[k].tolist(), strict=True)
-            box = [z - acb(arb(step.real, error), arb(step.imag, error)) for z, step, error in moves]
+        for k in np.flatnonzero(lie_inside(moves, radii)).tolist():
+            parts = zip(points[k].tolist(), moves.centres[k].tolist(), moves.radii[k].tolist(), strict=True)
+            box = [acb(arb(move.real, radius), arb(move.imag, radius)) + z for z, move, radius in parts]
             zeros = tuple(np.flatnonzero(points[k] == 0).tolist()) if has_zero[k] else ()
             boxes[k] = system.tightened(box, zeros, is_real[k])
     return boxes
@@ -116,7 +155,10 @@ def certify_balls(system: SquareSystem, points: np.ndarray) -> list[Box | None]:
             continue
         corrections[k] = inverse[k] * acb_mat(size, 1, values.tolist())
         floor = (balls.norm(points[k]) + 1) * balls.two_to(-2 * ctx.prec)
-        radii[k] = [4 * step.abs_upper() + floor for step in corrections[k].entries()]
+        ulps = (z.abs_upper() * balls.two_to(-ctx.prec) for z in points[k])  # room for rounding the box
+        radii[k] = [
+            4 * (s.abs_upper() + ulp) + floor for s, ulp in zip(corrections[k].entries(), ulps, strict=True)
+        ]
 
     boxes: list[Box | None] = [None] * len(points)
     for _ in range(INFLATIONS):
@@ -124,15 +166,18 @@ def certify_balls(system: SquareSystem, points: np.ndarray) -> list[Box | None]:
         offsets = np.array([[balls.widened(acb(0), r) for r in radii[k]] for k in pending], object).reshape(
             -1, size
         )
-        for k, offset, jacobian in zip(
-            pending, offsets, system.jacobians(points[pending] + offsets), strict=True
+        around = points[pending] + offsets
+        for k, offset, outer, jacobian in zip(
+            pending, offsets, around, system.jacobians(around), strict=True
         ):
             image = (identity - inverse[k] * jacobian) * acb_mat(size, 1, offset.tolist()) - corrections[k]
             moves = image.entries()
-            if all(m.is_finite() and x.contains_interior(m) for x, m in zip(offset, moves, strict=True)):
+            box = (points[k] + balls.array(moves)).tolist()
+            # The Jacobian was bounded on all of `outer`, which is X rounded outwards: it has no other root.
+            pairs = zip([*offset, *outer], [*moves, *box], strict=True)
+            if all(inner.is_finite() and x.contains_interior(inner) for x, inner in pairs):
                 zeros = tuple(i for i, z in enumerate(points[k]) if z.is_zero())
-                is_real = all(z.imag.is_zero() for z in points[k])
-                boxes[k] = system.tightened((points[k] + balls.array(moves)).tolist(), zeros, is_real)
+                boxes[k] = system.tightened(box, zeros, all(z.imag.is_zero() for z in points[k]))
                 del radii[k]
             else:
                 radii[k] = [r.max(2 * m.abs_upper()) for r, m in zip(radii[k], moves, strict=True)]

@@ -42,7 +42,7 @@ def batch(**flags: Any) -> None:
     """
     from polysolve_cli.cli import terminal
     from polysolve_cli.errors import PolysolveError
-    from polysolve_cli.results import EXIT_CODES
+    from polysolve_cli.status import EXIT_CODES, Status
 
     output_format = shared.chosen_format(flags, *FORMATS)
     if flags["resume"] and not flags["output"]:
@@ -59,7 +59,7 @@ def batch(**flags: Any) -> None:
     if not flags["quiet"]:
         tally = ", ".join(f"{statuses[status]} {status}" for status in EXIT_CODES if statuses[status])
         terminal.say(f"{sum(statuses.values())} in all: {tally}")
-    sys.exit(EXIT_CODES["incomplete"] if any(EXIT_CODES.get(status, 1) for status in statuses) else 0)
+    sys.exit(EXIT_CODES[Status.INCOMPLETE] if any(EXIT_CODES.get(status, 1) for status in statuses) else 0)
 
 
 def _run(flags: dict[str, Any], output_format: str) -> dict[str, int]:

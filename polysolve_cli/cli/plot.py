@@ -35,8 +35,8 @@ def plot(**flags: Any) -> None:
     from polysolve_cli.cli import single, terminal
     from polysolve_cli.errors import OutputError
     from polysolve_cli.output import files, summary
-    from polysolve_cli.results import EXIT_CODES
     from polysolve_cli.runtime.jobs import PlotJob
+    from polysolve_cli.status import EXIT_CODES
 
     if not flags["format_"] and os.path.splitext(flags["output"] or "")[1][1:].lower() not in FORMATS:
         raise click.UsageError("name the picture .png, .svg or .pdf, or give --format")

@@ -9,9 +9,10 @@ from typing import Any
 from polysolve_cli.cli import shared, terminal
 from polysolve_cli.errors import OutputError, PolysolveError
 from polysolve_cli.output import files, json_output
-from polysolve_cli.results import EXIT_CODES, Solution
+from polysolve_cli.results import Solution
 from polysolve_cli.runtime.jobs import Job
 from polysolve_cli.runtime.worker import StoppedError, Worker
+from polysolve_cli.status import EXIT_CODES
 
 
 def run_job(
@@ -44,7 +45,7 @@ def reporting_failure(flags: Mapping[str, Any], output_format: str) -> Iterator[
         if output_format == "json":
             failure = Solution(
                 shared.source_name(flags),
-                error.status,
+                str(error.status),
                 flags["setting"],
                 seed=flags["seed"],
                 message=str(error),

@@ -35,9 +35,9 @@ def solve(**flags: Any) -> None:
     """
     from polysolve_cli.cli import single, terminal
     from polysolve_cli.output import csv_output, files, json_output, summary
-    from polysolve_cli.results import EXIT_CODES
     from polysolve_cli.runtime.jobs import Job
     from polysolve_cli.runtime.worker import after_stop
+    from polysolve_cli.status import EXIT_CODES, Status
 
     output_format = shared.chosen_format(flags, *FORMATS)
     with single.reporting_failure(flags, output_format):
@@ -56,7 +56,7 @@ def solve(**flags: Any) -> None:
     if not flags["quiet"]:
         terminal.warn(solution.warnings)
         # CSV has no place for the status, and whoever wrote to a file has seen nothing yet.
-        if flags["output"] or (output_format != "table" and solution.status != "finite"):
+        if flags["output"] or (output_format != "table" and solution.status != Status.FINITE):
             terminal.say(summary.closing_line(solution))
     sys.exit(EXIT_CODES[solution.status])
 

@@ -9,28 +9,37 @@ import math
 
 import numpy as np
 
-from polysolve_cli.counting.mixed_volume import mixed_volume
 from polysolve_cli.model import polynomials
 from polysolve_cli.model.partitions import multihomogeneous_number
 from polysolve_cli.model.problem import Problem
 from polysolve_cli.results import Bound
+from polysolve_cli.work import Work
 
 
 def bezout(problem: Problem) -> Bound | None:
-    """Bézout's bound, or with several projective factors its multihomogeneous form."""
+    """Bézout's bound, or with several projective factors its multihomogeneous form, if that is in reach.
+
+    None unless the problem is square: more equations may leave more components, and fewer leave a curve.
+    """
+    if not problem.is_square:
+        return None
     if len(problem.groups) <= 1:
         return Bound("bezout", math.prod(problem.degrees))
     number = multihomogeneous_number(multidegrees(problem), [len(g) - 1 for g in problem.groups])
     return None if number is None else Bound("multihomogeneous", number)
 
 
-def bernstein(problem: Problem, seconds: float) -> Bound | None:
-    """The mixed volume. Outside the torus the origin joins every support, or it would be no bound."""
-    volume = mixed_volume(bernstein_supports(problem), seconds)
-    return None if volume is None else Bound("bernstein", volume)
+def bernstein(problem: Problem) -> Work[Bound | None]:
+    """The mixed volume of a square problem in an affine or toric setting; None for any other."""
+    from polysolve_cli.counting.mixed_volume import mixed_volume
+
+    if not problem.is_square or problem.groups:
+        return None
+    return Bound("bernstein", (yield from mixed_volume(bernstein_supports(problem))))
 
 
 def bernstein_supports(problem: Problem) -> list[np.ndarray]:
+    """Outside the torus the origin joins every support, or their mixed volume would be no bound."""
     if problem.in_torus:
         return problem.supports
     origin = np.zeros((1, problem.size), np.int64)

@@ -6,16 +6,17 @@ which gives one cell, and trade one simplex at a time for the true support: the 
 the support, rises from far below to far above it, and the cells are followed through their flips.
 """
 
-import math
 from collections.abc import Sequence
+from contextlib import suppress
 from fractions import Fraction
 
 import numpy as np
 from flint import fmpz_mat
 
 from polysolve_cli.kernels.monomial_table import places_of_products
+from polysolve_cli.work import Work
 
-PRODUCTS_PER_SECOND = 10_000_000  # of Python integers; effort is counted, not timed, to be repeatable
+PRODUCTS_PER_SECOND = 10_000_000  # of Python integers
 PRODUCTS_PER_CELL = 1_500  # what the fixed cost of visiting a cell is worth
 HEIGHT_BITS = 60  # ties between flips, which would lose a cell, are detected, and are this rare
 
@@ -37,20 +38,17 @@ def corners(support: np.ndarray) -> np.ndarray:
     return support[~(ahead & behind).any(axis=1)]
 
 
-def mixed_volume(supports: Sequence[np.ndarray], seconds: float = math.inf) -> int | None:
-    """Return None if that would take longer than about `seconds`."""
+def mixed_volume(supports: Sequence[np.ndarray]) -> Work[int]:
+    """Of n supports, each of shape (terms, n)."""
+    yield len(supports) ** 4 / PRODUCTS_PER_SECOND  # the least that it can take: one cell in each round
     rng = np.random.default_rng(0)  # the result does not depend on the heights
-    if len(supports) ** 4 > seconds * PRODUCTS_PER_SECOND:
-        return None
     reduced = sorted((corners(s) - s.min(axis=0) for s in supports), key=len)
     while True:
-        try:
-            return _regenerate(reduced, rng, seconds * PRODUCTS_PER_SECOND)
-        except _TieError:
-            continue
+        with suppress(_TieError):
+            return (yield from _regenerate(reduced, rng))
 
 
-def _regenerate(supports: list[np.ndarray], rng: np.random.Generator, effort: float) -> int | None:
+def _regenerate(supports: list[np.ndarray], rng: np.random.Generator) -> Work[int]:
     size = len(supports)
     simplex = np.vstack([np.zeros(size, np.int64), np.eye(size, dtype=np.int64)])
 
@@ -72,9 +70,7 @@ def _regenerate(supports: list[np.ndarray], rng: np.random.Generator, effort: fl
         ]
         seen, cells = set(waiting), set()
         while waiting:
-            effort -= PRODUCTS_PER_CELL + size**3 + 2 * path.points.size
-            if effort < 0:
-                return None
+            yield (PRODUCTS_PER_CELL + size**3 + 2 * path.points.size) / PRODUCTS_PER_SECOND
             cell = waiting.pop()
             successors = path.successors(cell)
             if successors is None and cell[k][1] < len(support):

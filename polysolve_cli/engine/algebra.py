@@ -1,116 +1,185 @@
-"""The algebra itself: basis, multiplication matrices and normal forms, checked before they are handed out."""
+"""The answer of `algebra`: basis, multiplication matrices and normal forms, in the user's own units."""
 
-from collections.abc import Iterator, Sequence
-from contextlib import suppress
+from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
+from flint import acb, arb
 
-from polysolve_cli.certify.confirmation import FIRST_BITS
-from polysolve_cli.counting.census import Census, helpers
-from polysolve_cli.engine.context import Context
-from polysolve_cli.engine.exact_route import BREAKDOWNS, MAX_DOUBLINGS
-from polysolve_cli.engine.plans import Planner
-from polysolve_cli.engine.search import Search
-from polysolve_cli.errors import InfiniteError, LimitError, UnsuitableError
-from polysolve_cli.groebner.f4 import EffortError
+from polysolve_cli.counting.facts import Count
+from polysolve_cli.engine import stages
+from polysolve_cli.engine.quotients import Pivoted, exact_count, find_algebra, from_precise_matrices
+from polysolve_cli.engine.schedule import Schedule
+from polysolve_cli.errors import LimitError
+from polysolve_cli.kernels import balls
 from polysolve_cli.model import exact, polynomials
 from polysolve_cli.model.polynomials import Polynomial
 from polysolve_cli.model.scaling import equation_power
 from polysolve_cli.model.space import Space
-from polysolve_cli.normal_form import groebner
-from polysolve_cli.normal_form.quotient import Quotient
-from polysolve_cli.options import NUMERICAL_METHODS
-from polysolve_cli.results import Algebra
+from polysolve_cli.normal_form import reduction
+from polysolve_cli.options import Method
+from polysolve_cli.progress import stage
+from polysolve_cli.results import Algebra, Notice
+from polysolve_cli.sources.context import DEFAULT_BITS, Context
 
-# Up to this effort the standard monomials serve as the basis: they are what people expect, and their
-# matrices come out correctly rounded. Larger systems get the paper's better conditioned basis.
-STANDARD_BASIS_SECONDS = 0.05
-SETTLED = 1e-15  # two precisions agree to a double's accuracy
-NOISE_BITS = 100  # an entry that shrinks by this much when the precision doubles is a rounding error of zero
-
-
-def build_quotient(space: Space, context: Context) -> tuple[str, Quotient]:
-    """Return the method and its algebra. A numerical one counts only if its roots are the system's."""
-    search, planner, method = (
-        Search(space.problem, context),
-        Planner(space.problem, context),
-        context.options.method,
-    )
-    if method == "auto":
-        with suppress(EffortError):
-            search.take_census(STANDARD_BASIS_SECONDS)
-    for plan in filter(planner.fits, planner.plans()) if not search.census else ():
-        with suppress(UnsuitableError, np.linalg.LinAlgError):
-            quotient, search.bound = plan.build(), plan.bound
-            search.harvest(quotient)
-            if not search.has_every_root and search.take_census().count == quotient.size:
-                search.mend(quotient)
-            if search.has_every_root and search.expected == quotient.size:
-                return plan.method, quotient
-    if method in NUMERICAL_METHODS:
-        raise UnsuitableError(f"--method {method} does not suit this system: leave the option out")
-    planner.refuse_if_hopeless(search.take_census)
-    return "groebner", _standard_quotient(search.take_census(), space.problem.size)
+UNDERFLOW = balls.two_to(-1075)  # whatever is smaller rounds to the double 0
+# In a pivoted basis of up to this size, normal forms come through the Gröbner basis, correctly rounded.
+MAX_EXACT_CHANGE_OF_BASIS = 100
+CHECKED_ROOTS, SOUND_MATRICES = (
+    16,
+    1e-8,
+)  # a pivoted algebra is tried on so many roots, and should be this good
+OUT_OF_RANGE = "in the system's own units some entries lie outside a double's range"
 
 
-def _standard_quotient(census: Census, size: int) -> Quotient:
-    if census.dimension > 0:
-        raise InfiniteError(
-            f"the solutions form a set of dimension {census.dimension}, so the algebra has no finite basis"
-        )
-    if not census.count:
-        return Quotient([np.zeros((0, 0))] * size, census.runs[0].standard, np.zeros(0))
-    runs, previous = [run for run in census.runs if run.problem is census.runs[0].problem], None
-    for attempt in range(MAX_DOUBLINGS):
-        run, bits = runs[attempt % len(runs)], FIRST_BITS << attempt
-        with suppress(*BREAKDOWNS):
-            precise = groebner.precise_matrices(run, groebner.replayed(run, bits), bits)[:size]
-            current = np.array([m.astype(float if run.problem.is_real else complex) for m in precise])
-            if previous is not None and previous.shape == current.shape:
-                current[np.abs(current) < 2.0**-NOISE_BITS * np.abs(previous)] = 0
-                if (np.abs(current - previous) <= SETTLED * np.abs(current))[current != 0].all():
-                    return Quotient(list(current), run.standard, np.eye(1, census.count)[0])
-            previous = current
-    raise LimitError("the matrices do not fit in doubles")
+class Units:
+    """The way from a basis of the scaled problem to the same in the user's unknowns."""
 
-
-def algebra_of(space: Space, source: str, context: Context, reductions: dict[str, Polynomial]) -> Algebra:
-    problem, powers = space.problem, np.array(space.powers)
-    with np.errstate(all="ignore"):
-        method, quotient = build_quotient(space, context)
-        exponents, inverted = _split_basis(quotient.basis, space)
+    def __init__(self, basis: np.ndarray, space: Space) -> None:
+        self.exponents, self.inverted = _split_basis(basis, space)
+        powers = np.array(space.powers)
         # A user's basis element is 2^weight times the scaled one.
-        weights = exponents @ powers - sum(
-            (e * equation_power(f, space.powers) for f, e in inverted), np.zeros(quotient.size, int)
+        weights = self.exponents @ powers - sum(
+            (e * equation_power(f, space.powers) for f, e in self.inverted), np.zeros(len(basis), int)
         )
-        matrices = np.array(
-            [
-                _ldexp(m.T, p + weights - weights[:, None])
-                for m, p in zip(quotient.matrices, powers, strict=True)
-            ]
+        self.of_matrices = powers[:, None, None] + weights[:, None] - weights  # powers of two, by rows
+        self.of_forms = -weights
+        self.has_underflow = False
+
+    def rounded(self, entries: np.ndarray, powers: np.ndarray) -> np.ndarray | None:
+        """Balls times 2^powers as complex doubles; None unless each is right to the last digit."""
+        doubles = np.zeros(entries.size, complex)
+        pairs = zip(
+            entries.ravel().tolist(), np.broadcast_to(powers, entries.shape).ravel().tolist(), strict=True
         )
-        forms = [_ldexp(_normal_form(f, quotient, space), -weights) for f in reductions.values()]
-    if not all(np.isfinite(array).all() for array in (matrices, *forms)):
-        raise LimitError(
-            "in the system's own units the entries lie outside a double's range: rescale its unknowns"
-        )
-    charts = [
-        [float(h.get(polynomials.unit(problem.size, i), 0)) for i in range(problem.size)]
-        for h in problem.charts
+        for k, (entry, power) in enumerate(pairs):
+            if isinstance(entry, int) and not entry:
+                continue
+            ball = acb(entry) * balls.two_to(power)
+            if ball.rel_accuracy_bits() < DEFAULT_BITS and not ball.abs_upper() < UNDERFLOW:
+                return None
+            doubles[k] = _double(ball)
+            self.has_underflow |= abs(doubles[k]) < np.finfo(float).tiny and not ball.contains(0)
+        return _finite(doubles.reshape(entries.shape))
+
+
+def algebra_of(space: Space, source: str, context: Context, reductions: Mapping[str, Polynomial]) -> Algebra:
+    """`reductions` are in the user's unknowns, and may have negative exponents."""
+    problem, warnings, errors = space.problem, list(space.system.warnings), None
+    wanted = [
+        {a: c * exact.power_of_two(int(np.dot(a, space.powers))) for a, c in f.items()}
+        for f in reductions.values()
     ]
+    schedule = stages.for_algebra(problem, context)
+    found = find_algebra(schedule, problem, context)
+    with np.errstate(all="ignore"), stage("normal forms", f"{len(wanted)} polynomials"):
+        if isinstance(found, Count):
+            method, units = Method.GROEBNER, Units(found.traces[0].standard, space)
+            matrices, forms = _in_standard_basis(found, wanted, units, context)
+        else:
+            method, units = found.quotient.method, Units(found.quotient.basis, space)
+            matrices = _finite(_ldexp(np.array(found.quotient.matrices), units.of_matrices))
+            forms, errors = _in_pivoted_basis(found, wanted, units, schedule, context)
+            warnings += _about_accuracy(found, forms, errors)
+    if units.has_underflow:
+        warnings.append(Notice("outside_double_range", f"{OUT_OF_RANGE}, and are rounded towards 0"))
+    unknowns = [polynomials.unit(problem.size, i) for i in range(problem.size)]
+    charts = np.array([[float(h.get(x, 0)) for x in unknowns] for h in problem.charts])
     return Algebra(
         source=source,
         setting=space.system.setting,
-        method=method,
+        method=str(method),
         variables=space.names,
-        matrices=matrices + 0.0,
-        basis=None if any(e.any() for _, e in inverted) else exponents,
-        basis_text=tuple(_basis_text(exponents, inverted, space.names)),
-        chart=_ldexp(np.array(charts), -powers) if charts else None,
+        matrices=(matrices.real if problem.is_real else matrices).transpose(0, 2, 1).copy() + 0.0,
+        basis=None if any(e.any() for _, e in units.inverted) else units.exponents,
+        basis_text=tuple(_basis_text(units.exponents, units.inverted, space.names)),
+        chart=_ldexp(charts, -np.array(space.powers)) if problem.charts else None,
         reduced=tuple(reductions),
-        normal_forms=np.array(forms).reshape(len(forms), quotient.size) + 0.0,
-        warnings=space.system.warnings,
+        normal_forms=(forms if forms.imag.any() else forms.real) + 0.0,
+        normal_form_errors=errors,
+        warnings=tuple(warnings),
     )
+
+
+def _in_standard_basis(
+    count: Count, wanted: list[Polynomial], units: Units, context: Context
+) -> tuple[np.ndarray, np.ndarray]:
+    """The (n, δ, δ) matrices by rows, and the (polynomials, δ) normal forms."""
+    shape = units.of_matrices.shape
+    if not count.roots:
+        return np.zeros(shape), np.zeros((len(wanted), 0))
+
+    def rounded(matrices: list[np.ndarray]) -> np.ndarray | None:
+        forms = units.rounded(reduction.by_matrices(wanted, matrices), units.of_forms)
+        entries = None if forms is None else units.rounded(np.array(matrices), units.of_matrices)
+        return None if forms is None or entries is None else np.vstack([forms, *entries])
+
+    rows = from_precise_matrices(count, context, rounded)
+    return rows[len(wanted) :].reshape(shape), rows[: len(wanted)]
+
+
+def _in_pivoted_basis(
+    found: Pivoted, wanted: list[Polynomial], units: Units, schedule: Schedule, context: Context
+) -> tuple[np.ndarray, np.ndarray | None]:
+    """The (polynomials, δ) normal forms; and their errors, unless they are correctly rounded."""
+    basis = found.quotient.basis
+    if not wanted:
+        return np.zeros((0, len(basis))), None
+    is_exact = len(basis) <= MAX_EXACT_CHANGE_OF_BASIS or found.roots.multiple
+    if is_exact and (count := exact_count(schedule)):
+        monomials = [{tuple(a): exact.ONE} for a in basis.tolist()]
+
+        def rounded(matrices: list[np.ndarray]) -> np.ndarray | None:
+            standard = reduction.by_matrices([*monomials, *wanted], matrices).T
+            forms = balls.solve(standard[:, : len(basis)], standard[:, len(basis) :], enclose=True)
+            return units.rounded(forms.T, units.of_forms)
+
+        return from_precise_matrices(count, context, rounded), None
+    roots = np.array([root.box for root in found.roots], object)
+    forms = reduction.by_interpolation(wanted, basis, roots) * balls.array(
+        map(balls.two_to, units.of_forms.tolist())
+    )
+    doubles = _finite(np.vectorize(_double, [complex])(forms))
+    return doubles, np.vectorize(lambda ball, double: float((ball - double).abs_upper()), [float])(
+        forms, doubles
+    )
+
+
+def _double(ball: acb) -> complex:
+    """A part that cannot be told from 0 is 0."""
+    real, imaginary = (arb(0) if part.contains(0) else part for part in (ball.real, ball.imag))
+    return complex(float(real), float(imaginary))
+
+
+def _finite(values: np.ndarray) -> np.ndarray:
+    if not np.isfinite(values).all():
+        raise LimitError(f"{OUT_OF_RANGE}: rescale its unknowns")
+    return values
+
+
+def _about_accuracy(found: Pivoted, forms: np.ndarray, errors: np.ndarray | None) -> Iterator[Notice]:
+    """At a root the basis is an eigenvector of every matrix, which shows how good they are."""
+    points = np.array([root.box for root in found.roots], complex)[:: 1 + len(found.roots) // CHECKED_ROOTS]
+    vectors = reduction.basis_at(found.quotient.basis, points)[0].T
+    misfit = max(
+        (np.abs(m @ vectors - vectors * x).max(axis=0) / (1 + np.abs(x))).max()
+        for m, x in zip(found.quotient.matrices, points.T, strict=True)
+    )
+    if not misfit < SOUND_MATRICES:
+        yield Notice(
+            "few_digits",
+            f"the matrices hold only about {_digits(misfit)} digits: --method groebner gives them all",
+        )
+    if errors is not None and (errors > np.finfo(float).eps * np.abs(forms)).any():
+        worst = (errors.max(axis=1) / np.abs(forms).max(axis=1))[errors.any(axis=1)].max()
+        yield Notice(
+            "few_digits",
+            f"the normal forms hold about {_digits(worst)} digits of their largest coefficients, and fewer "
+            "of smaller ones: see normal_form_errors, or give --method groebner for all digits",
+        )
+
+
+def _digits(relative_error: float) -> int:
+    return int(np.clip(-np.log10(relative_error), 0, 16)) if relative_error < 1 else 0
 
 
 def _ldexp(values: np.ndarray, powers: np.ndarray) -> np.ndarray:
@@ -126,7 +195,7 @@ def _split_basis(basis: np.ndarray, space: Space) -> tuple[np.ndarray, list[tupl
     size = space.problem.size
     exponents, inverted = basis[:, :size].astype(np.int64), []
     originals = iter(f for f in space.nonzero if len(f) > 1)
-    for helper, column in zip(helpers(space.problem), basis[:, size:].T, strict=False):
+    for helper, column in zip(space.problem.inverted, basis[:, size:].T, strict=False):
         if len(helper) == 1:
             exponents -= np.outer(column, next(iter(helper)))
         else:
@@ -142,19 +211,3 @@ def _basis_text(
             f"/({polynomials.to_text(f, names)})" + f"^{e[k]}" * int(e[k] > 1) for f, e in inverted if e[k]
         ]
         yield polynomials.monomial_text(row, names) + "".join(below)
-
-
-def _normal_form(f: Polynomial, quotient: Quotient, space: Space) -> np.ndarray:
-    """Over the scaled basis. `f` is in the user's unknowns, and may have negative exponents."""
-
-    def times(vector: np.ndarray, exponents: Sequence[int]) -> np.ndarray:
-        for matrix, exponent in zip(quotient.matrices, exponents, strict=True):
-            for _ in range(abs(exponent)):
-                vector = vector @ matrix if exponent > 0 else np.linalg.solve(matrix.T, vector)
-        return vector
-
-    one = quotient.one if quotient.one is not None else times(np.eye(1, quotient.size)[0], -quotient.basis[0])
-    total = np.zeros(quotient.size, complex)
-    for a, c in f.items():
-        total += exact.to_complex(c * exact.power_of_two(int(np.dot(a, space.powers)))) * times(one, a)
-    return total if total.imag.any() else total.real

@@ -2,25 +2,36 @@
 
 import math
 from collections.abc import Callable
-from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
 from polysolve_cli import memory
-from polysolve_cli.counting import bounds
-from polysolve_cli.counting.census import Census, take_census
-from polysolve_cli.counting.mixed_volume import mixed_volume
-from polysolve_cli.counting.regularity import regularity
-from polysolve_cli.engine.context import Context, prepare
-from polysolve_cli.engine.plans import Planner
-from polysolve_cli.errors import LimitError, PolysolveError
+from polysolve_cli.counting.facts import (
+    BernsteinBound,
+    BezoutBound,
+    Count,
+    Kind,
+    Multiplicities,
+    Pivots,
+    Regularity,
+    RootBound,
+    TorusBound,
+)
+from polysolve_cli.engine import stages
+from polysolve_cli.engine.counts import schedule_with_counts
+from polysolve_cli.engine.placing import on_a_sound_chart
+from polysolve_cli.engine.schedule import Schedule
+from polysolve_cli.errors import PolysolveError
 from polysolve_cli.model import polynomials
 from polysolve_cli.model.partitions import MAX_UNKNOWNS_TO_PARTITION
 from polysolve_cli.model.projective import best_partition, partition_of
 from polysolve_cli.model.space import Space, place
 from polysolve_cli.model.system import System
-from polysolve_cli.options import NUMERICAL_METHODS, Options
+from polysolve_cli.options import NUMERICAL_METHODS, Method, Options
 from polysolve_cli.results import FORMAT_VERSION
+from polysolve_cli.sources.constructions import eigenvalue_memory
+from polysolve_cli.sources.context import Context
+from polysolve_cli.sources.steps import Needs
 
 SECONDS_PER_FIGURE = 2.0
 MAX_ROOTS_TO_FACTOR = 1000  # the multiplicities take a second at this size, and grow with its cube
@@ -41,7 +52,13 @@ Info = dict[str, Any]
 
 def describe(system: System, source: str, options: Options, publish: Callable[[Info], None] | None) -> Info:
     """A figure that is left out is None, and `omitted` says why."""
-    space, context = prepare(system, options)
+    return on_a_sound_chart(
+        system, options, lambda space, context: _describe(space, source, context, publish)
+    )
+
+
+def _describe(space: Space, source: str, context: Context, publish: Callable[[Info], None] | None) -> Info:
+    system = space.system
     info: Info = {
         "format_version": FORMAT_VERSION,
         "source": source,
@@ -68,86 +85,86 @@ def describe(system: System, source: str, options: Options, publish: Callable[[I
         if publish:
             publish(info)
 
-    record(_bounds(space, context))
-    census = None
-    with suppress(LimitError):
-        census = take_census(space.problem, context.rng, options.max_memory, SECONDS_PER_FIGURE)
-        record(_counts(census))
-    record(_method(space, context, census))
-    with suppress(LimitError):
-        record({"regularity": _regularity(space, context, census)})
+    schedule = stages.for_roots(space.problem, context)
+    record(_bounds(space, context, schedule))
+    record(_counts(schedule))
+    record(_method(space, context, schedule))
+    record({"regularity": _regularity(space, schedule)})
     return info
 
 
-def _bounds(space: Space, context: Context) -> Info:
+def _bounds(space: Space, context: Context, schedule: Schedule) -> Info:
     problem, system = space.problem, space.system
     if not problem.is_square:
         return dict.fromkeys(FIGURES[:4], PolysolveError(NOT_SQUARE))
     figures: Info = {"bezout": math.prod(problem.degrees)}
     partition = None
     if len(problem.groups) > 1:
-        bound = bounds.bezout(problem)
-        partition, figures["multihomogeneous"] = partition_of(system), bound and bound.value
+        partition, figures["multihomogeneous"] = partition_of(system), _bound(schedule, BezoutBound)
     elif len(system.variables) <= MAX_UNKNOWNS_TO_PARTITION:
         partition, figures["multihomogeneous"] = best_partition(system, affine=not problem.groups)
     if partition and figures["multihomogeneous"] is not None:
         figures["multihomogeneous_groups"] = [[system.variables[i] for i in group] for group in partition]
 
-    flat = (
-        place(replace(system, setting="affine", denominators=()), context.rng).problem
-        if problem.groups
-        else problem
-    )
-    if not flat.is_square:
-        return figures | dict.fromkeys(FIGURES[2:4], PolysolveError(NOT_SQUARE))
-    affine = bounds.bernstein(replace(flat, nonzero=()), SECONDS_PER_FIGURE)
-    has_constants = all(flat.has_constant_terms)
-    figures["affine_mixed_volume"] = affine and affine.value
-    figures["mixed_volume"] = (
-        figures["affine_mixed_volume"] if has_constants else mixed_volume(flat.supports, SECONDS_PER_FIGURE)
-    )
-    return figures
+    if problem.groups:  # the mixed volumes are those of the equations as they were typed
+        problem = place(replace(system, setting="affine", denominators=()), context.random("chart")).problem
+        if not problem.is_square:
+            return figures | dict.fromkeys(FIGURES[2:4], PolysolveError(NOT_SQUARE))
+    if space.problem.groups or problem.in_torus:
+        schedule = schedule_with_counts(replace(problem, nonzero=()), context)
+    affine = _bound(schedule, BernsteinBound)
+    in_torus = affine if all(problem.has_constant_terms) else _bound(schedule, TorusBound)
+    return figures | {"affine_mixed_volume": affine, "mixed_volume": in_torus}
 
 
-def _counts(census: Census) -> Info:
-    if not census.is_faithful:
-        return dict.fromkeys(
-            ("dimension", "count", "distinct"), PolysolveError("its constants cannot be treated exactly")
-        )
-    if census.dimension > 0:
-        return {"dimension": census.dimension} | dict.fromkeys(
-            ("count", "distinct"), PolysolveError("infinitely many")
-        )
-    distinct = census.distinct if census.count <= MAX_ROOTS_TO_FACTOR else None
-    return {"dimension": census.dimension, "count": census.count, "distinct": distinct}
+def _within_reach(schedule: Schedule, kind: type[Kind]) -> Kind | None:
+    schedule.establish(Needs(kind, SECONDS_PER_FIGURE))
+    return schedule.known.facts.established(kind)
 
 
-def _method(space: Space, context: Context, census: Census | None) -> Info:
+def _bound(schedule: Schedule, kind: type[RootBound]) -> int | None:
+    fact = _within_reach(schedule, kind)
+    return fact.bound.value if fact else None
+
+
+def _counts(schedule: Schedule) -> Info:
+    if not _within_reach(schedule, Count) and schedule.known.facts.guide(Count):
+        schedule.establish(Needs(Pivots, SECONDS_PER_FIGURE))
+    facts = schedule.known.facts
+    if not (count := facts.established(Count)):
+        reason = PolysolveError("its constants cannot be treated exactly") if facts.guide(Count) else None
+        return dict.fromkeys(("dimension", "count", "distinct"), reason)
+    figures: Info = {"dimension": count.dimension, "count": count.roots}
+    if count.dimension > 0:
+        return figures | dict.fromkeys(("count", "distinct"), PolysolveError("infinitely many"))
+    if count.assumes:  # the pivots vouch for the count, but a relation may still merge roots
+        return figures | {"distinct": PolysolveError("its constants cannot be treated exactly")}
+    if count.roots <= MAX_ROOTS_TO_FACTOR:
+        schedule.establish(Needs(Multiplicities))
+    multiplicities = schedule.known.facts.established(Multiplicities)
+    return figures | {"distinct": multiplicities.distinct if multiplicities else None}
+
+
+def _method(space: Space, context: Context, schedule: Schedule) -> Info:
     """The construction that gets the roots, as far as that is known beforehand."""
-    planner = Planner(space.problem, context)
-    plans = [
-        p for p in planner.plans() if not census or (census.dimension, census.count) == (0, p.bound.value)
-    ]
-    if plan := next(filter(planner.fits, plans), plans[0] if plans else None):
-        method, needed = plan.method, plan.memory
-    elif context.options.method in NUMERICAL_METHODS:
-        return dict.fromkeys(
-            ("method", "memory"), PolysolveError(f"{context.options.method} does not suit the system")
-        )
-    elif census and census.dimension <= 0:
-        method, needed = "groebner", planner.eigenvalue_memory(census.count)
+    count, asked = schedule.known.facts.established(Count), context.options.method
+    if construction := stages.expected_construction(schedule, space.problem, context):
+        method, needed = construction.method, construction.memory
+    elif asked in NUMERICAL_METHODS:
+        return dict.fromkeys(("method", "memory"), PolysolveError(f"{asked} does not suit the system"))
+    elif count and count.dimension <= 0:
+        method, needed = Method.GROEBNER, eigenvalue_memory(space.problem, count.roots)
     else:
-        return {"method": "groebner", "memory": PolysolveError("not known before the basis is")}
+        return {"method": str(Method.GROEBNER), "memory": PolysolveError("not known before the basis is")}
     fits = memory.fits(needed, context.options.max_memory)
-    return {"method": method, "memory": int(needed), "fits_in_memory": fits}
+    return {"method": str(method), "memory": int(needed), "fits_in_memory": fits}
 
 
-def _regularity(space: Space, context: Context, census: Census | None) -> int | PolysolveError | None:
-    problem = space.problem
-    if len(problem.groups) != 1:
+def _regularity(space: Space, schedule: Schedule) -> int | PolysolveError | None:
+    count = schedule.known.facts.guide(Count)
+    if len(space.problem.groups) != 1:
         return PolysolveError("only with --setting proj")
-    if problem.nonzero or (census and (census.dimension > 0 or not census.is_faithful)):
+    if space.problem.nonzero or (count and (count.dimension > 0 or count.assumes)):
         return PolysolveError("only for finitely many roots, exact constants and no denominators")
-    if census is None:
-        return None
-    return regularity(problem, census.count, context.rng, context.options.max_memory, SECONDS_PER_FIGURE)
+    regularity = _within_reach(schedule, Regularity) if count else None
+    return regularity.degree if regularity else None

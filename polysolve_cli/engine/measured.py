@@ -7,38 +7,31 @@ square combinations are found, and each is a start for Gauss and Newton's method
 from dataclasses import replace
 
 import numpy as np
-from flint import acb, acb_mat, ctx
 
-from polysolve_cli.certify import found
-from polysolve_cli.certify.found import Enclosure
-from polysolve_cli.engine.context import Context, Findings
-from polysolve_cli.engine.driver import find_roots
-from polysolve_cli.kernels import balls, floating
-from polysolve_cli.kernels.balls import BallPolynomials
-from polysolve_cli.kernels.floating import FloatPolynomials
+from polysolve_cli.certify.least_squares import LeastSquares
+from polysolve_cli.counting.facts import Facts, MeasuredData
+from polysolve_cli.engine.search import Findings, find_roots
+from polysolve_cli.engine.verdict import verdict
+from polysolve_cli.kernels import balls
 from polysolve_cli.model import polynomials
 from polysolve_cli.model.problem import Problem
 from polysolve_cli.progress import stage
 from polysolve_cli.results import Notice
+from polysolve_cli.sources.context import Context
+from polysolve_cli.status import Evidence, Status
 
 COMBINATIONS = 3  # one may be ill-conditioned at a point, and move it out of reach
-GAUSS_NEWTON_STEPS = 60  # convergence is linear, at a rate near the data's relative error
-SAME_POINT = 1e-7  # relative; where the Jacobian is singular, doubles place a minimum no better
-NEGLIGIBLE = 1e-13  # a coordinate this small beside the point is zero, if that fits as well
-# The weights are the sizes of the terms at a point this far out at least, lest a lone term weigh infinitely.
-WEIGHT_FLOOR = 1e-8
-CHART_WEIGHT = 1e4  # a chart is no measurement: it must hold
 
 
 def find_near_roots(problem: Problem, context: Context, tolerance: float) -> Findings:
     exact = find_roots(problem.with_conditions(polynomials.independent(problem.conditions)), context)
-    if exact.census and exact.census.dimension > 0:
+    if _is_infinite(exact):
         return exact
-    fit, starts, obstacle = _Fit(problem), [], exact.obstacle
-    rough = Context(replace(context.options, digits=None), context.rng)
-    for _ in range(COMBINATIONS):
-        findings = find_roots(problem.squared_up(context.rng), rough)
-        if (findings.census and findings.census.dimension > 0) or not fit.has_full_rank(context.rng):
+    fit, rng, starts, obstacle = LeastSquares(problem), context.random("combinations"), [], exact.obstacle
+    rough = replace(context, options=replace(context.options, digits=None))
+    for k in range(COMBINATIONS):
+        findings = find_roots(problem.squared_up(rng), rough.within(f"combination {k}"))
+        if _is_infinite(findings) or not fit.has_full_rank(rng):
             obstacle = Notice("not_isolated", "the equations do not pin every unknown down, even roughly")
             break
         starts += [root.box for root in findings.roots]
@@ -47,101 +40,11 @@ def find_near_roots(problem: Problem, context: Context, tolerance: float) -> Fin
         # An exact root is a least-squares point, and is known better than doubles could place it.
         starts = [box for box in starts if not any(balls.overlap(box, root.box) for root in exact.roots)]
         points = np.array(starts, complex).reshape(-1, problem.size)
-        if not np.isfinite(points).all():
+        if not (is_finite := np.isfinite(points).all(axis=1)).all():
             obstacle = Notice("range", "some candidates lie outside the range of doubles, and were not tried")
-        minima = fit.distinct_within(fit.minimise(points[np.isfinite(points).all(axis=1)]), tolerance)
-        fitted = [
-            fit.polish(point, context.target_bits) for point in minima if not _is_among(point, exact.roots)
-        ]
-        roots = found.distinct(replace(root, certified=False) for root in [*exact.roots, *fitted])
-    return Findings(roots, is_settled=obstacle is None, is_approximate=True, obstacle=obstacle)
+        roots = fit.with_near_roots(exact.roots, points[is_finite], tolerance, context.target_bits)
+    return Findings(roots, Facts([MeasuredData(obstacle is None, evidence=Evidence.NUMERICAL)]), obstacle)
 
 
-def _is_among(point: np.ndarray, roots: list[Enclosure]) -> bool:
-    """Doubles place a root of multiplicity m only to the m-th root of their precision."""
-    for root in roots:
-        centre = np.array(root.box, complex)
-        reach = max(SAME_POINT, 10 * np.finfo(float).eps ** (1 / root.multiplicity))
-        if np.abs(point - centre).max() <= reach * (np.abs(centre).max() or 1):
-            return True
-    return False
-
-
-class _Fit:
-    """Minimises Σ |f_i / s_i|², where s_i is the sum of the sizes of f_i's terms, held fixed in each step."""
-
-    def __init__(self, problem: Problem) -> None:
-        self.problem = problem
-        self.system = FloatPolynomials(problem.equations, problem.size)
-        self.nonzero = FloatPolynomials(problem.nonzero, problem.size, with_jacobian=False)
-        partials = [polynomials.derivative(f, i) for f in problem.equations for i in range(problem.size)]
-        self.precise = BallPolynomials([*problem.equations, *partials], problem.size)
-
-    def has_full_rank(self, rng: np.random.Generator) -> bool:
-        """Of the Jacobian, at a random point of modulus 1."""
-        jacobian = self.system(np.exp(1j * rng.uniform(0, 2 * np.pi, (1, self.problem.size))))[1][0]
-        return bool(
-            np.linalg.matrix_rank(jacobian / (np.abs(jacobian).max(axis=0) + np.finfo(float).tiny))
-            == self.problem.size
-        )
-
-    def weights(self, points: np.ndarray) -> np.ndarray:
-        weights = 1 / self.system.sizes(np.maximum(np.abs(points), WEIGHT_FLOOR))[0]
-        weights[:, len(self.problem.conditions) :] *= CHART_WEIGHT
-        return weights
-
-    def minimise(self, points: np.ndarray) -> np.ndarray:
-        for _ in range(GAUSS_NEWTON_STEPS):
-            (values, jacobians), weights = self.system(points), self.weights(points)
-            values, jacobians = values * weights, jacobians * weights[:, :, None]
-            usable = np.isfinite(values).all(axis=1) & np.isfinite(jacobians).all(axis=(1, 2))
-            scales = np.abs(jacobians[usable]).max(axis=1, keepdims=True) + np.finfo(float).tiny
-            steps = floating.apply(np.linalg.pinv(jacobians[usable] / scales), values[usable]) / scales[:, 0]
-            points = points[usable] - steps
-        size = floating.scale_of(points)[:, None]
-        snapped = np.where(np.abs(points) < NEGLIGIBLE * size, 0, points)
-        fits_as_well = self.misfits(snapped) <= 2 * self.misfits(points) + NEGLIGIBLE
-        points[fits_as_well] = snapped[fits_as_well]
-        is_real = (np.abs(points.imag) <= SAME_POINT * np.abs(points)).all(axis=1) & self.problem.is_real
-        points[is_real] = points[is_real].real
-        return points[(np.abs(steps) < SAME_POINT * size).all(axis=1)]
-
-    def misfits(self, points: np.ndarray) -> np.ndarray:
-        """The share of its terms' sizes by which the worst equation is off."""
-        return (np.abs(self.system(points)[0]) / (self.system.sizes(points)[0] + np.finfo(float).tiny)).max(
-            axis=1
-        )
-
-    def distinct_within(self, points: np.ndarray, tolerance: float) -> list[np.ndarray]:
-        holds = self.misfits(points) <= tolerance
-        off_poles = (np.abs(self.nonzero(points)[0]) > NEGLIGIBLE * self.nonzero.sizes(points)[0]).all(axis=1)
-        kept: list[np.ndarray] = []
-        for point in points[holds & off_poles]:
-            reach = 10 * SAME_POINT * (np.abs(point) + NEGLIGIBLE / SAME_POINT * np.abs(point).max())
-            if not kept or not (np.abs(np.array(kept) - point) <= reach).all(axis=1).any():
-                kept.append(point)
-        return kept
-
-    def polish(self, point: np.ndarray, bits: int) -> Enclosure:
-        """Go on in multiprecision, with the weights held fixed. The last step stands for the error."""
-        count, size = len(self.problem.equations), self.problem.size
-        weights, start = self.weights(point[None])[0], balls.from_doubles(point)
-        with ctx.workprec(2 * bits + 128):
-            centre, scale = start, balls.norm(start) + 1
-            error = scale * SAME_POINT
-            for _ in range(bits):
-                evaluated = self.precise(centre[None])[0]
-                values = acb_mat(count, 1, (evaluated[:count] * weights).tolist())
-                jacobian = acb_mat((evaluated[count:].reshape(count, size) * weights[:, None]).tolist())
-                adjoint = jacobian.conjugate().transpose()
-                try:
-                    step = (adjoint * jacobian).solve(adjoint * values, algorithm="approx").mid().entries()
-                except ZeroDivisionError:
-                    break
-                if not balls.norm(step) < error:
-                    break
-                centre, error = balls.midpoints(centre - balls.array(step)), balls.norm(step)
-                if error < scale * balls.two_to(-bits - 48):
-                    break
-            box = [balls.widened(z, 2 * error) if x else acb(0) for z, x in zip(centre, point, strict=True)]
-        return Enclosure(tuple(box if point.imag.any() else (acb(z.real) for z in box)), tuple(start))
+def _is_infinite(findings: Findings) -> bool:
+    return verdict(findings.roots, findings.facts).status is Status.INFINITE

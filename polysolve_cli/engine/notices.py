@@ -5,11 +5,12 @@ from decimal import Decimal
 
 import numpy as np
 
-from polysolve_cli.certify.found import Enclosure
+from polysolve_cli.certify.root_set import Enclosure
 from polysolve_cli.model import polynomials
 from polysolve_cli.model.space import Space
 from polysolve_cli.options import Options
 from polysolve_cli.results import Notice, Root
+from polysolve_cli.status import Status
 
 ROUNDED_FROM_DIGITS = 3  # shorter decimals, such as 0.25, are more likely meant exactly
 # A root is enormous if it lies beyond a gap of this ratio above the smaller roots, after scaling, and as
@@ -21,9 +22,9 @@ CLOSE_AT_MOST = 1e-2
 LOOKS_CONSTANT = {"i": "I", "j": "I", "im": "I", "e": "exp(1)", "Pi": "pi", "PI": "pi"}
 
 
-def hints(space: Space, status: str, options: Options) -> Iterator[Notice]:
+def hints(space: Space, status: Status, options: Options) -> Iterator[Notice]:
     problem, system = space.problem, space.system
-    if status == "none" and len(problem.equations) > problem.size and not options.tolerance:
+    if status == Status.NONE and len(problem.equations) > problem.size and not options.tolerance:
         yield Notice(
             "try_tolerance",
             "there are more equations than unknowns, and numbers are read exactly: if they are measured or "
@@ -31,12 +32,14 @@ def hints(space: Space, status: str, options: Options) -> Iterator[Notice]:
         )
     everything = range(len(system.variables))
     is_homogeneous = all(len(polynomials.group_degrees(f, everything)) <= 1 for f in system.equations)
-    if status == "infinite" and not problem.groups and is_homogeneous and problem.conditions:
+    if status == Status.INFINITE and not problem.groups and is_homogeneous and problem.conditions:
         yield Notice(
             "try_projective",
             "every equation is homogeneous, so each multiple of a root is a root: try --setting proj",
         )
-    if status == "infinite" and (lookalikes := [name for name in system.variables if name in LOOKS_CONSTANT]):
+    if status == Status.INFINITE and (
+        lookalikes := [name for name in system.variables if name in LOOKS_CONSTANT]
+    ):
         yield Notice(
             "try_constant",
             f"{lookalikes[0]} is an unknown here: the constant is {LOOKS_CONSTANT[lookalikes[0]]}",

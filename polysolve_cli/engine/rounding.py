@@ -5,6 +5,7 @@ from decimal import MAX_EMAX, MIN_EMIN, ROUND_CEILING, Context, Decimal
 
 from flint import acb, arb, fmpz
 
+from polysolve_cli.kernels import balls
 from polysolve_cli.results import Coordinate, Real
 
 DOUBLE_DIGITS = 17  # for a value outside a double's range, where no digits were asked for
@@ -16,6 +17,26 @@ def rounded_point(point: Sequence[acb], digits: int | None) -> tuple[list[Coordi
     """The printed coordinates, and the same as balls."""
     coordinates = [Coordinate(_rounded(z.real, digits), _rounded(z.imag, digits)) for z in point]
     return coordinates, [acb(_ball(c.re), _ball(c.im)) for c in coordinates]
+
+
+def distance_to_printed(
+    box: Sequence[acb], coordinates: Sequence[Coordinate], point: Sequence[acb], digits: int | None
+) -> arb:
+    """A bound on how far the box's root is from each coordinate, as a decimal and as a double.
+
+    A double prints as the shortest decimal that rounds to it, which is another number. With more digits than
+    a double has, only the decimal counts. `coordinates` and `point` are what `rounded_point` returned.
+    """
+    readings = [point]
+    if (digits or 0) <= DOUBLE_DIGITS:
+        readings.append([acb(_other_reading(c.re), _other_reading(c.im)) for c in coordinates])
+    return max(balls.norm(map(acb.__sub__, box, reading)) for reading in readings)
+
+
+def _other_reading(value: Real) -> arb:
+    if isinstance(value, float):
+        return arb(repr(value)) if value else arb(0)
+    return arb(float(value)) if SMALLEST < abs(float(value)) < LARGEST else _ball(value)
 
 
 def upper_bound(value: arb) -> Real:

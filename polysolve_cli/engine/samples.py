@@ -1,46 +1,37 @@
 """Points on an infinite solution set. Random hyperplanes miss its smaller components, and cut the largest."""
 
-from contextlib import suppress
-from dataclasses import replace
-
-import numpy as np
-
-from polysolve_cli.certify.found import Enclosure
-from polysolve_cli.engine.context import Context
-from polysolve_cli.engine.exact_route import escalate
-from polysolve_cli.engine.search import Search
-from polysolve_cli.errors import LimitError
-from polysolve_cli.groebner.f4 import EffortError
-from polysolve_cli.kernels import floating
+from polysolve_cli.certify.root_set import Enclosure
+from polysolve_cli.engine import stages
+from polysolve_cli.engine.counts import schedule_with_counts
+from polysolve_cli.engine.schedule import Stage
+from polysolve_cli.engine.verdict import verdict
 from polysolve_cli.model.problem import Problem, random_hyperplane
+from polysolve_cli.sources.context import Context
+from polysolve_cli.sources.random_starts import from_random_starts
+from polysolve_cli.sources.steps import Knowledge
 
 MAX_SAMPLES = 5
-# A few points are wanted, not all. If counting the cut takes longer than this, random starts are tried first.
-COUNT_SECONDS = 1.0
-STARTS, STEPS = 300, 80
 
 
 def sample_points(problem: Problem, dimension: int, context: Context) -> list[Enclosure]:
-    cuts = [random_hyperplane(problem.size, range(problem.size), context.rng) for _ in range(dimension)]
-    search = Search(problem.with_conditions([*problem.conditions, *cuts]), context)
-    with suppress(LimitError):
-        try:
-            search.take_census(COUNT_SECONDS)
-        except EffortError:
-            _try_random_starts(search)
-        if not search.findings().roots and search.take_census().dimension == 0:
-            any(search.is_done() or search.findings().roots for _ in escalate(search))
-    roots = sorted(search.findings().roots, key=lambda root: not root.is_real)
-    return [replace(root, certified=False) for root in roots[:MAX_SAMPLES]]
+    """A few points, the real ones first. A limit costs only the samples."""
+    rng = context.random("hyperplanes")
+    cuts = [random_hyperplane(problem.size, range(problem.size), rng) for _ in range(dimension)]
+    cut = problem.with_conditions([*problem.conditions, *cuts])
 
+    def has_enough(known: Knowledge) -> bool:
+        """If every point of the cut is there, their ties are worth deciding too."""
+        resolved = len(known.roots.resolved(context.target_bits))
+        if verdict(known.roots, known.facts).lacks_no_root:
+            return resolved == len(known.roots)
+        return resolved > 0
 
-def _try_random_starts(search: Search) -> None:
-    system = floating.FloatPolynomials(search.problem.equations, search.problem.size)
-    points = search.noise(STARTS)
-    for _ in range(STEPS):  # of Gauss and Newton's method
-        values, jacobians = system(points)
-        adjoints = jacobians.conj().transpose(0, 2, 1)
-        points -= floating.apply(floating.inverses(adjoints @ jacobians), floating.apply(adjoints, values))
-    misfits = (np.abs(system(points)[0]) / (1 + system.sizes(points)[0])).max(axis=1)
-    best = points[np.argsort(misfits)[: 4 * MAX_SAMPLES]]
-    search.add(search.confirmer.from_doubles(best[np.isfinite(best).all(axis=1)])[0])
+    sources = [
+        stages.resolving(cut, context),
+        stages.replaying(cut, context),
+        Stage("search from random starts", from_random_starts(cut, context)),
+    ]
+    schedule = schedule_with_counts(cut, context, sources)
+    schedule.run(has_enough)
+    points = schedule.known.roots.resolved(context.target_bits)
+    return sorted(points, key=lambda point: not point.is_real)[:MAX_SAMPLES]

@@ -8,6 +8,7 @@ from scipy.sparse import csr_array
 
 from polysolve_cli.groebner.store import Store, divisibility, grevlex_order, ragged_range
 from polysolve_cli.kernels.monomial_table import KeyTable
+from polysolve_cli.work import Work
 
 
 @dataclass(frozen=True)
@@ -25,11 +26,11 @@ class Matrix:
 
 
 def preprocess(
-    store: Store, basis: np.ndarray, rows: np.ndarray, row_leads: np.ndarray, charge: Callable[[int], None]
-) -> Matrix:
+    store: Store, basis: np.ndarray, rows: np.ndarray, row_leads: np.ndarray, charge: Callable[[int], float]
+) -> Work[Matrix]:
     """Each row is a stored polynomial, times the monomial that gives it the stated leading monomial.
 
-    `charge` hears the number of entries before they are allocated, and may raise.
+    `charge` hears the number of entries before they are allocated, and returns their cost or raises.
     """
     basis = basis[np.argsort(store.lengths(basis), kind="stable")]  # the shortest reducer is the cheapest
     basis_leads = store.leads(basis)
@@ -40,7 +41,7 @@ def preprocess(
     while len(polynomials):
         shifts = leads - store.leads(polynomials)
         lengths = store.lengths(polynomials) - skipped
-        charge(int(lengths.sum()))
+        yield charge(int(lengths.sum()))
         terms = ragged_range(store.starts[polynomials] + skipped, lengths)
         known = len(table)
         numbers, firsts = table.add(store.keys.take(terms, 0) + store.packing.keys(shifts).repeat(lengths, 0))

@@ -4,64 +4,81 @@ What was zero modulo the prime is taken to be zero, so no rank is ever read from
 """
 
 import itertools
-from collections.abc import Callable, Sequence
+from functools import partial
 
 import numpy as np
-from flint import acb, acb_mat
+from flint import ctx
 
+from polysolve_cli import memory
 from polysolve_cli.groebner.f4 import Basis, Step
+from polysolve_cli.groebner.trace import Trace
 from polysolve_cli.kernels import balls
 from polysolve_cli.model import exact
-from polysolve_cli.model.exact import Number
+from polysolve_cli.progress import stage
 
+MAX_DOUBLINGS = 9  # 512 times the first precision; what is missing then is not missing for want of bits
+SECONDS_PER_OPERATION = 5e-7
+BYTES_PER_BALL = 125  # a Python object, its copy inside a FLINT matrix and a pointer; the digits come on top
 # Measured in operations on single balls from Python: putting an entry into a FLINT matrix, a product
 # inside one, and the least work that is worth splitting into blocks.
 CONVERSION_COST, PRODUCT_COST, BLOCKS_FROM = 0.35, 0.06, 5000
 
 
-def replay_in_doubles(basis: Basis, coefficients: Sequence[Number], real: bool) -> np.ndarray:
+def seconds(trace: Trace, bits: int) -> float:
+    return SECONDS_PER_OPERATION * trace.basis.operations * bits / balls.FIRST_BITS
+
+
+def in_doubles(trace: Trace) -> np.ndarray:
     """Return a value for every term in the basis's store."""
-    values = np.array([exact.to_complex(c) for c in coefficients])
-    return _replay(basis, values.real if real else values)
+    with stage("Gröbner basis in doubles", f"{trace.basis.store.starts[-1]} terms"):
+        values = np.array([exact.to_complex(c) for c in trace.coefficients])
+        return _replay(trace.basis, values.real if trace.problem.is_real else values)
 
 
-def replay_in_balls(basis: Basis, coefficients: Sequence[Number], real: bool) -> np.ndarray:
-    """The same at FLINT's working precision. Only the midpoints mean anything."""
-    return _replay(basis, _midpoints(coefficients, real))
+def in_balls(trace: Trace, bits: int, enclose: bool = False) -> np.ndarray:
+    """The same in balls, of which only the midpoints mean anything, unless `enclose`.
+
+    With it they hold the true terms, and ZeroDivisionError is raised unless every pivot is certainly not
+    zero. The true coefficients then have a Gröbner basis with the same leading monomials.
+    """
+    terms = int(trace.basis.store.starts[-1])
+    require_balls(trace, terms, bits)
+    with stage(f"Gröbner basis in {bits} bits", f"{terms} terms"), ctx.workprec(bits):
+        inputs = balls.array(
+            c.real if trace.problem.is_real else c for c in map(exact.ball, trace.coefficients)
+        )
+        return _replay(trace.basis, inputs if enclose else balls.midpoints(inputs), enclose)
 
 
-def pivots_in_balls(basis: Basis, coefficients: Sequence[Number], real: bool) -> list[acb]:
-    """The determinant that each step divides by. Modulo the prime none is zero."""
-    blocks: list[np.ndarray] = []
-    _replay(basis, _midpoints(coefficients, real), blocks.append)
-    return [acb_mat(block.tolist()).mid().det().mid() for block in blocks]
+def require_balls(trace: Trace, count: int, bits: int) -> None:
+    """Raises LimitError if so many balls do not fit in memory."""
+    parts = 1 if trace.problem.is_real else 2
+    memory.require(count * parts * (BYTES_PER_BALL + bits // 4), trace.max_memory, f"working in {bits} bits")
 
 
-def _midpoints(coefficients: Sequence[Number], real: bool) -> np.ndarray:
-    return balls.array([(c.real if real else c).mid() for c in map(exact.ball, coefficients)])
-
-
-def _replay(basis: Basis, inputs: np.ndarray, observe: Callable[[np.ndarray], object] = id) -> np.ndarray:
+def _replay(basis: Basis, inputs: np.ndarray, enclose: bool = False) -> np.ndarray:
     values = np.ones(basis.store.starts[-1], inputs.dtype)
     filled = 1 + len(inputs)
     values[1:filled] = inputs[basis.input_order]
     for step in basis.steps:
-        new = _redo(step, values, observe)
+        new = _redo(step, values, enclose)
         values[filled : filled + len(new)] = new
         filled += len(new)
     return values
 
 
-def _redo(step: Step, values: np.ndarray, observe: Callable[[np.ndarray], object]) -> np.ndarray:
-    work = _Reduction(step, values).run()
+def _redo(step: Step, values: np.ndarray, enclose: bool) -> np.ndarray:
+    """The terms of the polynomials that the step produced."""
+    work = _Reduction(step, values, enclose).run()
     remainders = np.where(step.is_nonzero[step.remaining], work[step.remaining], 0).T
     pivots = step.support.argmax(axis=1)
-    observe(remainders[:, pivots])
     others = np.setdiff1d(np.arange(remainders.shape[1]), pivots)
     echelon = np.ones(remainders.shape, values.dtype)
     if len(others):
-        solve = balls.solve if values.dtype == object else np.linalg.solve
+        solve = partial(balls.solve, enclose=enclose) if values.dtype == object else np.linalg.solve
         echelon[:, others] = solve(remainders[:, pivots], remainders[:, others])
+    elif enclose:  # nothing is left to divide, but the pivots must still be there
+        balls.solve(remainders, remainders[:, :1], enclose)
     return echelon[step.support]
 
 
@@ -71,7 +88,8 @@ class _Reduction:
     Entries of the reducers are named by their index, and always listed in the order of the reducers.
     """
 
-    def __init__(self, step: Step, values: np.ndarray) -> None:
+    def __init__(self, step: Step, values: np.ndarray, enclose: bool) -> None:
+        self.enclose = enclose
         rows, reducers = step.rows, step.reducers
         self.step, self.work = step, np.zeros(step.is_nonzero.shape, values.dtype)
         self.work[rows.indices, np.repeat(np.arange(rows.shape[0]), np.diff(rows.indptr))] = values[rows.data]
@@ -114,7 +132,7 @@ class _Reduction:
         block[down, across] = self.values[entries]
         used = np.ix_(sources, touched)
         multipliers = np.where(self.step.is_nonzero[used], self.work[used], 0)
-        self.work[np.ix_(columns, touched)] -= balls.product(block, multipliers)
+        self.work[np.ix_(columns, touched)] -= balls.product(block, multipliers, self.enclose)
 
     def _one_by_one(self, entries: np.ndarray) -> None:
         owners, starts = np.unique(self.owners[entries], return_index=True)

@@ -10,6 +10,8 @@ from polysolve_cli.model.polynomials import Exponents, Polynomial
 
 Point = Sequence[acb]
 
+FIRST_BITS = 256  # up to here FLINT's cost is mostly Python's overhead, so fewer bits save nothing
+
 midpoints = np.frompyfunc(lambda x: x if isinstance(x, int) else x.mid(), 1, 1)
 from_doubles = np.frompyfunc(acb, 1, 1)
 
@@ -18,26 +20,27 @@ def array(items: Iterable[object]) -> np.ndarray:
     return np.fromiter(items, object)
 
 
-def _to_matrices(*arrays: np.ndarray) -> list[arb_mat | acb_mat]:
+def to_matrices(*arrays: np.ndarray) -> list[arb_mat | acb_mat]:
+    """FLINT's matrices for 2-D arrays of balls and integers: all real, or all complex."""
     flats = [entries.ravel().tolist() for entries in arrays]
     kind = acb_mat if any(acb in set(map(type, flat)) for flat in flats) else arb_mat
     return [kind(*entries.shape, flat) for entries, flat in zip(arrays, flats, strict=True)]
 
 
-def _from_matrix(matrix: arb_mat | acb_mat) -> np.ndarray:
-    return array(matrix.mid().entries()).reshape(matrix.nrows(), matrix.ncols())
+def from_matrix(matrix: arb_mat | acb_mat) -> np.ndarray:
+    return array(matrix.entries()).reshape(matrix.nrows(), matrix.ncols())
 
 
-def product(left: np.ndarray, right: np.ndarray) -> np.ndarray:
-    """Of the midpoints, without error bounds."""
-    a, b = _to_matrices(left, right)
-    return _from_matrix(a.mid() * b.mid())
+def product(left: np.ndarray, right: np.ndarray, enclose: bool) -> np.ndarray:
+    """With error bounds if `enclose`; otherwise of the midpoints, and without."""
+    a, b = to_matrices(left, right)
+    return from_matrix(a * b if enclose else (a.mid() * b.mid()).mid())
 
 
-def solve(left: np.ndarray, right: np.ndarray) -> np.ndarray:
-    """For the midpoints, without error bounds. Raises ZeroDivisionError if `left` is singular."""
-    a, b = _to_matrices(left, right)
-    return _from_matrix(a.solve(b, algorithm="approx"))
+def solve(left: np.ndarray, right: np.ndarray, enclose: bool) -> np.ndarray:
+    """Likewise. Raises ZeroDivisionError if `left` is singular, or with `enclose` if it may be."""
+    a, b = to_matrices(left, right)
+    return from_matrix(a.solve(b, algorithm="precond") if enclose else a.solve(b, algorithm="approx").mid())
 
 
 def norm(point: Iterable[acb]) -> arb:

@@ -1,9 +1,9 @@
 """Polynomials and their Jacobian in doubles, at many points at once, and Newton's method on them."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
-from scipy.sparse import csr_array
 
 from polysolve_cli.kernels.monomial_table import numbered
 from polysolve_cli.model import exact
@@ -12,9 +12,22 @@ from polysolve_cli.model.polynomials import Polynomial
 CHUNK_ENTRIES = 2**16  # monomial values held at a time: a megabyte, which stays in the cache
 # After a step this small, relative to the point, quadratic convergence has reached rounding level.
 CONVERGED = 1e-11
+MAX_DENSE_ENTRIES = 5000  # up to here a dense product is as quick as a sparse one, and saves importing SciPy
+
+
+def _matrix(entries: np.ndarray, rows: np.ndarray, columns: np.ndarray, shape: tuple[int, int]) -> Any:
+    if shape[0] * shape[1] > MAX_DENSE_ENTRIES:
+        from scipy.sparse import csr_array
+
+        return csr_array((entries, (rows, columns)), shape)
+    matrix = np.zeros(shape, entries.dtype)
+    matrix[rows, columns] = entries
+    return matrix
 
 
 class FloatPolynomials:
+    """Evaluates some polynomials in `size` unknowns at the rows of a (points, unknowns) array."""
+
     def __init__(self, polynomials: Sequence[Polynomial], size: int, with_jacobian: bool = True) -> None:
         self.count, self.size = len(polynomials), size
         exponents = np.array([a for f in polynomials for a in f], np.int64).reshape(-1, size)
@@ -30,7 +43,7 @@ class FloatPolynomials:
         columns, firsts = numbered(exponents)
         self.monomials = exponents[firsts]
         shape = self.count * (1 + size * with_jacobian), len(firsts)
-        self.matrix = csr_array((entries if entries.imag.any() else entries.real, (rows, columns)), shape)
+        self.matrix = _matrix(entries if entries.imag.any() else entries.real, rows, columns, shape)
         self.absolute_matrix = abs(self.matrix)
 
     def __call__(self, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -41,7 +54,7 @@ class FloatPolynomials:
         """The same with every term replaced by its absolute value."""
         return self._evaluate(self.absolute_matrix, np.abs(points))
 
-    def _evaluate(self, matrix: csr_array, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    def _evaluate(self, matrix: Any, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         result = np.empty((len(points), matrix.shape[0]), points.dtype)
         highest = self.monomials.max(axis=0, initial=0)
         chunk = max(8, CHUNK_ENTRIES // max(1, len(self.monomials)))
@@ -52,7 +65,7 @@ class FloatPolynomials:
                 powers = np.ones((highest[i] + 1, len(part)), points.dtype)
                 powers[1:] = part[:, i]
                 values *= np.cumprod(powers, axis=0).take(self.monomials[:, i], axis=0)
-            flat = values if np.iscomplexobj(matrix.data) else values.view(float)
+            flat = values if matrix.dtype == complex else values.view(float)
             result[start : start + chunk] = (matrix @ flat).view(points.dtype).T
         columns = self.size if matrix.shape[0] > self.count else 0
         return result[:, : self.count], result[:, self.count :].reshape(len(points), self.count, columns)

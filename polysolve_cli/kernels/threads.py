@@ -19,6 +19,7 @@ def blas_threads(threads: int | None, seconds: float) -> Iterator[None]:
     if seconds < WORTH_THREADS or (threads in (None, 1) and os.environ.get("OPENBLAS_NUM_THREADS") == "1"):
         yield
         return
+    import scipy.linalg  # noqa: F401  (a library that is not yet loaded could not be given its threads)
     from threadpoolctl import ThreadpoolController
 
     controller = ThreadpoolController().select(user_api="blas")

@@ -1,7 +1,7 @@
 """All roots of a square-free polynomial in one unknown, by Aberth's iteration at the working precision.
 
-FLINT's own solver gains one bit a step on a cluster of roots, and cannot be stopped: it takes minutes on three
-that are 1e-300 apart. Here a cluster is started afresh, from the Taylor expansion about its centre.
+FLINT's own solver gains one bit a step on a cluster of roots, and cannot be stopped: it takes minutes on
+three that are 1e-300 apart. Here a cluster is started afresh, from the Taylor expansion about its centre.
 """
 
 import cmath

@@ -98,7 +98,7 @@ class Gaussian(Constant):
         return f"{self.re} {'-' if self.im < 0 else '+'} {abs(self.im)}*I"
 
 
-IMAGINARY_UNIT = Gaussian(fmpq(0), fmpq(1))
+ONE, IMAGINARY_UNIT = fmpq(1), Gaussian(fmpq(0), fmpq(1))
 
 
 def gaussian(re: fmpq, im: fmpq) -> Number:
@@ -111,6 +111,11 @@ def is_rational(number: Number) -> bool:
 
 def ball(number: Number) -> acb:
     return acb(number) if type(number) is fmpq else number.ball()
+
+
+def from_ball(ball: acb) -> Number:
+    """Its midpoint."""
+    return gaussian(ball.real.mid().fmpq(), ball.imag.mid().fmpq())
 
 
 def conjugate(number: Number) -> Number:

@@ -23,6 +23,11 @@ def unknown(size: int, index: int) -> Polynomial:
     return {unit(size, index): fmpq(1)}
 
 
+def constant(size: int, value: int | fmpq) -> Polynomial:
+    """The value must not be zero."""
+    return {(0,) * size: fmpq(value)}
+
+
 def degree(f: Polynomial) -> int:
     return max(map(sum, f), default=0)
 

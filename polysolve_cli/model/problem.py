@@ -33,6 +33,10 @@ class Problem:
     def is_real(self) -> bool:
         return all(exact.is_real(c) for f in self.conditions + self.nonzero for c in f.values())
 
+    @property
+    def has_irrational_constants(self) -> bool:
+        return not all(exact.is_rational(c) for f in self.conditions + self.nonzero for c in f.values())
+
     @cached_property
     def degrees(self) -> list[int]:
         return [polynomials.degree(f) for f in self.equations]
@@ -60,6 +64,12 @@ class Problem:
     def nonzero_unknowns(self) -> frozenset[int]:
         return frozenset(i for f in self.nonzero if len(f) == 1 for i, e in enumerate(next(iter(f))) if e)
 
+    @cached_property
+    def inverted(self) -> list[Polynomial]:
+        """What must not vanish: the product of the non-zero unknowns, if any, then the other denominators."""
+        product = tuple(int(i in self.nonzero_unknowns) for i in range(self.size))
+        return [{product: fmpq(1)}] * any(product) + [f for f in self.nonzero if len(f) > 1]
+
     @property
     def in_torus(self) -> bool:
         return not self.groups and len(self.nonzero_unknowns) == self.size
@@ -69,6 +79,10 @@ class Problem:
 
     def with_new_charts(self, rng: np.random.Generator) -> "Problem":
         return replace(self, charts=tuple(random_hyperplane(self.size, g, rng) for g in self.groups))
+
+    def with_nonzero(self, unknowns: Iterable[int]) -> "Problem":
+        """The same problem without the roots at which one of these unknowns is zero."""
+        return replace(self, nonzero=(*self.nonzero, *(polynomials.unknown(self.size, i) for i in unknowns)))
 
     def on_hyperplanes(self, zeros: Iterable[int]) -> "Problem":
         """The same problem with the given unknowns set to zero."""
@@ -97,4 +111,4 @@ def random_number(rng: np.random.Generator) -> fmpq:
 def random_hyperplane(size: int, unknowns: Iterable[int], rng: np.random.Generator) -> Polynomial:
     """Return h − 1 for a random linear form h in the given unknowns."""
     form = {polynomials.unit(size, i): random_number(rng) for i in unknowns}
-    return form | {(0,) * size: fmpq(-1)}
+    return form | polynomials.constant(size, -1)

@@ -1,6 +1,5 @@
 """A system placed in its setting: the Problem to solve, and the way back to the user's coordinates."""
 
-import hashlib
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 
@@ -20,7 +19,7 @@ class Space:
     system: System
     names: tuple[str, ...]
     equations: tuple[Polynomial, ...]  # the user's, unscaled, in these coordinates
-    nonzero: tuple[Polynomial, ...]  # likewise the denominators
+    nonzero: tuple[Polynomial, ...]  # likewise the problem's denominators
     added: tuple[int, ...]  # the coordinates that homogenising brought in
     powers: tuple[int, ...]  # a user's coordinate is 2^power times the problem's
     problem: Problem
@@ -40,14 +39,6 @@ class Space:
             for i in group:
                 values[i] = acb(1) if i == first else values[i] / divisor
         return values
-
-
-def random_source(system: System, seed: int) -> np.random.Generator:
-    """Drawn from the system too, so that no input can be built to meet the primes of a known seed."""
-    digest = hashlib.sha256()
-    for f in system.equations + system.denominators:
-        digest.update(" ".join(sorted(f"{a}{c}" for a, c in f.items())).encode())
-    return np.random.default_rng([seed, int.from_bytes(digest.digest()[:16], "big")])
 
 
 def place(system: System, rng: np.random.Generator, is_measured: bool = False) -> Space:

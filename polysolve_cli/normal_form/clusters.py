@@ -20,6 +20,9 @@ def cluster_centres(
     quotient: Quotient, simple: np.ndarray, multiplicities: list[int], rng: np.random.Generator
 ) -> list[tuple[np.ndarray, int]]:
     """Given all simple roots and the others' multiplicities, estimate the others. Empty if unclear."""
+    if len(multiplicities) == 1:  # its block's trace is what the simple roots leave of the whole
+        traces = np.array([np.trace(m) for m in quotient.matrices])
+        return [((traces - simple.sum(axis=0)) / multiplicities[0], multiplicities[0])]
     with stage("clustered Schur form", f"{len(multiplicities)} multiple roots"):
         weights = rng.standard_normal(len(quotient.matrices))
         balanced, (scales, _) = scipy.linalg.matrix_balance(

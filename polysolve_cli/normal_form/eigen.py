@@ -1,8 +1,6 @@
 """Roots by simultaneous diagonalisation: the eigenvectors of one random combination serve every matrix."""
 
 import numpy as np
-import scipy.linalg
-from scipy.linalg import get_lapack_funcs
 
 from polysolve_cli.kernels import dense
 from polysolve_cli.normal_form.quotient import Quotient
@@ -10,10 +8,6 @@ from polysolve_cli.progress import stage
 
 # From this size on, eigenvalues alone plus Hyman's recurrence beat LAPACK's full decomposition.
 HYMAN_FROM = 120
-HYMAN_BLOCK = 32  # rows between rescalings: few enough that the growth between them cannot overflow
-HYMAN_RESCALE_ABOVE = 1e40
-BALANCED_WITHIN = 300  # a row and its column this far apart in norm cost a digit or two, which Newton mends
-PROBES = 4  # random functionals that read coordinates off an eigenvector; one alone may nearly vanish on it
 
 
 def combination(quotient: Quotient, weights: np.ndarray) -> np.ndarray:
@@ -31,83 +25,14 @@ def eigenpoints(quotient: Quotient, rng: np.random.Generator, careful: bool = Fa
         matrix = combination(quotient, rng.standard_normal(len(quotient.matrices)))
         if careful or quotient.size < HYMAN_FROM:
             return _from_eigenvectors(quotient, matrix)
-        return _from_hessenberg_form(quotient, matrix, rng)
+        from polysolve_cli.normal_form.hyman import hyman_points
 
-
-def _wanted(eigenvalues: np.ndarray, matrix: np.ndarray) -> np.ndarray:
-    return np.full(len(eigenvalues), True) if np.iscomplexobj(matrix) else eigenvalues.imag >= 0
+        return hyman_points(quotient, matrix, rng)
 
 
 def _from_eigenvectors(quotient: Quotient, matrix: np.ndarray) -> np.ndarray:
-    eigenvalues, vectors = scipy.linalg.eig(matrix, check_finite=False)
-    vectors = vectors[:, _wanted(eigenvalues, matrix)].astype(complex)
+    eigenvalues, vectors = dense.eigenpairs(matrix)
+    vectors = vectors[:, quotient.unpaired(eigenvalues)].astype(complex)
     largest = np.abs(vectors).argmax(axis=0)  # the entry that is known to the most digits
     products = [np.einsum("kj,jk->k", m[largest], vectors) for m in quotient.matrices]
     return (np.array(products) / vectors[largest, np.arange(len(largest))]).T
-
-
-def _from_hessenberg_form(quotient: Quotient, matrix: np.ndarray, rng: np.random.Generator) -> np.ndarray:
-    """Only a few functionals of each eigenvector are needed, so the eigenvectors are never formed."""
-    size = len(matrix)
-    gehrd, gehrd_lwork = get_lapack_funcs(("gehrd", "gehrd_lwork"), (matrix,))
-    matrix, scales = _balanced(matrix)
-    probes = rng.standard_normal((PROBES, size)) / scales
-    functionals = np.vstack([probes, *(dense.product(probes, m) for m in quotient.matrices)]) * scales
-
-    # Hyman's recurrence is one step of inverse iteration from the first axis. A reflection makes that a
-    # random direction, which no left eigenvector is orthogonal to.
-    normal = rng.standard_normal((size, 1)).astype(matrix.dtype)
-    normal /= np.linalg.norm(normal)
-    normal[0] += 1
-    normal *= np.sqrt(2) / np.linalg.norm(normal)
-    dense.product(dense.product(matrix.T, normal), -normal.T, add_to=matrix.T)
-    dense.product(-normal, dense.product(normal.T, matrix.T), add_to=matrix.T)
-    functionals -= (functionals @ normal) @ normal.T
-
-    packed, reflectors, _ = gehrd(matrix, lwork=int(gehrd_lwork(size)[0].real), overwrite_a=True)
-    (apply_q,) = get_lapack_funcs(("unmqr" if np.iscomplexobj(packed) else "ormqr",), (packed,))
-    functionals[:, 1:] = apply_q("R", "N", packed[1:, :-1], reflectors, functionals[:, 1:], 64 * size)[0]
-    hessenberg = np.triu(packed, -1)
-    del matrix, packed
-    eigenvalues = dense.hessenberg_eigenvalues(hessenberg)
-    vectors = _hyman(hessenberg, eigenvalues[_wanted(eigenvalues, hessenberg)])
-    readings = _times_complex(functionals, vectors).reshape(-1, PROBES, vectors.shape[1])
-    weights = readings[0].conj() / (np.abs(readings[0]) ** 2).sum(axis=0)
-    return (readings[1:] * weights).sum(axis=1).T
-
-
-def _balanced(matrix: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """D⁻¹·M·D in Fortran's order, and D. LAPACK's balancing is slow, and most matrices need none."""
-    ratios = np.linalg.norm(matrix, axis=0) / np.linalg.norm(matrix, axis=1)
-    if ((ratios > 1 / BALANCED_WITHIN) & (ratios < BALANCED_WITHIN)).all():
-        return np.asfortranarray(matrix), np.ones(len(matrix))
-    balanced, _, _, scales, _ = get_lapack_funcs("gebal", (matrix,))(matrix, scale=1, permute=0)
-    return balanced, scales
-
-
-def _times_complex(matrix: np.ndarray, vectors: np.ndarray) -> np.ndarray:
-    """The product, in real arithmetic if the matrix is real."""
-    if np.iscomplexobj(matrix):
-        return dense.product(matrix, vectors)
-    return dense.product(matrix, vectors.view(float)).view(complex)
-
-
-def _hyman(hessenberg: np.ndarray, eigenvalues: np.ndarray) -> np.ndarray:
-    """For every eigenvalue at once, the x that solves all rows of (H − λ)·x = 0 but the first."""
-    size = len(hessenberg)
-    below = np.diagonal(hessenberg, -1)
-    below = np.where(below == 0, np.finfo(float).eps * np.abs(below).max(), below)
-    vectors = np.empty((size, len(eigenvalues)), complex)
-    vectors[-1] = 1
-    for stop in range(size, 1, -HYMAN_BLOCK):
-        start = max(1, stop - HYMAN_BLOCK)
-        settled = _times_complex(hessenberg[start:stop, stop - 1 :], vectors[stop - 1 :])
-        for row in range(stop - 1, start - 1, -1):
-            total = settled[row - start]
-            if row < stop - 1:
-                total += _times_complex(hessenberg[row : row + 1, row : stop - 1], vectors[row : stop - 1])[0]
-            vectors[row - 1] = (eigenvalues * vectors[row] - total) / below[row - 1]
-        sizes = np.abs(vectors[start - 1 : stop]).max(axis=0)
-        large = np.flatnonzero(sizes > HYMAN_RESCALE_ABOVE)
-        vectors[start - 1 :, large] /= sizes[large]
-    return vectors

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.sparse import csr_array
 
-from polysolve_cli.kernels import dense
+from polysolve_cli.kernels import lapack
 
 BLOCK_ROWS = 256  # enough for BLAS to reach its speed; more only widens the front
 # Pivoting leans towards some monomials, at the price of at most these factors in growth. Those outside W
@@ -43,9 +43,9 @@ class _Step:
         front[self.holes] = front[self.movers]
         present = np.flatnonzero(on_pivots.any(axis=1))
         if len(present) < WORTH_GATHERING * len(self.pivots):
-            dense.product(self.rewrite[present].T, on_pivots[present], add_to=front[: self.after])
+            lapack.product(self.rewrite[present].T, on_pivots[present], add_to=front[: self.after])
         else:
-            dense.product(self.rewrite.T, on_pivots, add_to=front[: self.after])
+            lapack.product(self.rewrite.T, on_pivots, add_to=front[: self.after])
 
 
 def normal_form(matrix: csr_array, is_outer: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -96,9 +96,9 @@ def _brought_up_to_date(rows: csr_array, steps: list[_Step], reached: int, stop:
 
 def _eliminate(relations: np.ndarray, weights: np.ndarray, before: int, start: int, stop: int) -> _Step:
     size, rank = relations.shape
-    packed, order = dense.regular_lu(relations * weights[:, None])
+    packed, order = lapack.regular_lu(relations * weights[:, None])
     pivots, rest = order[:rank], order[rank:]
-    rewrite = dense.triangular_solve(packed[:rank], packed[rank:], side=1, lower=1, diag=1)
+    rewrite = lapack.triangular_solve(packed[:rank], packed[rank:], side=1, lower=1, diag=1)
     rewrite *= -weights[pivots] / weights[rest, None]
     holes, movers = pivots[pivots < size - rank], rest[rest >= size - rank]
     destination = np.arange(size)
@@ -121,5 +121,5 @@ def _substituted_back(
         part = np.zeros((len(eliminated), len(basis)), matrix.dtype)
         part[:, place[front[stays]]] = rewrite[:, stays]
         leaves = ~stays & rewrite.any(axis=0)
-        forms[eliminated] = dense.product(rewrite[:, leaves], forms[front[leaves]], add_to=part)
+        forms[eliminated] = lapack.product(rewrite[:, leaves], forms[front[leaves]], add_to=part)
     return forms

@@ -6,11 +6,10 @@ from collections.abc import Sequence
 import numpy as np
 from scipy.sparse import coo_array, csr_array
 
-from polysolve_cli.errors import UnsuitableError
-from polysolve_cli.kernels import dense
-from polysolve_cli.kernels.monomial_table import places_of_products
+from polysolve_cli.kernels import lapack
 from polysolve_cli.model.problem import Problem
-from polysolve_cli.normal_form.monomials import Layout
+from polysolve_cli.normal_form.algorithms import rows_of_multiples
+from polysolve_cli.normal_form.monomials import Spaces
 
 Level = dict[
     tuple[int, ...], np.ndarray
@@ -18,12 +17,12 @@ Level = dict[
 
 
 class Complex:
-    def __init__(self, problem: Problem, layout: Layout) -> None:
+    def __init__(self, problem: Problem, spaces: Spaces) -> None:
         self.problem, count = problem, len(problem.conditions)
-        self.levels: list[Level] = [{(): layout.monomials}]
+        self.levels: list[Level] = [{(): spaces.V}]
         while self.levels[-1]:
             larger = [(*s, k) for s in self.levels[-1] for k in range(max(s, default=-1) + 1, count)]
-            self.levels.append({s: m for s in larger if len(m := layout.multipliers(s))})
+            self.levels.append({s: m for s in larger if len(m := spaces.V_of(s))})
 
     def resultant_map(self) -> csr_array:
         """The transpose of the paper's M: a row for each multiple of an equation."""
@@ -41,7 +40,7 @@ class Complex:
             relations = self._map(upper, lower)[kept]
             order = np.arange(relations.shape[1])
             if len(kept):
-                order = dense.regular_lu(relations.T.toarray(order="F"))[1]
+                order = lapack.regular_lu(relations.T.toarray(order="F"))[1]
             kept = np.sort(order[len(kept) :])
         return kept
 
@@ -51,9 +50,7 @@ class Complex:
         for subset, multipliers in upper.items():
             for position, k in enumerate(subset):
                 rest, c = subset[:position] + subset[position + 1 :], self.problem.coefficients[k]
-                found = places_of_products(multipliers, self.problem.supports[k], lower[rest]).ravel()
-                if (found < 0).any():
-                    raise UnsuitableError("rounding spoilt the lattice points of the Newton polytopes")
+                found = rows_of_multiples(multipliers, self.problem.supports[k], lower[rest]).ravel()
                 rows.append(
                     np.repeat(row_starts[subset] + np.arange(len(multipliers), dtype=np.int32), len(c))
                 )

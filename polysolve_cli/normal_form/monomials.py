@@ -8,7 +8,6 @@ from functools import cache, reduce
 import numpy as np
 
 from polysolve_cli.counting import bounds
-from polysolve_cli.counting.mixed_volume import corners
 from polysolve_cli.errors import UnsuitableError
 from polysolve_cli.kernels.monomial_table import places_of_products
 from polysolve_cli.model.problem import Problem
@@ -23,18 +22,28 @@ TORIC_SHIFT = 1e-6
 
 
 @dataclass(frozen=True)
-class Layout:
-    monomials: np.ndarray  # V, in the order in which elimination meets them
-    multipliers: Callable[[tuple[int, ...]], np.ndarray]  # those that take a product of equations into V
-    inner: np.ndarray  # W: its multiples by the unknowns (by one from each group) lie in V
+class Spaces:
+    """Each is a (dimension, unknowns) array of exponents."""
+
+    V: np.ndarray  # the resultant map's target, in the order in which elimination meets its monomials
+    V_of: Callable[[tuple[int, ...]], np.ndarray]  # what takes a product of equations into V: V_i for (i,)
+    W: np.ndarray  # its multiples by the unknowns (by one from each group) lie in V
 
 
 def macaulay_degree(degrees: Sequence[int], dimension: int) -> int:
     return max(1, sum(degrees) - dimension + 1)
 
 
+def hilbert_function(degrees: Sequence[int]) -> list[int]:
+    """The coefficients of Π (1 − z^d) / (1 − z): the size of each layer of the basis."""
+    series = np.ones(1, object)
+    for degree in degrees:
+        series = np.convolve(series, np.ones(degree, object))
+    return series.tolist()
+
+
 def dense_sizes(problem: Problem) -> tuple[int, int]:
-    """The monomials in `dense_layout` and the multiples of the equations, counted without listing them."""
+    """The monomials in `dense_spaces` and the multiples of the equations, counted without listing them."""
     if problem.groups:
         tops, degrees = _top(problem), bounds.multidegrees(problem)
         dimensions = [len(group) - 1 for group in problem.groups]
@@ -49,7 +58,7 @@ def dense_sizes(problem: Problem) -> tuple[int, int]:
     return count([0] * len(tops)), sum(map(count, degrees))
 
 
-def dense_layout(problem: Problem) -> Layout:
+def dense_spaces(problem: Problem) -> Spaces:
     """Algorithms 1, 3 and 4: every monomial up to Macaulay's degree, or of that (multi)degree."""
     if not problem.groups:
         top = macaulay_degree(problem.degrees, problem.size)
@@ -59,7 +68,7 @@ def dense_layout(problem: Problem) -> Layout:
         def multipliers(equations: tuple[int, ...]) -> np.ndarray:
             return monomials[degrees <= top - sum(problem.degrees[k] for k in equations)]
 
-        return Layout(monomials, multipliers, monomials[degrees < top])
+        return Spaces(monomials, multipliers, monomials[degrees < top])
 
     def of_degrees(degrees: np.ndarray) -> np.ndarray:
         factors = [_homogeneous(d, len(g)) for d, g in zip(degrees, problem.groups, strict=True)]
@@ -69,15 +78,17 @@ def dense_layout(problem: Problem) -> Layout:
     monomials = of_degrees(tops)
     affine_part = np.delete(monomials, [g[0] for g in problem.groups], axis=1)
     multidegrees = np.array(bounds.multidegrees(problem))
-    return Layout(
+    return Spaces(
         monomials[_graded_order(affine_part)],
         lambda equations: of_degrees(tops - multidegrees[list(equations)].sum(axis=0)),
         of_degrees(tops - 1),
     )
 
 
-def toric_layout(supports: Sequence[np.ndarray]) -> Layout:
+def toric_spaces(supports: Sequence[np.ndarray]) -> Spaces:
     """Algorithm 2: the lattice points in slightly shifted Minkowski sums of the Newton polytopes."""
+    from polysolve_cli.counting.mixed_volume import corners
+
     size = len(supports)
     box = math.prod(int(w) + 2 for w in np.sum([np.ptp(s, axis=0) for s in supports], axis=0))
     if size > MAX_HULL_DIMENSION or box > MAX_BOX_POINTS:
@@ -92,7 +103,7 @@ def toric_layout(supports: Sequence[np.ndarray]) -> Layout:
 
     monomials = multipliers(())
     is_inner = (places_of_products(monomials, simplex[1:], monomials) >= 0).all(axis=1)
-    return Layout(monomials[_graded_order(monomials)], multipliers, monomials[is_inner])
+    return Spaces(monomials[_graded_order(monomials)], multipliers, monomials[is_inner])
 
 
 def _top(problem: Problem) -> list[int]:

@@ -4,19 +4,25 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from polysolve_cli.options import Method
 
-@dataclass(frozen=True)
+
+@dataclass(frozen=True, eq=False)
 class Quotient:
     """Row j of `matrices[i]` holds unknown i times basis element j.
 
     So the basis, evaluated at a root, is a right eigenvector of every matrix.
     """
 
+    method: Method
     matrices: list[np.ndarray]  # one (δ, δ) array for each unknown
     basis: np.ndarray  # (δ, unknowns) exponents; helper unknowns of a saturation follow the problem's own
-    one: np.ndarray | None  # the normal form of 1; None if the construction never met it
     monomials: np.ndarray | None = None  # those of the resultant map, among which the basis was chosen
 
     @property
     def size(self) -> int:
         return len(self.basis)
+
+    def unpaired(self, eigenvalues: np.ndarray) -> np.ndarray:
+        """A mask that keeps one of each conjugate pair if the matrices are real, and otherwise all."""
+        return (eigenvalues.imag >= 0) | np.iscomplexobj(self.matrices[0])

@@ -8,29 +8,22 @@ series says, by the equations of that degree and by x_i·(x_j·b) = x_j·(x_i·b
 """
 
 import itertools
-from collections.abc import Sequence
 
 import numpy as np
 
 from polysolve_cli.errors import NOT_GENERIC, UnsuitableError
-from polysolve_cli.kernels import dense
+from polysolve_cli.kernels import lapack
 from polysolve_cli.kernels.monomial_table import numbered, places_of_products
 from polysolve_cli.model.polynomials import Exponents
 from polysolve_cli.model.problem import Problem
+from polysolve_cli.normal_form.monomials import hilbert_function
 from polysolve_cli.normal_form.quotient import Quotient
+from polysolve_cli.options import Method
 from polysolve_cli.progress import stage
 
 # Most commutation relations are redundant. This many for each symbol nearly always have the full rank
 # (when they do not, all are used); twice as many gain one digit and cost half as much again.
 RELATIONS_PER_SYMBOL = 2
-
-
-def hilbert_function(degrees: Sequence[int]) -> list[int]:
-    """The coefficients of Π (1 − z^d) / (1 − z): the size of each layer of the basis."""
-    series = np.ones(1, object)
-    for degree in degrees:
-        series = np.convolve(series, np.ones(degree, object))
-    return series.tolist()
 
 
 def stepwise_quotient(problem: Problem, rng: np.random.Generator, thorough: bool = False) -> Quotient:
@@ -90,7 +83,7 @@ class _Builder:
             constant, *linear = self.tables[i, 0, : len(self.free) + 1].tolist()
             terms = (c * self.tables[j] for c, j in zip(linear, self.free, strict=True))
             self.tables[i] = sum(terms, constant * np.eye(size))
-        return Quotient(list(self.tables), self.basis, np.eye(1, size, dtype=self.dtype)[0])
+        return Quotient(Method.STEPWISE, list(self.tables), self.basis)
 
     def _times(self, i: int, vectors: np.ndarray) -> np.ndarray:
         """A free unknown times vectors in Q, over the symbols followed by Q."""
@@ -139,7 +132,7 @@ class _Builder:
         enough = len(commutations) if self.thorough else RELATIONS_PER_SYMBOL * self.width
         for count in sorted({min(enough, len(commutations)), len(commutations)}):
             on_symbols = np.vstack([equations[:, : self.width], self._on_symbols(commutations[:count])])
-            factor, order = dense.pivoted_cholesky(on_symbols / self.reluctance)
+            factor, order = lapack.pivoted_cholesky(on_symbols / self.reluctance)
             factor *= self.reluctance[order]
             if len(factor) >= rank:
                 break
@@ -148,9 +141,9 @@ class _Builder:
         # Least squares over all these relations: a square choice among them loses far more digits each step.
         eliminated, kept, square = order[:rank], order[rank:], np.asfortranarray(factor[:rank, :rank])
         on_basis = np.vstack([equations[:, self.width :], self._on_basis(commutations[:count])])
-        projected = dense.product(on_symbols[:, eliminated].T.conj(), on_basis)
-        halfway = dense.triangular_solve(square, projected, trans_a=2)
-        return eliminated, kept, -dense.triangular_solve(square, np.hstack([halfway, factor[:rank, rank:]]))
+        projected = lapack.product(on_symbols[:, eliminated].T.conj(), on_basis)
+        halfway = lapack.triangular_solve(square, projected, trans_a=2)
+        return eliminated, kept, -lapack.triangular_solve(square, np.hstack([halfway, factor[:rank, rank:]]))
 
     def _sides(self, commutations: np.ndarray) -> list[tuple[int, int, np.ndarray, np.ndarray]]:
         """For each sign and outer unknown: the relations that have that side, and the inner products."""
@@ -171,7 +164,7 @@ class _Builder:
         for sign, i, rows, (j, b) in self._sides(commutations):
             if len(rows):
                 table = self.tables[i, : self.top, : len(self.basis)]
-                result[rows] += sign * dense.product(self.tables[j, b, : self.top], table)
+                result[rows] += sign * lapack.product(self.tables[j, b, : self.top], table)
         return result
 
 

@@ -31,12 +31,12 @@ class Traces:
     ) -> None:
         """The first `unknowns` matrices are the problem's own; any others belong to helper unknowns."""
         self.kind, self.size, self.is_real = (arb_mat if is_real else acb_mat), len(basis), is_real
-        tables = [self.kind(self.size, self.size, m.ravel().tolist()) for m in matrices]
+        tables = [self.kind(self.size, self.size, m.ravel().tolist()).mid() for m in matrices]
         self.tables, self.functional = tables[:unknowns], _trace_functional(tables, basis, self.kind)
         one_and_unknowns = (
             [1] + [0] * (self.size - 1) + [x for m in matrices[:unknowns] for x in m[0].tolist()]
         )
-        self.readers = self.kind(unknowns + 1, self.size, one_and_unknowns)
+        self.readers = self.kind(unknowns + 1, self.size, one_and_unknowns).mid()
 
     def roots(self, known: np.ndarray, wanted: int, focus: int | None, rng: np.random.Generator) -> Estimates:
         """Return (point, multiplicity) for those of the wanted roots that the precision brings out.

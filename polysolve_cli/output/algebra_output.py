@@ -3,18 +3,18 @@
 import io
 import json
 from collections.abc import Sequence
+from dataclasses import asdict
 from typing import Any
 
 import numpy as np
 
 from polysolve_cli.output.json_output import Raw, indented
 from polysolve_cli.output.summary import plural, printable
-from polysolve_cli.output.table import format_real, grid
+from polysolve_cli.output.table import format_known, grid
 from polysolve_cli.results import FORMAT_VERSION, Algebra
 
 MAX_PRINTED_SIZE = 12  # larger matrices are no use on a screen
 DIGITS = 10
-NEGLIGIBLE = 1e-13  # beside the largest coefficient of a normal form, which is computed in doubles
 
 
 def _fields(algebra: Algebra) -> dict[str, Any]:
@@ -41,23 +41,19 @@ def algebra_json(algebra: Algebra) -> str:
             json.dumps(array.tolist(), default=lambda z: {"re": z.real, "im": z.imag}, allow_nan=False)
         )
 
-    return indented(
-        {name: plain(v) if isinstance(v, np.ndarray) else v for name, v in _fields(algebra).items()}
-    )
+    fields = {name: plain(v) if isinstance(v, np.ndarray) else v for name, v in _fields(algebra).items()}
+    return indented(fields | {"warnings": [asdict(warning) for warning in algebra.warnings]})
 
 
-def _number(value: complex) -> str:
-    re, im = format_real(value.real, DIGITS), format_real(abs(value.imag), DIGITS)
-    return f"({re} {'-' if value.imag < 0 else '+'} {im}i)" if value.imag else re
+def _number(value: complex, error: float = 0.0) -> str:
+    re, im = format_known(value.real, error, DIGITS), format_known(abs(value.imag), error, DIGITS)
+    return re if im == "0" else f"({re} {'-' if value.imag < 0 else '+'} {im}i)"
 
 
-def _sum(coefficients: np.ndarray, names: Sequence[str]) -> str:
-    limit = NEGLIGIBLE * np.abs(coefficients).max(initial=0)
-    terms = [
-        _number(c) + f"*{name}" * (name != "1")
-        for c, name in zip(coefficients.tolist(), names, strict=True)
-        if abs(c) > limit
-    ]
+def _sum(coefficients: np.ndarray, names: Sequence[str], errors: np.ndarray | None = None) -> str:
+    """Only the digits that hold."""
+    numbers = map(_number, coefficients.tolist(), [0.0] * len(names) if errors is None else errors.tolist())
+    terms = [c + f"*{name}" * (name != "1") for c, name in zip(numbers, names, strict=True) if c != "0"]
     return " + ".join(terms).replace("+ -", "- ") or "0"
 
 
@@ -77,6 +73,7 @@ def algebra_table(algebra: Algebra) -> str:
             [heading, *map(_number, column)] for heading, column in zip(basis, matrix.T.tolist(), strict=True)
         ]
         lines += ["", *grid([[f"{printable(name)} times", *basis], *columns])]
-    for text, form in zip(algebra.reduced, algebra.normal_forms, strict=True):
-        lines += ["", f"Normal form of {printable(text)}: {_sum(form, basis)}"]
+    for k, (text, form) in enumerate(zip(algebra.reduced, algebra.normal_forms, strict=True)):
+        errors = None if algebra.normal_form_errors is None else algebra.normal_form_errors[k]
+        lines += ["", f"Normal form of {printable(text)}: {_sum(form, basis, errors)}"]
     return "\n".join([*lines, ""])

@@ -6,6 +6,7 @@ from decimal import Decimal
 from typing import Any
 
 from polysolve_cli.results import Real, Root, Solution
+from polysolve_cli.status import Status
 
 LISTS_BY_LINE = ("roots", "samples", "warnings")
 
@@ -57,7 +58,7 @@ def solution_fields(solution: Solution) -> dict[str, Any]:
     fields["bound"] = solution.bound and asdict(solution.bound)
     fields["counts"] = asdict(solution.counts)
     fields["roots"] = [_root(root, names, bool(solution.groups)) for root in solution.roots]
-    if solution.status == "infinite":
+    if solution.status == Status.INFINITE:
         fields["dimension"] = solution.dimension
         fields["samples"] = [_root(root, names, bool(solution.groups)) for root in solution.samples]
     return fields | {"warnings": [asdict(warning) for warning in solution.warnings], "seed": solution.seed}

@@ -12,7 +12,8 @@ from polysolve_cli.output.csv_output import ROOT_FIELDS, text_cell, value_cell
 from polysolve_cli.output.summary import closing_line, printable
 from polysolve_cli.output.table import GAP, format_real, pad
 from polysolve_cli.request import Label
-from polysolve_cli.results import EXIT_CODES, Solution
+from polysolve_cli.results import Solution
+from polysolve_cli.status import EXIT_CODES, Status
 
 
 class Stored(NamedTuple):
@@ -108,7 +109,7 @@ class Csv(Records):
                     for i, n in enumerate(root.values)
                 ]
         rows = rows or [[*start, *[""] * (len(self.rest) - 3)]]
-        has_news = not solution.roots or solution.status == "incomplete"
+        has_news = not solution.roots or solution.status == Status.INCOMPLETE
         notes = [closing_line(solution)] * has_news + [warning.message for warning in solution.warnings]
         return csv_output.lines([*row, text_cell(" ".join(notes))] for row in rows)
 
@@ -161,10 +162,10 @@ class Table(Records):
         return GAP.join([*map(pad, cells, self.widths), printable(note)]).rstrip() + "\n"
 
     def text(self, label: Label, solution: Solution) -> str:
-        has_counts = solution.status not in ("error", "limit", "infinite")
+        has_counts = solution.status not in (Status.ERROR, Status.LIMIT, Status.INFINITE)
         counts = [str(n) if has_counts else "" for n in (solution.counts.distinct, solution.counts.real)]
         notes = [warning.code for warning in solution.warnings]
-        if solution.status == "infinite":
+        if solution.status == Status.INFINITE:
             notes.insert(0, f"dimension {solution.dimension}")
         elif not has_counts:
             notes.insert(0, closing_line(solution))

@@ -1,6 +1,7 @@
 """An answer in one line, for people."""
 
 from polysolve_cli.results import Solution
+from polysolve_cli.status import Evidence, Status
 
 _BOUNDS = {
     "bezout": "Bézout's bound",
@@ -20,26 +21,26 @@ def plural(count: int, noun: str) -> str:
 
 
 def closing_line(solution: Solution) -> str:
-    counts, is_exact = solution.counts, solution.evidence == "modular"
+    counts, is_exact = solution.counts, solution.evidence == Evidence.MODULAR
     basis = "by an exact computation modulo primes" if is_exact else "as far as floating point can tell"
-    if solution.status in ("error", "limit"):
+    if solution.status in (Status.ERROR, Status.LIMIT):
         return (solution.message or "").splitlines()[0]
-    if solution.status == "none":
+    if solution.status == Status.NONE:
         return f"No roots, {basis}."
-    if solution.status == "infinite":
+    if solution.status == Status.INFINITE:
         shape = _SHAPES.get(solution.dimension or 0, "")
         return f"Infinitely many solutions: a set of dimension {solution.dimension}{shape}, {basis}."
 
-    noun = "least-squares point" if solution.status == "approximate" else "root"
+    noun = "least-squares point" if solution.status == Status.APPROXIMATE else "root"
     multiple = f"; {counts.found} with multiplicity" * (counts.found != counts.distinct)
     tally = f"{plural(counts.distinct, noun)} ({counts.real} real{multiple})"
     if counts.certified:
         tally += f", {'all' if counts.certified == counts.distinct else counts.certified} certified"
     if len(solution.roots) < counts.distinct:
         tally += f"; {len(solution.roots)} listed"
-    if solution.status == "approximate":
+    if solution.status == Status.APPROXIMATE:
         return f"{tally} within the tolerance."
-    if solution.status == "incomplete":
+    if solution.status == Status.INCOMPLETE:
         missing = (counts.expected or 0) - counts.found
         return f"{tally}. INCOMPLETE: " + (
             f"{missing} of {counts.expected} missing." if missing > 0 else "some may be missing."

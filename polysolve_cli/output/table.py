@@ -7,6 +7,7 @@ from rich.cells import cell_len
 
 from polysolve_cli.output.summary import closing_line, printable
 from polysolve_cli.results import Coordinate, Real, Root, Solution
+from polysolve_cli.status import Status
 
 DIGIT_CHOICES = (12, 10, 8, 6)  # fewer digits are shown if that keeps each root on one line
 GAP = "  "
@@ -17,7 +18,7 @@ def format_real(value: Real, digits: int) -> str:
     return f"{rounded:f}" if -5 <= rounded.adjusted() < digits else f"{rounded:e}".replace("e+", "e")
 
 
-def _part(value: Real, error: Real, digits: int) -> str:
+def format_known(value: Real, error: Real, digits: int) -> str:
     """Only the digits that lie above the error."""
     if value and error:
         digits = min(digits, Decimal(value).adjusted() - Decimal(error).adjusted() - 1)
@@ -26,7 +27,7 @@ def _part(value: Real, error: Real, digits: int) -> str:
 
 def _cell(value: Coordinate, error: Real, digits: int) -> tuple[str, str]:
     """The real part, and the imaginary part with its sign."""
-    re, im = _part(value.re, error, digits), _part(value.im, error, digits)
+    re, im = format_known(value.re, error, digits), format_known(value.im, error, digits)
     return re, "" if im == "0" else f" {'-' if im[0] == '-' else '+'} {im.lstrip('-')}i"
 
 
@@ -65,7 +66,7 @@ def solution_table(solution: Solution, width: int, digits: int | None, refined: 
     names = [printable(name) for name in solution.variables]
     notes = [_notes(root, solution.counts.certified > 0) for root in roots]
     # `error` is for the largest coordinate. A refined root has all these digits in each, however small.
-    errors = [0.0 if refined and solution.status != "approximate" else root.error for root in roots]
+    errors = [0.0 if refined and solution.status != Status.APPROXIMATE else root.error for root in roots]
 
     def cells(shown: int) -> list[list[tuple[str, str]]]:
         return [

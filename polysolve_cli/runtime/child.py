@@ -45,7 +45,7 @@ def main() -> None:
             job, level = pickle.load(sys.stdin.buffer)
             log.setLevel(level)
             if job.options.timeout:  # or a short limit would run out on every system while a new child loads
-                import_module("polysolve_cli.engine.answer")
+                import_module("polysolve_cli.engine.solve")
             send(channel, "started", None)
             try:
                 send(channel, "result", job.run(partial(send, channel, "partial")))

@@ -10,11 +10,13 @@ from polysolve_cli.errors import LimitError, PolysolveError
 from polysolve_cli.options import Options
 from polysolve_cli.progress import log, stage
 from polysolve_cli.request import Input
-from polysolve_cli.results import Solution
+from polysolve_cli.results import Algebra, Solution
 
 if TYPE_CHECKING:
     from polysolve_cli.language.document import Document
+    from polysolve_cli.model.space import Space
     from polysolve_cli.model.system import System
+    from polysolve_cli.sources.context import Context
 
 Publish = Callable[[Any], None]
 
@@ -35,13 +37,17 @@ class Job:
             raise LimitError("the memory ran out") from None
 
     def work(self, system: System, publish: Publish | None) -> Any:
-        from polysolve_cli.engine.answer import solve_system
+        from polysolve_cli.engine.solve import solve_system
 
         return solve_system(system, self.given.name, self.options, publish)
 
     def failure(self, error: PolysolveError) -> Solution:
         return Solution(
-            self.given.name, error.status, self.options.setting, seed=self.options.seed, message=str(error)
+            self.given.name,
+            str(error.status),
+            self.options.setting,
+            seed=self.options.seed,
+            message=str(error),
         )
 
     def _read(self) -> System:
@@ -72,15 +78,17 @@ class AlgebraJob(Job):
 
     def work(self, system: System, publish: Publish | None) -> Any:
         from polysolve_cli.engine.algebra import algebra_of
-        from polysolve_cli.engine.context import prepare
+        from polysolve_cli.engine.placing import on_a_sound_chart
         from polysolve_cli.language.binding import read_polynomial
 
-        space, context = prepare(system, self.options)
-        invertible = space.problem.nonzero_unknowns
-        reductions = {
-            text: read_polynomial(text, space.names, system, invertible) for text in self.reductions
-        }
-        return algebra_of(space, self.given.name, context, reductions)
+        def algebra(space: Space, context: Context) -> Algebra:
+            invertible = space.problem.nonzero_unknowns
+            reductions = {
+                text: read_polynomial(text, space.names, system, invertible) for text in self.reductions
+            }
+            return algebra_of(space, self.given.name, context, reductions)
+
+        return on_a_sound_chart(system, self.options, algebra)
 
 
 @dataclass(frozen=True)
@@ -89,6 +97,12 @@ class PlotJob(Job):
     image_format: str = "png"
 
     def work(self, system: System, publish: Publish | None) -> Any:
-        from polysolve_cli.output.plots.drawing import draw
+        from polysolve_cli.engine.placing import placed
+        from polysolve_cli.engine.quotients import basis_to_draw
+        from polysolve_cli.output.plots.drawing import chosen_kind, draw
 
-        return draw(system, self.given.name, self.options, self.kind, self.image_format)
+        space, _ = placed(system, self.options)
+        kind = chosen_kind(self.kind, space)
+        solution = super().work(system, None)
+        basis = basis_to_draw(system, self.options) if kind == "basis" else None
+        return draw(kind, space, solution, basis, self.image_format), solution

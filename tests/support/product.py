@@ -8,11 +8,13 @@ from pathlib import Path
 
 import numpy as np
 
-from polysolve_cli.engine.context import prepare
+from polysolve_cli.counting.exact_count import count_roots
+from polysolve_cli.engine import placing, stages
 from polysolve_cli.language.binding import bind
 from polysolve_cli.language.parsing import parse
 from polysolve_cli.options import Options
 from polysolve_cli.request import Input
+from polysolve_cli.work import finish
 
 ROOT = Path(__file__).resolve().parents[2]
 EXAMPLES = ROOT / "examples" / "systems"
@@ -57,7 +59,19 @@ def read(text, name="text", **options):
 
 
 def placed(text, **options):
-    return prepare(read(text, **options), Options(**options))
+    return placing.placed(read(text, **options), Options(**options))
+
+
+def counted(text, **options):
+    space, context = placed(text, **options)
+    return finish(count_roots(space.problem, context.random("primes"), None))
+
+
+def constructed(text, method):
+    """The problem, and its algebra by the construction that the method picks."""
+    space, context = placed(text, method=method)
+    schedule = stages.for_algebra(space.problem, context)
+    return space.problem, stages.expected_construction(schedule, space.problem, context).build()
 
 
 def assert_same_points(found, expected, tolerance=1e-12):

@@ -9,9 +9,8 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from polysolve_cli.errors import InputError
 from polysolve_cli.model.space import Space
-from polysolve_cli.normal_form.quotient import Quotient
 from polysolve_cli.output.plots.palette import COMPLEX, FAINT, REAL, marker_area
-from polysolve_cli.results import Solution
+from polysolve_cli.results import Basis, Solution
 
 MAX_PANELS = 16
 FAR_OUT = 8  # a root this many times farther out than nine in ten would squeeze the rest into a dot
@@ -83,7 +82,7 @@ def paint_residuals(figure: Figure, solution: Solution) -> None:
     figure.legend(loc="outside lower center", ncols=2, frameon=False)
 
 
-def paint_basis(figure: Figure, space: Space, quotient: Quotient, method: str) -> None:
+def paint_basis(figure: Figure, space: Space, basis: Basis) -> None:
     first_of_group = [group[0] for group in space.problem.groups]
     shown = [i for i in range(len(space.names)) if i not in first_of_group]
     if not 1 <= len(shown) <= 3:
@@ -92,9 +91,9 @@ def paint_basis(figure: Figure, space: Space, quotient: Quotient, method: str) -
         )
     flat = len(shown) < 3
     axes: Any = figure.add_subplot(projection=None if flat else "3d")
-    layers = [(quotient.basis, REAL, f"the basis that {method} chose", 1.0)]
-    if quotient.monomials is not None:
-        layers.insert(0, (quotient.monomials, FAINT, "monomials of the resultant map", 0.5 if flat else 0.35))
+    layers = [(basis.monomials, REAL, f"the basis that {basis.method} chose", 1.0)]
+    if basis.candidates is not None:
+        layers.insert(0, (basis.candidates, FAINT, "monomials of the resultant map", 0.5 if flat else 0.35))
     area = marker_area(len(layers[0][0]) // 4)
     for exponents, colour, label, opacity in layers:
         coordinates = [*exponents[:, shown].T, np.zeros(len(exponents))][: max(2, len(shown))]

@@ -1,42 +1,36 @@
 """From a System to a Solution."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 
 import numpy as np
 from flint import acb, arb, ctx
 
-from polysolve_cli.certify.found import Enclosure
-from polysolve_cli.counting.census import UnluckyChartError
+from polysolve_cli.certify.root_set import Enclosure
 from polysolve_cli.engine import notices
-from polysolve_cli.engine.context import Context, Findings, prepare
-from polysolve_cli.engine.driver import find_roots
-from polysolve_cli.engine.evidence import judge
+from polysolve_cli.engine.placing import on_a_sound_chart
 from polysolve_cli.engine.residuals import residuals
-from polysolve_cli.engine.rounding import rounded_point, upper_bound
-from polysolve_cli.kernels import balls
-from polysolve_cli.model.space import Space, place
+from polysolve_cli.engine.rounding import distance_to_printed, rounded_point, upper_bound
+from polysolve_cli.engine.search import Findings, find_roots
+from polysolve_cli.engine.verdict import verdict
+from polysolve_cli.model.space import Space
 from polysolve_cli.model.system import System
 from polysolve_cli.options import Options
 from polysolve_cli.progress import stage
 from polysolve_cli.results import Coordinate, Counts, Root, Solution
+from polysolve_cli.sources.context import Context
 
 SPARE_BITS = 80  # beyond the target, so that unscaling and measuring the rounding add nothing to the error
 
+Publish = Callable[[Solution], None]
 
-def solve_system(
-    system: System, source: str, options: Options, publish: Callable[[Solution], None] | None = None
-) -> Solution:
+
+def solve_system(system: System, source: str, options: Options, publish: Publish | None = None) -> Solution:
     """`publish` hears each partial answer, for a caller that may have to stop the work."""
-    space, context = prepare(system, options)
-    try:
-        return _solve(space, source, context, publish)
-    except UnluckyChartError:  # one time in a million; the second chart is drawn afresh
-        return _solve(place(system, context.rng, bool(options.tolerance)), source, context, publish)
+    return on_a_sound_chart(system, options, lambda space, context: _solve(space, source, context, publish))
 
 
-def _solve(
-    space: Space, source: str, context: Context, publish: Callable[[Solution], None] | None
-) -> Solution:
+def _solve(space: Space, source: str, context: Context, publish: Publish | None) -> Solution:
     problem, tolerance = space.problem, context.options.tolerance
     if tolerance and len(problem.equations) > problem.size:
         from polysolve_cli.engine.measured import find_near_roots
@@ -46,22 +40,31 @@ def _solve(
         report = (lambda partial: publish(_solution(space, partial, source, context))) if publish else None
         findings = find_roots(problem, context, report)
     with stage("rounding and sorting", f"{len(findings.roots)} roots"):
-        return _solution(space, findings, source, context)
+        solution = _solution(space, findings, source, context)
+    if not solution.dimension:
+        return solution
+    if publish:
+        publish(solution)
+    from polysolve_cli.engine.samples import sample_points
+
+    samples = _printed(space, sample_points(problem, solution.dimension, context.within("samples")), context)
+    return replace(solution, samples=tuple(replace(sample, certified=False) for sample in samples))
 
 
 def _solution(space: Space, findings: Findings, source: str, context: Context) -> Solution:
     options = context.options
-    verdict = judge(findings, options.refine)
-    roots = _printed(space, findings.roots, context)
+    outcome = verdict(findings.roots, findings.facts, options.refine)
+    enclosures = [] if outcome.dimension else list(findings.roots)  # an infinite set's points are not listed
+    roots = _printed(space, enclosures, context)
     warnings = [
         *space.system.warnings,
         *([findings.obstacle] if findings.obstacle else []),
-        *notices.hints(space, verdict.status, options),
+        *notices.hints(space, outcome.status, options),
         *notices.about_printing(roots, options),
-        *notices.about_rounding(space, findings.roots, options),
+        *notices.about_rounding(space, enclosures, options),
     ]
     counts = Counts(
-        expected=verdict.expected,
+        expected=outcome.expected,
         found=sum(root.multiplicity for root in roots),
         distinct=len(roots),
         real=sum(root.real for root in roots),
@@ -73,18 +76,17 @@ def _solution(space: Space, findings: Findings, source: str, context: Context) -
         roots = [root for root in roots if all(value.re > 0 for value in root.values.values())]
     return Solution(
         source=source,
-        status=verdict.status,
+        status=str(outcome.status),
         setting=space.system.setting,
         variables=space.names,
-        evidence=verdict.evidence,
+        evidence=str(outcome.evidence),
         counts=counts,
         roots=tuple(roots),
         warnings=tuple(warnings),
         seed=options.seed,
-        bound=verdict.bound,
+        bound=outcome.bound,
         groups=space.group_names,
-        dimension=findings.census.dimension if findings.census and verdict.status == "infinite" else None,
-        samples=tuple(_printed(space, findings.samples, context)),
+        dimension=outcome.dimension,
     )
 
 
@@ -120,4 +122,4 @@ def _rounded(space: Space, root: Enclosure, options: Options) -> tuple[list[Coor
         if not any(raw[i].is_zero() for i in leading):
             shown = [z.mid() for z in space.user_point(raw, leading)]
     coordinates, point = rounded_point(shown, options.digits)
-    return coordinates, point, balls.norm(map(acb.__sub__, enclosed, point))
+    return coordinates, point, distance_to_printed(enclosed, coordinates, point, options.digits)

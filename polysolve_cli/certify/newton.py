@@ -13,14 +13,18 @@ NEGLIGIBLE = 1e-14
 PLAUSIBLE = 1e-7
 
 
-def isolate_in_doubles(system: SquareSystem, starts: np.ndarray) -> tuple[list[Box | None], np.ndarray]:
-    """Return a box or None for each start, and where Newton's method took it."""
-    points = floating.newton(system.floating, starts, DOUBLE_STEPS)
+def refined_in_doubles(system: SquareSystem, starts: np.ndarray) -> np.ndarray:
+    """Where Newton's method takes each of the (count, n) starts."""
+    return floating.newton(system.floating, starts, DOUBLE_STEPS)
+
+
+def isolate_in_doubles(system: SquareSystem, points: np.ndarray) -> list[Box | None]:
+    """A certified box or None for each refined point."""
     limit = NEGLIGIBLE * floating.scale_of(points)[:, None]
     centres = np.where(np.abs(points) < limit, 0, points)
     nearly_real = (np.abs(centres.imag) < limit).all(axis=1)
     centres[nearly_real] = centres[nearly_real].real
-    return certify_doubles(system, centres), points
+    return certify_doubles(system, centres)
 
 
 def is_plausible(system: SquareSystem, points: np.ndarray) -> np.ndarray:

@@ -1,6 +1,6 @@
 """The long version of the property tests: hunts for a false answer among thousands of planted systems.
 
-usage: python -m benchmarks.hunt [FIRST_SEED] [SEEDS]
+usage: python -m tests.hunt [FIRST_SEED] [SEEDS]
 """
 
 import sys

@@ -1,6 +1,6 @@
 """Coverage-guided fuzzing of the readers: any bytes give a system or a clean error, and soon.
 
-usage: python -m benchmarks.fuzz -max_total_time=600
+usage: python -m tests.fuzz -max_total_time=600
 """
 
 import sys
@@ -18,8 +18,8 @@ with atheris.instrument_imports(include=["polysolve_cli"]):
     from polysolve_cli.options import Options
     from polysolve_cli.request import Input
 
-from benchmarks.systems import EXAMPLES
 from tests.support.dialects import SAMPLES
+from tests.support.product import EXAMPLES
 
 
 def read(data):

@@ -1,4 +1,4 @@
-"""Families of systems for benchmarks and tests. A polynomial maps exponents to a Fraction or an int."""
+"""Dense, Katsura and cyclic systems of any size. A polynomial maps exponents to a Fraction or an int."""
 
 import itertools
 import random
@@ -7,7 +7,7 @@ from decimal import Decimal
 from fractions import Fraction
 from pathlib import Path
 
-EXAMPLES = Path(__file__).resolve().parent.parent / "examples" / "systems"
+EXAMPLES = Path(__file__).resolve().parent / "systems"
 
 
 def random_polynomial(support, rng):

@@ -1,0 +1,122 @@
+"""The one way from a proposal to a root."""
+
+from collections.abc import Iterable, Iterator
+from functools import cached_property
+
+import numpy as np
+
+from polysolve_cli.certify import ties
+from polysolve_cli.certify.krawczyk import Box
+from polysolve_cli.certify.proposals import (
+    ClusterCentres,
+    FactorRoots,
+    Points,
+    PrecisePoints,
+    Proposal,
+    RepeatedEstimates,
+    Sharpening,
+    TieCounts,
+)
+from polysolve_cli.certify.root_set import Enclosure, RootSet, distinct
+from polysolve_cli.certify.simple_roots import SimpleRoots
+from polysolve_cli.counting.facts import Facts, Multiplicities, Pivots
+from polysolve_cli.kernels import balls
+from polysolve_cli.kernels.balls import FIRST_BITS
+from polysolve_cli.model.problem import Problem
+from polysolve_cli.progress import stage
+
+Candidate = tuple[Box | None, Box, int]  # a multiple root's box if it has one, its start, its multiplicity
+
+
+class Certifier:
+    def __init__(self, problem: Problem, target_bits: int, rng: np.random.Generator) -> None:
+        self.problem, self.target_bits, self.rng = problem, target_bits, rng
+
+    @cached_property
+    def _simple(self) -> SimpleRoots:
+        """Made on first use: a problem with too few equations has no isolated roots to confirm."""
+        return SimpleRoots(self.problem, self.rng)
+
+    def certify(self, proposal: Proposal, roots: RootSet, facts: Facts) -> tuple[RootSet, np.ndarray | None]:
+        """Return the roots with what holds of the proposal; for Points, also those that only seem roots."""
+        bits = (
+            FIRST_BITS + max(self.problem.degrees) if self.problem.is_square else self._decisive_bits(facts)
+        )
+        match proposal:
+            case Points(starts):
+                confirmed, unconfirmed = self._simple.from_doubles(starts, bits)
+                return roots.with_simple(confirmed), unconfirmed
+            case PrecisePoints():
+                confirmed = self._simple.from_balls(proposal._replace(bits=max(bits, proposal.bits)))
+                return roots.with_simple(confirmed), None
+            case Sharpening():
+                return self._sharpened(roots, max(bits, proposal.bits), proposal.of_all), None
+            case TieCounts(counts):
+                return ties.decided(roots, self.problem, counts), None
+            case ClusterCentres():
+                bits = self._decisive_bits(facts) + 2 * self.target_bits
+                return self._with_multiple(roots, self._at_centres(proposal, bits), bits, facts), None
+            case RepeatedEstimates():
+                return self._with_multiple(roots, _repeated(proposal), proposal.bits, facts), None
+            case FactorRoots():
+                bits = max((points.bits for _, _, points in proposal.factors), default=bits)
+                return self._with_multiple(roots, self._of_factors(proposal), bits, facts), None
+
+    def _decisive_bits(self, facts: Facts) -> int:
+        """The least precision at which equations that seem to hold are taken to hold."""
+        pivots = facts.established(Pivots)
+        return (
+            FIRST_BITS
+            + 4 * self.problem.height
+            + max(self.problem.degrees)
+            + (2 * pivots.bits if pivots else 0)
+        )
+
+    def _sharpened(self, roots: RootSet, bits: int, of_all: bool) -> RootSet:
+        enclosures = list(roots)
+        due = [
+            k
+            for k, root in enumerate(roots.simple)
+            if root.bits < bits and (of_all or not root.is_resolved(self.target_bits))
+        ]
+        if not due:
+            return roots
+        for k, root in zip(due, self._simple.sharpened([enclosures[k] for k in due], bits), strict=True):
+            enclosures[k] = root
+        return roots.narrowed(enclosures)
+
+    def _with_multiple(
+        self, roots: RootSet, candidates: Iterable[Candidate], bits: int, facts: Facts
+    ) -> RootSet:
+        multiplicities, confirmed = facts.established(Multiplicities), []
+        if not multiplicities:
+            return roots
+        for box, start, multiplicity in candidates:
+            if not (box and self._simple.may_solve(box, bits)):
+                return roots
+            confirmed.append(Enclosure(box, start, multiplicity))
+        return roots.with_multiple(confirmed, multiplicities.pattern)
+
+    def _at_centres(self, proposal: ClusterCentres, bits: int) -> Iterator[Candidate]:
+        from polysolve_cli.certify.deflation import refine_multiple
+        from polysolve_cli.certify.multiple_roots import rational_root
+
+        for centre, multiplicity in proposal.centres:
+            box = rational_root(self.problem, centre, bits)
+            if not box and proposal.may_deflate:
+                with stage("deflation", f"multiplicity {multiplicity}"):
+                    box = refine_multiple(self.problem, centre, bits, self.rng)
+            yield box, tuple(balls.from_doubles(centre)), multiplicity
+
+    def _of_factors(self, proposal: FactorRoots) -> Iterator[Candidate]:
+        for factor, multiplicity, points in proposal.factors:
+            # A factor's root at a pole is no root of the problem, and is dropped here.
+            confirmed = SimpleRoots(self.problem.with_conditions([factor]), self.rng).from_balls(points)
+            yield from ((root.box, root.start, multiplicity) for root in distinct(confirmed))
+
+
+def _repeated(proposal: RepeatedEstimates) -> Iterator[Candidate]:
+    from polysolve_cli.certify.multiple_roots import stayed_put
+
+    for point, multiplicity in proposal.current:
+        yield stayed_put(point, multiplicity, proposal.previous, proposal.bits), tuple(point), multiplicity

@@ -1,0 +1,66 @@
+"""What may be put to the certifier. A proposal claims nothing: a false one only costs time."""
+
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+from flint import acb
+
+from polysolve_cli.model.polynomials import Polynomial
+
+Estimates = list[tuple[list[acb], int]]  # points, each with its multiplicity
+
+
+class Points(NamedTuple):
+    """Starts for simple roots, in (count, unknowns) doubles. One of a conjugate pair is enough."""
+
+    starts: np.ndarray
+
+
+class PrecisePoints(NamedTuple):
+    """The same in balls, to be refined at so many bits or more."""
+
+    starts: np.ndarray
+    bits: int = 0
+    patience: int = 2  # Newton steps that may fail to converge fast, as they do near a cluster
+
+
+class ClusterCentres(NamedTuple):
+    """Every multiple root, in doubles, with its multiplicity."""
+
+    centres: Sequence[tuple[np.ndarray, int]]
+    may_deflate: bool  # otherwise only rational roots are worth confirming from doubles
+
+
+class RepeatedEstimates(NamedTuple):
+    """Every multiple root, as computed with so many bits, and as computed before with about half."""
+
+    current: Estimates
+    previous: Estimates
+    bits: int
+
+
+class FactorRoots(NamedTuple):
+    """Every multiple root of one equation in one unknown, as the simple roots of its exact factors."""
+
+    factors: Sequence[tuple[Polynomial, int, PrecisePoints]]  # each with its multiplicity
+
+
+class Sharpening(NamedTuple):
+    """Smaller boxes for the simple roots: for all, or for those that are not resolved."""
+
+    bits: int
+    of_all: bool = False
+
+
+# The roots at which these unknowns are all zero; or with None, those whose conjugates are roots too.
+Tie = frozenset[int] | None
+
+
+class TieCounts(NamedTuple):
+    """How many distinct roots have each tie, exactly. Only for a set of roots that lacks none."""
+
+    counts: Mapping[Tie, int]
+
+
+Proposal = Points | PrecisePoints | ClusterCentres | RepeatedEstimates | FactorRoots | Sharpening | TieCounts

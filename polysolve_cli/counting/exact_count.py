@@ -1,0 +1,78 @@
+"""The dimension, the count and the multiplicities, from Gröbner bases modulo random primes that agree."""
+
+import numpy as np
+
+from polysolve_cli.counting.facts import Assumption, Count, Multiplicities, Pivots
+from polysolve_cli.errors import LimitError, UnluckyChartError
+from polysolve_cli.groebner import replay
+from polysolve_cli.groebner.trace import Trace, learn
+from polysolve_cli.kernels.balls import FIRST_BITS
+from polysolve_cli.model.problem import Problem
+from polysolve_cli.status import Evidence
+from polysolve_cli.work import Work, free_of_charge
+
+MAX_PRIMES = 6  # two disagree about once in a million systems; six would mean a defect, not bad luck
+CHARPOLY_SECONDS = 2e-9  # times δ³
+# With constants that may obey a hidden relation a pivot may be zero, which no precision would show.
+DOUBLINGS_IN_DOUBT = 5
+
+
+def count_roots(problem: Problem, rng: np.random.Generator, max_memory: int | None) -> Work[Count]:
+    """Two different primes must agree; in a projective setting, on two different charts."""
+    agreeing: dict[tuple[int, int], list[Trace]] = {}
+    primes: list[int] = []
+    for attempt in range(MAX_PRIMES):
+        # Another chart for every other prime shows that the problem's own chart loses no root.
+        variant = problem.with_new_charts(rng) if attempt % 2 and problem.groups else problem
+        work = learn(variant, rng, max_memory, primes)
+        # Once one prime is through, the next is known to be within reach, and all else can wait for it.
+        trace = yield from free_of_charge(work) if attempt else work
+        primes.append(trace.basis.prime)
+        traces = agreeing.setdefault((trace.dimension, len(trace.standard)), [])
+        traces.append(trace)
+        own = [t for t in traces if t.problem is problem]
+        if len(traces) >= 2 and not own:
+            raise UnluckyChartError("the random chart loses a root: try another --seed")
+        if len(traces) >= 2 and (not problem.groups or len(own) < len(traces)):
+            return Count(
+                trace.dimension,
+                len(trace.standard),
+                (*own, *(t for t in traces if t.problem is not problem)),
+                evidence=Evidence.MODULAR if trace.is_faithful else Evidence.NUMERICAL,
+                assumes=frozenset() if trace.is_faithful else frozenset([Assumption.GENERIC_CONSTANTS]),
+            )
+    raise LimitError("the counts modulo different primes do not agree")
+
+
+def count_multiplicities(count: Count, rng: np.random.Generator) -> Work[Multiplicities]:
+    """A collision modulo a prime can only merge roots, so the finest pattern is the true one."""
+    patterns = []
+    for trace in count.traces:
+        yield CHARPOLY_SECONDS * count.roots**3
+        patterns.append(trace.pattern(rng))
+        if set(patterns[-1]) <= {1}:
+            break
+    finest = max(patterns, key=lambda pattern: sum(pattern.values()))
+    return Multiplicities(finest, evidence=count.evidence, assumes=count.assumes)
+
+
+def check_pivots(count: Count) -> Work[Pivots | None]:
+    """None if some pivot may be zero at every precision tried."""
+    # Faithful residues have the true pivots, but a term may vanish modulo one prime by chance: either trace
+    # will do. Otherwise each must hold, since the two may differ in their charts.
+    must_hold = [[trace] for trace in count.traces] if count.assumes else [list(count.traces)]
+    last_bits = (FIRST_BITS + count.traces[0].problem.height) << (
+        DOUBLINGS_IN_DOUBT if count.assumes else replay.MAX_DOUBLINGS
+    )
+    bits = FIRST_BITS
+    for choices in must_hold:
+        while True:
+            trace = choices[bits.bit_length() % len(choices)]
+            yield replay.seconds(trace, bits)
+            try:
+                replay.in_balls(trace, bits, enclose=True)
+                break
+            except ZeroDivisionError:
+                if (bits := 2 * bits) > last_bits:
+                    return None
+    return Pivots(bits, evidence=Evidence.MODULAR)

@@ -1,0 +1,108 @@
+"""What is known of a problem's roots besides the roots themselves. Each fact says on what it rests."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from enum import Enum, auto
+from typing import TYPE_CHECKING, TypeVar
+
+from polysolve_cli.results import Bound
+from polysolve_cli.status import Evidence
+
+if TYPE_CHECKING:
+    from polysolve_cli.groebner.trace import Trace
+
+
+class Assumption(Enum):
+    # The constants obey no relation that bears on the roots, beyond those that their residues obey.
+    GENERIC_CONSTANTS = auto()
+
+
+@dataclass(frozen=True, kw_only=True)
+class Fact:
+    """While an assumption is open, the fact may guide the search but decides nothing."""
+
+    evidence: Evidence
+    assumes: frozenset[Assumption] = frozenset()
+
+
+@dataclass(frozen=True)
+class RootBound(Fact):
+    """A square problem's solutions have at most this many connected components, if the bound is positive."""
+
+    bound: Bound
+
+
+class BezoutBound(RootBound):
+    """From the degrees, or the degrees in each group."""
+
+
+class BernsteinBound(RootBound):
+    """From the Newton polytopes, with the origin added unless roots are sought in the torus."""
+
+
+class TorusBound(RootBound):
+    """From the Newton polytopes as they are. It speaks only of the solutions with no zero coordinate."""
+
+
+@dataclass(frozen=True)
+class OffTorusCount(Fact):
+    """So many distinct solutions have a zero coordinate."""
+
+    distinct: int
+
+
+@dataclass(frozen=True)
+class Count(Fact):
+    dimension: int  # −1 if there is no solution
+    roots: int  # with multiplicity; 0 unless the dimension is 0
+    traces: tuple[Trace, ...] = field(default=(), repr=False)  # that agree; those on the own chart come first
+
+
+@dataclass(frozen=True)
+class Multiplicities(Fact):
+    pattern: Mapping[int, int]  # {multiplicity: number of roots}
+
+    @property
+    def distinct(self) -> int:
+        return sum(self.pattern.values())
+
+
+@dataclass(frozen=True)
+class Pivots(Fact):
+    """At the true constants no pivot of the count's Gröbner basis is zero, as balls of so many bits show.
+
+    That settles GENERIC_CONSTANTS. And a system that misses having more roots by 2^−k has a pivot that
+    cancels about k bits, so `bits` measures how narrowly a point can miss being a root.
+    """
+
+    bits: int
+
+
+@dataclass(frozen=True)
+class Regularity(Fact):
+    degree: int
+
+
+@dataclass(frozen=True)
+class MeasuredData(Fact):
+    """The roots are least-squares points, which nothing counts."""
+
+    is_every_start_tried: bool
+
+
+Kind = TypeVar("Kind", bound=Fact)
+
+
+class Facts(tuple[Fact, ...]):
+    """At most one of each kind."""
+
+    def guide(self, kind: type[Kind]) -> Kind | None:
+        """The fact of this kind, whatever it assumes."""
+        return next((fact for fact in self if isinstance(fact, kind)), None)
+
+    def established(self, kind: type[Kind]) -> Kind | None:
+        """The fact of this kind, if it leaves no assumption open."""
+        fact, settled = self.guide(kind), {Assumption.GENERIC_CONSTANTS} if self.guide(Pivots) else set()
+        return fact if fact and fact.assumes <= settled else None

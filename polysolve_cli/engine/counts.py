@@ -1,0 +1,86 @@
+"""The stages that establish facts. Each runs only when another stage, or a command, needs its fact."""
+
+from collections.abc import Iterable
+
+from polysolve_cli.certify.certifier import Certifier
+from polysolve_cli.counting import bounds
+from polysolve_cli.counting.facts import (
+    BernsteinBound,
+    BezoutBound,
+    Count,
+    Facts,
+    Multiplicities,
+    Pivots,
+    Regularity,
+    RootBound,
+    TorusBound,
+)
+from polysolve_cli.engine.schedule import Schedule, Stage
+from polysolve_cli.model.problem import Problem
+from polysolve_cli.sources.context import Context
+from polysolve_cli.sources.steps import Needs, Steps, await_count
+from polysolve_cli.status import Evidence
+
+# What it costs to begin an exact count. Beside a construction of under a second, it is therefore not begun.
+SET_UP_SECONDS = 0.015
+
+
+def schedule_with_counts(
+    problem: Problem, context: Context, others: Iterable[Stage] = (), look_ahead: float = 1
+) -> Schedule:
+    """A schedule with these stages beside the counting ones. It knows Bézout's bound from the start."""
+    stages = [
+        *others,
+        Stage("mixed volume", _mixed_volume(problem, BernsteinBound), BernsteinBound),
+        Stage(
+            "mixed volume", _mixed_volume(problem.with_nonzero(range(problem.size)), TorusBound), TorusBound
+        ),
+        Stage("exact count", _count(problem, context), Count),
+        Stage("check of the pivots", _pivots(), Pivots),
+        Stage("count of the multiplicities", _multiplicities(context), Multiplicities),
+        Stage("regularity", _regularity(problem, context), Regularity),
+    ]
+    bezout = bounds.bezout(problem)
+    facts = Facts([BezoutBound(bezout, evidence=Evidence.PROVED)] if bezout else [])
+    return Schedule(
+        stages, Certifier(problem, context.target_bits, context.random("certifier")), facts, look_ahead
+    )
+
+
+def _mixed_volume(problem: Problem, kind: type[RootBound]) -> Steps:
+    if bound := (yield from bounds.bernstein(problem)):
+        yield kind(bound, evidence=Evidence.PROVED)
+
+
+def _count(problem: Problem, context: Context) -> Steps:
+    yield SET_UP_SECONDS
+    from polysolve_cli.counting.exact_count import count_roots
+
+    yield (yield from count_roots(problem, context.random("primes"), context.options.max_memory))
+
+
+def _pivots() -> Steps:
+    if count := (yield Needs(Count)).facts.guide(Count):
+        from polysolve_cli.counting.exact_count import check_pivots
+
+        if pivots := (yield from check_pivots(count)):
+            yield pivots
+
+
+def _multiplicities(context: Context) -> Steps:
+    count = (yield from await_count()).facts.guide(Count)
+    if count and count.dimension <= 0:
+        from polysolve_cli.counting.exact_count import count_multiplicities
+
+        yield (yield from count_multiplicities(count, context.random("multiplicities")))
+
+
+def _regularity(problem: Problem, context: Context) -> Steps:
+    """Only for one projective factor, with no denominators. It has no check for constants in doubt."""
+    count = (yield Needs(Count)).facts.guide(Count)
+    if count and count.dimension <= 0 and not count.assumes:
+        from polysolve_cli.counting.regularity import regularity
+
+        yield (
+            yield from regularity(problem, count, context.random("regularity"), context.options.max_memory)
+        )

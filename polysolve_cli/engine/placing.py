@@ -1,0 +1,27 @@
+"""What every command does first: put the system in its setting, on a random chart."""
+
+from collections.abc import Callable
+from typing import TypeVar
+
+from polysolve_cli.errors import UnluckyChartError
+from polysolve_cli.model.space import Space, place
+from polysolve_cli.model.system import System
+from polysolve_cli.options import Options
+from polysolve_cli.progress import stage
+from polysolve_cli.sources.context import Context
+
+Result = TypeVar("Result")
+
+
+def placed(system: System, options: Options, chart: int = 0) -> tuple[Space, Context]:
+    with stage("scaling"):
+        context = Context.of(system, options).within(f"chart {chart}")
+        return place(system, context.random("chart"), bool(options.tolerance)), context
+
+
+def on_a_sound_chart(system: System, options: Options, work: Callable[[Space, Context], Result]) -> Result:
+    """One time in a million a chart loses a root, and the work starts again on another."""
+    try:
+        return work(*placed(system, options))
+    except UnluckyChartError:
+        return work(*placed(system, options, chart=1))

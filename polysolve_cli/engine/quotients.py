@@ -1,0 +1,134 @@
+"""The quotient algebra of a problem, checked before it is handed out."""
+
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+from flint import ctx
+
+from polysolve_cli.certify.root_set import RootSet
+from polysolve_cli.counting.exact_count import MAX_PRIMES
+from polysolve_cli.counting.facts import Count, Pivots
+from polysolve_cli.engine import stages
+from polysolve_cli.engine.placing import on_a_sound_chart
+from polysolve_cli.engine.schedule import Schedule
+from polysolve_cli.engine.search import HIDDEN_RELATION
+from polysolve_cli.engine.verdict import verdict
+from polysolve_cli.errors import InfiniteError, LimitError, UnsuitableError
+from polysolve_cli.groebner import replay
+from polysolve_cli.groebner.trace import Trace, learn
+from polysolve_cli.kernels.balls import FIRST_BITS
+from polysolve_cli.model.problem import Problem
+from polysolve_cli.model.space import Space
+from polysolve_cli.model.system import System
+from polysolve_cli.normal_form.quotient import Quotient
+from polysolve_cli.normal_form.standard_basis import precise_matrices
+from polysolve_cli.options import NUMERICAL_METHODS, Method, Options
+from polysolve_cli.results import Basis
+from polysolve_cli.sources.context import Context
+from polysolve_cli.sources.steps import Knowledge, Needs
+from polysolve_cli.status import Status
+from polysolve_cli.work import finish
+
+# Up to this effort the standard monomials serve as the basis: they are what people expect, and their
+# matrices come out correctly rounded. Larger systems get the paper's better conditioned basis.
+STANDARD_BASIS_SECONDS = 0.07
+AGREEMENT = 1e-15  # between two roundings of the same number
+
+
+class Pivoted(NamedTuple):
+    """An algebra from a numerical construction, and all its roots."""
+
+    quotient: Quotient
+    roots: RootSet
+
+
+def find_algebra(schedule: Schedule, problem: Problem, context: Context) -> Pivoted | Count:
+    """A numerical construction that has led to every root; or else the count, whose basis is standard."""
+
+    def is_checked(known: Knowledge) -> bool:
+        outcome = verdict(known.roots, known.facts)
+        return (
+            outcome.lacks_no_root and known.quotient is not None and known.quotient.size == outcome.expected
+        )
+
+    method = context.options.method
+    if method is Method.AUTO:
+        schedule.establish(Needs(Count, STANDARD_BASIS_SECONDS))
+    if not (schedule.known.facts.guide(Count) and exact_count(schedule)):
+        stages.refuse_if_hopeless(schedule, problem, context)
+        schedule.run(is_checked)
+        if schedule.known.quotient and is_checked(schedule.known):
+            return Pivoted(schedule.known.quotient, schedule.known.roots)
+    if method in NUMERICAL_METHODS:
+        raise UnsuitableError(f"--method {method} does not suit this system: leave the option out")
+    if not (count := exact_count(schedule)):
+        limits = (failure for failure in schedule.failures if isinstance(failure, LimitError))
+        raise next(limits, UnsuitableError(HIDDEN_RELATION.message))
+    if (outcome := verdict(RootSet(), schedule.known.facts)).status is Status.INFINITE:
+        raise InfiniteError(
+            f"the solutions form a set of dimension {outcome.dimension}, so the algebra has no finite basis"
+        )
+    return count
+
+
+def exact_count(schedule: Schedule) -> Count | None:
+    """With whatever it assumes checked; None if that fails."""
+    schedule.establish(Needs(Count))
+    if not schedule.known.facts.established(Count):
+        schedule.establish(Needs(Pivots))
+    return schedule.known.facts.established(Count)
+
+
+def from_precise_matrices(
+    count: Count, context: Context, rounded: Callable[[list[np.ndarray]], np.ndarray | None]
+) -> np.ndarray:
+    """Enclose the matrices in the standard basis ever more tightly, until `rounded` makes doubles of them.
+
+    A term that vanishes modulo one prime by chance would be taken for zero, so two primes must agree.
+    """
+    bits, results = FIRST_BITS, list[np.ndarray]()
+    for trace in _own_traces(count, context):
+        while (result := _attempt(trace, bits, rounded)) is None:
+            if (bits := 2 * bits) > FIRST_BITS << replay.MAX_DOUBLINGS:
+                raise LimitError(f"the algebra's entries cancel more than {bits // 2:,} bits")
+        if any(other.shape == result.shape and np.allclose(other, result, AGREEMENT, 0) for other in results):
+            return result
+        results.append(result)
+    raise LimitError("the matrices from different primes do not agree")
+
+
+def _attempt(
+    trace: Trace, bits: int, rounded: Callable[[list[np.ndarray]], np.ndarray | None]
+) -> np.ndarray | None:
+    with suppress(ZeroDivisionError), ctx.workprec(bits):
+        matrices = precise_matrices(trace, replay.in_balls(trace, bits, enclose=True), bits)
+        return rounded(matrices[: trace.problem.size])
+    return None
+
+
+def _own_traces(count: Count, context: Context) -> Iterator[Trace]:
+    """Those of the count on the problem's own chart, and then new ones."""
+    problem, rng = count.traces[0].problem, context.random("further primes")
+    own = [trace for trace in count.traces if trace.problem is problem]
+    yield from own
+    while len(own) < MAX_PRIMES:
+        own.append(finish(learn(problem, rng, context.options.max_memory, [t.basis.prime for t in own])))
+        yield own[-1]
+
+
+def basis_to_draw(system: System, options: Options) -> Basis:
+    """By default the one that pivoting chooses, where the paper's construction suits the system."""
+
+    def basis(space: Space, context: Context) -> Basis:
+        found = find_algebra(stages.for_algebra(space.problem, context), space.problem, context)
+        if isinstance(found, Count):
+            return Basis(Method.GROEBNER, found.traces[0].standard, None)
+        return Basis(found.quotient.method, found.quotient.basis, found.quotient.monomials)
+
+    if options.method is Method.AUTO:
+        with suppress(UnsuitableError):
+            return on_a_sound_chart(system, replace(options, method=Method.LU), basis)
+    return on_a_sound_chart(system, options, basis)

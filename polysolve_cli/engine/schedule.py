@@ -1,0 +1,172 @@
+"""Shares the work among stages, in slices that double.
+
+Every stage may spend up to a horizon. Among those that can afford their next step the cheapest goes, and when
+none can, the horizon doubles. So no stage starves another by more than a constant factor. A stage is resumed
+where it stopped and never started again, so none that failed runs twice.
+"""
+
+import time
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from polysolve_cli.certify.certifier import Certifier
+from polysolve_cli.counting.facts import Fact, Facts
+from polysolve_cli.errors import LimitError, PolysolveError, UnsuitableError
+from polysolve_cli.normal_form.quotient import Quotient
+from polysolve_cli.progress import announce, log
+from polysolve_cli.sources.steps import Changes, Event, Knowledge, Needs, Steps
+from polysolve_cli.work import Work
+
+FIRST_HORIZON = 0.125  # seconds; most small systems are done within it
+GROWTH_OF_DOUBT = 8  # with each construction that is tried in vain, the look-ahead grows by this factor
+
+Goal = Callable[[Knowledge], bool]
+
+
+@dataclass(eq=False)
+class Stage:
+    name: str
+    steps: Steps
+    gives: type[Fact] | None = None  # such a stage runs only while another one needs its fact
+    is_construction: bool = False  # it may reach a bound, and so make all counting needless
+    # The rest is the schedule's.
+    cost: float = 0.0  # of its next step
+    spent: float = 0.0
+    awaits: Needs | Changes | None = None
+    has_started: bool = False
+    has_ended: bool = False
+    clock: float = 0.0  # real seconds, for the log alone
+
+
+class Schedule:
+    """The work on one problem. It alone holds what is known, and only the certifier adds roots to that."""
+
+    def __init__(
+        self, stages: Iterable[Stage], certifier: Certifier, facts: Facts, look_ahead: float = 1
+    ) -> None:
+        """While a construction awaits its turn, counting gets `look_ahead` as its share of the horizon."""
+        self.stages, self.certifier, self.look_ahead = list(stages), certifier, look_ahead
+        self.known = Knowledge(facts=facts)
+        self.failures: list[PolysolveError] = []  # why stages gave up, in order
+        self._givers = {stage.gives: stage for stage in self.stages if stage.gives}
+        self._horizon = FIRST_HORIZON
+        self._current: Stage | None = None
+
+    def run(self, goal: Goal, on_pause: Callable[[], None] = lambda: None) -> None:
+        """Until the goal is met or no stage can go on. `on_pause` is called before each step with a cost."""
+        self._drive(self.steps(goal), on_pause)
+
+    def establish(self, need: Needs) -> None:
+        """Run only what leads to this fact."""
+        self._drive(self.steps_for(need), lambda: None)
+
+    def steps(self, goal: Goal) -> Work[None]:
+        """`run` as resumable work, so that a stage may have a schedule of its own."""
+        return self._steps(goal, [stage for stage in self.stages if not stage.gives])
+
+    def steps_for(self, need: Needs) -> Work[None]:
+        def waiting() -> Steps:
+            yield need
+
+        return self._steps(lambda _: False, [Stage(need.kind.__name__, waiting())])
+
+    def _drive(self, work: Work[None], on_pause: Callable[[], None]) -> None:
+        announced = None
+        with np.errstate(all="ignore"):  # overflow and NaN make a point fail its test, and need no warning
+            for cost in work:
+                if cost:
+                    on_pause()
+                # A step may have announced parts of its own, and after any news it is not the same step.
+                if cost and self._current and announced != (self._current, self.known):
+                    announced = self._current, self.known
+                    announce(self._current.name)
+        for stage in self.stages:
+            if stage.spent and stage.gives and not self.known.facts.guide(stage.gives):
+                self._log_time(stage, f"{stage.name}, unfinished")
+
+    def _steps(self, goal: Goal, drivers: list[Stage]) -> Work[None]:
+        judged = None
+        while self.known is judged or not goal(judged := self.known):
+            ready = list(dict.fromkeys(filter(None, map(self._next_for, drivers))))
+            if not ready:
+                return
+            stage = self._current = self._choose(ready)
+            yield stage.cost
+            self._advance(stage)
+
+    def _next_for(self, stage: Stage) -> Stage | None:
+        """The stage that must move for this one to get on: itself, one whose fact it needs, or none."""
+        match stage.awaits:
+            case _ if stage.has_ended:
+                return None
+            case Changes(seen) if seen.roots is self.known.roots and seen.facts is self.known.facts:
+                return None
+            case Needs(kind, seconds) if not self.known.facts.guide(kind) and (
+                giver := self._givers.get(kind)
+            ):
+                is_affordable = giver.spent + giver.cost <= seconds
+                return (is_affordable and self._next_for(giver)) or stage
+        return stage
+
+    def _choose(self, ready: list[Stage]) -> Stage:
+        share = 1.0
+        if any(stage.is_construction for stage in ready):
+            tried = sum(stage.is_construction and stage.spent > 0 for stage in self.stages)
+            share = min(1.0, self.look_ahead * GROWTH_OF_DOUBT**tried)
+
+        def is_due(stage: Stage) -> bool:
+            return not stage.cost or stage.spent + stage.cost <= self._horizon * (share if stage.gives else 1)
+
+        while not (due := list(filter(is_due, ready))):
+            self._horizon *= 2
+        return min(due, key=lambda stage: stage.cost)
+
+    def _advance(self, stage: Stage) -> None:
+        stage.spent, stage.cost, stage.awaits = stage.spent + stage.cost, 0.0, None
+        start, event = time.perf_counter(), None
+        try:
+            event = stage.steps.send(self.known) if stage.has_started else next(stage.steps)
+            stage.has_started = True
+            self._take(event, stage)
+        except StopIteration:
+            stage.has_ended = True
+        except (UnsuitableError, LimitError, np.linalg.LinAlgError, MemoryError) as error:
+            stage.has_ended = True
+            self.failures.append(_as_failure(error))
+            log.info("%s falls short: %s", stage.name, self.failures[-1])
+        stage.clock += time.perf_counter() - start
+        if isinstance(event, Fact):
+            self._log_time(stage, stage.name)
+
+    def _take(self, event: Event, stage: Stage) -> None:
+        known = self.known
+        match event:
+            case float() | int():
+                stage.cost = event
+            case Needs() | Changes():
+                stage.awaits = event
+            case Fact():
+                self.known = replace(known, facts=Facts((*known.facts, event)))
+            case Quotient():
+                self.known = replace(known, quotient=event)
+            case _:
+                roots, unconfirmed = self.certifier.certify(event, known.roots, known.facts)
+                if unconfirmed is not None:
+                    self.known = replace(known, roots=roots, unconfirmed=unconfirmed)
+                elif roots is not known.roots:
+                    self.known = replace(known, roots=roots)
+
+    def _log_time(self, stage: Stage, label: str) -> None:
+        """For the stages that count, whose work comes in many steps. The sources log their own parts."""
+        if stage.clock:
+            log.info("%s: %.3f s", label, stage.clock)
+            stage.clock = 0.0
+
+
+def _as_failure(error: Exception) -> PolysolveError:
+    """A new error, since the old one's traceback would keep the stage's matrices alive."""
+    if isinstance(error, LimitError | MemoryError):
+        return LimitError(str(error) if isinstance(error, LimitError) else "the memory ran out")
+    return UnsuitableError(str(error))

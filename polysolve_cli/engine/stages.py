@@ -1,0 +1,190 @@
+"""Which stages a problem gets. Their order is the schedule's business: it follows from their costs."""
+
+import math
+from collections.abc import Generator, Iterator
+
+from polysolve_cli import memory
+from polysolve_cli.counting import bounds
+from polysolve_cli.counting.facts import BernsteinBound, BezoutBound, Count, Facts, OffTorusCount, TorusBound
+from polysolve_cli.engine.counts import schedule_with_counts
+from polysolve_cli.engine.resolution import resolve
+from polysolve_cli.engine.schedule import Schedule, Stage
+from polysolve_cli.model.problem import Problem
+from polysolve_cli.normal_form.monomials import MAX_TORIC_UNKNOWNS
+from polysolve_cli.options import NUMERICAL_METHODS, Method
+from polysolve_cli.sources import constructions
+from polysolve_cli.sources.constructions import Construction
+from polysolve_cli.sources.context import Context
+from polysolve_cli.sources.eigenvalues import from_construction, from_torus_part
+from polysolve_cli.sources.steps import Event, Knowledge, Needs, Steps, await_count
+
+# The share of a waiting construction's cost that goes to counts, which may show that it cannot work. That is
+# rare if most monomials are present.
+LOOK_AHEAD, LOOK_AHEAD_IF_DENSE = 1 / 64, 1 / 1024
+MIXED_VOLUME_SECONDS = 1.0  # when it is only a guide; a toric construction that was asked for has no limit
+# Below this many roots the Gröbner basis is faster than listing lattice points, and needs no genericity.
+TORIC_FROM = 100
+# A system whose root bound is too large for memory gets this many seconds to show that it has far fewer.
+BENEFIT_OF_DOUBT = 0.5
+
+
+def for_roots(problem: Problem, context: Context) -> Schedule:
+    """Every source that the options allow."""
+    stages = [resolving(problem, context), *_constructions(problem, context)]
+    if context.options.method not in NUMERICAL_METHODS:
+        stages.append(replaying(problem, context))
+    if _has_torus_part(problem, context):
+        stages += [
+            Stage("toric construction", _in_torus(problem, context), is_construction=True),
+            Stage("roots with a zero coordinate", _off_torus(problem, context), OffTorusCount),
+        ]
+    return schedule_with_counts(problem, context, stages, _look_ahead(problem))
+
+
+def for_algebra(problem: Problem, context: Context) -> Schedule:
+    """Only the constructions: their roots serve to check them, and are not printed."""
+    return schedule_with_counts(problem, context, _constructions(problem, context), _look_ahead(problem))
+
+
+def resolving(problem: Problem, context: Context) -> Stage:
+    return Stage("decision of exact zeros and real roots", resolve(problem, context))
+
+
+def replaying(problem: Problem, context: Context) -> Stage:
+    return Stage("replay of the Gröbner basis", _replay(problem, context))
+
+
+def expected_construction(schedule: Schedule, problem: Problem, context: Context) -> Construction | None:
+    """The cheapest one that is not ruled out, and if possible fits in memory. Builds nothing."""
+    candidates = _dense(problem, context)
+    if need := _toric_need(problem, context):
+        schedule.establish(need)
+        candidates += filter(None, [_toric(problem, context, schedule.known.facts)])
+    return min(
+        (c for c in candidates if not c.is_ruled_out(problem, schedule.known.facts)),
+        key=lambda c: (not memory.fits(c.memory, context.options.max_memory), c.seconds),
+        default=None,
+    )
+
+
+def refuse_if_hopeless(schedule: Schedule, problem: Problem, context: Context) -> None:
+    """Raises LimitError if no bound fits in memory, and no count comes quickly."""
+    limit = context.options.max_memory
+    bound = schedule.known.facts.established(BezoutBound)
+    if context.options.method is not Method.AUTO or not bound:
+        return
+    roots = bound.bound.value
+    if not problem.groups and not memory.fits(constructions.eigenvalue_memory(problem, roots), limit):
+        schedule.establish(Needs(BernsteinBound, MIXED_VOLUME_SECONDS))
+        bernstein = schedule.known.facts.established(BernsteinBound)
+        roots = bernstein.bound.value if bernstein else 0
+    if not memory.fits(needed := constructions.eigenvalue_memory(problem, roots), limit):
+        schedule.establish(Needs(Count, BENEFIT_OF_DOUBT))
+        if not schedule.known.facts.guide(Count):
+            raise constructions.refusal(roots, needed, limit)
+
+
+def _constructions(problem: Problem, context: Context) -> Iterator[Stage]:
+    for construction in _dense(problem, context):
+        yield Stage(
+            construction.name, from_construction(construction, problem, context), is_construction=True
+        )
+    if _bezout(problem, context):
+        yield Stage("toric construction", _from_polytopes(problem, context), is_construction=True)
+
+
+def _bezout(problem: Problem, context: Context) -> int:
+    """The bound; 0 if no construction applies."""
+    bound = None if context.options.method is Method.GROEBNER else bounds.bezout(problem)
+    return bound.value if bound and 0 not in problem.degrees else 0
+
+
+def _is_toric_by_request(problem: Problem, context: Context) -> bool:
+    return problem.in_torus and context.options.method in (Method.SVD, Method.LU)
+
+
+def _dense(problem: Problem, context: Context) -> list[Construction]:
+    if not (bezout := _bezout(problem, context)) or _is_toric_by_request(problem, context):
+        return []
+    return list(constructions.dense_constructions(problem, context, bezout))
+
+
+def _toric_need(problem: Problem, context: Context, is_last_resort: bool = False) -> Needs | None:
+    """The mixed volume that the toric construction needs, if that is worth considering."""
+    bezout, method = _bezout(problem, context), context.options.method
+    if not bezout or problem.groups or method is Method.STEPWISE:
+        return None
+    if _is_toric_by_request(problem, context):
+        return Needs(BernsteinBound)
+    is_worthwhile = is_last_resort or method is not Method.AUTO or problem.in_torus or bezout >= TORIC_FROM
+    return (
+        Needs(BernsteinBound, MIXED_VOLUME_SECONDS)
+        if is_worthwhile and problem.size <= MAX_TORIC_UNKNOWNS
+        else None
+    )
+
+
+def _toric(
+    problem: Problem, context: Context, facts: Facts, is_last_resort: bool = False
+) -> Construction | None:
+    bernstein = facts.established(BernsteinBound)
+    if not bernstein or not (roots := bernstein.bound.value):
+        return None
+    is_small = context.options.method is Method.AUTO and roots < TORIC_FROM and not is_last_resort
+    if not problem.in_torus and (is_small or roots == _bezout(problem, context)):
+        return None
+    return constructions.toric_construction(problem, context, roots)
+
+
+def _from_polytopes(problem: Problem, context: Context) -> Steps:
+    construction = yield from _await_toric(problem, context, is_last_resort=False)
+    # Where no count can be trusted, reaching Bernstein's bound is the one way left to a complete answer.
+    may_lack_count = context.options.method is Method.AUTO and problem.has_irrational_constants
+    if not construction and may_lack_count and not (yield from await_count()).facts.established(Count):
+        construction = yield from _await_toric(problem, context, is_last_resort=True)
+    if construction:
+        yield from from_construction(construction, problem, context)
+
+
+def _await_toric(
+    problem: Problem, context: Context, is_last_resort: bool
+) -> Generator[Event, Knowledge, Construction | None]:
+    need = _toric_need(problem, context, is_last_resort)
+    return _toric(problem, context, (yield need).facts, is_last_resort) if need else None
+
+
+def _has_torus_part(problem: Problem, context: Context) -> bool:
+    """Whether a sparse affine problem may be generic in the torus, though not with the origin added."""
+    is_affine = not problem.groups and not problem.in_torus and not all(problem.has_constant_terms)
+    is_in_reach = _bezout(problem, context) >= TORIC_FROM and problem.size <= MAX_TORIC_UNKNOWNS
+    return context.options.method is Method.AUTO and is_affine and is_in_reach
+
+
+def _in_torus(problem: Problem, context: Context) -> Steps:
+    """Proposes the roots with no zero coordinate."""
+    torus = (yield Needs(TorusBound, MIXED_VOLUME_SECONDS)).facts.established(TorusBound)
+    if torus and torus.bound.value >= TORIC_FROM:
+        inside = problem.with_nonzero(range(problem.size))
+        if construction := constructions.toric_construction(inside, context, torus.bound.value):
+            yield from from_torus_part(construction, context)
+
+
+def _off_torus(problem: Problem, context: Context) -> Steps:
+    from polysolve_cli.engine.off_torus import count_off_torus
+
+    yield from count_off_torus(problem, context, lambda p, c: schedule_with_counts(p, c, [replaying(p, c)]))
+
+
+def _replay(problem: Problem, context: Context) -> Steps:
+    count = (yield from await_count()).facts.guide(Count)
+    if count and count.roots:
+        from polysolve_cli.sources.replay import from_count
+
+        yield from from_count(count, problem, context)
+
+
+def _look_ahead(problem: Problem) -> float:
+    size = problem.size - len(problem.groups)
+    pairs = zip(problem.conditions, problem.degrees, strict=False)
+    is_dense = len(problem.groups) > 1 or all(2 * len(f) > math.comb(size + d, d) for f, d in pairs)
+    return LOOK_AHEAD_IF_DENSE if is_dense else LOOK_AHEAD

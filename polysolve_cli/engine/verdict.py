@@ -1,0 +1,58 @@
+"""The one function that says whether an answer is complete, and on what evidence."""
+
+from typing import NamedTuple
+
+from polysolve_cli.certify.root_set import RootSet
+from polysolve_cli.counting.facts import (
+    BernsteinBound,
+    BezoutBound,
+    Count,
+    Facts,
+    MeasuredData,
+    OffTorusCount,
+    TorusBound,
+)
+from polysolve_cli.results import Bound
+from polysolve_cli.status import Evidence, Status
+
+
+class Verdict(NamedTuple):
+    status: Status
+    evidence: Evidence
+    expected: int | None = None  # roots, with multiplicity
+    bound: Bound | None = None  # the one that was reached, with `proved`
+    dimension: int | None = None  # with `infinite`
+
+    @property
+    def lacks_no_root(self) -> bool:
+        return self.status in (Status.FINITE, Status.NONE)
+
+
+def verdict(roots: RootSet, facts: Facts, is_refined: bool = True) -> Verdict:
+    """Facts with an open assumption count for nothing. Estimates that are printed unrefined prove nothing."""
+    if not is_refined:
+        return verdict(roots, facts)._replace(evidence=Evidence.NUMERICAL, bound=None)
+    if measured := facts.established(MeasuredData):
+        status = Status.APPROXIMATE if measured.is_every_start_tried else Status.INCOMPLETE
+        return Verdict(status, Evidence.NUMERICAL)
+
+    # Each certified root is a connected component, so as many as a positive bound leave room for no other.
+    certified = [root for root in roots if root.certified]
+    for fact in (facts.established(BezoutBound), facts.established(BernsteinBound)):
+        if fact and 0 < fact.bound.value == len(certified):
+            return Verdict(Status.FINITE, fact.evidence, fact.bound.value, fact.bound)
+
+    if count := facts.established(Count):
+        if count.dimension > 0:
+            return Verdict(Status.INFINITE, count.evidence, dimension=count.dimension)
+        if roots.with_multiplicity == count.roots:
+            return Verdict(Status.FINITE if count.roots else Status.NONE, count.evidence, count.roots)
+        return Verdict(Status.INCOMPLETE, count.evidence, count.roots)
+
+    # With the torus full, every other certified root has a zero coordinate, and those have been counted.
+    torus, off_torus = facts.established(TorusBound), facts.established(OffTorusCount)
+    if torus and off_torus:
+        is_full = 0 < torus.bound.value == sum(root.is_in_torus for root in certified)
+        if is_full and len(certified) == torus.bound.value + off_torus.distinct:
+            return Verdict(Status.FINITE, off_torus.evidence, len(certified))
+    return Verdict(Status.INCOMPLETE, Evidence.NUMERICAL)

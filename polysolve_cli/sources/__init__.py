@@ -1,0 +1,1 @@
+"""Ways to propose roots. A source estimates its own cost, and never decides anything."""

@@ -1,0 +1,135 @@
+"""Roots from the eigenvalues of multiplication matrices in doubles."""
+
+from collections.abc import Generator
+
+import numpy as np
+
+from polysolve_cli import memory
+from polysolve_cli.certify.proposals import ClusterCentres, Points, PrecisePoints
+from polysolve_cli.counting.facts import Count, Multiplicities, OffTorusCount
+from polysolve_cli.errors import NOT_GENERIC, UnsuitableError
+from polysolve_cli.kernels import balls
+from polysolve_cli.kernels.floating import scale_of
+from polysolve_cli.kernels.threads import blas_threads
+from polysolve_cli.model.problem import Problem
+from polysolve_cli.normal_form.eigen import eigenpoints
+from polysolve_cli.normal_form.quotient import Quotient
+from polysolve_cli.options import NUMERICAL_METHODS
+from polysolve_cli.sources.constructions import Construction, eigenvalue_seconds, refusal
+from polysolve_cli.sources.context import Context, complex_normal
+from polysolve_cli.sources.steps import Event, Knowledge, Needs, Steps, await_count
+
+# With fewer roots than this the multiprecision traces take a second or so, and beat any patience in doubles.
+TRACES_ARE_SLOW_FROM = 250
+# Two simple roots that doubles cannot tell apart are tried from either side of their common estimate.
+# Newton's method halves its distance from such a pair until it is as near as they are to each other.
+NUDGE, PAIR_PATIENCE = 1e-8, 80
+MAX_PAIRED = 32  # unconfirmed points; with more, the multiprecision algebra is the faster way
+RESTART_ROUNDS, RESTARTS_PER_ROOT, MAX_RESTARTED = 4, 6, 40  # together a fraction of an eigensolve
+MAX_CLUSTERED = 2000  # eigenvalues in multiple roots: clustering them is quadratic
+
+
+def from_construction(construction: Construction, problem: Problem, context: Context) -> Steps:
+    """Raises UnsuitableError once it has nothing more to propose, to say why."""
+    _require_memory(construction, context)
+    known = yield construction.seconds
+    if len(known.unconfirmed):  # an earlier algebra met singular roots, and so would this one
+        known = yield from await_count()
+        if not construction.is_ruled_out(problem, known.facts):
+            yield Needs(Multiplicities)
+            known = yield construction.seconds
+    if construction.is_ruled_out(problem, known.facts):
+        raise UnsuitableError("the system has not got the generic number of roots")
+    if len(known.roots.simple) < construction.roots or known.quotient is None:
+        yield from from_quotient(construction.build(), problem, context.within(construction.name))
+    raise UnsuitableError(NOT_GENERIC)
+
+
+def from_torus_part(construction: Construction, context: Context) -> Steps:
+    """For an affine problem, from the toric construction of those of its roots with no zero coordinate."""
+    _require_memory(construction, context)
+    known = yield Needs(OffTorusCount)
+    off_torus = known.facts.established(OffTorusCount)
+    if not off_torus or len(known.roots.simple) < off_torus.distinct:  # then only a count can end the search
+        yield from await_count()
+    known = yield construction.seconds
+    count = known.facts.established(Count)
+    if not count or count.roots >= construction.roots:
+        yield from _diagonalise(construction.build(), context, context.random("torus"), careful=False)
+
+
+def _require_memory(construction: Construction, context: Context) -> None:
+    """Too little is a limit if the method was asked for; otherwise another source may still do."""
+    if not memory.fits(construction.memory, context.options.max_memory):
+        too_large = refusal(construction.roots, construction.memory, context.options.max_memory)
+        raise too_large if context.options.method in NUMERICAL_METHODS else UnsuitableError(str(too_large))
+
+
+def from_quotient(quotient: Quotient, problem: Problem, context: Context) -> Steps:
+    """The simple roots; then, if some are missing, close pairs and multiple roots."""
+    rng = context.random("eigenvalues")
+    yield quotient
+    known = yield from _diagonalise(quotient, context, rng, careful=False)
+    # A few roots lost with no sign of a singular one: another combination is cheaper than an exact count.
+    deserves_care = quotient.size > len(known.roots.simple) >= quotient.size / 2 >= TRACES_ARE_SLOW_FROM / 2
+    if deserves_care and not len(known.unconfirmed):
+        yield eigenvalue_seconds(quotient.size)
+        known, deserves_care = (yield from _diagonalise(quotient, context, rng, careful=True)), False
+    unconfirmed = known.unconfirmed
+
+    count = (yield from await_count()).facts.established(Count)
+    if not count or count.roots != quotient.size:
+        return
+    known = yield Needs(Multiplicities)
+    if not (multiplicities := known.facts.established(Multiplicities)):
+        return
+    simple = multiplicities.pattern.get(1, 0)
+    is_last_resort = quotient.size >= TRACES_ARE_SLOW_FROM or context.options.method in NUMERICAL_METHODS
+    if is_last_resort and len(known.roots.simple) < simple and 0 < len(unconfirmed) <= MAX_PAIRED:
+        nudges = NUDGE * scale_of(unconfirmed)[:, None] * complex_normal(rng, *unconfirmed.shape)
+        starts = balls.from_doubles(np.vstack([unconfirmed + nudges, unconfirmed - nudges]))
+        known = yield PrecisePoints(starts, patience=PAIR_PATIENCE)
+    if deserves_care and len(known.roots.simple) < simple:
+        yield eigenvalue_seconds(quotient.size)
+        known = yield from _diagonalise(quotient, context, rng, careful=True)
+
+    higher = [m for m, roots in multiplicities.pattern.items() if m > 1 for _ in range(roots)]
+    if higher and len(known.roots.simple) == simple and not known.roots.multiple:
+        # Deflating a root of higher multiplicity doubles the unknowns again and again; traces are quicker.
+        may_deflate = is_last_resort or max(higher) == 2
+        if len(higher) == 1 or (may_deflate and sum(higher) <= MAX_CLUSTERED):
+            from polysolve_cli.normal_form.clusters import cluster_centres
+
+            yield eigenvalue_seconds(quotient.size) * (len(higher) > 1)
+            points = known.roots.simple_points(problem.size)
+            yield ClusterCentres(cluster_centres(quotient, points, higher, rng), may_deflate)
+
+
+def _diagonalise(
+    quotient: Quotient, context: Context, rng: np.random.Generator, careful: bool
+) -> Generator[Event, Knowledge, Knowledge]:
+    with blas_threads(context.options.threads, eigenvalue_seconds(quotient.size)):
+        starts = eigenpoints(quotient, rng, careful)
+    starts = starts[np.isfinite(starts).all(axis=1)]
+    known = yield Points(starts)
+    for _ in range(RESTART_ROUNDS):
+        missing = quotient.size - len(known.roots.simple)
+        if not 0 < missing <= min(MAX_RESTARTED, quotient.size // 8) or len(known.unconfirmed):
+            break
+        known = yield Points(
+            _around_the_worst(starts, known.roots.simple_points(starts.shape[1]), missing, rng)
+        )
+    return known
+
+
+def _around_the_worst(
+    starts: np.ndarray, roots: np.ndarray, missing: int, rng: np.random.Generator
+) -> np.ndarray:
+    """New starts near the estimates that are farthest from any root: they may have led to a neighbour's."""
+    size = starts.shape[1]
+    direction = rng.standard_normal(size)
+    shadows = roots @ direction
+    nearest = [np.argpartition(np.abs(shadows - value), 4)[:4] for value in starts @ direction]
+    gaps = np.abs(roots[nearest] - starts[:, None]).max(axis=2).min(axis=1)
+    worst = np.repeat(np.argsort(-gaps / scale_of(starts))[: 4 + 2 * missing], RESTARTS_PER_ROOT)
+    return starts[worst] + gaps[worst, None] * complex_normal(rng, len(worst), size) / np.sqrt(size)

@@ -1,0 +1,25 @@
+"""A few roots of any problem with enough equations, by Gauss and Newton's method from random points."""
+
+import numpy as np
+
+from polysolve_cli.certify.proposals import Points
+from polysolve_cli.kernels import floating
+from polysolve_cli.model.problem import Problem
+from polysolve_cli.sources.context import Context, complex_normal
+from polysolve_cli.sources.steps import Steps
+
+STARTS, STEPS, PROPOSED = 300, 80, 20
+SECONDS = 1.0  # a rough price, which lets an exact count go first if that is quick
+
+
+def from_random_starts(problem: Problem, context: Context) -> Steps:
+    yield SECONDS
+    system = floating.FloatPolynomials(problem.equations, problem.size)
+    points = complex_normal(context.random("random starts"), STARTS, problem.size)
+    for _ in range(STEPS):
+        values, jacobians = system(points)
+        adjoints = jacobians.conj().transpose(0, 2, 1)
+        points -= floating.apply(floating.inverses(adjoints @ jacobians), floating.apply(adjoints, values))
+    misfits = (np.abs(system(points)[0]) / (1 + system.sizes(points)[0])).max(axis=1)
+    best = points[np.argsort(misfits)[:PROPOSED]]
+    yield Points(best[np.isfinite(best).all(axis=1)])

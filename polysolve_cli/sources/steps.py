@@ -1,0 +1,56 @@
+"""How a stage talks to the schedule.
+
+A stage is a generator. It yields one of these, and each `yield` returns what is known by the time it resumes:
+
+    a float           what its next step will cost; it resumes when its slice covers that
+    a proposal        which the certifier takes up at once
+    a Fact            which it has established
+    a Quotient        whose eigenvalues it is about to propose
+    Needs, Changes    what it waits for
+
+So a stage can read what is known, but has no way to write it.
+"""
+
+import math
+from collections.abc import Generator
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from polysolve_cli.certify.proposals import Proposal
+from polysolve_cli.certify.root_set import RootSet
+from polysolve_cli.counting.facts import Count, Fact, Facts, Pivots
+from polysolve_cli.normal_form.quotient import Quotient
+
+
+@dataclass(frozen=True, eq=False)
+class Knowledge:
+    roots: RootSet = field(default_factory=RootSet)
+    facts: Facts = field(default_factory=Facts)
+    # Of the last Points, those that seem to be roots and failed the test: a sign of singular roots.
+    unconfirmed: np.ndarray = field(default_factory=lambda: np.zeros((0, 0)))
+    quotient: Quotient | None = None  # the last that was built
+
+
+class Needs(NamedTuple):
+    """Until such a fact is known, or its stage has failed or would spend more than `seconds` in all."""
+
+    kind: type[Fact]
+    seconds: float = math.inf
+
+
+class Changes(NamedTuple):
+    """Until the roots or the facts are no longer these."""
+
+    known: Knowledge
+
+
+Event = float | Proposal | Fact | Quotient | Needs | Changes
+Steps = Generator[Event, Knowledge, None]
+
+
+def await_count() -> Generator[Event, Knowledge, Knowledge]:
+    """Wait for the exact count, and for the check of whatever it assumes. Either may fail."""
+    known = yield Needs(Count)
+    return known if known.facts.established(Count) else (yield Needs(Pivots))

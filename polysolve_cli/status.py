@@ -1,0 +1,33 @@
+"""What an answer claims, and on what it rests.
+
+A Solution holds these as plain strings, which compare equal to the members and which any program can store.
+"""
+
+from enum import StrEnum
+
+
+class Status(StrEnum):
+    FINITE = "finite"
+    NONE = "none"
+    APPROXIMATE = "approximate"
+    ERROR = "error"
+    INFINITE = "infinite"
+    INCOMPLETE = "incomplete"
+    LIMIT = "limit"
+
+
+class Evidence(StrEnum):
+    PROVED = "proved"
+    MODULAR = "modular"
+    NUMERICAL = "numerical"
+
+
+EXIT_CODES: dict[str, int] = {
+    Status.FINITE: 0,
+    Status.NONE: 0,
+    Status.APPROXIMATE: 0,
+    Status.ERROR: 1,
+    Status.INFINITE: 3,
+    Status.INCOMPLETE: 4,
+    Status.LIMIT: 5,
+}

@@ -1,0 +1,29 @@
+"""Work that can be set aside between its steps.
+
+It is a generator that yields what its next step will cost, and returns its result. Costs are in nominal
+seconds, reckoned from counts of operations and never from a clock, so that output repeats.
+"""
+
+from collections.abc import Generator
+from typing import Any, TypeVar
+
+Result = TypeVar("Result")
+Work = Generator[float, Any, Result]
+
+
+def finish(work: Work[Result]) -> Result:
+    while True:
+        try:
+            next(work)
+        except StopIteration as end:
+            return end.value
+
+
+def free_of_charge(work: Work[Result]) -> Work[Result]:
+    """The same work, with every step at no cost."""
+    while True:
+        try:
+            next(work)
+        except StopIteration as end:
+            return end.value
+        yield 0.0

@@ -1,6 +1,8 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
+# An ordinary install compiles the package; an editable one leaves that to each run, if it may not write.
+COMPILE = $(BIN)/python -m compileall -q polysolve_cli
 
 .PHONY: demo test lint bench hunt fuzz
 
@@ -19,6 +21,7 @@ lint: $(VENV)/.installed-dev
 
 # The variables pin old OpenBLAS kernels on some machines, which would slow every solver down.
 bench: $(VENV)/.installed-dev
+	$(COMPILE)
 	env -u OPENBLAS_CORETYPE -u OPENBLAS_L2_SIZE $(BIN)/python -m benchmarks.speed $(ARGS)
 
 hunt: $(VENV)/.installed-dev
@@ -33,8 +36,10 @@ $(BIN)/python:
 
 $(VENV)/.installed: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --editable .
+	$(COMPILE)
 	touch $@
 
 $(VENV)/.installed-dev: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --editable ".[dev]"
+	$(COMPILE)
 	touch $@ $(VENV)/.installed

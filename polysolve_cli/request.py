@@ -1,11 +1,10 @@
 """One system to work on, not yet read. Plain data: it crosses to other processes and machines."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from typing import NamedTuple
 
 
-@dataclass(frozen=True)
-class Input:
+class Input(NamedTuple):
     """A file or its content, and equations given one by one."""
 
     name: str
@@ -14,8 +13,7 @@ class Input:
     equations: tuple[object, ...] = ()  # text, or SymPy expressions
 
 
-@dataclass(frozen=True)
-class Label:
+class Label(NamedTuple):
     """Which system a record is about: a file, or a row of a sweep, counted from 1."""
 
     source: str

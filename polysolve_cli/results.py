@@ -89,8 +89,7 @@ class Solution:
         return np.array(rows, complex).reshape(len(rows), len(self.variables))
 
 
-@dataclass(frozen=True)
-class Algebra:
+class Algebra(NamedTuple):
     """The quotient algebra as users get it: in their own unknowns, with their conventions."""
 
     source: str

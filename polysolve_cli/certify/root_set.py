@@ -82,6 +82,8 @@ class RootSet:
 
     def narrowed(self, roots: list[Enclosure]) -> "RootSet":
         """The same roots, in order, each in a box within its former one."""
+        if all(new is old for new, old in zip(roots, self, strict=True)):
+            return self
         return RootSet(tuple(roots[: len(self.simple)]), tuple(roots[len(self.simple) :]))
 
 

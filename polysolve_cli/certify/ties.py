@@ -43,8 +43,7 @@ def decided(roots: RootSet, problem: Problem, counts: Mapping[Tie, int]) -> Root
     for zeros, count in counts.items():
         candidates = [k for k, own in enumerate(allowed) if zeros is not None and zeros <= own]
         for k in candidates if len(candidates) == count else ():
-            box = tuple(acb(0) if i in (zeros or ()) else z for i, z in enumerate(enclosures[k].box))
-            enclosures[k] = replace(enclosures[k], box=box)
+            enclosures[k] = _with_zeros(enclosures[k], zeros or frozenset())
     if problem.is_real or None in counts:
         _decide_real(enclosures, len(enclosures) if problem.is_real else counts[None])
     return roots.narrowed(enclosures)
@@ -52,6 +51,12 @@ def decided(roots: RootSet, problem: Problem, counts: Mapping[Tie, int]) -> Root
 
 def _may_be_zero(root: Enclosure) -> frozenset[int]:
     return frozenset(i for i, z in enumerate(root.box) if z.contains(0))
+
+
+def _with_zeros(root: Enclosure, zeros: frozenset[int]) -> Enclosure:
+    if all(root.box[i].is_zero() for i in zeros):
+        return root
+    return replace(root, box=tuple(acb(0) if i in zeros else z for i, z in enumerate(root.box)))
 
 
 def _decide_real(roots: list[Enclosure], with_conjugates: int) -> None:

@@ -1,5 +1,6 @@
 """The `polysolve` command. Each command imports what it needs when it runs, so that `--help` is quick."""
 
+import gc
 import os
 import signal
 import sys
@@ -17,6 +18,8 @@ from polysolve_cli.version import VERSION
 
 PIPE_CLOSED = 141  # 128 and the signal's number, as shells report it
 UNWIND_SECONDS = 2.0
+# New objects between searches for cycles. At Python's 700, searching takes a tenth of a small system's run.
+COLLECTION_THRESHOLD = 100_000
 
 
 class Commands(click.Group):
@@ -64,11 +67,13 @@ def _leave(number: int, _frame: object) -> None:
 
 
 def main() -> None:
+    gc.set_threshold(COLLECTION_THRESHOLD)
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, _leave)
     try:
         polysolve(prog_name="polysolve")
     finally:
+        gc.freeze()  # or the interpreter would search everything once more on its way out
         try:
             if sys.stdout:
                 sys.stdout.flush()

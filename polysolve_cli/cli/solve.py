@@ -34,7 +34,7 @@ def solve(**flags: Any) -> None:
       3 infinitely many solutions    4 incomplete    5 past a limit
     """
     from polysolve_cli.cli import single, terminal
-    from polysolve_cli.output import csv_output, files, json_output, summary
+    from polysolve_cli.output import files, json_output, summary
     from polysolve_cli.runtime.jobs import Job
     from polysolve_cli.runtime.worker import after_stop
     from polysolve_cli.status import EXIT_CODES, Status
@@ -47,7 +47,9 @@ def solve(**flags: Any) -> None:
         elif output_format == "json":
             text = json_output.indented(json_output.solution_fields(solution))
         elif output_format == "csv":
-            text = csv_output.solution_csv(solution)
+            from polysolve_cli.output.csv_output import solution_csv
+
+            text = solution_csv(solution)
         else:
             from polysolve_cli.output.table import solution_table
 

@@ -19,7 +19,7 @@ class Assumption(Enum):
     GENERIC_CONSTANTS = auto()
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, eq=False, kw_only=True)
 class Fact:
     """While an assumption is open, the fact may guide the search but decides nothing."""
 
@@ -27,7 +27,7 @@ class Fact:
     assumes: frozenset[Assumption] = frozenset()
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class RootBound(Fact):
     """A square problem's solutions have at most this many connected components, if the bound is positive."""
 
@@ -46,21 +46,21 @@ class TorusBound(RootBound):
     """From the Newton polytopes as they are. It speaks only of the solutions with no zero coordinate."""
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class OffTorusCount(Fact):
     """So many distinct solutions have a zero coordinate."""
 
     distinct: int
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Count(Fact):
     dimension: int  # −1 if there is no solution
     roots: int  # with multiplicity; 0 unless the dimension is 0
     traces: tuple[Trace, ...] = field(default=(), repr=False)  # that agree; those on the own chart come first
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Multiplicities(Fact):
     pattern: Mapping[int, int]  # {multiplicity: number of roots}
 
@@ -69,7 +69,7 @@ class Multiplicities(Fact):
         return sum(self.pattern.values())
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Pivots(Fact):
     """At the true constants no pivot of the count's Gröbner basis is zero, as balls of so many bits show.
 
@@ -80,12 +80,12 @@ class Pivots(Fact):
     bits: int
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Regularity(Fact):
     degree: int
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class MeasuredData(Fact):
     """The roots are least-squares points, which nothing counts."""
 

@@ -31,14 +31,16 @@ def schedule_with_counts(
     """A schedule with these stages beside the counting ones. It knows Bézout's bound from the start."""
     stages = [
         *others,
-        Stage("mixed volume", _mixed_volume(problem, BernsteinBound), BernsteinBound),
+        Stage("mixed volume", _mixed_volume(problem, BernsteinBound), gives=BernsteinBound),
         Stage(
-            "mixed volume", _mixed_volume(problem.with_nonzero(range(problem.size)), TorusBound), TorusBound
+            "mixed volume",
+            _mixed_volume(problem.with_nonzero(range(problem.size)), TorusBound),
+            gives=TorusBound,
         ),
-        Stage("exact count", _count(problem, context), Count),
-        Stage("check of the pivots", _pivots(), Pivots),
-        Stage("count of the multiplicities", _multiplicities(context), Multiplicities),
-        Stage("regularity", _regularity(problem, context), Regularity),
+        Stage("exact count", _count(problem, context), gives=Count),
+        Stage("check of the pivots", _pivots(), gives=Pivots),
+        Stage("count of the multiplicities", _multiplicities(context), gives=Multiplicities),
+        Stage("regularity", _regularity(problem, context), gives=Regularity),
     ]
     bezout = bounds.bezout(problem)
     facts = Facts([BezoutBound(bezout, evidence=Evidence.PROVED)] if bezout else [])

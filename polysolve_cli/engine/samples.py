@@ -27,7 +27,7 @@ def sample_points(problem: Problem, dimension: int, context: Context) -> list[En
         return resolved > 0
 
     sources = [
-        stages.resolving(cut, context),
+        *stages.resolving(cut, context),
         stages.replaying(cut, context),
         Stage("search from random starts", from_random_starts(cut, context)),
     ]

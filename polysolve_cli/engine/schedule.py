@@ -8,6 +8,7 @@ where it stopped and never started again, so none that failed runs twice.
 import time
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
+from enum import Enum, auto
 
 import numpy as np
 
@@ -25,12 +26,18 @@ GROWTH_OF_DOUBT = 8  # with each construction that is tried in vain, the look-ah
 Goal = Callable[[Knowledge], bool]
 
 
+class Role(Enum):
+    ORDINARY = auto()
+    CONSTRUCTION = auto()  # it may reach a bound, and so make all counting needless
+    RESOLUTION = auto()  # it has long work only once every root is there, and the others then rest
+
+
 @dataclass(eq=False)
 class Stage:
     name: str
     steps: Steps
+    role: Role = Role.ORDINARY
     gives: type[Fact] | None = None  # such a stage runs only while another one needs its fact
-    is_construction: bool = False  # it may reach a bound, and so make all counting needless
     # The rest is the schedule's.
     cost: float = 0.0  # of its next step
     spent: float = 0.0
@@ -111,9 +118,9 @@ class Schedule:
         return stage
 
     def _choose(self, ready: list[Stage]) -> Stage:
-        share = 1.0
-        if any(stage.is_construction for stage in ready):
-            tried = sum(stage.is_construction and stage.spent > 0 for stage in self.stages)
+        share, ready = 1.0, [stage for stage in ready if stage.role is Role.RESOLUTION] or ready
+        if any(stage.role is Role.CONSTRUCTION for stage in ready):
+            tried = sum(stage.role is Role.CONSTRUCTION and stage.spent > 0 for stage in self.stages)
             share = min(1.0, self.look_ahead * GROWTH_OF_DOUBT**tried)
 
         def is_due(stage: Stage) -> bool:

@@ -7,8 +7,8 @@ from polysolve_cli import memory
 from polysolve_cli.counting import bounds
 from polysolve_cli.counting.facts import BernsteinBound, BezoutBound, Count, Facts, OffTorusCount, TorusBound
 from polysolve_cli.engine.counts import schedule_with_counts
-from polysolve_cli.engine.resolution import resolve
-from polysolve_cli.engine.schedule import Schedule, Stage
+from polysolve_cli.engine.resolution import decide_ties, sharpen
+from polysolve_cli.engine.schedule import Role, Schedule, Stage
 from polysolve_cli.model.problem import Problem
 from polysolve_cli.normal_form.monomials import MAX_TORIC_UNKNOWNS
 from polysolve_cli.options import NUMERICAL_METHODS, Method
@@ -30,13 +30,13 @@ BENEFIT_OF_DOUBT = 0.5
 
 def for_roots(problem: Problem, context: Context) -> Schedule:
     """Every source that the options allow."""
-    stages = [resolving(problem, context), *_constructions(problem, context)]
+    stages = [*resolving(problem, context), *_constructions(problem, context)]
     if context.options.method not in NUMERICAL_METHODS:
         stages.append(replaying(problem, context))
     if _has_torus_part(problem, context):
         stages += [
-            Stage("toric construction", _in_torus(problem, context), is_construction=True),
-            Stage("roots with a zero coordinate", _off_torus(problem, context), OffTorusCount),
+            Stage("toric construction", _in_torus(problem, context), Role.CONSTRUCTION),
+            Stage("roots with a zero coordinate", _off_torus(problem, context), gives=OffTorusCount),
         ]
     return schedule_with_counts(problem, context, stages, _look_ahead(problem))
 
@@ -46,8 +46,11 @@ def for_algebra(problem: Problem, context: Context) -> Schedule:
     return schedule_with_counts(problem, context, _constructions(problem, context), _look_ahead(problem))
 
 
-def resolving(problem: Problem, context: Context) -> Stage:
-    return Stage("decision of exact zeros and real roots", resolve(problem, context))
+def resolving(problem: Problem, context: Context) -> list[Stage]:
+    return [
+        Stage("sharpening", sharpen(problem, context), Role.RESOLUTION),
+        Stage("decision of exact zeros and real roots", decide_ties(problem, context), Role.RESOLUTION),
+    ]
 
 
 def replaying(problem: Problem, context: Context) -> Stage:
@@ -86,11 +89,9 @@ def refuse_if_hopeless(schedule: Schedule, problem: Problem, context: Context) -
 
 def _constructions(problem: Problem, context: Context) -> Iterator[Stage]:
     for construction in _dense(problem, context):
-        yield Stage(
-            construction.name, from_construction(construction, problem, context), is_construction=True
-        )
+        yield Stage(construction.name, from_construction(construction, problem, context), Role.CONSTRUCTION)
     if _bezout(problem, context):
-        yield Stage("toric construction", _from_polytopes(problem, context), is_construction=True)
+        yield Stage("toric construction", _from_polytopes(problem, context), Role.CONSTRUCTION)
 
 
 def _bezout(problem: Problem, context: Context) -> int:

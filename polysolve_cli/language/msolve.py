@@ -11,17 +11,16 @@ from polysolve_cli.language.source import Source
 from polysolve_cli.results import Notice
 
 _SPACE = r"[^\S\n]*+"
-_HEAD = re.compile(
-    rf"\s*+({NAME}(?:{_SPACE},{_SPACE}{NAME})*+){_SPACE},?{_SPACE}\n\s*+([0-9]++){_SPACE}(?:\n|\Z)"
-)
+_HEAD = rf"\s*+({NAME}(?:{_SPACE},{_SPACE}{NAME})*+){_SPACE},?{_SPACE}\n\s*+([0-9]++){_SPACE}(?:\n|\Z)"
 
 
 def looks_like_msolve(text: str) -> bool:
-    return bool(_HEAD.match(text))
+    """The first test spares most files the compiling of the second."""
+    return bool(re.search(rf"(?m)^{_SPACE}[0-9]++{_SPACE}$", text) and re.match(_HEAD, text))
 
 
 def read_msolve(source: Source, document: Document) -> None:
-    head = _HEAD.match(source.text)
+    head = re.match(_HEAD, source.text)
     if not head:
         raise source.at(0).error(
             "an msolve file starts with a line of unknowns and a line with the characteristic"

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Collection
-from difflib import get_close_matches
 
 from polysolve_cli.errors import InputError, LimitError, PolysolveError
 from polysolve_cli.language.dialects import FUNCTIONS
@@ -84,6 +83,8 @@ class Names:
     def _undeclared(self, name: str) -> str:
         if pieces := _split(name, self.stated):
             return f"{name} is not declared: for a product write {pieces}, or else add it to variables:"
+        from difflib import get_close_matches
+
         close = get_close_matches(name, sorted(self.stated), 1) if len(name) < MAX_SPLIT_LENGTH else []
         guess = f"did you mean {close[0]}? If not, " if close else ""
         return f"{name} is not declared: {guess}add it to variables:, or give it a value with -p {name}=VALUE"

@@ -32,7 +32,7 @@ _NOISE = {
     "Maple": r":(?!=)",
 }
 _BARE_NAMES = re.compile(rf"(?:\s++|#.*+)*+({PLAIN_NAME}(?: *, *{PLAIN_NAME})++) *\n\s*+[^#\s]")
-_INDEXED = re.compile(rf"({PLAIN_NAME})(?:\[([-0-9:, ]+)\])?")
+_INDEXED = rf"({PLAIN_NAME})(?:\[([-0-9:, ]+)\])?"
 
 
 def read_native(source: Source, document: Document) -> None:
@@ -125,9 +125,9 @@ def _read_parameters(parser: ExpressionParser, document: Document) -> None:
 
 def _without_declarations(source: Source, dialect: Dialect, text: str, document: Document) -> str:
     def declare(match: re.Match[str]) -> str:
-        if not re.fullmatch(r"[\s,]*", _INDEXED.sub("", match[1])):
+        if not re.fullmatch(r"[\s,]*", re.sub(_INDEXED, "", match[1])):
             raise source.at(match.start(1)).error("list plain names here, or x[1:3] for several")
-        for stem, ranges in _INDEXED.findall(match[1]):
+        for stem, ranges in re.findall(_INDEXED, match[1]):
             if dialect is dialects.MATLAB and stem in ("real", "positive", "integer", "rational"):
                 continue  # an assumption: every complex root is listed all the same
             names = _indexed_names(stem, ranges) if ranges else [stem]

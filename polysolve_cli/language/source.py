@@ -2,7 +2,6 @@
 
 import codecs
 import re
-from dataclasses import dataclass
 from typing import BinaryIO, NamedTuple
 
 from polysolve_cli.errors import InputError, LimitError, PolysolveError
@@ -23,8 +22,7 @@ _COLOUR = re.compile(r"\x1b\[[0-9;]*m")  # in what was copied from a terminal
 _LINE_END = re.compile("\r+\n|[\r\x85\u2028\u2029]")
 
 
-@dataclass(frozen=True)
-class Source:
+class Source(NamedTuple):
     name: str
     text: str
 

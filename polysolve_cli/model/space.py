@@ -1,7 +1,8 @@
 """A system placed in its setting: the Problem to solve, and the way back to the user's coordinates."""
 
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 from flint import acb, arb
@@ -14,8 +15,7 @@ from polysolve_cli.model.scaling import balancing_powers, scaled
 from polysolve_cli.model.system import System
 
 
-@dataclass(frozen=True)
-class Space:
+class Space(NamedTuple):
     system: System
     names: tuple[str, ...]
     equations: tuple[Polynomial, ...]  # the user's, unscaled, in these coordinates

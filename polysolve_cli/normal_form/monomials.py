@@ -2,8 +2,8 @@
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 from functools import cache, reduce
+from typing import NamedTuple
 
 import numpy as np
 
@@ -21,8 +21,7 @@ MAX_HULL_DIMENSION = 8  # Qhull takes many minutes on Minkowski sums beyond
 TORIC_SHIFT = 1e-6
 
 
-@dataclass(frozen=True)
-class Spaces:
+class Spaces(NamedTuple):
     """Each is a (dimension, unknowns) array of exponents."""
 
     V: np.ndarray  # the resultant map's target, in the order in which elimination meets its monomials

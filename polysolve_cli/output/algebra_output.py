@@ -18,7 +18,7 @@ DIGITS = 10
 
 
 def _fields(algebra: Algebra) -> dict[str, Any]:
-    fields = {"format_version": FORMAT_VERSION} | vars(algebra)
+    fields = {"format_version": FORMAT_VERSION} | algebra._asdict()
     absent = ("warnings",) if algebra.reduced else ("warnings", "reduced", "normal_forms")
     return {name: value for name, value in fields.items() if value is not None and name not in absent}
 

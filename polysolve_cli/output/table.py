@@ -3,14 +3,21 @@
 from collections.abc import Sequence
 from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal
 
-from rich.cells import cell_len
-
 from polysolve_cli.output.summary import closing_line, printable
 from polysolve_cli.results import Coordinate, Real, Root, Solution
 from polysolve_cli.status import Status
 
 DIGIT_CHOICES = (12, 10, 8, 6)  # fewer digits are shown if that keeps each root on one line
-GAP = "  "
+GAP, RULE = "  ", "─"
+
+
+def cell_len(text: str) -> int:
+    """The columns that the text takes on a terminal. Rich is asked only if it must be: it loads slowly."""
+    if text.replace(RULE, "").isascii():
+        return len(text)
+    from rich import cells
+
+    return cells.cell_len(text)
 
 
 def format_real(value: Real, digits: int) -> str:
@@ -47,7 +54,7 @@ def grid(columns: Sequence[Sequence[str]]) -> list[str]:
     """Lines from columns that start with their headings."""
     widths = [max(map(cell_len, column)) for column in columns]
     rows = [GAP.join(map(pad, row, widths)).rstrip() for row in zip(*columns, strict=True)]
-    return [rows[0], GAP.join("─" * width for width in widths), *rows[1:]]
+    return [rows[0], GAP.join(RULE * width for width in widths), *rows[1:]]
 
 
 def _notes(root: Root, mark_uncertified: bool) -> str:

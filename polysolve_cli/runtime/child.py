@@ -14,7 +14,7 @@ from importlib import import_module
 from typing import Any, BinaryIO
 
 from polysolve_cli.errors import CrashError, PolysolveError
-from polysolve_cli.progress import log
+from polysolve_cli.progress import STARTED, log
 
 PR_SET_PDEATHSIG = 1
 
@@ -36,14 +36,14 @@ class Forwarder(logging.Handler):
 def main() -> None:
     if sys.platform == "linux":  # a parent that is killed outright must not leave us computing
         ctypes.CDLL(None).prctl(PR_SET_PDEATHSIG, signal.SIGKILL)
-    channel = os.fdopen(os.dup(1), "wb")
+    jobs, channel = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # whatever a library prints must not land among the messages
     warnings.simplefilter("ignore")
     log.addHandler(Forwarder(channel))
+    log.setLevel(STARTED)  # the parent needs each stage's start, to name the one that it may have to cut
     with suppress(EOFError, BrokenPipeError):
         while True:
-            job, level = pickle.load(sys.stdin.buffer)
-            log.setLevel(level)
+            job = pickle.load(jobs)
             if job.options.timeout:  # or a short limit would run out on every system while a new child loads
                 import_module("polysolve_cli.engine.solve")
             send(channel, "started", None)

@@ -64,7 +64,6 @@ class Job:
         return system
 
 
-@dataclass(frozen=True)
 class InfoJob(Job):
     def work(self, system: System, publish: Publish | None) -> Any:
         from polysolve_cli.engine.info import describe

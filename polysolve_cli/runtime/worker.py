@@ -8,8 +8,6 @@ import math
 import os
 import pickle
 import queue
-import subprocess
-import sys
 import threading
 import time
 from contextlib import suppress
@@ -18,15 +16,15 @@ from typing import IO, Any
 
 from polysolve_cli import memory
 from polysolve_cli.errors import CrashError, LimitError, PolysolveError
-from polysolve_cli.progress import log
+from polysolve_cli.progress import STARTED, log
 from polysolve_cli.results import Notice, Solution
+from polysolve_cli.runtime import processes
 from polysolve_cli.runtime.jobs import Job
 from polysolve_cli.status import Status
 
 WATCH_INTERVAL = 0.1  # seconds between looks at the child's memory
 UNWATCHED_SECONDS = 1.0  # no job fills a machine sooner, and quick ones are spared an import
 INTERPRETER_BYTES = 2**27  # what Python and the libraries take is not held against --max-memory
-THREAD_VARIABLES = ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS")
 
 
 class StoppedError(LimitError):
@@ -37,7 +35,7 @@ class StoppedError(LimitError):
 
 class Worker:
     def __init__(self) -> None:
-        self._process: subprocess.Popen[bytes] | None = None
+        self._process: processes.Child | None = None
         self._messages: queue.SimpleQueue[tuple[str, Any]] = queue.SimpleQueue()
         self._is_closed = False
 
@@ -46,6 +44,10 @@ class Worker:
 
     def __exit__(self, *_: object) -> None:
         self.close()
+
+    def start_as_copy(self) -> None:
+        """For a command of our own, before it starts any thread. A library must not copy its caller."""
+        self._start(may_fork=True)
 
     def close(self) -> None:
         """Stop for good. Another thread may call this while a job runs."""
@@ -64,9 +66,9 @@ class Worker:
         process = self._process if self._process and self._process.poll() is None else self._start()
         assert process.stdin
         with suppress(OSError, ValueError):  # a dead child is noticed below
-            process.stdin.write(pickle.dumps((job, log.getEffectiveLevel())))
+            process.stdin.write(pickle.dumps(job))
             process.stdin.flush()
-        partial, deadline = None, math.inf
+        partial, deadline, doing = None, math.inf, "start-up"
         looked = time.monotonic() + (0 if job.options.max_memory else UNWATCHED_SECONDS)
         while True:
             try:
@@ -78,7 +80,9 @@ class Worker:
             if kind == "failure":
                 raise payload
             if kind == "log":
-                log.log(payload[0], "%s", payload[1])
+                level, text = payload
+                doing = text if level == STARTED else doing
+                log.log(level, "%s", text)
             elif kind == "started" and job.options.timeout:
                 deadline = time.monotonic() + job.options.timeout
             elif kind == "partial":
@@ -88,30 +92,20 @@ class Worker:
                 raise CrashError(f"the process that did the work died (exit code {process.returncode})")
             now, reason = time.monotonic(), None
             if now > deadline:
-                reason = f"the time limit of {job.options.timeout:g} s ran out: try a longer --timeout"
+                reason = f"the time limit of {job.options.timeout:g} s ran out at the stage {doing!r}"
+                reason += ": try a longer --timeout"
             elif now > looked + WATCH_INTERVAL:
-                looked, reason = now, _over_memory(process.pid, job.options.max_memory)
+                looked, reason = now, _over_memory(process.pid, job.options.max_memory, doing)
             if reason:
                 self._kill()
                 stopped = StoppedError(reason)
                 stopped.partial = partial
                 raise stopped
 
-    def _start(self) -> subprocess.Popen[bytes]:
+    def _start(self, may_fork: bool = False) -> processes.Child:
         self._kill()
-        # The child finds modules where we do, and never in the folder that it happens to run in.
-        environment = os.environ | {
-            "PYTHONPATH": os.pathsep.join(filter(None, sys.path)),
-            "PYTHONHASHSEED": "0",
-        }
-        environment |= dict.fromkeys(THREAD_VARIABLES, "1")  # the solver wakes more when they pay
-        process = self._process = subprocess.Popen(
-            [sys.executable, "-P", "-m", "polysolve_cli.runtime.child"],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            stderr=subprocess.DEVNULL,
-            env=environment,
-            start_new_session=True,  # Ctrl-C is the parent's business
+        process = self._process = (
+            processes.Forked() if may_fork and processes.may_fork() else processes.spawn()
         )
         self._messages = queue.SimpleQueue()
         threading.Thread(target=_listen, args=(process.stdout, self._messages), daemon=True).start()
@@ -131,7 +125,7 @@ def available_cores() -> int:
 
 
 def _default_threads() -> int:
-    asked = (os.environ.get(name, "") for name in THREAD_VARIABLES)
+    asked = (os.environ.get(name, "") for name in processes.THREAD_VARIABLES)
     return next((int(value) for value in asked if value.isdecimal() and int(value)), available_cores())
 
 
@@ -152,11 +146,12 @@ def _listen(stream: IO[bytes], messages: queue.SimpleQueue[tuple[str, Any]]) -> 
     messages.put(("died", None))
 
 
-def _over_memory(pid: int, limit: int | None) -> str | None:
+def _over_memory(pid: int, limit: int | None, doing: str) -> str | None:
     import psutil
 
     limit = limit or memory.default_limit()
     with suppress(psutil.Error):
         if psutil.Process(pid).memory_info().rss > limit + INTERPRETER_BYTES:
-            return f"the work outgrew {memory.format_size(limit)} of memory: try a higher --max-memory"
+            size = memory.format_size(limit)
+            return f"the work outgrew {size} of memory at the stage {doing!r}: try a higher --max-memory"
     return None

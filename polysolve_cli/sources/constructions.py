@@ -3,8 +3,8 @@
 import math
 from collections.abc import Callable, Iterator
 from contextlib import suppress
-from dataclasses import dataclass
 from functools import partial
+from typing import NamedTuple
 
 from polysolve_cli import memory
 from polysolve_cli.counting import bounds
@@ -28,8 +28,7 @@ THOROUGH_FROM = 0.1  # seconds; below this a second stepwise try is no cheaper t
 HOPELESS = 2**200  # sizes are capped here, to stay within floats
 
 
-@dataclass(frozen=True)
-class Construction:
+class Construction(NamedTuple):
     name: str
     method: Method
     roots: int  # the generic number, which is the size of its algebra

@@ -1,0 +1,103 @@
+"""Starts the child process that does the work: as a copy of this one where that is safe, or else afresh."""
+
+import os
+import signal
+import sys
+import threading
+from typing import IO, Protocol
+
+THREAD_VARIABLES = ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS")
+_ONE_THREAD = dict.fromkeys(THREAD_VARIABLES, "1")  # the solver wakes more when they pay
+
+
+class Child(Protocol):
+    """The part of `subprocess.Popen` that a worker uses."""
+
+    pid: int
+    returncode: int | None
+    stdin: IO[bytes] | None
+    stdout: IO[bytes] | None
+
+    def poll(self) -> int | None: ...
+
+    def wait(self) -> int: ...
+
+    def kill(self) -> None: ...
+
+
+def may_fork() -> bool:
+    """A copy would inherit other threads' locks, and a BLAS that has already chosen its threads."""
+    has_streams = None not in (sys.stdin, sys.stdout, sys.stderr)  # or a pipe would take one's number
+    is_alone = threading.active_count() == 1 and "numpy" not in sys.modules
+    return sys.platform == "linux" and has_streams and is_alone
+
+
+def spawn() -> Child:
+    import subprocess
+
+    # The child finds modules where we do, and never in the folder that it happens to run in.
+    environment = os.environ | _ONE_THREAD | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path))}
+    return subprocess.Popen(
+        [sys.executable, "-P", "-m", "polysolve_cli.runtime.child"],
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.DEVNULL,
+        env=environment,
+        start_new_session=True,  # Ctrl-C is the parent's business
+    )
+
+
+class Forked:
+    """The same child without a second interpreter, whose start takes as long as a small system.
+
+    `multiprocessing` would do this too, but importing it costs a tenth of such a run.
+    """
+
+    def __init__(self) -> None:
+        (from_parent, to_child), (from_child, to_parent) = os.pipe(), os.pipe()
+        self.returncode: int | None = None
+        self.pid = os.fork()
+        if not self.pid:
+            try:
+                for end in (to_child, from_child):
+                    os.close(end)
+                _become_child(from_parent, to_parent)
+            finally:
+                os._exit(1)  # never back into the parent's code
+        for end in (from_parent, to_parent):
+            os.close(end)
+        self.stdin: IO[bytes] | None = os.fdopen(to_child, "wb")
+        self.stdout: IO[bytes] | None = os.fdopen(from_child, "rb")
+
+    def poll(self) -> int | None:
+        return self._reap(os.WNOHANG)
+
+    def wait(self) -> int:
+        return self._reap(0) or 0
+
+    def kill(self) -> None:
+        if self.poll() is None:
+            os.kill(self.pid, signal.SIGKILL)
+
+    def _reap(self, flags: int) -> int | None:
+        if self.returncode is None:
+            try:
+                pid, status = os.waitpid(self.pid, flags)
+            except ChildProcessError:  # our own parent had SIGCHLD ignored, so the system has reaped it
+                pid, status = self.pid, 0
+            self.returncode = os.waitstatus_to_exitcode(status) if pid else None
+        return self.returncode
+
+
+def _become_child(jobs: int, messages: int) -> None:
+    """Take on the session, signals, streams and environment that `spawn` gives."""
+    from polysolve_cli.runtime.child import main
+
+    os.setsid()
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, signal.SIG_DFL)
+    for descriptor, standard in ((jobs, 0), (messages, 1), (os.open(os.devnull, os.O_WRONLY), 2)):
+        os.dup2(descriptor, standard)
+        os.close(descriptor)
+    os.environ.update(_ONE_THREAD)
+    main()

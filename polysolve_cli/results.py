@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass
 from decimal import Decimal
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple, NoReturn
 
 if TYPE_CHECKING:
     import numpy as np
@@ -22,6 +22,18 @@ class Coordinate(NamedTuple):
 
     def __complex__(self) -> complex:
         return complex(float(self.re), float(self.im))
+
+
+class Values(dict[str, Coordinate]):
+    """A root's coordinates by name. A dict, so that `json` and `pickle` take it; but it cannot change."""
+
+    def _refuse(self, *_: object, **__: object) -> NoReturn:
+        raise TypeError("a root's values cannot be changed: copy them with dict()")
+
+    __setitem__ = __delitem__ = __ior__ = clear = pop = popitem = setdefault = update = _refuse
+
+    def __reduce__(self) -> tuple[type, tuple[dict[str, Coordinate]]]:
+        return Values, (dict(self),)
 
 
 @dataclass(frozen=True)

@@ -1,5 +1,9 @@
+import copy
 import dataclasses
 import doctest
+import json
+import pickle
+from decimal import Decimal
 
 import pytest
 import sympy
@@ -61,9 +65,42 @@ def test_new_coordinates_and_default_groups():
         solve([f"x{k} - 1" for k in range(9)], setting="multihom")
 
 
-def test_the_result_is_frozen():
-    with pytest.raises(dataclasses.FrozenInstanceError):
-        solve("x - 1").status = "none"
+def parts_of(value):
+    yield value
+    if dataclasses.is_dataclass(value):
+        value = vars(value)
+    for part in (
+        value.values() if isinstance(value, dict) else value if isinstance(value, tuple | list) else ()
+    ):
+        yield from parts_of(part)
+
+
+@pytest.mark.parametrize("text", ["groups: x | y\nx^2 = 1e800, x = y", "x*y"])
+def test_nothing_in_a_result_can_be_changed(text):
+    solution = solve(text)
+    assert solution.roots + solution.samples and solution.warnings
+    for part in parts_of(solution):
+        if dataclasses.is_dataclass(part):
+            with pytest.raises(dataclasses.FrozenInstanceError):
+                setattr(part, dataclasses.fields(part)[0].name, None)
+        elif isinstance(part, dict):
+            for method, *arguments in [
+                ("__setitem__", "x", 0),
+                ("pop", "x"),
+                ("update", {"x": 0}),
+                ("clear",),
+            ]:
+                with pytest.raises(TypeError, match="cannot be changed"):
+                    getattr(part, method)(*arguments)
+        else:
+            assert isinstance(part, tuple | str | int | float | Decimal | None)
+
+
+def test_a_result_is_plain_data():
+    solution = solve("x^2 = 4", method="lu")
+    assert pickle.loads(pickle.dumps(solution)) == copy.deepcopy(solution) == solution
+    assert json.loads(json.dumps(dataclasses.asdict(solution)))["roots"][1]["values"] == {"x": [2, 0]}
+    assert type(solution.status) is type(solution.evidence) is str
 
 
 def test_errors_are_raised():

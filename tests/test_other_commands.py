@@ -1,14 +1,14 @@
-"""info, algebra and plot."""
+"""info and plot."""
 
-import numpy as np
+import logging
+
 import pytest
-import sympy
 
 from examples import generators
 from polysolve_cli import solve
 from polysolve_cli.options import Options
 from polysolve_cli.request import Input
-from polysolve_cli.runtime.jobs import AlgebraJob, InfoJob, PlotJob
+from polysolve_cli.runtime.jobs import InfoJob, PlotJob
 from tests.support.product import EXAMPLES, run, run_json
 
 
@@ -44,54 +44,33 @@ def test_info_leaves_out_what_would_take_long():
     assert (figures["bezout"], figures["fits_in_memory"]) == (4096, False)
 
 
-def test_info_as_a_table():
-    assert "dimension 1" in " ".join(run("info", EXAMPLES / "four_bar_linkage.txt").stdout.split())
-
-
-def test_the_algebra_in_standard_monomials(tmp_path):
-    arguments = ["algebra", "-e", "x^2 = 1000*x + 2", "--reduce", "x^3"]
-    run(*arguments, "-o", tmp_path / "algebra.npz")
-    for stored in (dict(np.load(tmp_path / "algebra.npz")), run_json(*arguments)[1]):
-        fields = [
-            np.array(stored[name]).tolist() for name in ("variables", "basis", "matrices", "normal_forms")
-        ]
-        assert fields == [["x"], [[0], [1]], [[[0, 2], [1, 1000]]], [[2000, 1000002]]]
-    assert "Normal form of x^3: 2000 + 1000002*x" in run(*arguments).stdout
-
-
-SCALED = "x^2 + 3e4*x*y + 2e8*y^2 + 5*x = 70, x^2*y*1e4 - 3e8*y^2 + x^3 + 2e12*y^3 + x = 11"
+def test_info_trusts_a_count_only_as_far_as_solve_does():
+    assert [info("x = pi, y^2 = exp(1)*x")[name] for name in ("count", "distinct")] == [2, None]
+    figures = info("x = 2*log(1 + sqrt(2)), x = log(3 + 2*sqrt(2))")
+    assert (figures["dimension"], figures["count"]) == (None, None) and "constants" in figures["omitted"][
+        "count"
+    ]
 
 
 @pytest.mark.parametrize(
-    ("text", "options"),
+    ("system", "method", "logged"),
     [
-        (SCALED, {"method": method, "setting": setting})
-        for method in ("svd", "lu", "groebner")
-        for setting in ("affine", "toric", "proj")
-    ]
-    + [(SCALED, {"method": "stepwise"}), ("x*y + 2x = 1, x*y - y = 300", {"groups": "x|y", "method": "lu"})]
-    + [("x/(y - 100) + y = 3, x^2 + I*y = 1/x", {})],
+        (generators.dense(2, 2), "svd", "null space by SVD"),
+        (generators.dense(2, 12), "lu", "null space by LU"),
+        (generators.katsura(6), "stepwise", "stepwise normal form"),
+        (generators.cyclic(6), "groebner", "Gröbner basis in"),
+    ],
 )
-def test_the_basis_at_a_root_is_a_left_eigenvector(text, options):
-    algebra = AlgebraJob(Input("text", content=text), Options(**options), reductions=("x^4*y - 2",)).run()
-    solution = solve(text, **options)
-    assert algebra.matrices.shape == (len(solution.variables), solution.counts.found, solution.counts.found)
-    for point in solution.array:
-        for form in () if algebra.chart is None else algebra.chart:
-            point[form != 0] /= form @ point
-        values = dict(zip(algebra.variables, point, strict=True))
-        basis = np.array([complex(sympy.sympify(element).subs(values)) for element in algebra.basis_text])
-        if algebra.basis is not None:
-            np.testing.assert_allclose(np.prod(point**algebra.basis, axis=1), basis)
-        for z, matrix in zip(point, algebra.matrices, strict=True):
-            assert (np.abs(basis @ matrix - z * basis) <= 1e-8 * (np.abs(basis) @ np.abs(matrix))).all()
-        misfit = basis @ algebra.normal_forms[0] - (values["x"] ** 4 * values["y"] - 2)
-        assert abs(misfit) < 1e-9 * np.abs(basis) @ np.abs(algebra.normal_forms[0])
+def test_info_names_the_method_that_solve_takes(system, method, logged, caplog):
+    text = generators.native_text(system)
+    assert info(text)["method"] == method
+    with caplog.at_level(logging.INFO, "polysolve"):
+        solve(text)
+    assert logged in caplog.text
 
 
-def test_an_infinite_set_has_no_finite_algebra():
-    code, answer = run_json("algebra", "-e", "x*y")
-    assert (code, answer["status"]) == (3, "infinite")
+def test_info_as_a_table():
+    assert "dimension 1" in " ".join(run("info", EXAMPLES / "four_bar_linkage.txt").stdout.split())
 
 
 @pytest.mark.parametrize(

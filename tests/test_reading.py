@@ -260,3 +260,29 @@ def test_real_use_is_within_the_limits():
     assert len(read("(" * 900 + "1" + "*x + 1)" * 900).equations[0]) == 901
     assert len(read("(a+b+c+d+e+f+g+h+1)^8").equations[0]) == 12870
     assert read(f"x - {10**200 + 1}").equations[0][0,] == -(10**200 + 1)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "g := 1/x:\nsys := {x^2 - x}:",
+        "g := y^2 + 1/x: h := g*z:\nsys := {x^2 - x}:",
+        "g := sin(x)/0:\nsys := {x^2 - x}:",
+        "f := x^2: g := 1/f: h₁ := f - x:\nsys := {h1}:",
+        "x = symbols('x')\ng = 1/(x - 1)\neqs = [x**2 - x]",
+        "variable_group x; function f; g = 1/x; f = x^2 - x;",
+    ],
+)
+def test_a_definition_that_nothing_uses_has_no_effect(text):
+    assert solve(text).array.tolist() == [[0], [1]]
+
+
+def test_a_definition_that_is_used_keeps_its_denominator():
+    assert solve("g := 1/x: h := g*x^2:\nsys := {h*(x - 1)}:").array.tolist() == [[1]]
+
+
+def test_products_with_irrational_coefficients():
+    product, expanded = read(
+        "(x + sqrt(2)*y + I)*(x - sqrt(2)*y + 1 - I), x^2 - 2y^2 + x + (sqrt(2) - 2*sqrt(2)*I)*y + 1 + I"
+    ).equations
+    assert product == expanded

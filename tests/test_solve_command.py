@@ -16,9 +16,9 @@ from polysolve_cli.options import Options
 from polysolve_cli.output.csv_output import text_cell
 from polysolve_cli.output.table import solution_table
 from polysolve_cli.request import Input
-from polysolve_cli.runtime.jobs import Job
-from polysolve_cli.runtime.worker import StoppedError, after_stop
+from polysolve_cli.runtime.worker import Worker
 from tests.support.product import COMMAND, EXAMPLES, PATIENCE, run, run_json, start, wait_for
+from tests.support.stalling import StallingJob
 
 CIRCLE = EXAMPLES / "circle.txt"
 
@@ -174,19 +174,43 @@ def test_an_interrupt_leaves_no_worker(endless, number, code):
     )
 
 
-def test_the_timeout(endless):
-    code, answer = run_json("solve", endless, "--timeout", 1)
+def test_a_timeout_names_the_stage_that_it_cut(endless):
+    code, answer = run_json("solve", endless, "--timeout", 3, "--method", "groebner")
     assert (code, answer["status"]) == (5, "limit")
+    assert "'exact count'" in answer["message"] and "--timeout" in answer["message"]
 
 
 def test_a_stopped_job_keeps_the_roots_that_it_had_confirmed():
-    published = []
-    whole = Job(Input("text", content="(x - 1)^2*(x - 2)*(x - 3)"), Options()).run(published.append)
-    stopped = StoppedError("the time ran out")
-    stopped.partial = published[0]
-    partial = after_stop(stopped)
-    assert (whole.status, partial.status, partial.array.tolist()) == ("finite", "incomplete", [[2], [3]])
-    assert partial.warnings[-1].code == "limit"
+    job = StallingJob(Input("text", content="(x - 1)^2*(x - 2)*(x - 3)"), Options(timeout=3))
+    with Worker() as worker:
+        partial = worker.solve(job)
+    assert (partial.status, partial.array.tolist(), partial.counts.certified) == ("incomplete", [[2], [3]], 2)
+    assert partial.warnings[-1].code == "limit" and "time limit" in partial.warnings[-1].message
+
+
+def test_a_worker_that_dies_is_reported(endless):
+    process = start("solve", endless, "-f", "json")
+    (child,) = wait_for(psutil.Process(process.pid).children)
+    wait_for(lambda: child.cpu_times().user > 1)
+    child.send_signal(signal.SIGSEGV)
+    output, errors = process.communicate(timeout=PATIENCE)
+    assert (process.returncode, json.loads(output)["status"]) == (1, "error")
+    assert "died (exit code -11)" in errors and "Traceback" not in errors
+
+
+def test_a_small_system_needs_neither_scipy_nor_sympy():
+    code = "import sys, polysolve_cli; polysolve_cli.solve('x^2 + y^2 = 4, x*y = 1'); print(*sys.modules)"
+    modules = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout.split()
+    assert "numpy" in modules and not {"scipy", "sympy"} & set(modules)
+
+
+def test_the_output_does_not_depend_on_how_strings_hash():
+    equations = ["-e", "(x - sqrt(2 + pi))^2*(x - cos(1))", "-e", "y^2 = x*sqrt(3) + 10^0.3"]
+    first, second = (
+        run("solve", *equations, "-f", "json", env=os.environ | {"PYTHONHASHSEED": seed}).stdout
+        for seed in "12"
+    )
+    assert first == second and json.loads(first)["counts"]["found"] == 6
 
 
 def test_files_in_the_working_folder_are_never_imported(tmp_path):
@@ -196,7 +220,8 @@ def test_files_in_the_working_folder_are_never_imported(tmp_path):
 
 
 def test_help_imports_nothing_heavy():
-    code = "import sys, polysolve_cli.cli.main; print({'numpy', 'sympy', 'flint', 'rich'} & set(sys.modules))"
+    code = "import sys, polysolve_cli.cli.commands\n"
+    code += "print({'numpy', 'sympy', 'flint', 'rich'} & set(sys.modules))"
     assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout == "set()\n"
     assert all(
         "Examples:" in run(name, "--help").stdout for name in ("solve", "batch", "info", "algebra", "plot")

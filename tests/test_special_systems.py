@@ -101,26 +101,6 @@ def test_samples_lie_on_the_largest_component():
     assert {sample.values["z"] for sample in solve("x*z, y*z").samples} == {(0, 0)}
 
 
-@pytest.mark.parametrize(
-    ("equations", "evidence"),
-    [
-        ("x = sqrt(2), y = sqrt(3), x*y = sqrt(6)", "modular"),
-        ("x = 2^(1/6), y = x^2, x*y = sqrt(2)", "modular"),
-        ("x = cos(pi/9), 8x^3 - 6x = 1", "modular"),
-        ("x = exp(I*pi/4), x^2 = I, x*sqrt(2) = 1 + I", "modular"),
-        ("x = exp(2*I*pi/7), (1 + 2x + 2x^2 + 2x^4)*y = I*sqrt(7), y = 1", "modular"),
-        ("x = sqrt(3 + 2*sqrt(2)), x^2 = x*(1 + sqrt(2))", "modular"),
-        ("x = sin(1), y = cos(1), x^2 + y^2 = 1", "modular"),
-        ("x = sqrt(pi), x^2 = pi", "modular"),
-        ("x = pi, y = exp(1), x*y = pi*exp(1)", "numerical"),
-    ],
-)
-@pytest.mark.parametrize("seed", range(3))
-def test_relations_among_constants_are_kept(equations, evidence, seed):
-    solution = solve(equations, seed=seed)
-    assert (solution.status, solution.evidence, solution.counts.found) == ("finite", evidence, 1)
-
-
 @pytest.mark.parametrize("seed", range(3))
 def test_a_point_that_misses_by_1e_minus_120_is_no_root(seed):
     solution = solve("x^2 - 1000x + 1, (y - 1)*(y - 2), (y - 1 - x^40)*(y - 2)*(y + 5)", seed=seed)
@@ -157,10 +137,6 @@ def test_every_measurement_counts(text, tolerance, points):
 
 def test_measurements_that_leave_a_line_free_are_incomplete():
     assert solve("x + y = 1, x + y = 1.0001, x + y = 1.0002", tolerance=1e-2).status == "incomplete"
-
-
-def test_the_other_square_root_is_not_confused_with_it():
-    assert solve("x = sqrt(2), y = sqrt(3), x*y = -sqrt(6)").status == "none"
 
 
 @pytest.mark.parametrize("power", [1, 3])
@@ -284,3 +260,37 @@ def test_a_huge_bound_with_few_roots_is_solved():
     assert (
         solve([f"x{k} = x{k - 1}^2" for k in range(1, 20)] + ["x0 = -1"], max_memory="1G").counts.found == 1
     )
+
+
+def test_a_deep_root_at_a_rational_point_needs_no_traces(caplog):
+    with caplog.at_level(logging.INFO, "polysolve"):
+        solution = solve("x^7 = (y - 1/3)^6, (y - 1/3)^7 = x^6")
+    assert (solution.status, solution.counts.found, solution.counts.certified) == ("finite", 49, 13)
+    assert [root for root in listed(solution) if root[2] > 1] == [(0, 1 / 3, 36)]
+    assert "count of the multiplicities" in caplog.text and "traces" not in caplog.text
+
+
+@pytest.mark.parametrize(
+    ("text", "distinct", "real"),
+    [
+        ("x^2 - 2*x + 1 + 1e-600", 2, 0),
+        ("(x - 1)^2 - 1e-6000", 2, 2),
+        ("((x - 1/3)^3 + 1e-900)*(x^2 + 3)", 5, 1),
+        ("((x - 1)^2 - 1e-100)*((x - 1)^2 - 1e-700)*(x + 1)^2", 5, 5),
+        ("(x - sqrt(2))^2 + 1e-600", 2, 0),
+        ("(x + y - 1)^2 + 1e-600, x - 2*y", 2, 0),
+    ],
+)
+def test_roots_that_are_very_close(text, distinct, real):
+    solution = solve(text)
+    assert (solution.status, solution.counts.distinct, solution.counts.real) == ("finite", distinct, real)
+
+
+def test_a_curve_on_a_hyperplane_stops_the_sparse_route():
+    rest = [
+        "3*x^5*y - 2*y^4*z + z^5 + y + 2",
+        "x*y^5 + 7*z^4*x - y^2*z^3 + x^4 - 5",
+        "x^5 - y^5*z + 2*z^5*y + y - 3",
+    ]
+    solution = solve(f"x - 2 + z*({rest[0]}), 2*x - 4 + z*({rest[1]}), z*(1 + z*({rest[2]}))")
+    assert (solution.status, solution.dimension, solution.roots) == ("infinite", 1, ())

@@ -27,7 +27,7 @@ def algebra(**flags: Any) -> None:
       polysolve algebra system.txt --method svd -o algebra.npz
     """
     from polysolve_cli.cli import single, terminal
-    from polysolve_cli.output import files
+    from polysolve_cli.output import algebra_output, files
     from polysolve_cli.runtime.jobs import AlgebraJob
 
     output_format = shared.chosen_format(flags, *FORMATS)
@@ -35,8 +35,6 @@ def algebra(**flags: Any) -> None:
         raise click.UsageError("an archive needs a file: give -o FILE.npz")
     with single.reporting_failure(flags, output_format):
         result = single.run_job(flags, partial(AlgebraJob, reductions=flags["reduce"]))
-        from polysolve_cli.output import algebra_output  # only now: it loads NumPy
-
         if output_format == "npz":
             files.write_output(flags["output"], algebra_output.algebra_npz(result))
         else:

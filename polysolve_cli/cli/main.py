@@ -1,58 +1,18 @@
-"""The `polysolve` command. Each command imports what it needs when it runs, so that `--help` is quick."""
+"""The process around a command: its signals, its worker and its exit."""
 
 import gc
 import os
 import signal
 import sys
 import threading
-from typing import Any
+from importlib import import_module
 
-import click
+from polysolve_cli.runtime import processes
 
-from polysolve_cli.cli.algebra import algebra
-from polysolve_cli.cli.batch import batch
-from polysolve_cli.cli.info import info
-from polysolve_cli.cli.plot import plot
-from polysolve_cli.cli.solve import solve
-from polysolve_cli.version import VERSION
-
-PIPE_CLOSED = 141  # 128 and the signal's number, as shells report it
 UNWIND_SECONDS = 2.0
 # New objects between searches for cycles. At Python's 700, searching takes a tenth of a small system's run.
 COLLECTION_THRESHOLD = 100_000
-
-
-class Commands(click.Group):
-    def list_commands(self, ctx: click.Context) -> list[str]:
-        return list(self.commands)
-
-    def invoke(self, ctx: click.Context) -> Any:
-        """Click would turn a closed pipe into exit code 1, which means an unreadable input."""
-        try:
-            return super().invoke(ctx)
-        except BrokenPipeError:
-            sys.exit(PIPE_CLOSED)
-
-
-@click.group(
-    cls=Commands,
-    commands=[solve, batch, info, algebra, plot],
-    context_settings={"help_option_names": ["-h", "--help"]},
-)
-@click.version_option(VERSION, prog_name="polysolve", message="%(prog)s %(version)s")
-def polysolve() -> None:
-    """Find every root of a system of polynomial equations, with evidence that none is missing.
-
-    \b
-    Examples:
-      polysolve solve -e "x^2 + y^2 = 4" -e "x*y = 1"
-      polysolve solve system.txt -f json
-      polysolve batch systems/ -o results.jsonl
-
-    \b
-    Shell completion (or zsh_source, fish_source):
-      eval "$(_POLYSOLVE_COMPLETE=bash_source polysolve)"
-    """
+FOR_ONE_SYSTEM = ("solve", "info", "algebra", "plot")
 
 
 def _leave(number: int, _frame: object) -> None:
@@ -68,9 +28,15 @@ def _leave(number: int, _frame: object) -> None:
 
 def main() -> None:
     gc.set_threshold(COLLECTION_THRESHOLD)
+    if sys.argv[1:2] and sys.argv[1] in FOR_ONE_SYSTEM:
+        if processes.available_cores() == 1:  # the two would only take turns at loading the same modules
+            import_module("polysolve_cli.cli.single")
+        processes.fork_ahead()
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, _leave)
     try:
+        from polysolve_cli.cli.commands import polysolve
+
         polysolve(prog_name="polysolve")
     finally:
         gc.freeze()  # or the interpreter would search everything once more on its way out

@@ -26,11 +26,9 @@ def run_job(
         flags["output"], [0] if shared.reads_standard_input(flags) else filter(None, [flags["file"]])
     )
     job = make(shared.input_from(flags), options, flags["verbose"])
-    with Worker() as worker:
-        worker.start_as_copy()
+    with Worker() as worker, terminal.display(flags["verbose"], flags["quiet"]):
         try:
-            with terminal.display(flags["verbose"], flags["quiet"]):
-                return worker.run(job)
+            return worker.run(job)
         except StoppedError as error:
             if (result := salvage(error)) is None:
                 raise

@@ -17,7 +17,7 @@ from polysolve_cli.model.space import Space
 from polysolve_cli.model.system import System
 from polysolve_cli.options import Options
 from polysolve_cli.progress import stage
-from polysolve_cli.results import Coordinate, Counts, Root, Solution
+from polysolve_cli.results import Coordinate, Counts, Root, Solution, Values
 from polysolve_cli.sources.context import Context
 
 SPARE_BITS = 80  # beyond the target, so that unscaling and measuring the rounding add nothing to the error
@@ -100,7 +100,7 @@ def _printed(space: Space, enclosures: Sequence[Enclosure], context: Context) ->
         misfits = residuals(space.equations, np.array(points, object), in_doubles=options.digits is None)
     roots = [
         Root(
-            values=dict(zip(space.names, values, strict=True)),
+            values=Values(zip(space.names, values, strict=True)),
             multiplicity=enclosure.multiplicity,
             real=enclosure.is_real,
             residual=misfit,

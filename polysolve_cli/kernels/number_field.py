@@ -11,7 +11,7 @@ no free generator, or a single transcendental one. No minimal polynomial is ever
 
 import itertools
 import math
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import lru_cache, reduce
 from operator import add, mul
 
@@ -23,13 +23,16 @@ from sympy import Expr, Rational, Symbol
 from polysolve_cli.kernels.primes import LONG_PRIME_BITS, pool_size, random_primes
 from polysolve_cli.model import denesting
 from polysolve_cli.model.exact import Number
-from polysolve_cli.model.generators import Generators, Kind, orders
+from polysolve_cli.model.generators import Generators, Kind, KnownRoots, orders
 from polysolve_cli.model.symbolic import to_sympy
 
 MAX_RARITY = 2**16  # each square root halves the share of primes that will do; so many take seconds to try
 MAX_GAUSS_SUM = 2**17  # terms; it is summed anew for each prime
 # A radicand that is no power is a non-residue under at least half of the homomorphisms.
 WITNESS_TRIES, MAX_WITNESS_PRIMES = 24, 20_000
+# Roots of unity of these orders span small fields, which hold the nested radicals of the tables:
+# those of 15°, 22.5°, 36° and their like.
+SMALL_PERIODS = (1, 48, 120)
 MAX_REWRITINGS = 32  # of radicals; each starts the tower again
 
 Images = dict[Expr, nmod]  # of I, and for each generator t of t^(1/order)
@@ -38,21 +41,45 @@ Images = dict[Expr, nmod]  # of I, and for each generator t of t^(1/order)
 @lru_cache(maxsize=8)
 def field_of(numbers: tuple[Number, ...], pool: float) -> "NumberField":
     """A field for the numbers that at least `pool` primes suit."""
-    known_roots: dict[Expr, tuple[int, Expr]] = {}
+    constants, known_roots = list(map(to_sympy, numbers)), KnownRoots()
     while True:
-        field = NumberField(numbers, pool, known_roots)
-        found = next(field.simpler_roots(), None)
+        field = NumberField(constants, pool, known_roots)
+        found = next(filter(None, _simpler_roots(field)), None)
         if not found or len(known_roots) == MAX_REWRITINGS:
             return field
         known_roots |= found
 
 
+def _simpler_roots(field: "NumberField") -> Iterator[KnownRoots]:
+    """Entries for the known roots, each of which may do away with a doubtful radical. Some are empty."""
+    known_roots, meaning = field.generators.known_roots, field.generators.meaning
+    nested = [s for s in field.generators.of_kind(Kind.NESTED) if s in field.orders]
+    radicals = {s: meaning[s].power(Rational(1, field.orders[s])) for s in nested}
+    for symbol, order in field.doubtful:
+        # A lattice search needs a small field, so unrelated constants are left out of it if need be.
+        parts = itertools.product(([radicals[symbol]], [*radicals.values()]), SMALL_PERIODS)
+        subfields = (
+            NumberField(
+                [*part, sympy.exp(2 * sympy.pi * sympy.I / math.gcd(period, field.period))], 0, known_roots
+            )
+            for part, period in parts
+        )
+        radicand = meaning[symbol].base
+        for candidate in itertools.chain([field], subfields):
+            if basis := candidate.basis_below(radicand, order):
+                root = denesting.root_in_basis(radicand, order, basis)
+                yield denesting.entry_for(radicand, order, root, known_roots)
+        # √(1 + π) is doubtful after √(4 + 4π), and it is the latter that splits.
+        for other in dict.fromkeys([symbol, *nested]):
+            if field.orders[other] % order == 0:
+                root = denesting.root_by_factors(meaning[other].base, order)
+                yield denesting.entry_for(meaning[other].base, order, root, known_roots)
+
+
 class NumberField:
-    def __init__(
-        self, numbers: Sequence[Number], pool: float, known_roots: Mapping[Expr, tuple[int, Expr]]
-    ) -> None:
+    def __init__(self, constants: Sequence[Expr], pool: float, known_roots: KnownRoots) -> None:
         self.pool, self.generators = pool, Generators(known_roots)
-        self.values = {c: self.generators.rewritten(to_sympy(c)) for c in numbers}
+        self.values = {constant: self.generators.rewritten(constant) for constant in constants}
         self.period, self.turn = self._choose_period()
         self._make_radicands_coprime()
         self.orders = orders(self._expressions())
@@ -81,27 +108,29 @@ class NumberField:
     def homomorphism(self, prime: int, rng: np.random.Generator) -> Callable[[Number], nmod]:
         """For a prime that is 1 modulo the period. Raises ArithmeticError if a radical has no image."""
         images = self._images(prime, rng)
-        return lambda number: self._evaluate(self.values[number], images, prime)
+        return lambda number: self._evaluate(self.values[to_sympy(number)], images, prime)
 
-    def simpler_roots(self) -> Iterator[dict[Expr, tuple[int, Expr]]]:
-        """Entries for `known_roots`, each of which may do away with a doubtful radical."""
-        for symbol, order in self.doubtful:
-            radicand = self.generators.meaning[symbol].base
-            if basis := self._algebraic_basis(symbol):
-                yield from self._entry(radicand, order, denesting.root_in_basis(radicand, order, basis))
-            # √(1 + π) is doubtful after √(4 + 4π), and it is the latter that splits.
-            for other in (symbol, *self.radicals):
-                if not self._is_rational(other) and self.orders[other] % order == 0:
-                    radicand = self.generators.meaning[other].base
-                    yield from self._entry(radicand, order, denesting.root_by_factors(radicand, order))
-
-    def _entry(self, radicand: Expr, order: int, root: Expr | None) -> Iterator[dict[Expr, tuple[int, Expr]]]:
-        """None for a root that is written in terms of itself."""
-        if root is not None:
-            rewriter = Generators(self.generators.known_roots)
-            rewriter.rewritten(root)
-            if all(meaning.base != radicand for meaning in rewriter.meaning.values()):
-                yield {radicand: (order, root)}
+    def basis_below(self, radicand: Expr, order: int) -> list[Expr]:
+        """A basis of the tower's algebraic part, if that is small and seems to hold the radicand's root."""
+        steps: list[Symbol] = []
+        for radical in self.radicals:
+            if self.generators.radicands[radical].free_symbols <= {self.turn, *steps}:
+                steps.append(radical)
+        cyclotomic = int(fmpz(self.period).euler_phi())
+        degree = cyclotomic * math.prod(map(self._degree, steps))
+        is_inside = any(
+            (self.generators.meaning[s].base, q) == (radicand, order)
+            and self.generators.radicands[s].free_symbols <= {self.turn, *steps}
+            for s, q in self.doubtful
+        )
+        if not is_inside or degree > denesting.MAX_FIELD_DEGREE:
+            return []
+        powers = [[sympy.exp(2 * sympy.pi * sympy.I * k / self.period) for k in range(cyclotomic)]]
+        powers += [
+            [self.generators.meaning[s].power(Rational(k, self.orders[s])) for k in range(self._degree(s))]
+            for s in steps
+        ]
+        return [sympy.Mul(*factors) for factors in itertools.product(*powers)]
 
     def _expressions(self) -> list[Expr]:
         return [*self.values.values(), *self.generators.radicands.values()]
@@ -184,24 +213,6 @@ class NumberField:
             if (tries := tries + 1) == WITNESS_TRIES:
                 break
         return False
-
-    def _algebraic_basis(self, symbol: Symbol) -> list[Expr]:
-        """A basis over the rationals of the tower's algebraic part; empty if that is large, or of no use."""
-        steps: list[Symbol] = []
-        for radical in self.radicals:
-            if self.generators.radicands[radical].free_symbols <= {self.turn, *steps}:
-                steps.append(radical)
-        cyclotomic = int(fmpz(self.period).euler_phi())
-        degree = cyclotomic * math.prod(map(self._degree, steps))
-        is_algebraic = self.generators.radicands[symbol].free_symbols <= {self.turn, *steps}
-        if not is_algebraic or degree > denesting.MAX_FIELD_DEGREE:
-            return []
-        powers = [[sympy.exp(2 * sympy.pi * sympy.I * k / self.period) for k in range(cyclotomic)]]
-        powers += [
-            [self.generators.meaning[s].power(Rational(k, self.orders[s])) for k in range(self._degree(s))]
-            for s in steps
-        ]
-        return [sympy.Mul(*factors) for factors in itertools.product(*powers)]
 
     def _images(self, prime: int, rng: np.random.Generator) -> Images:
         radicands = self.generators.radicands

@@ -12,8 +12,8 @@ from flint import arb, ctx, fmpz_mat
 from sympy import Expr, Rational
 
 from polysolve_cli.model.constant_balls import enclose
-from polysolve_cli.model.generators import Generators, orders
-from polysolve_cli.model.zero_test import is_algebraic_zero
+from polysolve_cli.model.generators import Generators, Kind, KnownRoots, orders
+from polysolve_cli.model.liouville import is_algebraic_zero
 
 # Lattice reduction takes a fraction of a second up to this degree, at this many bits for each coordinate.
 MAX_FIELD_DEGREE = 32
@@ -57,6 +57,29 @@ def root_by_factors(radicand: Expr, order: int) -> Expr | None:
     branches = (sympy.exp(2 * sympy.pi * sympy.I * k / order) * product for k in range(order))
     matching = [branch for branch in branches if enclose(branch, BRANCH_BITS).overlaps(principal)]
     return matching[0] if len(matching) == 1 else None
+
+
+def split_radicals(constant: Expr) -> KnownRoots:
+    """For each nested radical in the constant whose radicand has several factors."""
+    generators, known_roots = Generators(), KnownRoots()
+    order_of = orders([generators.rewritten(constant), *generators.radicands.values()])
+    for symbol in generators.of_kind(Kind.NESTED):
+        radicand, order = (
+            generators.meaning[symbol].base,
+            min(sympy.primefactors(order_of.get(symbol, 1)), default=1),
+        )
+        known_roots |= entry_for(radicand, order, root_by_factors(radicand, order), known_roots)
+    return known_roots
+
+
+def entry_for(radicand: Expr, order: int, root: Expr | None, known_roots: KnownRoots) -> KnownRoots:
+    """What to add to `known_roots`: nothing if there is no root, or it is written in terms of itself."""
+    if root is None:
+        return {}
+    generators = Generators(known_roots)
+    generators.rewritten(root)
+    is_circular = any(meaning == (Kind.NESTED, radicand) for meaning in generators.meaning.values())
+    return {} if is_circular else {radicand: (order, root)}
 
 
 def _factors(constant: Expr) -> list[tuple[Expr, int]]:

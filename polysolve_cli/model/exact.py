@@ -128,10 +128,9 @@ def parts(number: Number) -> list[tuple[fmpq, Number]]:
 
 def rational_combination(multiples: Sequence[tuple[fmpq, Number]]) -> Number:
     """Σ q·c, in one step: every intermediate sum of irrational constants would be tested for zero."""
-    if any(not isinstance(c, fmpq | Gaussian) for _, c in multiples):
-        from polysolve_cli.model import symbolic
-
-        return symbolic.rational_combination(multiples)
+    for _, c in multiples:
+        if not isinstance(c, fmpq | Gaussian):
+            return c.combination(multiples)
     return sum((q * c for q, c in multiples), fmpq(0))
 
 

@@ -5,7 +5,7 @@ question of branches, and cos(a)² + sin(a)² = 1 is an identity of rational fun
 """
 
 import math
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable
 from enum import Enum, auto
 from typing import NamedTuple
 
@@ -24,6 +24,8 @@ _OF_EXPONENTIAL: dict[type, tuple[Expr, Callable[[Expr], Expr]]] = {  # f(a) fro
     sympy.tanh: (sympy.S.One, lambda z: (z - 1 / z) / (z + 1 / z)),
     sympy.coth: (sympy.S.One, lambda z: (z + 1 / z) / (z - 1 / z)),
 }
+
+KnownRoots = dict[Expr, tuple[int, Expr]]  # for a radicand: q, and its principal q-th root, rewritten
 
 
 class Kind(Enum):
@@ -48,8 +50,7 @@ class Generator(NamedTuple):
 class Generators:
     """Rewrites constants, and remembers the generators that it met: each after those of its radicand."""
 
-    def __init__(self, known_roots: Mapping[Expr, tuple[int, Expr]] | None = None) -> None:
-        """`known_roots` maps a radicand to q and another expression for its principal q-th root."""
+    def __init__(self, known_roots: KnownRoots | None = None) -> None:
         self.known_roots = known_roots or {}
         self.meaning: dict[Symbol, Generator] = {}
         self.radicands: dict[Symbol, Expr] = {}  # of the RATIONAL and NESTED ones, rewritten

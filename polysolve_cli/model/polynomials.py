@@ -1,9 +1,11 @@
 """Sparse polynomials with exact coefficients: a dict from exponents to a non-zero number."""
 
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 
 from flint import fmpq, fmpq_mat, fmpq_poly
 
+from polysolve_cli.errors import InputError, LimitError
 from polysolve_cli.model import exact
 from polysolve_cli.model.exact import Number
 
@@ -93,8 +95,11 @@ def independent(equations: Iterable[Polynomial]) -> list[Polynomial]:
 
 
 def _proportional(f: Polynomial, g: Polynomial) -> bool:
+    """True only if that can be shown. Otherwise both equations stay, which is never wrong."""
     first = next(iter(f))
-    return not any(c * g[first] - g[a] * f[first] for a, c in f.items())
+    with suppress(InputError, LimitError):
+        return not any(c * g[first] - g[a] * f[first] for a, c in f.items())
+    return False
 
 
 def monomial_text(exponents: Iterable[int], names: Sequence[str]) -> str:

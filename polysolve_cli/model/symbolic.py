@@ -43,6 +43,10 @@ class Symbolic(Constant):
         terms = (term.as_coeff_Mul(rational=True) for term in sympy.Add.make_args(self.expression))
         return [(fmpq(q.p, q.q), _classify(irrational)) for q, irrational in terms]
 
+    @staticmethod
+    def combination(multiples: Sequence[tuple[fmpq, Number]]) -> Number:
+        return _classify(sympy.Add(*(to_sympy(q) * to_sympy(c) for q, c in multiples)))
+
     def inverse(self) -> Number:
         return from_sympy(1 / self.expression)
 
@@ -91,10 +95,6 @@ def power(base: Number, exponent: Number) -> Number:
         factors = number.factors(limit=TRIAL_DIVISORS).items()
         return from_sympy(sympy.Mul(*(sympy.Integer(p) ** (e * times) for p, e in factors)))
     return from_sympy(number**times)
-
-
-def rational_combination(multiples: Sequence[tuple[fmpq, Number]]) -> Number:
-    return _classify(sympy.Add(*(to_sympy(q) * to_sympy(c) for q, c in multiples)))
 
 
 def pi() -> Number:

@@ -33,7 +33,12 @@ class Forwarder(logging.Handler):
         send(self.channel, "log", (record.levelno, record.getMessage()))
 
 
-def main() -> None:
+def _load_solver() -> None:
+    for name in ("language.parsing", "language.binding", "engine.solve"):
+        import_module(f"polysolve_cli.{name}")
+
+
+def main(loads_ahead: bool = False) -> None:
     if sys.platform == "linux":  # a parent that is killed outright must not leave us computing
         ctypes.CDLL(None).prctl(PR_SET_PDEATHSIG, signal.SIGKILL)
     jobs, channel = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
@@ -41,11 +46,13 @@ def main() -> None:
     warnings.simplefilter("ignore")
     log.addHandler(Forwarder(channel))
     log.setLevel(STARTED)  # the parent needs each stage's start, to name the one that it may have to cut
+    if loads_ahead:
+        _load_solver()
     with suppress(EOFError, BrokenPipeError):
         while True:
             job = pickle.load(jobs)
             if job.options.timeout:  # or a short limit would run out on every system while a new child loads
-                import_module("polysolve_cli.engine.solve")
+                _load_solver()
             send(channel, "started", None)
             try:
                 send(channel, "result", job.run(partial(send, channel, "partial")))

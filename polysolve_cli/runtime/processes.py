@@ -4,6 +4,7 @@ import os
 import signal
 import sys
 import threading
+from contextlib import suppress
 from typing import IO, Protocol
 
 THREAD_VARIABLES = ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS")
@@ -25,14 +26,34 @@ class Child(Protocol):
     def kill(self) -> None: ...
 
 
-def may_fork() -> bool:
-    """A copy would inherit other threads' locks, and a BLAS that has already chosen its threads."""
+def available_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+_ahead: list[Child] = []
+
+
+def fork_ahead() -> None:
+    """Let a copy of this process load the solver while this one reads its options. `start` hands it out.
+
+    Only for a command of our own, at its very start. A copy would inherit other threads' locks, and a BLAS
+    that has already chosen its threads.
+    """
     has_streams = None not in (sys.stdin, sys.stdout, sys.stderr)  # or a pipe would take one's number
-    is_alone = threading.active_count() == 1 and "numpy" not in sys.modules
-    return sys.platform == "linux" and has_streams and is_alone
+    if (
+        sys.platform == "linux"
+        and has_streams
+        and threading.active_count() == 1
+        and "numpy" not in sys.modules
+    ):
+        with suppress(OSError):  # `start` will try again, and report it
+            _ahead.append(_Forked())
 
 
-def spawn() -> Child:
+def start() -> Child:
+    """A child that takes jobs on its standard input."""
+    if _ahead:
+        return _ahead.pop()
     import subprocess
 
     # The child finds modules where we do, and never in the folder that it happens to run in.
@@ -47,7 +68,7 @@ def spawn() -> Child:
     )
 
 
-class Forked:
+class _Forked:
     """The same child without a second interpreter, whose start takes as long as a small system.
 
     `multiprocessing` would do this too, but importing it costs a tenth of such a run.
@@ -90,14 +111,12 @@ class Forked:
 
 
 def _become_child(jobs: int, messages: int) -> None:
-    """Take on the session, signals, streams and environment that `spawn` gives."""
-    from polysolve_cli.runtime.child import main
-
+    """Take on the session, streams and environment that a fresh child gets."""
     os.setsid()
-    for number in (signal.SIGINT, signal.SIGTERM):
-        signal.signal(number, signal.SIG_DFL)
     for descriptor, standard in ((jobs, 0), (messages, 1), (os.open(os.devnull, os.O_WRONLY), 2)):
         os.dup2(descriptor, standard)
         os.close(descriptor)
     os.environ.update(_ONE_THREAD)
-    main()
+    from polysolve_cli.runtime.child import main
+
+    main(loads_ahead=True)

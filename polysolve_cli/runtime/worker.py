@@ -45,10 +45,6 @@ class Worker:
     def __exit__(self, *_: object) -> None:
         self.close()
 
-    def start_as_copy(self) -> None:
-        """For a command of our own, before it starts any thread. A library must not copy its caller."""
-        self._start(may_fork=True)
-
     def close(self) -> None:
         """Stop for good. Another thread may call this while a job runs."""
         self._is_closed = True
@@ -102,11 +98,9 @@ class Worker:
                 stopped.partial = partial
                 raise stopped
 
-    def _start(self, may_fork: bool = False) -> processes.Child:
+    def _start(self) -> processes.Child:
         self._kill()
-        process = self._process = (
-            processes.Forked() if may_fork and processes.may_fork() else processes.spawn()
-        )
+        process = self._process = processes.start()
         self._messages = queue.SimpleQueue()
         threading.Thread(target=_listen, args=(process.stdout, self._messages), daemon=True).start()
         return process
@@ -120,13 +114,11 @@ class Worker:
                 process.stdin.close()
 
 
-def available_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-
-
 def _default_threads() -> int:
     asked = (os.environ.get(name, "") for name in processes.THREAD_VARIABLES)
-    return next((int(value) for value in asked if value.isdecimal() and int(value)), available_cores())
+    return next(
+        (int(value) for value in asked if value.isdecimal() and int(value)), processes.available_cores()
+    )
 
 
 def after_stop(error: PolysolveError) -> Solution | None:

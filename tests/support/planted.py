@@ -11,7 +11,10 @@ from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
 
+import sympy
 from flint import fmpq, fmpq_mat, fmpq_mpoly_ctx
+
+from tests.support.relations import HIDDEN, KNOWN
 
 KINDS = (
     "simple",
@@ -25,6 +28,7 @@ KINDS = (
     "bent",
     "toric",
     "proj",
+    "constants",
 )
 
 
@@ -34,6 +38,7 @@ class Planted:
     status: str
     roots: list  # (((re, im), ...), multiplicity), in Fractions
     dimension: int | None = None
+    may_give_up: bool = False  # `incomplete` is right too, if the roots that it lists are
 
 
 def fraction(q):
@@ -53,7 +58,34 @@ def _factors(rng, kind, count):
     return factors
 
 
+def _with_relation(seed):
+    """A planted system with one more unknown u, which is a constant that the equations write another way."""
+    rng = random.Random(f"relation {seed}")
+    base = plant(
+        seed, rng.choice(["simple", "multiple", "redundant", "curve", "none", "pole", "bent", "toric"])
+    )
+    while len(base.roots) > 12:
+        base = plant(rng.randrange(10**9), rng.choice(["simple", "multiple"]))
+    pair = rng.choice(KNOWN + HIDDEN)
+    first, second = rng.sample(pair, 2)
+    header = [line for line in base.text.splitlines() if ":" in line]
+    equations = [line for line in base.text.splitlines() if ":" not in line]
+    k = rng.randrange(len(equations))
+    if rng.random() < 0.6:  # adds nothing; on the other branch, or for unrelated constants, it would
+        equations[k] += f" + (u - ({second}))*({rng.choice(['1', 'x1', 'x1^2 - 3'])})"
+    else:  # a factor that is not zero, unless a residue takes the other branch
+        equations[k] = f"({equations[k]})*(u + {second})"
+    equations += [f"u = {first}"] + [f"u^2 = ({second})^2"] * (rng.random() < 0.3)
+    value = sympy.sympify(first.replace("^", "**"), rational=True).evalf(200)
+    u = Fraction(str(value)), Fraction(0)
+    text = "\n".join([header[0] + ", u", *header[1:], *equations])
+    roots = [((*root, u), multiplicity) for root, multiplicity in base.roots]
+    return Planted(text, base.status, roots, base.dimension, may_give_up=pair in HIDDEN)
+
+
 def plant(seed, kind):
+    if kind == "constants":
+        return _with_relation(seed)
     rng = random.Random(f"{kind} {seed}")
     size = rng.choice([1, 2, 2, 2, 3]) if kind not in ("curve", "bent") else rng.choice([2, 3])
     names = [f"x{i + 1}" for i in range(size)]
@@ -123,10 +155,12 @@ def plant(seed, kind):
 
 def verify(planted, solution, digits=14):
     """Assert that the solution is the planted answer, in every respect."""
-    assert solution.status == planted.status
-    assert solution.dimension == planted.dimension
-    assert bool(solution.samples) == (planted.status == "infinite")
-    assert len(solution.roots) == len(planted.roots)
+    if not (planted.may_give_up and solution.status == "incomplete"):
+        assert solution.status == planted.status
+        assert solution.dimension == planted.dimension
+        assert solution.samples or planted.status != "infinite" or planted.may_give_up
+        assert len(solution.roots) == len(planted.roots)
+    assert not solution.samples or solution.status == "infinite"
     left = list(planted.roots)
     for root in sorted(solution.roots, key=lambda root: root.error):  # close roots may print alike
         found = [(Fraction(Decimal(re)), Fraction(Decimal(im))) for re, im in root.values.values()]
@@ -147,6 +181,9 @@ def verify(planted, solution, digits=14):
         candidates = list(filter(matches, left))
         assert candidates, f"{root} is no root"
         best = min(candidates, key=lambda entry: max(distances(entry[0])))
-        assert max(distances(best[0])) <= Fraction(Decimal(root.error)) * Fraction(3, 2)
+        for reading in (str, Decimal):  # as printed, and the number itself
+            printed = [(Fraction(reading(re)), Fraction(reading(im))) for re, im in root.values.values()]
+            squares = [(a - c) ** 2 + (b - d) ** 2 for (a, b), (c, d) in zip(printed, best[0], strict=True)]
+            assert max(squares) <= Fraction(Decimal(root.error)) ** 2
         assert not (root.certified and root.multiplicity > 1)
         left.remove(best)

@@ -1,0 +1,16 @@
+"""A job for a worker to stop. It has a module of its own, since the worker's process must import it."""
+
+import threading
+
+from polysolve_cli.runtime.jobs import Job
+
+
+class StallingJob(Job):
+    """Solves as usual up to its first partial answer, and then never goes on."""
+
+    def run(self, publish=None):
+        def publish_and_stall(partial):
+            publish(partial)
+            threading.Event().wait()
+
+        return super().run(publish_and_stall)

@@ -12,6 +12,7 @@ Work = Generator[float, Any, Result]
 
 
 def finish(work: Work[Result]) -> Result:
+    """Do it all now."""
     while True:
         try:
             next(work)

@@ -75,7 +75,7 @@ def test_a_pivot_that_rounding_leaves_at_the_same_false_value_is_not_trusted():
 def test_a_bound_proves_what_no_count_can():
     """The relation makes a pivot vanish, but leaves as many roots as the mixed volume."""
     first, second = HIDDEN[0]
-    solution = solve(f"x + ({first})*y + z = 1, x + ({second})*y + 2*z = 5, x*y + y = 7, z2*y = 1")
+    solution = solve(f"x + ({first})*y + z = 1, x + ({second})*y + 2*z = 5, x*y + y = 7, zeta*y = 1")
     assert (solution.evidence, solution.bound.name, solution.array[:, 2].tolist()) == (
         "proved",
         "bernstein",

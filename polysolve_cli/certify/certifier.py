@@ -29,6 +29,8 @@ Candidate = tuple[Box | None, Box, int]  # a multiple root's box if it has one, 
 
 
 class Certifier:
+    """For one problem, whose roots are wanted to `target_bits` in each coordinate."""
+
     def __init__(self, problem: Problem, target_bits: int, rng: np.random.Generator) -> None:
         self.problem, self.target_bits, self.rng = problem, target_bits, rng
 

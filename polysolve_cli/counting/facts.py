@@ -55,6 +55,8 @@ class OffTorusCount(Fact):
 
 @dataclass(frozen=True, eq=False)
 class Count(Fact):
+    """The size of the solution set, from Gröbner bases modulo primes that agree."""
+
     dimension: int  # −1 if there is no solution
     roots: int  # with multiplicity; 0 unless the dimension is 0
     traces: tuple[Trace, ...] = field(default=(), repr=False)  # that agree; those on the own chart come first
@@ -62,6 +64,8 @@ class Count(Fact):
 
 @dataclass(frozen=True, eq=False)
 class Multiplicities(Fact):
+    """Of a problem with finitely many roots."""
+
     pattern: Mapping[int, int]  # {multiplicity: number of roots}
 
     @property
@@ -82,6 +86,8 @@ class Pivots(Fact):
 
 @dataclass(frozen=True, eq=False)
 class Regularity(Fact):
+    """Of a homogeneous ideal with finitely many roots."""
+
     degree: int
 
 

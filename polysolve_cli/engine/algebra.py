@@ -1,65 +1,30 @@
 """The answer of `algebra`: basis, multiplication matrices and normal forms, in the user's own units."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 
 import numpy as np
-from flint import acb, arb
 
 from polysolve_cli.counting.facts import Count
 from polysolve_cli.engine import stages
 from polysolve_cli.engine.quotients import Pivoted, exact_count, find_algebra, from_precise_matrices
 from polysolve_cli.engine.schedule import Schedule
-from polysolve_cli.errors import LimitError
+from polysolve_cli.engine.units import OUT_OF_RANGE, Units, basis_text, ldexp, nearest_double, require_finite
 from polysolve_cli.kernels import balls
 from polysolve_cli.model import exact, polynomials
 from polysolve_cli.model.polynomials import Polynomial
-from polysolve_cli.model.scaling import equation_power
 from polysolve_cli.model.space import Space
 from polysolve_cli.normal_form import reduction
 from polysolve_cli.options import Method
 from polysolve_cli.progress import stage
 from polysolve_cli.results import Algebra, Notice
-from polysolve_cli.sources.context import DEFAULT_BITS, Context
+from polysolve_cli.sources.context import Context
 
-UNDERFLOW = balls.two_to(-1075)  # whatever is smaller rounds to the double 0
 # In a pivoted basis of up to this size, normal forms come through the Gröbner basis, correctly rounded.
 MAX_EXACT_CHANGE_OF_BASIS = 100
 CHECKED_ROOTS, SOUND_MATRICES = (
     16,
     1e-8,
 )  # a pivoted algebra is tried on so many roots, and should be this good
-OUT_OF_RANGE = "in the system's own units some entries lie outside a double's range"
-
-
-class Units:
-    """The way from a basis of the scaled problem to the same in the user's unknowns."""
-
-    def __init__(self, basis: np.ndarray, space: Space) -> None:
-        self.exponents, self.inverted = _split_basis(basis, space)
-        powers = np.array(space.powers)
-        # A user's basis element is 2^weight times the scaled one.
-        weights = self.exponents @ powers - sum(
-            (e * equation_power(f, space.powers) for f, e in self.inverted), np.zeros(len(basis), int)
-        )
-        self.of_matrices = powers[:, None, None] + weights[:, None] - weights  # powers of two, by rows
-        self.of_forms = -weights
-        self.has_underflow = False
-
-    def rounded(self, entries: np.ndarray, powers: np.ndarray) -> np.ndarray | None:
-        """Balls times 2^powers as complex doubles; None unless each is right to the last digit."""
-        doubles = np.zeros(entries.size, complex)
-        pairs = zip(
-            entries.ravel().tolist(), np.broadcast_to(powers, entries.shape).ravel().tolist(), strict=True
-        )
-        for k, (entry, power) in enumerate(pairs):
-            if isinstance(entry, int) and not entry:
-                continue
-            ball = acb(entry) * balls.two_to(power)
-            if ball.rel_accuracy_bits() < DEFAULT_BITS and not ball.abs_upper() < UNDERFLOW:
-                return None
-            doubles[k] = _double(ball)
-            self.has_underflow |= abs(doubles[k]) < np.finfo(float).tiny and not ball.contains(0)
-        return _finite(doubles.reshape(entries.shape))
 
 
 def algebra_of(space: Space, source: str, context: Context, reductions: Mapping[str, Polynomial]) -> Algebra:
@@ -77,7 +42,7 @@ def algebra_of(space: Space, source: str, context: Context, reductions: Mapping[
             matrices, forms = _in_standard_basis(found, wanted, units, context)
         else:
             method, units = found.quotient.method, Units(found.quotient.basis, space)
-            matrices = _finite(_ldexp(np.array(found.quotient.matrices), units.of_matrices))
+            matrices = require_finite(ldexp(np.array(found.quotient.matrices), units.of_matrices))
             forms, errors = _in_pivoted_basis(found, wanted, units, schedule, context)
             warnings += _about_accuracy(found, forms, errors)
     if units.has_underflow:
@@ -91,8 +56,8 @@ def algebra_of(space: Space, source: str, context: Context, reductions: Mapping[
         variables=space.names,
         matrices=(matrices.real if problem.is_real else matrices).transpose(0, 2, 1).copy() + 0.0,
         basis=None if any(e.any() for _, e in units.inverted) else units.exponents,
-        basis_text=tuple(_basis_text(units.exponents, units.inverted, space.names)),
-        chart=_ldexp(charts, -np.array(space.powers)) if problem.charts else None,
+        basis_text=tuple(basis_text(units.exponents, units.inverted, space.names)),
+        chart=ldexp(charts, -np.array(space.powers)) if problem.charts else None,
         reduced=tuple(reductions),
         normal_forms=(forms if forms.imag.any() else forms.real) + 0.0,
         normal_form_errors=errors,
@@ -138,22 +103,10 @@ def _in_pivoted_basis(
     forms = reduction.by_interpolation(wanted, basis, roots) * balls.array(
         map(balls.two_to, units.of_forms.tolist())
     )
-    doubles = _finite(np.vectorize(_double, [complex])(forms))
+    doubles = require_finite(np.vectorize(nearest_double, [complex])(forms))
     return doubles, np.vectorize(lambda ball, double: float((ball - double).abs_upper()), [float])(
         forms, doubles
     )
-
-
-def _double(ball: acb) -> complex:
-    """A part that cannot be told from 0 is 0."""
-    real, imaginary = (arb(0) if part.contains(0) else part for part in (ball.real, ball.imag))
-    return complex(float(real), float(imaginary))
-
-
-def _finite(values: np.ndarray) -> np.ndarray:
-    if not np.isfinite(values).all():
-        raise LimitError(f"{OUT_OF_RANGE}: rescale its unknowns")
-    return values
 
 
 def _about_accuracy(found: Pivoted, forms: np.ndarray, errors: np.ndarray | None) -> Iterator[Notice]:
@@ -180,34 +133,3 @@ def _about_accuracy(found: Pivoted, forms: np.ndarray, errors: np.ndarray | None
 
 def _digits(relative_error: float) -> int:
     return int(np.clip(-np.log10(relative_error), 0, 16)) if relative_error < 1 else 0
-
-
-def _ldexp(values: np.ndarray, powers: np.ndarray) -> np.ndarray:
-    return (
-        np.ldexp(values.real, powers) + 1j * np.ldexp(values.imag, powers)
-        if np.iscomplexobj(values)
-        else np.ldexp(values, powers)
-    )
-
-
-def _split_basis(basis: np.ndarray, space: Space) -> tuple[np.ndarray, list[tuple[Polynomial, np.ndarray]]]:
-    """Exponents of the unknowns, and for each other denominator its power in every basis element."""
-    size = space.problem.size
-    exponents, inverted = basis[:, :size].astype(np.int64), []
-    originals = iter(f for f in space.nonzero if len(f) > 1)
-    for helper, column in zip(space.problem.inverted, basis[:, size:].T, strict=False):
-        if len(helper) == 1:
-            exponents -= np.outer(column, next(iter(helper)))
-        else:
-            inverted.append((next(originals), column))
-    return exponents, inverted
-
-
-def _basis_text(
-    exponents: np.ndarray, inverted: list[tuple[Polynomial, np.ndarray]], names: Sequence[str]
-) -> Iterator[str]:
-    for k, row in enumerate(exponents.tolist()):
-        below = [
-            f"/({polynomials.to_text(f, names)})" + f"^{e[k]}" * int(e[k] > 1) for f, e in inverted if e[k]
-        ]
-        yield polynomials.monomial_text(row, names) + "".join(below)

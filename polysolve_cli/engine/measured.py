@@ -24,6 +24,7 @@ COMBINATIONS = 3  # one may be ill-conditioned at a point, and move it out of re
 
 
 def find_near_roots(problem: Problem, context: Context, tolerance: float) -> Findings:
+    """For more equations than unknowns. If the exact solutions are infinitely many, that is the answer."""
     exact = find_roots(problem.with_conditions(polynomials.independent(problem.conditions)), context)
     if _is_infinite(exact):
         return exact

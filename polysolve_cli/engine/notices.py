@@ -23,6 +23,7 @@ LOOKS_CONSTANT = {"i": "I", "j": "I", "im": "I", "e": "exp(1)", "Pi": "pi", "PI"
 
 
 def hints(space: Space, status: Status, options: Options) -> Iterator[Notice]:
+    """What the user may have meant instead."""
     problem, system = space.problem, space.system
     if status == Status.NONE and len(problem.equations) > problem.size and not options.tolerance:
         yield Notice(
@@ -52,6 +53,7 @@ def hints(space: Space, status: Status, options: Options) -> Iterator[Notice]:
 
 
 def about_printing(roots: Sequence[Root], options: Options) -> Iterator[Notice]:
+    """Where the printed numbers may mislead."""
     parts = (part for root in roots for value in root.values.values() for part in value)
     if any(isinstance(part, Decimal) and not -307 <= part.adjusted() <= 307 for part in parts):
         yield Notice(
@@ -65,6 +67,7 @@ def about_printing(roots: Sequence[Root], options: Options) -> Iterator[Notice]:
 
 
 def about_rounding(space: Space, roots: Sequence[Enclosure], options: Options) -> Iterator[Notice]:
+    """Roots that may owe their existence to rounded decimals in the input."""
     digits = space.system.decimal_digits
     if digits < ROUNDED_FROM_DIGITS or len(roots) < 2:
         return

@@ -34,6 +34,8 @@ class Role(Enum):
 
 @dataclass(eq=False)
 class Stage:
+    """A source, a count, or the resolution of roots. `sources/steps.py` says what its steps may yield."""
+
     name: str
     steps: Steps
     role: Role = Role.ORDINARY
@@ -61,30 +63,32 @@ class Schedule:
         self._horizon = FIRST_HORIZON
         self._current: Stage | None = None
 
-    def run(self, goal: Goal, on_pause: Callable[[], None] = lambda: None) -> None:
-        """Until the goal is met or no stage can go on. `on_pause` is called before each step with a cost."""
+    def run(self, goal: Goal, on_pause: Callable[[float], object] = lambda _: None) -> None:
+        """Until the goal is met or no stage can go on. `on_pause` hears each cost before it is spent."""
         self._drive(self.steps(goal), on_pause)
 
     def establish(self, need: Needs) -> None:
         """Run only what leads to this fact."""
-        self._drive(self.steps_for(need), lambda: None)
+        self._drive(self.steps_for(need))
 
     def steps(self, goal: Goal) -> Work[None]:
         """`run` as resumable work, so that a stage may have a schedule of its own."""
         return self._steps(goal, [stage for stage in self.stages if not stage.gives])
 
     def steps_for(self, need: Needs) -> Work[None]:
+        """Likewise `establish`."""
+
         def waiting() -> Steps:
             yield need
 
         return self._steps(lambda _: False, [Stage(need.kind.__name__, waiting())])
 
-    def _drive(self, work: Work[None], on_pause: Callable[[], None]) -> None:
+    def _drive(self, work: Work[None], on_pause: Callable[[float], object] = lambda _: None) -> None:
         announced = None
         with np.errstate(all="ignore"):  # overflow and NaN make a point fail its test, and need no warning
             for cost in work:
                 if cost:
-                    on_pause()
+                    on_pause(cost)
                 # A step may have announced parts of its own, and after any news it is not the same step.
                 if cost and self._current and announced != (self._current, self.known):
                     announced = self._current, self.known

@@ -1,5 +1,6 @@
 """Runs the schedule until the verdict is final, and says why if it stops short."""
 
+import math
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -17,6 +18,7 @@ from polysolve_cli.sources.steps import Knowledge, Needs
 from polysolve_cli.status import Evidence, Status
 
 UPGRADE_SECONDS = 0.05  # for a mixed volume whose only use is to turn `modular` into `proved`
+SECONDS_PER_PUBLISHED_ROOT = 2e-3  # of other work between partial answers: ten times what printing takes
 PRECISION = Notice("precision", "some roots could not be confirmed at any precision tried")
 HIDDEN_RELATION = Notice("hidden_relation", "the irrational constants seem to obey a relation: simplify them")
 
@@ -31,7 +33,8 @@ def find_roots(
     problem: Problem, context: Context, publish: Callable[[Findings], None] | None = None
 ) -> Findings:
     """`publish` hears the roots so far before long work. Raises LimitError if a limit left none."""
-    schedule, published = stages.for_roots(problem, context), None
+    schedule = stages.for_roots(problem, context)
+    published, spent_since = schedule.known.roots, math.inf
 
     def findings(known: Knowledge) -> Findings:
         return Findings(known.roots.resolved(context.target_bits), known.facts)
@@ -39,10 +42,12 @@ def find_roots(
     def is_final(known: Knowledge) -> bool:
         return verdict(*findings(known)[:2]).status is not Status.INCOMPLETE
 
-    def on_pause() -> None:
-        nonlocal published
-        if publish and len(schedule.known.roots) and schedule.known.roots is not published:
-            published = schedule.known.roots
+    def on_pause(cost: float) -> None:
+        nonlocal published, spent_since
+        roots, spent_since = schedule.known.roots, spent_since + cost
+        is_news = roots is not published and len(roots) > 0
+        if publish and is_news and spent_since >= SECONDS_PER_PUBLISHED_ROOT * len(published):
+            published, spent_since = roots, 0.0
             publish(findings(schedule.known))
 
     stages.refuse_if_hopeless(schedule, problem, context)

@@ -47,6 +47,7 @@ def for_algebra(problem: Problem, context: Context) -> Schedule:
 
 
 def resolving(problem: Problem, context: Context) -> list[Stage]:
+    """What makes confirmed roots fit to be printed."""
     return [
         Stage("sharpening", sharpen(problem, context), Role.RESOLUTION),
         Stage("decision of exact zeros and real roots", decide_ties(problem, context), Role.RESOLUTION),
@@ -54,6 +55,7 @@ def resolving(problem: Problem, context: Context) -> list[Stage]:
 
 
 def replaying(problem: Problem, context: Context) -> Stage:
+    """The source that needs no genericity, and an exact count."""
     return Stage("replay of the Gröbner basis", _replay(problem, context))
 
 

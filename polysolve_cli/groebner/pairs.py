@@ -6,6 +6,8 @@ from polysolve_cli.groebner.store import Store, divisibility
 
 
 class Pairs:
+    """The basis so far, and its pairs that are still to be reduced."""
+
     def __init__(self, store: Store) -> None:
         self.store = store
         self.active = np.zeros(0, np.int64)  # the basis: polynomials whose leading monomial is minimal
@@ -23,6 +25,7 @@ class Pairs:
         return members.ravel(), np.repeat(lcms, 2, axis=0)
 
     def add(self, new: int) -> None:
+        """Take in a stored polynomial whose leading monomial no member's divides."""
         lead = self.store.exponents[self.store.starts[new]]
         kept = ~(self.lcms >= lead).all(axis=1)
         if len(suspects := np.flatnonzero(~kept)):

@@ -57,6 +57,7 @@ class Border:
         return forms
 
     def modular_forms(self) -> np.ndarray:
+        """A row of δ residues, as doubles, for each monomial."""
         forms = self._identity(np.dtype(float))
         residues = self.matrix.filled(self.basis.store.residues)
         modular.substitute(residues, self.targets, forms, self.basis.prime)

@@ -43,6 +43,7 @@ class Store:
         return len(self.starts) - 1
 
     def extend(self, exponents: np.ndarray, residues: np.ndarray, lengths: np.ndarray) -> range:
+        """Append polynomials of these lengths, from (terms, size) exponents. Return their numbers."""
         first, used = len(self), int(self.starts[-1])
         total = used + len(exponents)
         if total > len(self.keys):

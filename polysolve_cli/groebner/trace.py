@@ -38,6 +38,8 @@ def learn(
 
 
 class Trace:
+    """A complete basis. `coefficients` are the exact numbers of which its input was the residues."""
+
     def __init__(self, problem: Problem, reduction: Reduction, basis: Basis) -> None:
         self.problem, self.basis, self.max_memory = problem, basis, basis.max_memory
         self.coefficients, self.is_faithful = reduction.numbers, reduction.is_faithful
@@ -57,6 +59,7 @@ class Trace:
 
     @cached_property
     def border(self) -> staircase.Border:
+        """Only for finitely many roots, and at least one."""
         size = len(self.standard)
         self._require_matrix(size)
         border = staircase.Border(self.basis, self.standard)

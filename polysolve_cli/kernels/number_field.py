@@ -20,6 +20,7 @@ import sympy
 from flint import fmpz, nmod
 from sympy import Expr, Rational, Symbol
 
+from polysolve_cli.kernels import modular_roots
 from polysolve_cli.kernels.primes import LONG_PRIME_BITS, pool_size, random_primes
 from polysolve_cli.model import denesting
 from polysolve_cli.model.exact import Number
@@ -77,6 +78,8 @@ def _simpler_roots(field: "NumberField") -> Iterator[KnownRoots]:
 
 
 class NumberField:
+    """The tower for some constants. A step that would leave fewer than `pool` primes is made free instead."""
+
     def __init__(self, constants: Sequence[Expr], pool: float, known_roots: KnownRoots) -> None:
         self.pool, self.generators = pool, Generators(known_roots)
         self.values = {constant: self.generators.rewritten(constant) for constant in constants}
@@ -99,6 +102,7 @@ class NumberField:
 
     @property
     def is_faithful(self) -> bool:
+        """Whether the residues obey every relation that the constants do."""
         meanings = [self.generators.meaning[symbol] for symbol in self.free]
         return len(meanings) <= 1 and all(
             meaning.kind in (Kind.EXPONENTIAL, Kind.OPAQUE) and meaning.power(sympy.S.One).is_transcendental
@@ -217,8 +221,8 @@ class NumberField:
     def _images(self, prime: int, rng: np.random.Generator) -> Images:
         radicands = self.generators.radicands
         for symbol in filter(self._is_rational, self.radicals):  # most primes fail here, and cheaply
-            _require_power(nmod(radicands[symbol].p, prime), self.orders[symbol])
-        zeta = _root_of_unity(self.period, prime, rng)
+            modular_roots.require_power(nmod(radicands[symbol].p, prime), self.orders[symbol])
+        zeta = modular_roots.root_of_unity(self.period, prime, rng)
         images = {symbol: nmod(int(rng.integers(2, prime)), prime) for symbol in self.free}
         if self.period % 4 == 0:
             images[sympy.I] = zeta ** (self.period // 4)
@@ -226,10 +230,10 @@ class NumberField:
             images[self.turn] = zeta ** (self.period // self.orders[self.turn])
         for symbol in self.radicals:
             if self._is_gauss_sum(symbol):
-                radicand = _gauss_sum(int(radicands[symbol]), zeta, self.period)
+                radicand = modular_roots.gauss_sum(int(radicands[symbol]), zeta, self.period)
             else:
                 radicand = self._evaluate(radicands[symbol], images, prime)
-            images[symbol] = _random_root(radicand, self._degree(symbol), rng)
+            images[symbol] = modular_roots.random_root(radicand, self._degree(symbol), rng)
         return images
 
     def _evaluate(self, expression: Expr, images: Images, prime: int) -> nmod:
@@ -258,31 +262,3 @@ def _coprime_base(integers: Iterable[int]) -> list[int]:
         else:
             base.append(number)
     return sorted(int((sympy.perfect_power(b) or (b,))[0]) for b in base)
-
-
-def _require_power(value: nmod, order: int) -> None:
-    units = value.modulus() - 1
-    if value ** (units // math.gcd(order, units)) != 1:
-        raise ArithmeticError("no root modulo this prime")
-
-
-def _random_root(value: nmod, order: int, rng: np.random.Generator) -> nmod:
-    _require_power(value, order)
-    prime = value.modulus()
-    root = value if order == 1 else nmod(int(sympy.nthroot_mod(int(value), order, prime)), prime)
-    return root * nmod(int(rng.integers(1, prime)), prime) ** ((prime - 1) // math.gcd(order, prime - 1))
-
-
-def _root_of_unity(order: int, prime: int, rng: np.random.Generator) -> nmod:
-    while True:
-        zeta = nmod(int(rng.integers(2, prime)), prime) ** ((prime - 1) // order)
-        if all(zeta ** (order // int(q)) != 1 for q, _ in fmpz(order).factor()):
-            return zeta
-
-
-def _gauss_sum(q: int, zeta: nmod, period: int) -> nmod:
-    """The image of the positive √q for a prime q, given that of exp(2πi/period)."""
-    if q == 2:
-        return zeta ** (period // 8) + zeta ** (7 * period // 8)
-    total = sum(zeta ** (period // q * (k * k % q)) for k in range(q))
-    return total if q % 4 == 1 else total / zeta ** (period // 4)

@@ -153,6 +153,7 @@ def to_complex(number: Number) -> complex:
 
 
 def log2_size(number: Number) -> float:
+    """log₂ of a non-zero number's absolute value, at any size."""
     if type(number) is fmpq:
         return math.log2(abs(int(number.p))) - math.log2(int(number.q))
     with ctx.workprec(64):

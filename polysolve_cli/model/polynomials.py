@@ -40,6 +40,7 @@ def group_degrees(f: Polynomial, group: Sequence[int]) -> set[int]:
 
 
 def combine(multiples: Iterable[tuple[Number, Polynomial]]) -> Polynomial:
+    """Σ factor·f."""
     total: Polynomial = {}
     for factor, f in multiples:
         for a, c in f.items():

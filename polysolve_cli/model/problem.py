@@ -15,6 +15,8 @@ RANDOM_BITS = 30  # a random linear form meets a given point about as rarely as 
 
 @dataclass(frozen=True)
 class Problem:
+    """The points at which all conditions and charts vanish, and none of `nonzero` does."""
+
     size: int  # the number of unknowns
     conditions: tuple[Polynomial, ...]
     nonzero: tuple[Polynomial, ...] = ()

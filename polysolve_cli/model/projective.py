@@ -24,6 +24,7 @@ def is_projective_already(system: System, group: Sequence[int]) -> bool:
 
 
 def partition_of(system: System) -> Partition:
+    """The groups of a system in a projective setting: its own, or else the best."""
     if system.setting == "proj":
         return (tuple(range(len(system.variables))),)
     if system.groups:

@@ -16,6 +16,8 @@ from polysolve_cli.model.system import System
 
 
 class Space(NamedTuple):
+    """A system, and the problem that it is in its setting."""
+
     system: System
     names: tuple[str, ...]
     equations: tuple[Polynomial, ...]  # the user's, unscaled, in these coordinates
@@ -33,6 +35,7 @@ class Space(NamedTuple):
         return [next(i for i in group if not box[i].is_zero()) for group in self.problem.groups]
 
     def user_point(self, point: Sequence[acb], leading: list[int]) -> list[acb]:
+        """Unscaled, and with each group divided by its `leading` coordinate."""
         values = [z * arb((1, power)) if power else z for z, power in zip(point, self.powers, strict=True)]
         for group, first in zip(self.problem.groups, leading, strict=True):
             divisor = values[first]

@@ -24,6 +24,8 @@ FUNCTIONS = {"exp": sympy.exp, "log": sympy.log, "sin": sympy.sin, "cos": sympy.
 
 @dataclass(frozen=True)
 class Symbolic(Constant):
+    """A constant that is no complex rational as written."""
+
     expression: sympy.Expr  # expanded, and certainly not zero
 
     def ball(self) -> acb:
@@ -74,6 +76,7 @@ def to_sympy(number: Number) -> sympy.Expr:
 
 
 def from_sympy(expression: sympy.Expr) -> Number:
+    """Raises InputError if the constant is not finite, or cannot be told from zero."""
     if expression.has(sympy.zoo, sympy.nan, sympy.oo, -sympy.oo):
         raise InputError("this constant is not a finite number")
     # Powers of sums arise only in denominators, and multiplying those out has no bound on its cost.
@@ -81,6 +84,7 @@ def from_sympy(expression: sympy.Expr) -> Number:
 
 
 def apply(function: str, argument: Number) -> Number:
+    """One of FUNCTIONS, on its principal branch."""
     value = FUNCTIONS[function](angle := to_sympy(argument))
     # SymPy writes sin(36°) as a nested radical, which hides that it is made of roots of unity.
     if (angle / sympy.pi).is_Rational and any(not root.base.is_Rational for root in value.atoms(sympy.Pow)):
@@ -89,6 +93,7 @@ def apply(function: str, argument: Number) -> Number:
 
 
 def power(base: Number, exponent: Number) -> Number:
+    """The principal value."""
     number, times = to_sympy(base), to_sympy(exponent)
     if number.is_Rational and number > 0 and times.is_Rational:
         # Prime by prime: SymPy would write 12^0.757 as the 1000th root of an integer of 800 digits.

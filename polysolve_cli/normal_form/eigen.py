@@ -11,6 +11,7 @@ HYMAN_FROM = 120
 
 
 def combination(quotient: Quotient, weights: np.ndarray) -> np.ndarray:
+    """Σ weights[i]·matrices[i]. Raises LinAlgError if it is not finite."""
     total = weights[0] * quotient.matrices[0]
     for weight, matrix in zip(weights[1:], quotient.matrices[1:], strict=True):
         total += weight * matrix

@@ -8,7 +8,7 @@ from polysolve_cli.normal_form.quotient import Quotient
 
 HYMAN_BLOCK = 32  # rows between rescalings: few enough that the growth between them cannot overflow
 HYMAN_RESCALE_ABOVE = 1e40
-BALANCED_WITHIN = 300  # a row and its column this far apart in norm cost a digit or two, which Newton mends
+BALANCED_WITHIN = 300  # a row and its column this far apart in norm cost a digit or two, which Newton regains
 PROBES = 4  # random functionals that read coordinates off an eigenvector; one alone may nearly vanish on it
 
 

@@ -17,6 +17,8 @@ Level = dict[
 
 
 class Complex:
+    """Level k has a block of monomials for each set of k equations; level 0 is V."""
+
     def __init__(self, problem: Problem, spaces: Spaces) -> None:
         self.problem, count = problem, len(problem.conditions)
         self.levels: list[Level] = [{(): spaces.V}]

@@ -49,6 +49,7 @@ class _Builder:
         self.images = {(0,) * problem.size: np.ones(1, self.dtype)}  # of the needed monomials, in Q
 
     def step(self, degree: int, new_size: int) -> None:
+        """Add the layer of this degree, with `new_size` monomials."""
         size = len(self.basis)
         products = (self.basis[self.top :] + self.units[self.free, None]).reshape(-1, self.problem.size)
         numbers, firsts = numbered(products)
@@ -78,6 +79,7 @@ class _Builder:
             self.free = self.basis[1:].argmax(axis=1).tolist()
 
     def quotient(self) -> Quotient:
+        """After the last step."""
         size = len(self.basis)
         for i in set(range(self.problem.size)) - set(self.free):
             constant, *linear = self.tables[i, 0, : len(self.free) + 1].tolist()

@@ -17,6 +17,7 @@ from polysolve_cli.normal_form import algorithms, monomials
 from polysolve_cli.normal_form.monomials import Spaces
 from polysolve_cli.normal_form.quotient import Quotient
 from polysolve_cli.options import Method
+from polysolve_cli.progress import stage
 from polysolve_cli.sources.context import Context
 
 # Only ratios of costs matter, so these need not follow the machine.
@@ -29,6 +30,8 @@ HOPELESS = 2**200  # sizes are capped here, to stay within floats
 
 
 class Construction(NamedTuple):
+    """A way to the algebra that is priced, and not yet taken. `build` may raise UnsuitableError."""
+
     name: str
     method: Method
     roots: int  # the generic number, which is the size of its algebra
@@ -53,6 +56,7 @@ def eigenvalue_memory(problem: Problem, roots: int) -> float:
 
 
 def refusal(roots: int, needed: float, max_memory: int | None) -> LimitError:
+    """The error for a root bound that needs so many bytes."""
     allowed = memory.format_size(max_memory or memory.default_limit())
     count = str(roots) if roots < 10**18 else f"about 1e{math.log10(roots):.0f}"
     return LimitError(
@@ -91,7 +95,7 @@ def dense_constructions(problem: Problem, context: Context, bezout: int) -> Iter
 
 def toric_construction(problem: Problem, context: Context, bernstein: int) -> Construction | None:
     """For a problem with Bernstein's number of roots; None if its monomials are out of reach."""
-    with suppress(UnsuitableError):
+    with suppress(UnsuitableError), stage("lattice points"):
         spaces = monomials.toric_spaces(bounds.bernstein_supports(problem))
         rows = sum(len(spaces.V_of((i,))) for i in range(problem.size))
         sizes = len(spaces.V), rows, len(spaces.V) - len(spaces.W)

@@ -13,6 +13,7 @@ SECONDS = 1.0  # a rough price, which lets an exact count go first if that is qu
 
 
 def from_random_starts(problem: Problem, context: Context) -> Steps:
+    """The problem must have no fewer equations than unknowns."""
     yield SECONDS
     system = floating.FloatPolynomials(problem.equations, problem.size)
     points = complex_normal(context.random("random starts"), STARTS, problem.size)

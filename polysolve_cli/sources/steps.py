@@ -26,6 +26,8 @@ from polysolve_cli.normal_form.quotient import Quotient
 
 @dataclass(frozen=True, eq=False)
 class Knowledge:
+    """What is known of one problem at one moment. It never changes: the schedule makes a new one."""
+
     roots: RootSet = field(default_factory=RootSet)
     facts: Facts = field(default_factory=Facts)
     # Of the last Points, those that seem to be roots and failed the test: a sign of singular roots.

@@ -34,6 +34,7 @@ def squarefree_factors(problem: Problem) -> Generator[Event, Knowledge, Factors]
 
 
 def from_factors(factors: Factors, doublings: int, context: Context) -> Steps:
+    """Proposes every root at each of so many doublings of the precision, each from the last one's."""
     estimates: list[list[acb]] = [[] for _ in factors]
     for bits in (FIRST_BITS << attempt for attempt in range(doublings + 1)):
         yield sum(SECONDS_PER_PAIR * polynomials.degree(f) ** 2 * bits / FIRST_BITS for f, _ in factors)

@@ -1,6 +1,7 @@
 """What does not depend on the eigenvalues: start-up, reading, and batches of small systems."""
 
 import random
+import statistics
 import sys
 import tempfile
 import time
@@ -22,11 +23,21 @@ def median(arguments, folder, repeats):
     return sorted(runs, key=lambda run: run.seconds)[repeats // 2]
 
 
+def start_up(folder):
+    """The two take turns, so that a slow spell of the machine falls on both."""
+    (folder / "quadrics.txt").write_text(generators.native_text(generators.dense(2, 2)))
+    commands = [COMMAND, "solve", "quadrics.txt"], [sys.executable, "-c", "import numpy"]
+    rounds = [[solvers.timed(command, folder, 1, 600).seconds for command in commands] for _ in range(31)]
+    ours, numpy = map(statistics.median, zip(*rounds, strict=True))
+    print(f"two quadrics: {ours:.3f} s, {ours / numpy:.2f} × importing NumPy")
+
+
 def main():
     with tempfile.TemporaryDirectory() as temporary:
         folder = Path(temporary)
         for flag in ("--help", "--version"):
             print(f"{flag}: {median([flag], folder, 9).seconds:.3f} s")
+        start_up(folder)
         for count in (200, 2000):
             (folder / str(count)).mkdir()
             for k in range(count):

@@ -106,7 +106,33 @@ def test_a_normal_form_in_a_large_pivoted_basis_says_how_well_it_is_known():
         zip(algebra.normal_forms[0], algebra.normal_form_errors[0], strict=True)
     ):
         assert abs(Fraction(value) - exact.get(k, 0)) <= error < 1e-9
-    assert [warning.code for warning in algebra.warnings] == ["few_digits"]
+    assert "each coefficient to within" in algebra_table(algebra)
+    zero = algebra_of(f"{first}\n{second}", first, method="lu")
+    assert not zero.normal_forms.any() and [warning.code for warning in zero.warnings] == ["few_digits"]
+    assert algebra_of(f"{first}\n{second}", "x1^30", method="lu").warnings == ()
+
+
+def test_pivoted_matrices_whose_units_magnify_their_noise_are_computed_again():
+    algebra = algebra_of("x^3 - y^2, x^2*y - 1e9*y^3", method="svd")
+    x, y = sympy.symbols("x y")
+    ideal = sympy.groebner([x**3 - y**2, x**2 * y - 10**9 * y**3], x, y, order="grevlex", domain="QQ")
+    basis = [x**a * y**b for a, b in algebra.basis.tolist()]
+    for unknown, matrix in zip((x, y), algebra.matrices, strict=True):
+        for element, column in zip(basis, matrix.T.tolist(), strict=True):
+            combination = sum(sympy.Rational(repr(c)) * b for c, b in zip(column, basis, strict=True))
+            assert ideal.contains(unknown * element - combination)
+
+
+def test_large_pivoted_matrices_say_when_they_may_be_poor():
+    system = [{a: c * Fraction(10) ** (3 * a[0]) for a, c in f.items()} for f in generators.dense(2, 11)]
+    assert [w.code for w in algebra_of(generators.native_text(system), method="svd").warnings] == [
+        "few_digits"
+    ]
+
+
+def test_the_standard_basis_and_the_chart_keep_their_released_values():
+    assert algebra_of((EXAMPLES / "weak_acid.txt").read_text()).basis_text == ("1", "HA", "OH")
+    assert algebra_of("x^2 = 2", setting="proj").chart.tolist() == [[-0.9977300548925996, 0.740127264522016]]
 
 
 def test_the_table_drops_no_term_however_small():

@@ -126,7 +126,7 @@ def absorbed_terms():
     [
         pytest.param(lambda: read("x^5 - y, y^3*x").equations, [1.5, 2], 0.125, id="the width of the discs"),
         pytest.param(lambda: read("x/3").equations, [1], 0, id="a rounded coefficient"),
-        pytest.param(lambda: read("x^100000").equations, [1 + 2.0**-40], 0, id="a high power"),
+        pytest.param(lambda: read("x^100000").equations, [1 + 150_000 * 2.0**-52], 0, id="a high power"),
         pytest.param(absorbed_terms, [1] * 8, 0, id="a long sum"),
         pytest.param(lambda: read("x^300*y^50, y").equations, [0.06, 5.5], 0, id="underflow"),
         pytest.param(

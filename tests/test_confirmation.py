@@ -9,13 +9,18 @@ from flint import acb, arb, ctx
 from polysolve_cli import solve
 from polysolve_cli.certify import ties
 from polysolve_cli.certify.certifier import Certifier
-from polysolve_cli.certify.proposals import ClusterCentres, Points, RepeatedEstimates
+from polysolve_cli.certify.proposals import ClusterCentres, Points, PrecisePoints, RepeatedEstimates
 from polysolve_cli.certify.root_set import Enclosure, RootSet
 from polysolve_cli.certify.simple_roots import SimpleRoots
 from polysolve_cli.counting.facts import Assumption, Facts, Multiplicities, Pivots
+from polysolve_cli.engine.counts import schedule_with_counts
+from polysolve_cli.engine.resolution import distinct_roots
+from polysolve_cli.engine.schedule import Stage
+from polysolve_cli.engine.stages import resolving
 from polysolve_cli.model.problem import Problem
 from polysolve_cli.status import Evidence
-from tests.support.product import read
+from polysolve_cli.work import finish
+from tests.support.product import placed, read
 
 
 def unscaled(text):
@@ -64,8 +69,38 @@ def test_a_root_of_a_square_combination_must_solve_every_equation(miss):
 
 
 def test_the_pivots_say_how_near_a_miss_can_be():
-    text = "(x - 1)*(x - 2), (x - 1 - exp(-1000))*(x - 2)"
-    assert len(confirmed(text, points(1, 2), facts=[Pivots(2048, evidence=Evidence.MODULAR)])) == 1
+    text = "x = 1/1024, (y - 1)*(y - 2), (y - 1 - x^60)*(y - 2)"
+    starts = Points(np.array([[2.0**-10, 1], [2.0**-10, 2]], complex))
+    assert len(confirmed(text, starts, facts=[Pivots(1024, evidence=Evidence.MODULAR)])) == 1
+
+
+def test_a_box_that_is_too_wide_to_show_a_miss_confirms_nothing():
+    text = "x + y = 2/3, x + (1 + 1e-50)*y = (2 + 1e-50)/3, x + (1 + 2e-50)*y = (2 + 2e-50)/3 + 1e-85"
+    simple = SimpleRoots(unscaled(text), np.random.default_rng(0))
+    assert simple.from_balls(PrecisePoints(np.array([[acb(0.3), acb(0.3)]], object), 256)) == []
+
+
+def test_a_tiny_constant_counts_towards_the_precision():
+    assert len(confirmed("(x - 1)*(x - 2), (x - 1 - exp(-900))*(x - 2)", points(1, 2))) == 1
+
+
+def test_no_tie_is_decided_while_a_root_may_be_missing():
+    """The one root with x = 0 is not there, and the other has room for it in its box."""
+    space, context = placed("(3*y - 1)*(y - 2), x = (3*y - 1 - 1e-200)*(y - 2)")
+
+    def proposing():
+        yield Points(np.array([[0, 2.0 ** -space.powers[1] / 3]], complex))
+
+    stages = [*resolving(space.problem, context), Stage("one root", proposing())]
+    schedule = schedule_with_counts(space.problem, context, stages)
+    schedule.run(lambda _: False)
+    (root,) = schedule.known.roots
+    assert root.box[0].contains(0) and not root.box[0].is_zero()
+
+
+def test_a_count_in_doubt_decides_no_tie():
+    space, context = placed("x = 2*log(1 + sqrt(2)), x*y - y*log(3 + 2*sqrt(2)) = 1")
+    assert finish(distinct_roots(space.problem, context)) is None
 
 
 def test_sharpening_never_moves_to_another_root():

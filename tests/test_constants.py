@@ -5,14 +5,20 @@ import math
 
 import numpy as np
 import pytest
+import sympy
 
 from polysolve_cli import InputError, solve
 from polysolve_cli.kernels.residues import Reduction
+from polysolve_cli.model.denesting import root_in_basis
+from polysolve_cli.model.liouville import is_algebraic_zero
 from tests.support.product import read
 from tests.support.relations import HIDDEN, KNOWN
 
-COMPLEX = [
+# More of the known relations, which would not do for planted real roots.
+OTHERS = [
     ("(2 + 11*I)^(1/3)", "2 + I"),
+    ("(-68 - 48*sqrt(2))^(1/2) + 6 + 4*sqrt(2)", "(2 + 2*sqrt(2))*(-68 - 48*sqrt(2))^(1/4)"),
+    ("sqrt((2^89 - 1)^2*(2^107 - 1))", "(2^89 - 1)*sqrt(2^107 - 1)"),
     ("sqrt(exp(4*I))", "-exp(2*I)"),
     ("sqrt(-(pi - 3)^2)", "I*(pi - 3)"),
     ("sqrt(sqrt(2) - 2)", "I*sqrt(2 - sqrt(2))"),
@@ -26,7 +32,7 @@ def outcome(text, **options):
     return solution.status, solution.counts.found
 
 
-@pytest.mark.parametrize(("first", "second"), KNOWN + COMPLEX)
+@pytest.mark.parametrize(("first", "second"), KNOWN + OTHERS)
 def test_equal_constants_have_equal_residues(first, second):
     reduction = Reduction([f[0,] for f in read(f"x + {first}, x + {second}").equations])
     rng = np.random.default_rng(0)
@@ -141,6 +147,14 @@ def test_a_double_root_at_an_ordinary_constant(constant, value):
 )
 def test_a_hidden_zero_is_no_coefficient(zero):
     assert read(f"({zero})*x^2 + x").equations == read("x").equations
+
+
+def test_a_guess_from_the_lattice_must_be_proved():
+    assert root_in_basis(sympy.Integer(2), 2, [sympy.S.One, sympy.sqrt(3)]) is None
+
+
+def test_a_unit_that_cancels_thousands_of_digits_is_not_zero():
+    assert is_algebraic_zero(sympy.expand((sympy.sqrt(2) - 1) ** 4000)) is False
 
 
 def test_an_algebraic_number_that_only_looks_zero_is_not():

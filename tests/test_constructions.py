@@ -110,3 +110,11 @@ def test_an_unsuitable_method_says_so_or_is_right(method, text):
         assert all(point in truth.array.tolist() for point in solution.array.tolist())
     else:
         assert (solution.status, solution.array.tolist()) == (truth.status, truth.array.tolist())
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_method_that_was_asked_for_tries_further_combinations(seed):
+    grid = [
+        "*".join(f"({name} - {k})" for k in range(1, count + 1)) for name, count in (("x", 11), ("y", 10))
+    ]
+    assert solve(grid, method="stepwise", seed=seed).evidence == "proved"

@@ -2,6 +2,7 @@
 
 import itertools
 import math
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -9,7 +10,7 @@ from flint import fmpq, fmpz
 from scipy.sparse import csr_array
 
 from polysolve_cli import solve
-from polysolve_cli.counting.exact_count import count_multiplicities, count_roots
+from polysolve_cli.counting.exact_count import check_pivots, count_multiplicities, count_roots
 from polysolve_cli.counting.facts import Count
 from polysolve_cli.errors import LimitError, UnluckyChartError
 from polysolve_cli.groebner.trace import learn
@@ -44,14 +45,27 @@ def draw_in_order(monkeypatch):
         (f"x*y + x = 1, x*y + {BAD + 1}*x = 2, x^2*y + x^2 = x", "finite", 1),  # none, modulo that prime
         (f"x + y = 1, x + {BAD + 1}*y = 1, x*y", "finite", 1),  # a line
         (f"x = 1, x = {BAD + 1}", "none", 0),  # a root
+        (f"x + y = 1, x + y = {BAD + 1}", "none", 0),  # a line
         (f"{BAD}*x^2 + x = 1, x*y = 1, y = {BAD}*x + 1", "finite", 2),  # a term is lost
         (f"x = 1/{BAD}, x^2 = x/{BAD}", "finite", 1),
     ],
 )
-def test_one_unlucky_prime_is_outvoted_however_often_it_is_drawn(draw_in_order, text, status, roots):
-    draw_in_order(BAD, BAD)
+@pytest.mark.parametrize("order", [(BAD, BAD), (PRIMES[1], BAD)])
+def test_one_unlucky_prime_is_outvoted_whenever_it_is_drawn(draw_in_order, order, text, status, roots):
+    draw_in_order(*order)
     solution = solve(text)
     assert (solution.status, solution.evidence, solution.counts.found) == (status, "modular", roots)
+
+
+def test_a_prime_that_divides_a_coefficient_is_passed_over(draw_in_order):
+    draw_in_order()
+    assert Reduction([fmpq(BAD), fmpq(1, PRIMES[1])]).draw(np.random.default_rng(0))[0] == PRIMES[2]
+
+
+def test_with_constants_in_doubt_the_pivots_of_every_trace_must_hold():
+    sound, unsound = (counted(f"x = 2*log(1 + sqrt(2)), x^2 = x*log({n} + 2*sqrt(2))") for n in (4, 3))
+    assert finish(check_pivots(sound)).bits == 256
+    assert finish(check_pivots(replace(sound, traces=(sound.traces[0], unsound.traces[0])))) is None
 
 
 def test_primes_that_never_agree_give_no_count(draw_in_order):
@@ -92,6 +106,8 @@ def test_a_chart_that_loses_a_root_is_noticed():
     ("constants", "bits"),
     [
         ("1/3", 30),
+        ("cos(pi/1000000007)", 30),
+        ("cos(pi/500009) + sqrt(3) + sqrt(5) + sqrt(7) + sqrt(11) + sqrt(13)", 50),
         ("1 + I", 30),
         ("sqrt(2), pi", 30),
         ("cos(2*pi/16381)", 50),

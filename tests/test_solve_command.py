@@ -155,6 +155,11 @@ def test_a_failed_write_leaves_the_old_file(tmp_path):
     assert (done.returncode, output.read_text(), os.listdir(tmp_path)) == (1, "good", ["roots.csv"])
 
 
+def test_a_closed_standard_output_is_an_error_and_no_traceback():
+    done = run("solve", CIRCLE, preexec_fn=lambda: os.close(1))
+    assert (done.returncode, done.stderr) == (1, "error: cannot write the standard output: it is closed\n")
+
+
 def test_a_closed_pipe_prints_no_traceback():
     process = start("solve", "-e", "x^40 = 2")
     process.stdout.close()

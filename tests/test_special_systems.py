@@ -294,3 +294,17 @@ def test_a_curve_on_a_hyperplane_stops_the_sparse_route():
     ]
     solution = solve(f"x - 2 + z*({rest[0]}), 2*x - 4 + z*({rest[1]}), z*(1 + z*({rest[2]}))")
     assert (solution.status, solution.dimension, solution.roots) == ("infinite", 1, ())
+
+
+@pytest.mark.parametrize("huge", ["10^175", "2^600", "exp(900)"])
+@pytest.mark.parametrize(("first", "shifts"), [("(u - 1)^2", [1]), ("(u^2 - 2)^2", [-(2**0.5), 2**0.5])])
+def test_a_multiple_root_that_two_precisions_would_round_alike(huge, first, shifts):
+    solution = solve(f"{first}, t = (1 + 1/{huge})*u, a = {huge}*(t - u) + 5, b = (a + u + t + 1)^5")
+    assert solution.status == "finite"
+    np.testing.assert_allclose(solution.array[:, 0], np.add(5, shifts), rtol=1e-15)
+
+
+def test_a_sample_is_no_near_miss():
+    solution = solve("(x^130 + y^130 + 1)*(x - y - 1), (x^130 + y^130 + 1)*(x - y - 1 - exp(-900))")
+    gaps = [abs(complex(s.values["x"]) - complex(s.values["y"]) - 1) for s in solution.samples]
+    assert gaps and min(gaps) > 1e-6

@@ -163,19 +163,13 @@ def certify_balls(system: SquareSystem, points: np.ndarray) -> list[Box | None]:
     boxes: list[Box | None] = [None] * len(points)
     for _ in range(INFLATIONS):
         pending = list(radii)
-        offsets = np.array([[balls.widened(acb(0), r) for r in radii[k]] for k in pending], object).reshape(
-            -1, size
-        )
-        around = points[pending] + offsets
-        for k, offset, outer, jacobian in zip(
-            pending, offsets, around, system.jacobians(around), strict=True
-        ):
-            image = (identity - inverse[k] * jacobian) * acb_mat(size, 1, offset.tolist()) - corrections[k]
-            moves = image.entries()
+        spreads = np.array([[balls.widened(acb(0), r) for r in radii[k]] for k in pending], object)
+        around = points[pending] + spreads.reshape(-1, size)  # X itself, as it comes out of the rounding
+        for k, outer, jacobian in zip(pending, around, system.jacobians(around), strict=True):
+            offsets = acb_mat(size, 1, (outer - points[k]).tolist())
+            moves = ((identity - inverse[k] * jacobian) * offsets - corrections[k]).entries()
             box = (points[k] + balls.array(moves)).tolist()
-            # The Jacobian was bounded on all of `outer`, which is X rounded outwards: it has no other root.
-            pairs = zip([*offset, *outer], [*moves, *box], strict=True)
-            if all(inner.is_finite() and x.contains_interior(inner) for x, inner in pairs):
+            if all(z.is_finite() and x.contains_interior(z) for x, z in zip(outer, box, strict=True)):
                 zeros = tuple(i for i, z in enumerate(points[k]) if z.is_zero())
                 boxes[k] = system.tightened(box, zeros, all(z.imag.is_zero() for z in points[k]))
                 del radii[k]

@@ -89,7 +89,7 @@ def _run(flags: dict[str, Any], output_format: str) -> dict[str, int]:
     size = max(1, min(flags["jobs"] or available_cores(), len(labels)))
     if not flags["scheduler"] and not options.max_memory:
         work = replace(work, options=replace(work.options, max_memory=memory.default_limit() // size))
-    shares_terminal = not flags["output"] and sys.stdout.isatty()
+    shares_terminal = not flags["output"] and sys.stdout is not None and sys.stdout.isatty()
     with (
         pool.cluster_pool(flags["scheduler"]) if flags["scheduler"] else pool.local_pool(size) as (
             submit,

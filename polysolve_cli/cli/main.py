@@ -27,13 +27,13 @@ def _leave(number: int, _frame: object) -> None:
 
 
 def main() -> None:
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, _leave)
     gc.set_threshold(COLLECTION_THRESHOLD)
     if sys.argv[1:2] and sys.argv[1] in FOR_ONE_SYSTEM:
         if processes.available_cores() == 1:  # the two would only take turns at loading the same modules
             import_module("polysolve_cli.cli.single")
         processes.fork_ahead()
-    for number in (signal.SIGINT, signal.SIGTERM):
-        signal.signal(number, _leave)
     try:
         from polysolve_cli.cli.commands import polysolve
 

@@ -68,4 +68,4 @@ def _width(output: str | None) -> int:
 
     if output:
         return FILE_WIDTH
-    return shutil.get_terminal_size((80 if sys.stdout.isatty() else FILE_WIDTH, 24)).columns
+    return shutil.get_terminal_size((80 if sys.stdout and sys.stdout.isatty() else FILE_WIDTH, 24)).columns

@@ -1,6 +1,7 @@
 """The answer of `algebra`: basis, multiplication matrices and normal forms, in the user's own units."""
 
 from collections.abc import Iterator, Mapping
+from itertools import pairwise
 
 import numpy as np
 
@@ -19,12 +20,11 @@ from polysolve_cli.progress import stage
 from polysolve_cli.results import Algebra, Notice
 from polysolve_cli.sources.context import Context
 
-# In a pivoted basis of up to this size, normal forms come through the Gröbner basis, correctly rounded.
+# Up to this size the Gröbner basis gives a pivoted basis its normal forms, and replaces poor matrices.
 MAX_EXACT_CHANGE_OF_BASIS = 100
-CHECKED_ROOTS, SOUND_MATRICES = (
-    16,
-    1e-8,
-)  # a pivoted algebra is tried on so many roots, and should be this good
+PROBES = 16  # roots and random vectors on which a pivoted algebra is tried
+# Errors above these shares of a column's, or a normal form's, largest entry draw a warning.
+SOUND_MATRICES, SOUND_FORMS = 1e-8, 1e-14
 
 
 def algebra_of(space: Space, source: str, context: Context, reductions: Mapping[str, Polynomial]) -> Algebra:
@@ -42,9 +42,9 @@ def algebra_of(space: Space, source: str, context: Context, reductions: Mapping[
             matrices, forms = _in_standard_basis(found, wanted, units, context)
         else:
             method, units = found.quotient.method, Units(found.quotient.basis, space)
-            matrices = require_finite(ldexp(np.array(found.quotient.matrices), units.of_matrices))
-            forms, errors = _in_pivoted_basis(found, wanted, units, schedule, context)
-            warnings += _about_accuracy(found, forms, errors)
+            matrices, doubt = _pivoted_matrices(found, units, schedule, context)
+            forms, errors = _pivoted_forms(found, wanted, units, schedule, context)
+            warnings += _about_accuracy(doubt, forms, errors)
     if units.has_underflow:
         warnings.append(Notice("outside_double_range", f"{OUT_OF_RANGE}, and are rounded towards 0"))
     unknowns = [polynomials.unit(problem.size, i) for i in range(problem.size)]
@@ -82,7 +82,62 @@ def _in_standard_basis(
     return rows[len(wanted) :].reshape(shape), rows[: len(wanted)]
 
 
-def _in_pivoted_basis(
+def _by_change_of_basis(
+    count: Count,
+    basis: np.ndarray,
+    wanted: list[Polynomial],
+    powers: np.ndarray,
+    units: Units,
+    context: Context,
+) -> np.ndarray:
+    """The (polynomials, δ) normal forms in any monomial basis, times 2^powers and correctly rounded."""
+
+    def rounded(matrices: list[np.ndarray]) -> np.ndarray | None:
+        standard = reduction.by_matrices([*_as_polynomials(basis), *wanted], matrices).T
+        forms = balls.solve(standard[:, : len(basis)], standard[:, len(basis) :], enclose=True)
+        return units.rounded(forms.T, powers)
+
+    return from_precise_matrices(count, context, rounded)
+
+
+def _as_polynomials(monomials: np.ndarray) -> list[Polynomial]:
+    return [{tuple(a): exact.ONE} for a in monomials.tolist()]
+
+
+def _pivoted_matrices(
+    found: Pivoted, units: Units, schedule: Schedule, context: Context
+) -> tuple[np.ndarray, float]:
+    """The (n, δ, δ) matrices by rows, and their likely error as a share of a row's largest entry."""
+    basis, shape = found.quotient.basis, units.of_matrices.shape
+    matrices = ldexp(np.array(found.quotient.matrices), units.of_matrices)
+    # Rounding errors are alike in every scaled entry, so in the user's units they may dwarf the true ones.
+    errors = np.ldexp(_scaled_error(found, context), units.of_matrices.max(axis=2))
+    largest = np.abs(matrices).max(axis=2)
+    doubt = float((errors / np.where(largest > 0, largest, errors)).max())
+    if (
+        doubt < SOUND_MATRICES
+        or len(basis) > MAX_EXACT_CHANGE_OF_BASIS
+        or not (count := exact_count(schedule))
+    ):
+        return require_finite(matrices), doubt
+    multiples = _as_polynomials((np.eye(shape[0], dtype=int)[:, None] + basis).reshape(-1, shape[0]))
+    powers = units.of_matrices.reshape(-1, len(basis))
+    return _by_change_of_basis(count, basis, multiples, powers, units, context).reshape(shape), 0.0
+
+
+def _scaled_error(found: Pivoted, context: Context) -> float:
+    """Of an entry, from how far the matrices are from commuting, and from having the roots' eigenvectors."""
+    matrices, basis = found.quotient.matrices, found.quotient.basis
+    largest = max(np.abs(m).max() for m in matrices) or 1.0
+    points = np.array([root.box for root in found.roots], complex)[:: 1 + len(found.roots) // PROBES]
+    vectors = reduction.basis_at(basis, points)[0].T
+    misfits = [np.abs(m @ vectors - vectors * x).max() for m, x in zip(matrices, points.T, strict=True)]
+    probes = context.random("probes").standard_normal((len(basis), PROBES)) / len(basis) ** 0.5
+    misfits += [np.abs(a @ (b @ probes) - b @ (a @ probes)).max() / largest for a, b in pairwise(matrices)]
+    return float(max(np.finfo(float).eps * largest, *misfits))
+
+
+def _pivoted_forms(
     found: Pivoted, wanted: list[Polynomial], units: Units, schedule: Schedule, context: Context
 ) -> tuple[np.ndarray, np.ndarray | None]:
     """The (polynomials, δ) normal forms; and their errors, unless they are correctly rounded."""
@@ -91,14 +146,7 @@ def _in_pivoted_basis(
         return np.zeros((0, len(basis))), None
     is_exact = len(basis) <= MAX_EXACT_CHANGE_OF_BASIS or found.roots.multiple
     if is_exact and (count := exact_count(schedule)):
-        monomials = [{tuple(a): exact.ONE} for a in basis.tolist()]
-
-        def rounded(matrices: list[np.ndarray]) -> np.ndarray | None:
-            standard = reduction.by_matrices([*monomials, *wanted], matrices).T
-            forms = balls.solve(standard[:, : len(basis)], standard[:, len(basis) :], enclose=True)
-            return units.rounded(forms.T, units.of_forms)
-
-        return from_precise_matrices(count, context, rounded), None
+        return _by_change_of_basis(count, basis, wanted, units.of_forms, units, context), None
     roots = np.array([root.box for root in found.roots], object)
     forms = reduction.by_interpolation(wanted, basis, roots) * balls.array(
         map(balls.two_to, units.of_forms.tolist())
@@ -109,27 +157,17 @@ def _in_pivoted_basis(
     )
 
 
-def _about_accuracy(found: Pivoted, forms: np.ndarray, errors: np.ndarray | None) -> Iterator[Notice]:
-    """At a root the basis is an eigenvector of every matrix, which shows how good they are."""
-    points = np.array([root.box for root in found.roots], complex)[:: 1 + len(found.roots) // CHECKED_ROOTS]
-    vectors = reduction.basis_at(found.quotient.basis, points)[0].T
-    misfit = max(
-        (np.abs(m @ vectors - vectors * x).max(axis=0) / (1 + np.abs(x))).max()
-        for m, x in zip(found.quotient.matrices, points.T, strict=True)
-    )
-    if not misfit < SOUND_MATRICES:
+def _about_accuracy(doubt: float, forms: np.ndarray, errors: np.ndarray | None) -> Iterator[Notice]:
+    if not doubt < SOUND_MATRICES:
+        digits = int(-np.log10(doubt)) if doubt < 1 else 0
         yield Notice(
             "few_digits",
-            f"the matrices hold only about {_digits(misfit)} digits: --method groebner gives them all",
+            f"the matrices may hold as few as {digits} digits of a column's largest entry: --method groebner "
+            "gives all digits",
         )
-    if errors is not None and (errors > np.finfo(float).eps * np.abs(forms)).any():
-        worst = (errors.max(axis=1) / np.abs(forms).max(axis=1))[errors.any(axis=1)].max()
+    if errors is not None and (errors.max(axis=1) > SOUND_FORMS * np.abs(forms).max(axis=1)).any():
         yield Notice(
             "few_digits",
-            f"the normal forms hold about {_digits(worst)} digits of their largest coefficients, and fewer "
-            "of smaller ones: see normal_form_errors, or give --method groebner for all digits",
+            f"the normal forms' coefficients are known only to within {errors.max():.0e}: see "
+            "normal_form_errors, or give --method groebner for all digits",
         )
-
-
-def _digits(relative_error: float) -> int:
-    return int(np.clip(-np.log10(relative_error), 0, 16)) if relative_error < 1 else 0

@@ -13,10 +13,11 @@ from polysolve_cli.sources.context import Context
 Result = TypeVar("Result")
 
 
-def placed(system: System, options: Options, chart: int = 0) -> tuple[Space, Context]:
+def placed(system: System, options: Options, is_second_try: bool = False) -> tuple[Space, Context]:
     with stage("scaling"):
-        context = Context.of(system, options).within(f"chart {chart}")
-        return place(system, context.random("chart"), bool(options.tolerance)), context
+        context = Context.of(system, options)
+        context = context.within("second try") if is_second_try else context
+        return place(system, context.random(), bool(options.tolerance)), context
 
 
 def on_a_sound_chart(system: System, options: Options, work: Callable[[Space, Context], Result]) -> Result:
@@ -24,4 +25,4 @@ def on_a_sound_chart(system: System, options: Options, work: Callable[[Space, Co
     try:
         return work(*placed(system, options))
     except UnluckyChartError:
-        return work(*placed(system, options, chart=1))
+        return work(*placed(system, options, is_second_try=True))

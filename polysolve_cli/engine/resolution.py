@@ -53,7 +53,7 @@ def decide_ties(problem: Problem, context: Context) -> Steps:
         if uncounted:
             tie = uncounted[0]
             within = context.within(f"tie {None if tie is None else sorted(tie)}")
-            counts[tie] = yield from _distinct_roots(ties.tied_problem(problem, tie), within)
+            counts[tie] = yield from distinct_roots(ties.tied_problem(problem, tie), within)
         known = yield 0.0 if uncounted else Changes(known)
 
 
@@ -63,7 +63,8 @@ def _is_open(known: Knowledge, context: Context) -> bool:
     return is_complete and not all(root.is_resolved(context.target_bits) for root in known.roots)
 
 
-def _distinct_roots(problem: Problem, context: Context) -> Work[int | None]:
+def distinct_roots(problem: Problem, context: Context) -> Work[int | None]:
+    """Their exact number; None if no count can be established."""
     schedule = schedule_with_counts(problem, context)
     yield from schedule.steps_for(Needs(Multiplicities))
     multiplicities = schedule.known.facts.established(Multiplicities)

@@ -27,7 +27,7 @@ class Units:
         weights = self.exponents @ powers - sum(
             (e * equation_power(f, space.powers) for f, e in self.inverted), np.zeros(len(basis), int)
         )
-        self.of_matrices = powers[:, None, None] + weights[:, None] - weights  # powers of two, by rows
+        self.of_matrices = (powers[:, None] + weights)[:, :, None] - weights  # powers of two, by rows
         self.of_forms = -weights
         self.has_underflow = False
 

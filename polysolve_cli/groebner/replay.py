@@ -17,6 +17,7 @@ from polysolve_cli.model import exact
 from polysolve_cli.progress import stage
 
 MAX_DOUBLINGS = 9  # 512 times the first precision; what is missing then is not missing for want of bits
+DITHERED_BITS = 12  # enough that the noise in two coefficients seldom cancels
 SECONDS_PER_OPERATION = 5e-7
 BYTES_PER_BALL = 125  # a Python object, its copy inside a FLINT matrix and a pointer; the digits come on top
 # Measured in operations on single balls from Python: putting an entry into a FLINT matrix, a product
@@ -47,7 +48,16 @@ def in_balls(trace: Trace, bits: int, enclose: bool = False) -> np.ndarray:
         inputs = balls.array(
             c.real if trace.problem.is_real else c for c in map(exact.ball, trace.coefficients)
         )
-        return _replay(trace.basis, inputs if enclose else balls.midpoints(inputs), enclose)
+        return _replay(trace.basis, inputs if enclose else _dithered(inputs, bits), enclose)
+
+
+def _dithered(inputs: np.ndarray, bits: int) -> np.ndarray:
+    """Midpoints with noise in their last bits, so that two precisions agree only if they are right.
+
+    Plain rounding makes exactly 1 of 1 + 1e-200 at 256 bits and at 512, and both replays then go wrong alike.
+    """
+    noise = np.random.default_rng(bits).uniform(-1, 1, len(inputs)).tolist()
+    return balls.midpoints(inputs * balls.array(1 + balls.two_to(DITHERED_BITS - bits) * r for r in noise))
 
 
 def require_balls(trace: Trace, count: int, bits: int) -> None:

@@ -31,9 +31,12 @@ def layers(leads: np.ndarray) -> Iterator[np.ndarray]:
     """The standard monomials of degree 0, 1, 2, … for as long as there are any."""
     size = leads.shape[1]
     layer = np.zeros((1, size), np.int32)
+    # Any order within a degree would do. This one is fixed, since users' stored matrices are written in it.
+    weights = np.random.default_rng(size).integers(0, 2**64, size, dtype=np.uint64) | np.uint64(1)
     while len(layer := layer[~divisibility(layer, leads).any(axis=1)]):
         yield layer
         layer = distinct((layer[:, None] + np.eye(size, dtype=np.int32)).reshape(-1, size))
+        layer = layer[np.argsort(layer.astype(np.uint64) @ weights, kind="stable")]
 
 
 class Border:

@@ -26,6 +26,10 @@ class Constant(ABC):
     @abstractmethod
     def height(self) -> int: ...
 
+    def span(self) -> int:
+        """The bits between the largest and the smallest quantity that the number is made of."""
+        return self.height()
+
     @abstractmethod
     def parts(self) -> list[tuple[fmpq, Number]]:
         """The number as a sum of rational multiples of 1 and of irrational products."""
@@ -142,6 +146,11 @@ def is_real(number: Number) -> bool:
 def height(number: Number) -> int:
     """The bits that it takes to write the number down."""
     return int(number.height_bits()) if type(number) is fmpq else number.height()
+
+
+def span(number: Number) -> int:
+    """Like `height`, but exp(−900) counts with the 1300 bits by which it is small."""
+    return height(number) if type(number) is fmpq else number.span()
 
 
 def to_complex(number: Number) -> complex:

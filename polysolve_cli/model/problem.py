@@ -59,8 +59,8 @@ class Problem:
 
     @cached_property
     def height(self) -> int:
-        """The bits of the longest coefficient, which bound how narrowly a point can miss being a root."""
-        return max((exact.height(c) for f in self.conditions for c in f.values()), default=0)
+        """The most bits that a coefficient spans: a guide to how narrowly a point can miss being a root."""
+        return max((exact.span(c) for f in self.conditions for c in f.values()), default=0)
 
     @cached_property
     def nonzero_unknowns(self) -> frozenset[int]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
@@ -40,6 +41,11 @@ class Symbolic(Constant):
     def height(self) -> int:
         rationals = self.expression.atoms(sympy.Rational)
         return max((max(q.p.bit_length(), q.q.bit_length()) for q in rationals), default=1)
+
+    def span(self) -> int:
+        sizes = (enclose(part, 128).abs_upper() for part in sympy.preorder_traversal(self.expression))
+        logarithms = [abs(float(size.log())) for size in sizes if size.is_finite() and size > 0]
+        return max(self.height(), int(max(logarithms) / math.log(2)))
 
     def parts(self) -> list[tuple[fmpq, Number]]:
         terms = (term.as_coeff_Mul(rational=True) for term in sympy.Add.make_args(self.expression))

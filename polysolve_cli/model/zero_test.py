@@ -30,7 +30,10 @@ def is_zero(constant: Expr) -> bool:
         return True
     if is_short and not constant.is_algebraic and sympy.simplify(constant) == 0:
         return True
-    raise InputError("cannot decide whether a constant here is exactly zero: write it in a simpler form")
+    raise InputError(
+        "cannot decide whether a constant here is exactly zero, or on which side of the negative axis a "
+        "radicand lies: write it in a simpler form"
+    )
 
 
 def _is_identity(constant: Expr, generators: Generators) -> bool:

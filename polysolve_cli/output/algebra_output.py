@@ -42,7 +42,9 @@ def algebra_json(algebra: Algebra) -> str:
         )
 
     fields = {name: plain(v) if isinstance(v, np.ndarray) else v for name, v in _fields(algebra).items()}
-    return indented(fields | {"warnings": [asdict(warning) for warning in algebra.warnings]})
+    if algebra.warnings:
+        fields["warnings"] = [asdict(warning) for warning in algebra.warnings]
+    return indented(fields)
 
 
 def _number(value: complex, error: float = 0.0) -> str:
@@ -75,5 +77,6 @@ def algebra_table(algebra: Algebra) -> str:
         lines += ["", *grid([[f"{printable(name)} times", *basis], *columns])]
     for k, (text, form) in enumerate(zip(algebra.reduced, algebra.normal_forms, strict=True)):
         errors = None if algebra.normal_form_errors is None else algebra.normal_form_errors[k]
-        lines += ["", f"Normal form of {printable(text)}: {_sum(form, basis, errors)}"]
+        within = "" if errors is None else f", each coefficient to within {errors.max():.0e}"
+        lines += ["", f"Normal form of {printable(text)}{within}: {_sum(form, basis, errors)}"]
     return "\n".join([*lines, ""])

@@ -111,8 +111,10 @@ class _Forked:
 
 
 def _become_child(jobs: int, messages: int) -> None:
-    """Take on the session, streams and environment that a fresh child gets."""
+    """Take on the session, signals, streams and environment that a fresh child gets."""
     os.setsid()
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, signal.SIG_DFL)
     for descriptor, standard in ((jobs, 0), (messages, 1), (os.open(os.devnull, os.O_WRONLY), 2)):
         os.dup2(descriptor, standard)
         os.close(descriptor)

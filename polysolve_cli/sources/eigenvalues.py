@@ -21,6 +21,7 @@ from polysolve_cli.sources.steps import Event, Knowledge, Needs, Steps, await_co
 
 # With fewer roots than this the multiprecision traces take a second or so, and beat any patience in doubles.
 TRACES_ARE_SLOW_FROM = 250
+TRIES_IF_ASKED_FOR = 8  # further combinations of the matrices, where no other method may step in
 # Two simple roots that doubles cannot tell apart are tried from either side of their common estimate.
 # Newton's method halves its distance from such a pair until it is as near as they are to each other.
 NUDGE, PAIR_PATIENCE = 1e-8, 80
@@ -71,10 +72,13 @@ def from_quotient(quotient: Quotient, problem: Problem, context: Context) -> Ste
     yield quotient
     known = yield from _diagonalise(quotient, context, rng, careful=False)
     # A few roots lost with no sign of a singular one: another combination is cheaper than an exact count.
-    deserves_care = quotient.size > len(known.roots.simple) >= quotient.size / 2 >= TRACES_ARE_SLOW_FROM / 2
-    if deserves_care and not len(known.unconfirmed):
+    is_asked_for = context.options.method in NUMERICAL_METHODS
+    is_last_resort = is_asked_for or quotient.size >= TRACES_ARE_SLOW_FROM
+    is_sound = 2 * len(known.roots.simple) >= quotient.size
+    tries = (TRIES_IF_ASKED_FOR if is_asked_for else 1) if is_last_resort and is_sound else 0
+    while tries and len(known.roots.simple) < quotient.size and not len(known.unconfirmed):
         yield eigenvalue_seconds(quotient.size)
-        known, deserves_care = (yield from _diagonalise(quotient, context, rng, careful=True)), False
+        known, tries = (yield from _diagonalise(quotient, context, rng, careful=True)), tries - 1
     unconfirmed = known.unconfirmed
 
     count = (yield from await_count()).facts.established(Count)
@@ -84,14 +88,13 @@ def from_quotient(quotient: Quotient, problem: Problem, context: Context) -> Ste
     if not (multiplicities := known.facts.established(Multiplicities)):
         return
     simple = multiplicities.pattern.get(1, 0)
-    is_last_resort = quotient.size >= TRACES_ARE_SLOW_FROM or context.options.method in NUMERICAL_METHODS
     if is_last_resort and len(known.roots.simple) < simple and 0 < len(unconfirmed) <= MAX_PAIRED:
         nudges = NUDGE * scale_of(unconfirmed)[:, None] * complex_normal(rng, *unconfirmed.shape)
         starts = balls.from_doubles(np.vstack([unconfirmed + nudges, unconfirmed - nudges]))
         known = yield PrecisePoints(starts, patience=PAIR_PATIENCE)
-    if deserves_care and len(known.roots.simple) < simple:
+    while tries and len(known.roots.simple) < simple:
         yield eigenvalue_seconds(quotient.size)
-        known = yield from _diagonalise(quotient, context, rng, careful=True)
+        known, tries = (yield from _diagonalise(quotient, context, rng, careful=True)), tries - 1
 
     higher = [m for m, roots in multiplicities.pattern.items() if m > 1 for _ in range(roots)]
     if higher and len(known.roots.simple) == simple and not known.roots.multiple:

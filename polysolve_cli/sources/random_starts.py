@@ -3,6 +3,7 @@
 import numpy as np
 
 from polysolve_cli.certify.proposals import Points
+from polysolve_cli.counting.facts import Count
 from polysolve_cli.kernels import floating
 from polysolve_cli.model.problem import Problem
 from polysolve_cli.sources.context import Context, complex_normal
@@ -14,7 +15,8 @@ SECONDS = 1.0  # a rough price, which lets an exact count go first if that is qu
 
 def from_random_starts(problem: Problem, context: Context) -> Steps:
     """The problem must have no fewer equations than unknowns."""
-    yield SECONDS
+    if (yield SECONDS).facts.established(Count):
+        return  # the replay will do, and it also measures how narrowly a point can miss
     system = floating.FloatPolynomials(problem.equations, problem.size)
     points = complex_normal(context.random("random starts"), STARTS, problem.size)
     for _ in range(STEPS):

@@ -10,7 +10,7 @@ import pytest
 from examples import generators
 from polysolve_cli import solve
 from polysolve_cli.groebner import replay
-from polysolve_cli.normal_form.eigen import eigenpoints
+from polysolve_cli.normal_form.eigen import eigenpoints, remaining_points
 from polysolve_cli.normal_form.standard_basis import rounded_quotient
 from tests.support.product import assert_same_points, constructed, counted
 
@@ -118,3 +118,11 @@ def test_a_method_that_was_asked_for_tries_further_combinations(seed):
         "*".join(f"({name} - {k})" for k in range(1, count + 1)) for name, count in (("x", 11), ("y", 10))
     ]
     assert solve(grid, method="stepwise", seed=seed).evidence == "proved"
+
+
+@pytest.mark.parametrize("missing", [1, 2, 4])
+def test_the_traces_give_the_roots_that_are_missing(missing):
+    _, quotient = constructed(through_point("affine", True, 0)[0], "svd")
+    points = eigenpoints(quotient, np.random.default_rng(0))
+    found = remaining_points(quotient, points[missing:], np.random.default_rng(0))
+    assert_same_points(found, points[:missing], 1e-6)

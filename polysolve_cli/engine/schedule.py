@@ -124,7 +124,7 @@ class Schedule:
     def _choose(self, ready: list[Stage]) -> Stage:
         share, ready = 1.0, [stage for stage in ready if stage.role is Role.RESOLUTION] or ready
         if any(stage.role is Role.CONSTRUCTION for stage in ready):
-            tried = sum(stage.role is Role.CONSTRUCTION and stage.spent > 0 for stage in self.stages)
+            tried = sum(s.role is Role.CONSTRUCTION and s.spent > 0 and s not in ready for s in self.stages)
             share = min(1.0, self.look_ahead * GROWTH_OF_DOUBT**tried)
 
         def is_due(stage: Stage) -> bool:

@@ -1,6 +1,7 @@
 """Roots from the eigenvalues of multiplication matrices in doubles."""
 
 from collections.abc import Generator
+from contextlib import suppress
 
 import numpy as np
 
@@ -12,7 +13,7 @@ from polysolve_cli.kernels import balls
 from polysolve_cli.kernels.floating import scale_of
 from polysolve_cli.kernels.threads import blas_threads
 from polysolve_cli.model.problem import Problem
-from polysolve_cli.normal_form.eigen import eigenpoints
+from polysolve_cli.normal_form.eigen import eigenpoints, remaining_points
 from polysolve_cli.normal_form.quotient import Quotient
 from polysolve_cli.options import NUMERICAL_METHODS
 from polysolve_cli.sources.constructions import Construction, eigenvalue_seconds, refusal
@@ -27,6 +28,7 @@ TRIES_IF_ASKED_FOR = 8  # further combinations of the matrices, where no other m
 NUDGE, PAIR_PATIENCE = 1e-8, 80
 MAX_PAIRED = 32  # unconfirmed points; with more, the multiprecision algebra is the faster way
 RESTART_ROUNDS, RESTARTS_PER_ROOT, MAX_RESTARTED = 4, 6, 40  # together a fraction of an eigensolve
+MAX_FROM_TRACES = 4  # missing roots; the power sums of more are too ill-conditioned for doubles
 MAX_CLUSTERED = 2000  # eigenvalues in multiple roots: clustering them is quadratic
 
 
@@ -119,9 +121,12 @@ def _diagonalise(
         missing = quotient.size - len(known.roots.simple)
         if not 0 < missing <= min(MAX_RESTARTED, quotient.size // 8) or len(known.unconfirmed):
             break
-        known = yield Points(
-            _around_the_worst(starts, known.roots.simple_points(starts.shape[1]), missing, rng)
-        )
+        roots = known.roots.simple_points(starts.shape[1])
+        restarts = [_around_the_worst(starts, roots, missing, rng)]
+        if missing <= MAX_FROM_TRACES:
+            with suppress(np.linalg.LinAlgError):
+                restarts.append(remaining_points(quotient, roots, rng))
+        known = yield Points(np.vstack(restarts))
     return known
 
 

@@ -1,6 +1,7 @@
 """Systems that are not generic."""
 
 import logging
+import re
 from decimal import Decimal, localcontext
 from fractions import Fraction
 
@@ -259,6 +260,16 @@ def test_a_system_too_large_for_memory_is_refused_with_its_bound():
 def test_a_huge_bound_with_few_roots_is_solved():
     assert (
         solve([f"x{k} = x{k - 1}^2" for k in range(1, 20)] + ["x0 = -1"], max_memory="1G").counts.found == 1
+    )
+
+
+def test_a_deep_origin_is_kept_out_of_the_eigenvalues(caplog):
+    with caplog.at_level(logging.INFO, "polysolve"):
+        solution = solve("x^7 = 2*y^6, y^7 = z^6, z^7 = x^6")
+    assert (solution.status, solution.counts.found, solution.counts.certified) == ("finite", 343, 127)
+    assert [root for root in listed(solution) if root[3] > 1] == [(0, 0, 0, 216)]
+    assert (
+        re.findall(r"eigenvalues \((\d+)", caplog.text).count("343") == 0 < caplog.text.count("eigenvalues")
     )
 
 

@@ -187,6 +187,8 @@ def _replay(problem: Problem, context: Context) -> Steps:
 
 
 def _look_ahead(problem: Problem) -> float:
+    if problem.is_singular_at_origin:  # no bound can be reached, so a count is needed anyway
+        return 1.0
     size = problem.size - len(problem.groups)
     pairs = zip(problem.conditions, problem.degrees, strict=False)
     is_dense = len(problem.groups) > 1 or all(2 * len(f) > math.comb(size + d, d) for f, d in pairs)

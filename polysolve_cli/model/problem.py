@@ -52,6 +52,12 @@ class Problem:
         return [(0,) * self.size in f for f in self.equations]
 
     @cached_property
+    def is_singular_at_origin(self) -> bool:
+        """Whether the origin is plainly a solution at which some equation's gradient vanishes."""
+        lowest = [int(support.sum(axis=1).min()) for support in self.supports]
+        return not self.nonzero and min(lowest, default=0) > 0 and max(lowest) > 1
+
+    @cached_property
     def coefficients(self) -> list[np.ndarray]:
         """Each equation's coefficients in doubles, in the order of its support."""
         arrays = [np.array([exact.to_complex(c) for c in f.values()]) for f in self.equations]

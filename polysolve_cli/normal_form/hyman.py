@@ -9,6 +9,9 @@ from polysolve_cli.normal_form.quotient import Quotient
 HYMAN_BLOCK = 32  # rows between rescalings: few enough that the growth between them cannot overflow
 HYMAN_RESCALE_ABOVE = 1e40
 BALANCED_WITHIN = 300  # a row and its column this far apart in norm cost a digit or two, which Newton regains
+# Reducing a matrix with a smaller share of non-zero entries can fill it with subnormal numbers, which take
+# tens of times as long. Noise below its rounding errors prevents that.
+SPARSE = 0.05
 PROBES = 4  # random functionals that read coordinates off an eigenvector; one alone may nearly vanish on it
 
 
@@ -17,6 +20,8 @@ def hyman_points(quotient: Quotient, matrix: np.ndarray, rng: np.random.Generato
     size = len(matrix)
     gehrd, gehrd_lwork = get_lapack_funcs(("gehrd", "gehrd_lwork"), (matrix,))
     matrix, scales = _balanced(matrix)
+    if np.count_nonzero(matrix) < SPARSE * matrix.size:
+        matrix += np.finfo(float).eps * np.abs(matrix).max() / size * rng.standard_normal(matrix.shape)
     probes = rng.standard_normal((PROBES, size)) / scales
     functionals = np.vstack([probes, *(lapack.product(probes, m) for m in quotient.matrices)]) * scales
 

@@ -15,7 +15,7 @@ from polysolve_cli.kernels.threads import blas_threads
 from polysolve_cli.model.problem import Problem
 from polysolve_cli.normal_form.eigen import eigenpoints, remaining_points
 from polysolve_cli.normal_form.quotient import Quotient
-from polysolve_cli.options import NUMERICAL_METHODS
+from polysolve_cli.options import NUMERICAL_METHODS, Method
 from polysolve_cli.sources.constructions import Construction, eigenvalue_seconds, refusal
 from polysolve_cli.sources.context import Context, complex_normal
 from polysolve_cli.sources.steps import Event, Knowledge, Needs, Steps, await_count
@@ -36,7 +36,8 @@ def from_construction(construction: Construction, problem: Problem, context: Con
     """Raises UnsuitableError once it has nothing more to propose, to say why."""
     _require_memory(construction, context)
     known = yield construction.seconds
-    if len(known.unconfirmed):  # an earlier algebra met singular roots, and so would this one
+    # With a sign of singular roots, the counts may show that this is in vain, or that less work will do.
+    if len(known.unconfirmed) or (problem.is_singular_at_origin and context.options.method is Method.AUTO):
         known = yield from await_count()
         if not construction.is_ruled_out(problem, known.facts):
             yield Needs(Multiplicities)
@@ -71,14 +72,18 @@ def _require_memory(construction: Construction, context: Context) -> None:
 def from_quotient(quotient: Quotient, problem: Problem, context: Context) -> Steps:
     """The simple roots; then, if some are missing, close pairs and multiple roots."""
     rng = context.random("eigenvalues")
-    yield quotient
-    known = yield from _diagonalise(quotient, context, rng, careful=False)
+    known = yield quotient
+    multiplicities = known.facts.established(Multiplicities)
+    if not multiplicities or len(known.roots.simple) < multiplicities.pattern.get(1, 0):
+        known = yield from _diagonalise(quotient, context, rng, careful=False)
     # A few roots lost with no sign of a singular one: another combination is cheaper than an exact count.
     is_asked_for = context.options.method in NUMERICAL_METHODS
     is_last_resort = is_asked_for or quotient.size >= TRACES_ARE_SLOW_FROM
     is_sound = 2 * len(known.roots.simple) >= quotient.size
     tries = (TRIES_IF_ASKED_FOR if is_asked_for else 1) if is_last_resort and is_sound else 0
-    while tries and len(known.roots.simple) < quotient.size and not len(known.unconfirmed):
+    while (
+        tries and len(known.roots.simple) < quotient.size and not (len(known.unconfirmed) or multiplicities)
+    ):
         yield eigenvalue_seconds(quotient.size)
         known, tries = (yield from _diagonalise(quotient, context, rng, careful=True)), tries - 1
     unconfirmed = known.unconfirmed

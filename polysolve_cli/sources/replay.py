@@ -7,7 +7,13 @@ from contextlib import suppress
 import numpy as np
 from flint import ctx
 
-from polysolve_cli.certify.proposals import Estimates, PrecisePoints, RepeatedEstimates, Sharpening
+from polysolve_cli.certify.proposals import (
+    ClusterCentres,
+    Estimates,
+    PrecisePoints,
+    RepeatedEstimates,
+    Sharpening,
+)
 from polysolve_cli.certify.simple_roots import is_sharp
 from polysolve_cli.counting.exact_count import DOUBLINGS_IN_DOUBT
 from polysolve_cli.counting.facts import Count, Multiplicities, Pivots
@@ -77,6 +83,9 @@ def from_count(count: Count, problem: Problem, context: Context) -> Steps:
             if 0 < TRACE_BITS_PER_ROOT * (multiplicities.distinct - len(known.roots.simple)) <= bits:
                 yield TRACE_SECONDS * count.roots**3
                 current = yield from _from_traces(trace, terms, bits, multiplicities.distinct, within)
+                if current and not previous:  # a simple fraction needs no second precision
+                    centres = [(np.array(point, complex), multiplicity) for point, multiplicity in current]
+                    yield ClusterCentres(centres, may_deflate=False)
                 if current and previous:
                     yield RepeatedEstimates(current, previous, bits)
                 previous = current

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from functools import partial
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from polysolve_cli import memory
 from polysolve_cli.counting import bounds
@@ -27,6 +27,8 @@ EIGENVALUE_FLOPS = 12  # times δ³, in the time of matrix products
 MAX_STEPS = 20
 THOROUGH_FROM = 0.1  # seconds; below this a second stepwise try is no cheaper than the Gröbner basis
 HOPELESS = 2**200  # sizes are capped here, to stay within floats
+
+Algorithm = Callable[[Problem, Spaces, int], algorithms.AlgebraStructure]
 
 
 class Construction(NamedTuple):
@@ -104,7 +106,7 @@ def toric_construction(problem: Problem, context: Context, bernstein: int) -> Co
 
 
 def _macaulay(
-    kind: str,
+    kind: Literal["dense", "toric"],
     problem: Problem,
     context: Context,
     roots: int,
@@ -122,7 +124,9 @@ def _macaulay(
         redundant, terms = max(0.0, height - rank), max(map(len, problem.equations))
         flops = rank * front * (rank + front / 2) + height * redundant**2
         entries = max((columns + rank) * front, 2 * height * redundant) + 5 * height * terms
-    build = _by_svd if method is Method.SVD else _by_lu
+    dense_algorithms = algorithms.algorithm_1, algorithms.algorithm_3, algorithms.algorithm_4
+    algorithm = algorithms.algorithm_2 if kind == "toric" else dense_algorithms[min(len(problem.groups), 2)]
+    build = partial(_by_svd, algorithm) if method is Method.SVD else _by_lu
     name = f"{kind} {method.upper()}"
     return _priced(
         problem, context, method, roots, name, flops, entries, lambda: build(problem, spaces(), roots)
@@ -145,8 +149,7 @@ def _priced(
     return Construction(f"{name} construction", method, roots, seconds, needed, threaded)
 
 
-def _by_svd(problem: Problem, spaces: Spaces, roots: int) -> Quotient:
-    algorithm = algorithms.algorithm_3_or_4 if problem.groups else algorithms.algorithm_1_or_2
+def _by_svd(algorithm: Algorithm, problem: Problem, spaces: Spaces, roots: int) -> Quotient:
     matrices, basis = algorithm(problem, spaces, roots)
     return Quotient(Method.SVD, [m.T for m in matrices], basis, spaces.V)
 

@@ -1,5 +1,6 @@
 """Roots from the eigenvalues of multiplication matrices in doubles."""
 
+from collections import Counter
 from collections.abc import Generator
 from contextlib import suppress
 
@@ -70,20 +71,16 @@ def _require_memory(construction: Construction, context: Context) -> None:
 
 
 def from_quotient(quotient: Quotient, problem: Problem, context: Context) -> Steps:
-    """The simple roots; then, if some are missing, close pairs and multiple roots."""
-    rng = context.random("eigenvalues")
-    known = yield quotient
-    multiplicities = known.facts.established(Multiplicities)
-    if not multiplicities or len(known.roots.simple) < multiplicities.pattern.get(1, 0):
-        known = yield from _diagonalise(quotient, context, rng, careful=False)
-    # A few roots lost with no sign of a singular one: another combination is cheaper than an exact count.
-    is_asked_for = context.options.method in NUMERICAL_METHODS
+    """The simple roots; then, if the counts say that some are missing, close pairs and multiple roots."""
+    rng, is_asked_for = context.random("eigenvalues"), context.options.method in NUMERICAL_METHODS
     is_last_resort = is_asked_for or quotient.size >= TRACES_ARE_SLOW_FROM
+    known = yield quotient
+    if _lacks_simple_roots(known, quotient):
+        known = yield from _diagonalise(quotient, context, rng, careful=False)
     is_sound = 2 * len(known.roots.simple) >= quotient.size
     tries = (TRIES_IF_ASKED_FOR if is_asked_for else 1) if is_last_resort and is_sound else 0
-    while (
-        tries and len(known.roots.simple) < quotient.size and not (len(known.unconfirmed) or multiplicities)
-    ):
+    # A few roots lost with no sign of a singular one: another combination is cheaper than an exact count.
+    while tries and _lacks_simple_roots(known, quotient) and not len(known.unconfirmed):
         yield eigenvalue_seconds(quotient.size)
         known, tries = (yield from _diagonalise(quotient, context, rng, careful=True)), tries - 1
     unconfirmed = known.unconfirmed
@@ -92,27 +89,37 @@ def from_quotient(quotient: Quotient, problem: Problem, context: Context) -> Ste
     if not count or count.roots != quotient.size:
         return
     known = yield Needs(Multiplicities)
-    if not (multiplicities := known.facts.established(Multiplicities)):
-        return
-    simple = multiplicities.pattern.get(1, 0)
-    if is_last_resort and len(known.roots.simple) < simple and 0 < len(unconfirmed) <= MAX_PAIRED:
+    if is_last_resort and _lacks_simple_roots(known, quotient) and 0 < len(unconfirmed) <= MAX_PAIRED:
         nudges = NUDGE * scale_of(unconfirmed)[:, None] * complex_normal(rng, *unconfirmed.shape)
         starts = balls.from_doubles(np.vstack([unconfirmed + nudges, unconfirmed - nudges]))
         known = yield PrecisePoints(starts, patience=PAIR_PATIENCE)
-    while tries and len(known.roots.simple) < simple:
+    while tries and _lacks_simple_roots(known, quotient):
         yield eigenvalue_seconds(quotient.size)
         known, tries = (yield from _diagonalise(quotient, context, rng, careful=True)), tries - 1
+    if not _lacks_simple_roots(known, quotient) and not known.roots.multiple:
+        yield from _from_clusters(quotient, known, problem, is_last_resort, rng)
 
-    higher = [m for m, roots in multiplicities.pattern.items() if m > 1 for _ in range(roots)]
-    if higher and len(known.roots.simple) == simple and not known.roots.multiple:
-        # Deflating a root of higher multiplicity doubles the unknowns again and again; traces are quicker.
-        may_deflate = is_last_resort or max(higher) == 2
-        if len(higher) == 1 or (may_deflate and sum(higher) <= MAX_CLUSTERED):
-            from polysolve_cli.normal_form.clusters import cluster_centres
 
-            yield eigenvalue_seconds(quotient.size) * (len(higher) > 1)
-            points = known.roots.simple_points(problem.size)
-            yield ClusterCentres(cluster_centres(quotient, points, higher, rng), may_deflate)
+def _lacks_simple_roots(known: Knowledge, quotient: Quotient) -> bool:
+    """Until the multiplicities are counted, every eigenvalue is taken to be simple."""
+    multiplicities = known.facts.established(Multiplicities)
+    return len(known.roots.simple) < (multiplicities.pattern.get(1, 0) if multiplicities else quotient.size)
+
+
+def _from_clusters(
+    quotient: Quotient, known: Knowledge, problem: Problem, is_last_resort: bool, rng: np.random.Generator
+) -> Steps:
+    """The multiple roots, once all the simple ones are known."""
+    multiplicities = known.facts.established(Multiplicities)
+    higher = [m for m in Counter(multiplicities.pattern).elements() if m > 1] if multiplicities else []
+    # Deflating a root of higher multiplicity doubles the unknowns again and again; traces are quicker.
+    may_deflate = is_last_resort or set(higher) == {2}
+    if len(higher) == 1 or (may_deflate and 0 < sum(higher) <= MAX_CLUSTERED):
+        from polysolve_cli.normal_form.clusters import cluster_centres
+
+        yield eigenvalue_seconds(quotient.size) * (len(higher) > 1)
+        simple = known.roots.simple_points(problem.size)
+        yield ClusterCentres(cluster_centres(quotient, simple, higher, rng), may_deflate)
 
 
 def _diagonalise(

@@ -74,7 +74,7 @@ def test_matrices_commute_and_satisfy_the_equations(setting, is_complex, method)
     text = through_point(setting, is_complex, 0)[0]
     if method == "groebner":
         trace = counted(text).traces[0]
-        problem, quotient = trace.problem, rounded_quotient(trace, replay.in_balls(trace, 256))
+        problem, quotient = trace.problem, rounded_quotient(trace, replay.in_balls(trace, 256), 256)
     else:
         problem, quotient = constructed(text, method)
     matrices = quotient.matrices

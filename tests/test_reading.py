@@ -286,3 +286,7 @@ def test_products_with_irrational_coefficients():
         "(x + sqrt(2)*y + I)*(x - sqrt(2)*y + 1 - I), x^2 - 2y^2 + x + (sqrt(2) - 2*sqrt(2)*I)*y + 1 + I"
     ).equations
     assert product == expanded
+
+
+def test_a_directive_without_its_colon_draws_a_warning():
+    assert [warning.code for warning in read("variables x, y\nx - 1\ny - 2").warnings] == ["missing_colon"]

@@ -319,3 +319,15 @@ def test_a_sample_is_no_near_miss():
     solution = solve("(x^130 + y^130 + 1)*(x - y - 1), (x^130 + y^130 + 1)*(x - y - 1 - exp(-900))")
     gaps = [abs(complex(s.values["x"]) - complex(s.values["y"]) - 1) for s in solution.samples]
     assert gaps and min(gaps) > 1e-6
+
+
+@pytest.mark.parametrize("tiny", ["1/7", "1e-30", "1e-400", "exp(-200)", "exp(-900)"])
+@pytest.mark.parametrize(("more", "last"), [("", "z + u = 1"), (", t", "z - t^2 + 2, u - t^2 + 3")])
+def test_a_replay_that_loses_a_pivot_does_not_exchange_multiplicities(tiny, more, last):
+    equations = f"w = p, w - p + {tiny}*(q - p), p = z^2*u^3, q = z^2*u^3 + z^3*u^2, {last}"
+    solution = solve(f"variables: w, p, q, z, u{more}\n{equations}")
+    assert solution.status == "finite"
+    assert {(root.values["z"] == (0, 0), root.multiplicity) for root in solution.roots} == {
+        (True, 3),
+        (False, 2),
+    }

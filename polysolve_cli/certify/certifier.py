@@ -55,6 +55,10 @@ class Certifier:
                 return self._sharpened(roots, max(bits, proposal.bits), proposal.of_all), None
             case TieCounts(counts):
                 return ties.decided(roots, self.problem, counts), None
+            case ClusterCentres(replay_bits=replayed) | RepeatedEstimates(bits=replayed) if _may_mislabel(
+                replayed, facts
+            ):
+                return roots, None
             case ClusterCentres():
                 bits = self._decisive_bits(facts) + 2 * self.target_bits
                 return self._with_multiple(roots, self._at_centres(proposal, bits), bits, facts), None
@@ -115,6 +119,14 @@ class Certifier:
             # A factor's root at a pole is no root of the problem, and is dropped here.
             confirmed = SimpleRoots(self.problem.with_conditions([factor]), self.rng).from_balls(points)
             yield from ((root.box, root.start, multiplicity) for root in distinct(confirmed))
+
+
+def _may_mislabel(replay_bits: int | None, facts: Facts) -> bool:
+    """With too few bits a replay may solve another system: the same points, exchanged multiplicities."""
+    multiplicities, pivots = facts.established(Multiplicities), facts.established(Pivots)
+    if replay_bits is None or not (multiplicities and multiplicities.is_mixed):
+        return False
+    return not pivots or replay_bits < pivots.sound_bits
 
 
 def _repeated(proposal: RepeatedEstimates) -> Iterator[Candidate]:

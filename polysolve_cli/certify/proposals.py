@@ -30,6 +30,7 @@ class ClusterCentres(NamedTuple):
 
     centres: Sequence[tuple[np.ndarray, int]]
     may_deflate: bool  # otherwise only rational roots are worth confirming from doubles
+    replay_bits: int | None = None  # the precision of the Gröbner replay, if they came from one
 
 
 class RepeatedEstimates(NamedTuple):

@@ -6,7 +6,7 @@ from polysolve_cli.counting.facts import Assumption, Count, Multiplicities, Pivo
 from polysolve_cli.errors import LimitError, UnluckyChartError
 from polysolve_cli.groebner import replay
 from polysolve_cli.groebner.trace import Trace, learn
-from polysolve_cli.kernels.balls import FIRST_BITS
+from polysolve_cli.kernels.balls import FIRST_BITS, two_to
 from polysolve_cli.model.problem import Problem
 from polysolve_cli.status import Evidence
 from polysolve_cli.work import Work, free_of_charge
@@ -69,10 +69,18 @@ def check_pivots(count: Count) -> Work[Pivots | None]:
         while True:
             trace = choices[bits.bit_length() % len(choices)]
             yield replay.seconds(trace, bits)
-            try:
-                replay.in_balls(trace, bits, enclose=True)
+            if _has_leading_digits(trace, bits):
                 break
-            except ZeroDivisionError:
-                if (bits := 2 * bits) > last_bits:
-                    return None
+            if (bits := 2 * bits) > last_bits:
+                return None
     return Pivots(bits, evidence=Evidence.MODULAR)
+
+
+def _has_leading_digits(trace: Trace, bits: int) -> bool:
+    """Whether no pivot may be zero, and every term is either known roughly or negligible."""
+    try:
+        terms = replay.in_balls(trace, bits, enclose=True).tolist()
+    except ZeroDivisionError:
+        return False
+    negligible = two_to(-bits // 2)
+    return all(isinstance(t, int) or t.rel_accuracy_bits() > 0 or t.abs_upper() < negligible for t in terms)

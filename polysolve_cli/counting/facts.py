@@ -72,16 +72,27 @@ class Multiplicities(Fact):
     def distinct(self) -> int:
         return sum(self.pattern.values())
 
+    @property
+    def is_mixed(self) -> bool:
+        """Whether the multiple roots differ, so that the pattern does not tell each one's multiplicity."""
+        return len(self.pattern.keys() - {1}) > 1
+
 
 @dataclass(frozen=True, eq=False)
 class Pivots(Fact):
     """At the true constants no pivot of the count's Gröbner basis is zero, as balls of so many bits show.
 
-    That settles GENERIC_CONSTANTS. And a system that misses having more roots by 2^−k has a pivot that
-    cancels about k bits, so `bits` measures how narrowly a point can miss being a root.
+    Every term has its leading digits there. That settles GENERIC_CONSTANTS. And a system that misses having
+    more roots by 2^−k has a pivot that cancels about k bits, so `bits` measures how narrowly a point can miss
+    being a root.
     """
 
     bits: int
+
+    @property
+    def sound_bits(self) -> int:
+        """A replay at this precision gives the system's own algebra, with digits to spare."""
+        return self.bits + 128
 
 
 @dataclass(frozen=True, eq=False)

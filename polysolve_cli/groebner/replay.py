@@ -52,7 +52,7 @@ def in_balls(trace: Trace, bits: int, enclose: bool = False) -> np.ndarray:
 
 
 def _dithered(inputs: np.ndarray, bits: int) -> np.ndarray:
-    """Midpoints with noise in their last bits, so that two precisions agree only if they are right.
+    """Midpoints with noise in their last bits, so that what rounding spoils differs between precisions.
 
     Plain rounding makes exactly 1 of 1 + 1e-200 at 256 bits and at 512, and both replays then go wrong alike.
     """

@@ -68,7 +68,13 @@ class Names:
         capitals = any(len(name) == 1 and name.isupper() and name not in self.known for name in self.used)
         capitals |= any(re.fullmatch(r"I_?[0-9]+", name) for name in self.used)  # currents
         meanings = {"I": "the imaginary unit", "E": "Euler's number"}
+        directives = [
+            name for name in ("variables", "parameters") if name in self.used and name not in self.stated
+        ]
         return [
+            Notice("missing_colon", f"{name} is read as an unknown: for the directive, write {name}:")
+            for name in directives
+        ] + [
             Notice(
                 "constant_or_unknown",
                 f"{name} is read as {meaning}: if it is an unknown, list it in variables:",

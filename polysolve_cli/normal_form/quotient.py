@@ -18,6 +18,7 @@ class Quotient:
     matrices: list[np.ndarray]  # one (δ, δ) array for each unknown
     basis: np.ndarray  # (δ, unknowns) exponents; helper unknowns of a saturation follow the problem's own
     monomials: np.ndarray | None = None  # those of the resultant map, among which the basis was chosen
+    replay_bits: int | None = None  # the precision of the Gröbner replay, if it came from one
 
     @property
     def size(self) -> int:

@@ -11,14 +11,14 @@ from polysolve_cli.options import Method
 from polysolve_cli.progress import stage
 
 
-def rounded_quotient(trace: Trace, terms: np.ndarray) -> Quotient:
-    """The matrices in doubles, from the terms of a replay rounded to doubles."""
+def rounded_quotient(trace: Trace, terms: np.ndarray, bits: int) -> Quotient:
+    """The matrices in doubles, from the terms of a replay at that precision."""
     size, problem = len(trace.standard), trace.problem
     memory.require(8 * (problem.size + 6) * size**2, trace.max_memory, f"the eigenproblem for {size:,} roots")
     with stage("multiplication matrices", f"{problem.size} of {size} × {size}"):
         forms = trace.border.forms(terms.astype(float if problem.is_real else complex))
         matrices = [forms[columns] for columns in trace.border.multiple_columns[: problem.size]]
-        return Quotient(Method.GROEBNER, matrices, trace.standard)
+        return Quotient(Method.GROEBNER, matrices, trace.standard, replay_bits=bits)
 
 
 def precise_matrices(trace: Trace, terms: np.ndarray, bits: int) -> list[np.ndarray]:

@@ -119,7 +119,9 @@ def _from_clusters(
 
         yield eigenvalue_seconds(quotient.size) * (len(higher) > 1)
         simple = known.roots.simple_points(problem.size)
-        yield ClusterCentres(cluster_centres(quotient, simple, higher, rng), may_deflate)
+        yield ClusterCentres(
+            cluster_centres(quotient, simple, higher, rng), may_deflate, quotient.replay_bits
+        )
 
 
 def _diagonalise(

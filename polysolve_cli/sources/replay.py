@@ -32,6 +32,7 @@ from polysolve_cli.sources.steps import Event, Knowledge, Needs, Steps
 
 # Beyond this many operations a replay in doubles has lost all its digits, and is not worth its eigenvalues.
 MAX_OPERATIONS_IN_DOUBLES = 3_000_000
+DOUBLE_BITS = 53
 TRACE_SECONDS = 5e-7  # times δ³
 # The Hankel matrix of the traces loses a few bits for each root, so fewer than this are bound to fail.
 TRACE_BITS_PER_ROOT = 4
@@ -61,7 +62,7 @@ def from_count(count: Count, problem: Problem, context: Context) -> Steps:
         first_bits = pivots.bits
     elif traces[0].basis.operations <= MAX_OPERATIONS_IN_DOUBLES:
         with suppress(*BREAKDOWNS):
-            quotient = standard_basis.rounded_quotient(traces[0], replay.in_doubles(traces[0]))
+            quotient = standard_basis.rounded_quotient(traces[0], replay.in_doubles(traces[0]), DOUBLE_BITS)
             yield from from_quotient(quotient, problem, context.within("doubles"))
 
     previous: Estimates = []
@@ -76,16 +77,22 @@ def from_count(count: Count, problem: Problem, context: Context) -> Steps:
             terms, within = replay.in_balls(trace, bits), context.within(f"{bits} bits")
             if attempt == 0 or (attempt <= 2 and count.roots >= TRACES_ARE_SLOW_FROM):
                 with suppress(*BREAKDOWNS):
-                    yield from from_quotient(standard_basis.rounded_quotient(trace, terms), problem, within)
+                    yield from from_quotient(
+                        standard_basis.rounded_quotient(trace, terms, bits), problem, within
+                    )
             known = yield Needs(Multiplicities)
             if not (multiplicities := known.facts.established(Multiplicities)):
                 return
+            if multiplicities.is_mixed:  # the certifier will ask whether the precision was enough
+                pivots = (yield Needs(Pivots)).facts.established(Pivots)
+                if pivots and bits < pivots.sound_bits and count.roots >= TRACES_ARE_SLOW_FROM:
+                    continue
             if 0 < TRACE_BITS_PER_ROOT * (multiplicities.distinct - len(known.roots.simple)) <= bits:
                 yield TRACE_SECONDS * count.roots**3
                 current = yield from _from_traces(trace, terms, bits, multiplicities.distinct, within)
                 if current and not previous:  # a simple fraction needs no second precision
                     centres = [(np.array(point, complex), multiplicity) for point, multiplicity in current]
-                    yield ClusterCentres(centres, may_deflate=False)
+                    yield ClusterCentres(centres, may_deflate=False, replay_bits=bits)
                 if current and previous:
                     yield RepeatedEstimates(current, previous, bits)
                 previous = current

@@ -26,12 +26,11 @@ class Dialect:
     powers_nest_right: bool | None = None  # a^b^c is a^(b^c)
     names_are_whole: bool = False  # xy and x2 are single names, whatever else there is
     spaces_separate: bool | None = False  # [x -1] has two entries
-    lines_separate: bool = True
     assigns_with: str | None = None
 
 
 NATIVE = Dialect("native")
-_FILE = Dialect("", juxtaposes=False, suffixes=(), names_are_whole=True, lines_separate=False, comment="(?!)")
+_FILE = Dialect("", juxtaposes=False, suffixes=(), names_are_whole=True, comment="(?!)")
 PHC = replace(_FILE, name="PHCpack", constants={"i": "I", "I": "I"}, functions={})
 MSOLVE = replace(_FILE, name="msolve", constants={}, functions={})
 BERTINI = replace(

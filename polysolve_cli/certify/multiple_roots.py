@@ -11,8 +11,8 @@ import numpy as np
 from flint import acb, arb, ctx, fmpq
 
 from polysolve_cli.certify.krawczyk import Box
-from polysolve_cli.certify.proposals import Estimates
 from polysolve_cli.kernels import balls
+from polysolve_cli.kernels.balls import Estimates
 from polysolve_cli.model import exact
 from polysolve_cli.model.polynomials import Polynomial
 from polysolve_cli.model.problem import Problem

@@ -4,11 +4,9 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
-from flint import acb
 
+from polysolve_cli.kernels.balls import Estimates
 from polysolve_cli.model.polynomials import Polynomial
-
-Estimates = list[tuple[list[acb], int]]  # points, each with its multiplicity
 
 
 class Points(NamedTuple):

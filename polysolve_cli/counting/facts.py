@@ -61,6 +61,11 @@ class Count(Fact):
     roots: int  # with multiplicity; 0 unless the dimension is 0
     traces: tuple[Trace, ...] = field(default=(), repr=False)  # that agree; those on the own chart come first
 
+    @property
+    def own_traces(self) -> list[Trace]:
+        """Those on the problem's own chart: the only ones whose replay gives its roots."""
+        return [trace for trace in self.traces if trace.problem is self.traces[0].problem]
+
 
 @dataclass(frozen=True, eq=False)
 class Multiplicities(Fact):

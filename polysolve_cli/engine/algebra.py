@@ -7,7 +7,8 @@ import numpy as np
 
 from polysolve_cli.counting.facts import Count
 from polysolve_cli.engine import stages
-from polysolve_cli.engine.quotients import Pivoted, exact_count, find_algebra, from_precise_matrices
+from polysolve_cli.engine.counts import exact_count
+from polysolve_cli.engine.quotients import Pivoted, find_algebra, from_precise_matrices
 from polysolve_cli.engine.schedule import Schedule
 from polysolve_cli.engine.units import OUT_OF_RANGE, Units, basis_text, ldexp, nearest_double, require_finite
 from polysolve_cli.kernels import balls

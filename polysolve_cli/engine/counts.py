@@ -1,5 +1,6 @@
 """The stages that establish facts. Each runs only when another stage, or a command, needs its fact."""
 
+import math
 from collections.abc import Iterable
 
 from polysolve_cli.certify.certifier import Certifier
@@ -47,6 +48,14 @@ def schedule_with_counts(
     return Schedule(
         stages, Certifier(problem, context.target_bits, context.random("certifier")), facts, look_ahead
     )
+
+
+def exact_count(schedule: Schedule, seconds: float = math.inf) -> Count | None:
+    """With whatever it assumes checked; None if that fails, or if either would take more than `seconds`."""
+    schedule.establish(Needs(Count, seconds))
+    if schedule.known.facts.guide(Count) and not schedule.known.facts.established(Count):
+        schedule.establish(Needs(Pivots, seconds))
+    return schedule.known.facts.established(Count)
 
 
 def _mixed_volume(problem: Problem, kind: type[RootBound]) -> Steps:

@@ -12,13 +12,12 @@ from polysolve_cli.counting.facts import (
     Count,
     Kind,
     Multiplicities,
-    Pivots,
     Regularity,
     RootBound,
     TorusBound,
 )
 from polysolve_cli.engine import stages
-from polysolve_cli.engine.counts import schedule_with_counts
+from polysolve_cli.engine.counts import exact_count, schedule_with_counts
 from polysolve_cli.engine.placing import on_a_sound_chart
 from polysolve_cli.engine.schedule import Schedule
 from polysolve_cli.errors import PolysolveError
@@ -128,11 +127,9 @@ def _bound(schedule: Schedule, kind: type[RootBound]) -> int | None:
 
 
 def _counts(schedule: Schedule) -> Info:
-    if not _within_reach(schedule, Count) and schedule.known.facts.guide(Count):
-        schedule.establish(Needs(Pivots, SECONDS_PER_FIGURE))
-    facts = schedule.known.facts
-    if not (count := facts.established(Count)):
-        reason = PolysolveError("its constants cannot be treated exactly") if facts.guide(Count) else None
+    if not (count := exact_count(schedule, SECONDS_PER_FIGURE)):
+        is_in_doubt = schedule.known.facts.guide(Count)
+        reason = PolysolveError("its constants cannot be treated exactly") if is_in_doubt else None
         return dict.fromkeys(("dimension", "count", "distinct"), reason)
     figures: Info = {"dimension": count.dimension, "count": count.roots}
     if count.dimension > 0:

@@ -10,8 +10,9 @@ from flint import ctx
 
 from polysolve_cli.certify.root_set import RootSet
 from polysolve_cli.counting.exact_count import MAX_PRIMES
-from polysolve_cli.counting.facts import Count, Pivots
+from polysolve_cli.counting.facts import Count
 from polysolve_cli.engine import stages
+from polysolve_cli.engine.counts import exact_count
 from polysolve_cli.engine.placing import on_a_sound_chart
 from polysolve_cli.engine.schedule import Schedule
 from polysolve_cli.engine.search import HIDDEN_RELATION
@@ -74,14 +75,6 @@ def find_algebra(schedule: Schedule, problem: Problem, context: Context) -> Pivo
     return count
 
 
-def exact_count(schedule: Schedule) -> Count | None:
-    """With whatever it assumes checked; None if that fails."""
-    schedule.establish(Needs(Count))
-    if not schedule.known.facts.established(Count):
-        schedule.establish(Needs(Pivots))
-    return schedule.known.facts.established(Count)
-
-
 def from_precise_matrices(
     count: Count, context: Context, rounded: Callable[[list[np.ndarray]], np.ndarray | None]
 ) -> np.ndarray:
@@ -112,7 +105,7 @@ def _attempt(
 def _own_traces(count: Count, context: Context) -> Iterator[Trace]:
     """Those of the count on the problem's own chart, and then new ones."""
     problem, rng = count.traces[0].problem, context.random("further primes")
-    own = [trace for trace in count.traces if trace.problem is problem]
+    own = count.own_traces
     yield from own
     while len(own) < MAX_PRIMES:
         own.append(finish(learn(problem, rng, context.options.max_memory, [t.basis.prime for t in own])))

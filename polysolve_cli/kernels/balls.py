@@ -9,6 +9,7 @@ from polysolve_cli.model import exact
 from polysolve_cli.model.polynomials import Exponents, Polynomial
 
 Point = Sequence[acb]
+Estimates = list[tuple[list[acb], int]]  # points, each with its multiplicity
 
 FIRST_BITS = 256  # up to here FLINT's cost is mostly Python's overhead, so fewer bits save nothing
 

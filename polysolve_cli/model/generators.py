@@ -69,6 +69,11 @@ class Generators:
             return self.meaning[symbol].power(exponent)
         return rewritten.func(*map(self.constant, rewritten.args)) if rewritten.args else rewritten
 
+    @property
+    def are_algebraic(self) -> bool:
+        """Whether all that has been rewritten is made of rationals, roots of unity and radicals."""
+        return not self.of_kind(Kind.EXPONENTIAL, Kind.OPAQUE)
+
     def of_kind(self, *kinds: Kind) -> list[Symbol]:
         return [symbol for symbol, generator in self.meaning.items() if generator.kind in kinds]
 

@@ -7,7 +7,7 @@ from flint import arb
 from sympy import Expr
 
 from polysolve_cli.model.constant_balls import enclose
-from polysolve_cli.model.generators import Generators, Kind, orders
+from polysolve_cli.model.generators import Generators, orders
 
 MAX_BIT_OPERATIONS = 2**25  # bits times operations; such a ball takes about a second
 SPARE_BITS = 1024  # for what the evaluation cancels
@@ -21,7 +21,7 @@ def is_algebraic_zero(constant: Expr) -> bool | None:
     """
     generators = Generators()
     rewritten = generators.rewritten(constant)
-    if generators.of_kind(Kind.EXPONENTIAL, Kind.OPAQUE):
+    if not generators.are_algebraic:
         return None
     degree = 2 * math.prod(orders([rewritten, *generators.radicands.values()]).values())  # 2 for I
     if degree > MAX_BIT_OPERATIONS:

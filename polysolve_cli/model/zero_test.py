@@ -8,7 +8,7 @@ from sympy import Expr
 from polysolve_cli.errors import InputError
 from polysolve_cli.model.constant_balls import enclose
 from polysolve_cli.model.denesting import split_radicals
-from polysolve_cli.model.generators import Generators, Kind
+from polysolve_cli.model.generators import Generators
 from polysolve_cli.model.liouville import is_algebraic_zero
 
 BALL_BITS = (128, 1024, 20_000)  # a constant that no ball of these tells from zero needs a proof that it is
@@ -53,4 +53,4 @@ def _algebraic_coefficients(constant: Expr) -> list[Expr]:
 def _is_algebraic(constant: Expr) -> bool:
     generators = Generators()
     generators.rewritten(constant)
-    return not generators.of_kind(Kind.EXPONENTIAL, Kind.OPAQUE)
+    return generators.are_algebraic

@@ -7,20 +7,14 @@ from contextlib import suppress
 import numpy as np
 from flint import ctx
 
-from polysolve_cli.certify.proposals import (
-    ClusterCentres,
-    Estimates,
-    PrecisePoints,
-    RepeatedEstimates,
-    Sharpening,
-)
+from polysolve_cli.certify.proposals import ClusterCentres, PrecisePoints, RepeatedEstimates, Sharpening
 from polysolve_cli.certify.simple_roots import is_sharp
 from polysolve_cli.counting.exact_count import DOUBLINGS_IN_DOUBT
 from polysolve_cli.counting.facts import Count, Multiplicities, Pivots
 from polysolve_cli.groebner import replay
 from polysolve_cli.groebner.trace import Trace
 from polysolve_cli.kernels import balls
-from polysolve_cli.kernels.balls import FIRST_BITS
+from polysolve_cli.kernels.balls import FIRST_BITS, Estimates
 from polysolve_cli.model.problem import Problem
 from polysolve_cli.normal_form import standard_basis
 from polysolve_cli.normal_form.traces import Traces
@@ -45,7 +39,7 @@ BREAKDOWNS = (np.linalg.LinAlgError, ZeroDivisionError)  # a singular matrix: th
 
 def from_count(count: Count, problem: Problem, context: Context) -> Steps:
     """The count must be positive. If an assumption of it is open, it serves as a guide for one attempt."""
-    traces = [trace for trace in count.traces if trace.problem is problem]
+    traces = count.own_traces
     # A cautious estimate: a few replays, and the traces in case doubles fail.
     known = yield 4 * replay.seconds(traces[0], FIRST_BITS) + TRACE_SECONDS * count.roots**3
     doublings = DOUBLINGS_IN_DOUBT if count.assumes else replay.MAX_DOUBLINGS

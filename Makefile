@@ -4,7 +4,11 @@ BIN = $(VENV)/bin
 # An ordinary install compiles the package; an editable one leaves that to each run, if it may not write.
 COMPILE = $(BIN)/python -m compileall -q polysolve_cli
 
-.PHONY: demo test lint bench hunt fuzz
+KERNELS = polysolve_cli/kernels/c
+SOURCES = pyproject.toml $(wildcard $(KERNELS)/*.[ch] $(KERNELS)/*.py)
+SANITIZE = -Werror -O1 -g -fsanitize=address,undefined -fno-sanitize-recover=all
+
+.PHONY: demo test lint kernels bench hunt fuzz
 
 demo: $(VENV)/.installed
 	$(BIN)/polysolve solve examples/systems/circle.txt
@@ -18,6 +22,19 @@ lint: $(VENV)/.installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+
+# Compiles with warnings as errors, and tests each vector width that this processor has under the sanitizers.
+# Python itself frees nothing at its exit, so leaks are not reported; the kernels allocate nothing.
+kernels: $(VENV)/.installed-dev
+	CC=gcc $(BIN)/python $(KERNELS)/compiler.py build/optimised -Werror
+	CC=gcc $(BIN)/python $(KERNELS)/compiler.py build/sanitized $(SANITIZE)
+	set -e; for lanes in $$($(BIN)/python -m tests.kernels.widths); do \
+	  export POLYSOLVE_LANES=$$lanes; \
+	  POLYSOLVE_KERNELS=$(CURDIR)/build/optimised $(BIN)/python -m pytest -q tests/kernels; \
+	  POLYSOLVE_KERNELS=$(CURDIR)/build/sanitized ASAN_OPTIONS=detect_leaks=0 \
+	  LD_PRELOAD="$$(gcc -print-file-name=libasan.so) $$(gcc -print-file-name=libstdc++.so)" \
+	  $(BIN)/python -m pytest -q --capture=sys tests/kernels; \
+	done
 
 # The variables pin old OpenBLAS kernels on some machines, which would slow every solver down.
 bench: $(VENV)/.installed-dev
@@ -34,12 +51,12 @@ fuzz: $(VENV)/.installed-dev
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)
 
-$(VENV)/.installed: pyproject.toml | $(BIN)/python
+$(VENV)/.installed: $(SOURCES) | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --editable .
 	$(COMPILE)
 	touch $@
 
-$(VENV)/.installed-dev: pyproject.toml | $(BIN)/python
+$(VENV)/.installed-dev: $(SOURCES) | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --editable ".[dev]"
 	$(COMPILE)
 	touch $@ $(VENV)/.installed

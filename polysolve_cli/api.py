@@ -3,6 +3,7 @@
 import os
 import re
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from typing import cast
 
 from polysolve_cli.errors import InputError
@@ -31,6 +32,7 @@ def solve(
     method: str = "auto",
     refine: bool = True,
     no_refine: bool = False,
+    quick: bool = False,
     seed: int = 0,
     timeout: float | None = None,
     max_memory: int | str | None = None,
@@ -59,13 +61,19 @@ def solve(
         tolerance=tolerance,
         method=cast(Method, method),
         refine=refine and not no_refine,
+        quick=quick,
         seed=seed,
         timeout=timeout,
         max_memory=parse_size(max_memory) if isinstance(max_memory, str) else max_memory,
         threads=threads,
     )
     job = Job(_input(system, () if variables is None else (f"variables: {_listed(variables)}",)), options)
-    if timeout is None:
+    solution = _run(job)
+    return replace(solution, roots=tuple(solution.roots))
+
+
+def _run(job: Job) -> Solution:
+    if job.options.timeout is None:
         return job.run()
     with Worker() as worker:
         try:

@@ -1,5 +1,7 @@
 """The kinds of trouble that are reported to the user."""
 
+from collections.abc import Callable
+
 from polysolve_cli.status import Status
 
 NOT_GENERIC = "the system has roots at infinity, or infinitely many, or is too ill-conditioned for doubles"
@@ -47,3 +49,11 @@ class InfiniteError(PolysolveError):
 
 class UnluckyChartError(PolysolveError):
     """A root lies on the hyperplane at infinity of the random chart."""
+
+
+class SignalExit(SystemExit):
+    """A signal asks the program to end. If unwinding takes long it is ended outright, unless `defer` is called."""
+
+    def __init__(self, number: int, defer: Callable[[], None]) -> None:
+        super().__init__(128 + number)
+        self.number, self.defer = number, defer

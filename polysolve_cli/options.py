@@ -15,12 +15,14 @@ class Method(StrEnum):
     LU = "lu"
     STEPWISE = "stepwise"
     GROEBNER = "groebner"
+    HOMOTOPY = "homotopy"
 
 
 SETTINGS = ("affine", "toric", "proj", "multihom")
 METHODS = tuple(map(str, Method))
 NUMERICAL_METHODS = (Method.SVD, Method.LU, Method.STEPWISE)  # in doubles, for generic systems
 INPUT_FORMATS = ("auto", "native", "phc", "bertini", "msolve")
+MAX_ROOTS = 1_000_000  # their output takes gigabytes, and finding them the better part of an hour
 MAX_DIGITS = 100_000  # a root then takes seconds; the cost grows faster than the digits
 
 _SIZE = re.compile(r"\s*(\d+\.?\d*|\.\d+)\s*(?:([kmgt])i?)?b?\s*", re.IGNORECASE)
@@ -42,6 +44,7 @@ class Options:
     timeout: float | None = None
     max_memory: int | None = None
     threads: int | None = None
+    quick: bool = False
 
     def __post_init__(self) -> None:
         for name, allowed in (("setting", SETTINGS), ("method", METHODS), ("input_format", INPUT_FORMATS)):

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 log = logging.getLogger("polysolve")
+COUNTING = "exact count"  # the stage that --quick spares
 STARTED = logging.DEBUG  # the level of a stage's start; its end, with the time, is INFO
 
 

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from array import array
+from bisect import bisect_left
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
-from typing import TYPE_CHECKING, NamedTuple, NoReturn
+from typing import TYPE_CHECKING, NamedTuple, NoReturn, overload
 
 if TYPE_CHECKING:
     import numpy as np
@@ -47,6 +49,48 @@ class Root:
     at_infinity: bool | None = None
 
 
+class RootTable(Sequence[Root]):
+    """Roots on their way to the output, most of them as plain numbers: objects would take longer than the solve.
+
+    A plain root is simple, certified and affine. It has a row in `numbers`: each coordinate's real and imaginary
+    part, the residual, and the error. `others` has the rest by their places.
+    """
+
+    def __init__(self, names: tuple[str, ...], numbers: array[float], others: dict[int, Root]) -> None:
+        self.names, self.numbers, self.others = names, numbers, others
+        self._width, self._places = 2 * len(names) + 2, sorted(others)
+
+    def __len__(self) -> int:
+        return len(self.numbers) // self._width + len(self.others)
+
+    @overload
+    def __getitem__(self, place: int) -> Root: ...
+
+    @overload
+    def __getitem__(self, place: slice) -> list[Root]: ...
+
+    def __getitem__(self, place: int | slice) -> Root | list[Root]:
+        places = range(len(self))[place]
+        if isinstance(places, range):
+            return [self[k] for k in places]
+        if isinstance(row := self._row(places), Root):
+            return row
+        values = Values(zip(self.names, map(Coordinate, row[:-2:2], row[1:-2:2]), strict=True))
+        return Root(values, 1, not any(row[1:-2:2]), row[-2], True, row[-1])
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Sequence) and list(self) == list(other)
+
+    def rows(self) -> Iterator[Root | array[float]]:
+        return map(self._row, range(len(self)))
+
+    def _row(self, place: int) -> Root | array[float]:
+        if place in self.others:
+            return self.others[place]
+        start = (place - bisect_left(self._places, place)) * self._width
+        return self.numbers[start : start + self._width]
+
+
 @dataclass(frozen=True)
 class Counts:
     expected: int | None = None
@@ -82,7 +126,7 @@ class Solution:
     variables: tuple[str, ...] = ()
     evidence: str | None = None
     counts: Counts = Counts()
-    roots: tuple[Root, ...] = ()
+    roots: Sequence[Root] = ()  # a tuple, from `solve`
     warnings: tuple[Notice, ...] = ()
     seed: int = 0
     bound: Bound | None = None
@@ -91,6 +135,7 @@ class Solution:
     samples: tuple[Root, ...] = ()
     message: str | None = None
     format_version: int = FORMAT_VERSION
+    method: str | None = None  # the one that gave the most roots
 
     @property
     def array(self) -> np.ndarray:

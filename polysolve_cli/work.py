@@ -11,7 +11,7 @@ Result = TypeVar("Result")
 Work = Generator[float, Any, Result]
 
 
-def finish(work: Work[Result]) -> Result:
+def finish(work: Generator[Any, Any, Result]) -> Result:
     """Do it all now."""
     while True:
         try:

@@ -9,7 +9,7 @@ from scipy.spatial import ConvexHull
 from examples import generators
 from polysolve_cli.counting import bounds
 from polysolve_cli.counting.facts import OffTorusCount
-from polysolve_cli.counting.mixed_volume import mixed_volume
+from polysolve_cli.counting.mixed_volume import mixed_cells
 from polysolve_cli.engine import stages
 from polysolve_cli.groebner import replay
 from polysolve_cli.sources.steps import Needs
@@ -31,7 +31,7 @@ def supports(system):
     ],
 )
 def test_known_mixed_volumes(system, volume):
-    assert finish(mixed_volume(supports(system))) == volume
+    assert finish(mixed_cells(supports(system))).volume == volume
 
 
 @pytest.mark.parametrize("seed", range(12))
@@ -42,11 +42,11 @@ def test_mixed_volume_is_the_alternating_sum_of_volumes(seed):
     volumes = [
         (-1) ** (size - len(s)) * ConvexHull([sum(p) for p in itertools.product(*s)]).volume for s in subsets
     ]
-    assert finish(mixed_volume(polytopes)) == round(math.fsum(volumes))
+    assert finish(mixed_cells(polytopes)).volume == round(math.fsum(volumes))
 
 
 def test_mixed_volume_of_parallel_segments_is_zero():
-    assert finish(mixed_volume([np.array([[0, 0], [1, 1]]), np.array([[1, 0], [3, 2]])])) == 0
+    assert finish(mixed_cells([np.array([[0, 0], [1, 1]]), np.array([[1, 0], [3, 2]])])).volume == 0
 
 
 @pytest.mark.parametrize("seed", range(15))

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from polysolve_cli.certify import ties
-from polysolve_cli.certify.krawczyk import Box
+from polysolve_cli.certify.packed import Box
 from polysolve_cli.certify.proposals import (
     ClusterCentres,
     FactorRoots,
@@ -45,9 +45,9 @@ class Certifier:
             FIRST_BITS + max(self.problem.degrees) if self.problem.is_square else self._decisive_bits(facts)
         )
         match proposal:
-            case Points(starts):
-                confirmed, unconfirmed = self._simple.from_doubles(starts, bits)
-                return roots.with_simple(confirmed), unconfirmed
+            case Points():
+                resolved, others, unconfirmed = self._simple.from_doubles(proposal, bits, self.target_bits)
+                return roots.with_simple(others, resolved), unconfirmed
             case PrecisePoints():
                 confirmed = self._simple.from_balls(proposal._replace(bits=max(bits, proposal.bits)))
                 return roots.with_simple(confirmed), None
@@ -79,10 +79,11 @@ class Certifier:
         )
 
     def _sharpened(self, roots: RootSet, bits: int, of_all: bool) -> RootSet:
-        enclosures = list(roots)
+        roots = roots.unpacked if of_all else roots
+        enclosures = list(roots.in_balls)
         due = [
             k
-            for k, root in enumerate(roots.simple)
+            for k, root in enumerate(roots.loose)
             if root.bits < bits and (of_all or not root.is_resolved(self.target_bits))
         ]
         if not due:

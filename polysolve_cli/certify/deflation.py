@@ -8,8 +8,9 @@ import numpy as np
 import scipy.linalg
 from flint import ctx, fmpq
 
-from polysolve_cli.certify.krawczyk import Box, SquareSystem
+from polysolve_cli.certify.krawczyk import SquareSystem
 from polysolve_cli.certify.newton import isolate_in_balls
+from polysolve_cli.certify.packed import Box
 from polysolve_cli.kernels import balls
 from polysolve_cli.kernels.balls import BallPolynomials
 from polysolve_cli.kernels.floating import FloatPolynomials

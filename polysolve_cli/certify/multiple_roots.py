@@ -10,7 +10,7 @@ from fractions import Fraction
 import numpy as np
 from flint import acb, arb, ctx, fmpq
 
-from polysolve_cli.certify.krawczyk import Box
+from polysolve_cli.certify.packed import Box
 from polysolve_cli.kernels import balls
 from polysolve_cli.kernels.balls import Estimates
 from polysolve_cli.model import exact

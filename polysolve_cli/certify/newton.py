@@ -3,28 +3,36 @@
 import numpy as np
 from flint import acb, acb_mat, arb, ctx
 
-from polysolve_cli.certify.krawczyk import Box, SquareSystem, certify_balls, certify_doubles
+from polysolve_cli.certify.krawczyk import SquareSystem, certify_balls, certify_doubles
+from polysolve_cli.certify.packed import Block, Box
 from polysolve_cli.kernels import balls, floating
 
 DOUBLE_STEPS = 12  # sound eigenvalues need two; poor ones wander for a while before they converge
-# A part this small, beside the point, is tried as an exact zero. A wrong guess only fails the test.
-NEGLIGIBLE = 1e-14
+# After a step this small, relative to the point, quadratic convergence has reached the rounding of doubles.
+CONVERGED = 1e-11
+# In double-doubles a step gains the digits that the Jacobian has in doubles: nearly always, one is enough.
+PRECISE_STEPS, PRECISELY_CONVERGED = 8, 2.0**-46
+# A part this small, beside the point, is tried as an exact zero. A wrong guess only costs accuracy.
+NEGLIGIBLE = 2.0**-66
 # A point whose equations cancel to this share of their terms is near some root, and worth multiprecision.
 PLAUSIBLE = 1e-7
 
 
 def refined_in_doubles(system: SquareSystem, starts: np.ndarray) -> np.ndarray:
     """Where Newton's method takes each of the (count, n) starts."""
-    return floating.newton(system.floating, starts, DOUBLE_STEPS)
+    return system.kernel.refined(starts, DOUBLE_STEPS, CONVERGED)
 
 
-def isolate_in_doubles(system: SquareSystem, points: np.ndarray) -> list[Box | None]:
-    """A certified box or None for each refined point."""
-    limit = NEGLIGIBLE * floating.scale_of(points)[:, None]
-    centres = np.where(np.abs(points) < limit, 0, points)
-    nearly_real = (np.abs(centres.imag) < limit).all(axis=1)
-    centres[nearly_real] = centres[nearly_real].real
-    return certify_doubles(system, centres)
+def isolate_in_doubles(
+    system: SquareSystem, points: np.ndarray, starts: np.ndarray
+) -> tuple[Block, np.ndarray]:
+    """A box for each refined point, and whether it is certified."""
+    high, low = system.kernel.refined_precisely(points, PRECISE_STEPS, PRECISELY_CONVERGED)
+    limit = NEGLIGIBLE * floating.scale_of(high)[:, None]
+    is_zero, is_real = np.abs(high) < limit, (np.abs(high.imag) < limit).all(axis=1)
+    for part in (high, low):
+        part[is_zero], part.imag[is_real] = 0, 0
+    return certify_doubles(system, high, low, starts)
 
 
 def is_plausible(system: SquareSystem, points: np.ndarray) -> np.ndarray:

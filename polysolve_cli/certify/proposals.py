@@ -13,6 +13,7 @@ class Points(NamedTuple):
     """Starts for simple roots, in (count, unknowns) doubles. One of a conjugate pair is enough."""
 
     starts: np.ndarray
+    may_need_balls: bool = True  # otherwise those that fail in double-doubles are not worth multiprecision
 
 
 class PrecisePoints(NamedTuple):

@@ -2,11 +2,12 @@
 
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import numpy as np
 
-from polysolve_cli.certify.krawczyk import Box
+from polysolve_cli.certify.packed import Block, Box, PackedRoots, meeting_pairs, shadows
 from polysolve_cli.kernels import balls
 
 
@@ -42,49 +43,100 @@ class Enclosure:
         return replace(self, box=box, start=start)
 
 
+def enclosures_of(block: Block) -> list[Enclosure]:
+    starts = map(tuple, balls.from_doubles(block.starts).tolist())
+    return [Enclosure(box, start, certified=True) for box, start in zip(block.boxes(), starts, strict=True)]
+
+
 @dataclass(frozen=True, eq=False)
 class RootSet:
     """Roots in boxes that do not overlap, and so are different roots."""
 
-    simple: tuple[Enclosure, ...] = ()
+    loose: tuple[Enclosure, ...] = ()  # the simple roots that are not packed
     multiple: tuple[Enclosure, ...] = ()
+    packed: PackedRoots = field(default_factory=PackedRoots)
 
     def __iter__(self) -> Iterator[Enclosure]:
-        return iter(self.simple + self.multiple)
+        """Slow if there are many: it unpacks them."""
+        return iter(self.unpacked.in_balls)
 
     def __len__(self) -> int:
-        return len(self.simple) + len(self.multiple)
+        return self.simple_count + len(self.multiple)
+
+    @property
+    def in_balls(self) -> tuple[Enclosure, ...]:
+        return self.loose + self.multiple
+
+    @property
+    def simple_count(self) -> int:
+        return len(self.packed) + len(self.loose)
+
+    @property
+    def certified_count(self) -> int:
+        return len(self.packed) + sum(root.certified for root in self.in_balls)
+
+    @property
+    def certified_in_torus(self) -> int:
+        return self.packed.count_in_torus() + sum(r.certified and r.is_in_torus for r in self.in_balls)
 
     @property
     def with_multiplicity(self) -> int:
-        return len(self.simple) + sum(root.multiplicity for root in self.multiple)
+        return self.simple_count + sum(root.multiplicity for root in self.multiple)
+
+    @property
+    def unpacked(self) -> "RootSet":
+        """The same roots, all in balls."""
+        return RootSet(self._packed_in_balls + self.loose, self.multiple) if len(self.packed) else self
+
+    @cached_property
+    def _packed_in_balls(self) -> tuple[Enclosure, ...]:
+        return tuple(enclosures_of(self.packed.whole))
 
     def simple_points(self, size: int) -> np.ndarray:
         """The simple roots in doubles, as the rows of an array with `size` columns."""
-        return np.array([root.box for root in self.simple], complex).reshape(-1, size)
+        loose = np.array([root.box for root in self.loose], complex).reshape(-1, size)
+        return np.vstack([*(block.high for block in self.packed), loose])
 
     def resolved(self, bits: int) -> "RootSet":
         """Those roots that are fit to be printed."""
-        return RootSet(
-            *(tuple(r for r in part if r.is_resolved(bits)) for part in (self.simple, self.multiple))
+        loose, multiple = (
+            tuple(r for r in part if r.is_resolved(bits)) for part in (self.loose, self.multiple)
         )
+        return RootSet(loose, multiple, self.packed)
 
-    def with_simple(self, roots: Iterable[Enclosure]) -> "RootSet":
+    def with_simple(self, roots: Iterable[Enclosure], resolved: Block | None = None) -> "RootSet":
         """Multiple roots are accepted only beside all the simple ones, and after that none can be new."""
-        return self if self.multiple else RootSet(tuple(distinct([*self.simple, *roots])))
+        if self.multiple:
+            return self
+        packed = self.packed if resolved is None else self.packed.with_new(resolved)
+        loose = _apart_from(packed, distinct([*self.loose, *roots]))
+        is_same = packed is self.packed and list(map(id, loose)) == list(map(id, self.loose))
+        return self if is_same else RootSet(tuple(loose), (), packed)
 
     def with_multiple(self, roots: list[Enclosure], pattern: Mapping[int, int]) -> "RootSet":
         """In place of the former, and only as a whole: with the simple roots they must make the pattern."""
-        everything = [*self.simple, *roots]
-        matches = Counter(root.multiplicity for root in everything) == pattern
-        is_apart = matches and len(distinct(everything)) == len(everything)
-        return RootSet(self.simple, tuple(roots)) if is_apart else self
+        in_balls = [*self.loose, *roots]
+        matches = Counter(root.multiplicity for root in in_balls) + Counter({1: len(self.packed)}) == pattern
+        is_apart = matches and len(_apart_from(self.packed, distinct(in_balls))) == len(in_balls)
+        return RootSet(self.loose, tuple(roots), self.packed) if is_apart else self
 
     def narrowed(self, roots: list[Enclosure]) -> "RootSet":
-        """The same roots, in order, each in a box within its former one."""
-        if all(new is old for new, old in zip(roots, self, strict=True)):
+        """The same roots as `in_balls`, in order, each in a box within its former one."""
+        if all(new is old for new, old in zip(roots, self.in_balls, strict=True)):
             return self
-        return RootSet(tuple(roots[: len(self.simple)]), tuple(roots[len(self.simple) :]))
+        return RootSet(tuple(roots[: len(self.loose)]), tuple(roots[len(self.loose) :]), self.packed)
+
+
+def _apart_from(packed: PackedRoots, enclosures: list[Enclosure]) -> list[Enclosure]:
+    if not enclosures or not len(packed):
+        return enclosures
+    centres = np.array([root.box for root in enclosures], complex)
+    radii = np.array([[float(z.rad()) for z in root.box] for root in enclosures])
+    theirs, ours = meeting_pairs(np.vstack([packed.shadows, shadows(centres, radii)]))
+    is_across = (theirs < len(packed)) & (ours >= len(packed))
+    pairs = zip((ours[is_across] - len(packed)).tolist(), packed.rows(theirs[is_across]).boxes(), strict=True)
+    dropped = {k for k, box in pairs if balls.overlap(enclosures[k].box, box)}
+    return [root for k, root in enumerate(enclosures) if k not in dropped]
 
 
 def distinct(enclosures: list[Enclosure]) -> list[Enclosure]:

@@ -1,18 +1,30 @@
 """Confirms simple roots of a problem, whatever its number of equations."""
 
 from dataclasses import replace
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from flint import acb, ctx
 
 from polysolve_cli.certify import newton
-from polysolve_cli.certify.krawczyk import RESIDUAL_BITS, Box, SquareSystem
-from polysolve_cli.certify.proposals import PrecisePoints
-from polysolve_cli.certify.root_set import Enclosure
+from polysolve_cli.certify.krawczyk import SquareSystem
+from polysolve_cli.certify.packed import Block, Box, joined
+from polysolve_cli.certify.proposals import Points, PrecisePoints
+from polysolve_cli.certify.root_set import Enclosure, enclosures_of
 from polysolve_cli.kernels import balls
 from polysolve_cli.kernels.balls import BallPolynomials
+from polysolve_cli.kernels.newton import Evaluator
 from polysolve_cli.model.problem import Problem
 from polysolve_cli.progress import stage
+
+CORNER = 1.5  # the corners of the square around a disc are √2 of its radii out
+
+
+class Confirmed(NamedTuple):
+    resolved: Block | None  # those that double-doubles have made fit to be printed
+    others: list[Enclosure]
+    unconfirmed: np.ndarray | None  # points that seem to be roots, and failed every test
 
 
 class SimpleRoots:
@@ -25,27 +37,41 @@ class SimpleRoots:
         self.problem = problem
         square = problem if problem.is_square else problem.squared_up(rng)
         self.system = SquareSystem(square.equations, problem.is_real)
-        self._equations = BallPolynomials(problem.equations, problem.size)
-        self._nonzero = BallPolynomials(problem.nonzero, problem.size)
 
-    def from_doubles(self, starts: np.ndarray, bits: int) -> tuple[list[Enclosure], np.ndarray]:
-        """Return the confirmed roots, and the points that seem to be roots but could not be confirmed.
+    @cached_property
+    def _equations(self) -> BallPolynomials:
+        return BallPolynomials(self.problem.equations, self.problem.size)
 
-        Those on which the test in doubles fails are tried again with so many bits.
-        """
-        with stage("refining and certifying", f"{len(starts)} points"):
-            points = newton.refined_in_doubles(self.system, starts)
-            boxes: list[Box | None] = [None] * len(points)
-            if self.problem.is_square:
-                boxes = self._off_poles(newton.isolate_in_doubles(self.system, points), RESIDUAL_BITS)
-            failed = np.array([k for k, box in enumerate(boxes) if box is None], np.intp)
+    @cached_property
+    def _nonzero(self) -> BallPolynomials:
+        return BallPolynomials(self.problem.nonzero, self.problem.size)
+
+    @cached_property
+    def _nonzero_kernel(self) -> Evaluator:
+        return Evaluator(self.problem.nonzero, self.problem.size)
+
+    def from_doubles(self, proposal: Points, bits: int, target_bits: int) -> Confirmed:
+        """Points on which the test in double-doubles fails are tried again with so many `bits`."""
+        starts = np.asarray(proposal.starts, complex)
+        points = newton.refined_in_doubles(self.system, starts)
+        resolved, others, holds = None, [], np.zeros(len(points), bool)
+        if self.problem.is_square:
+            boxes, holds = newton.isolate_in_doubles(self.system, points, starts)
+            holds &= self._are_off_poles(boxes)
+            is_resolved = boxes.is_resolved(target_bits)
+            resolved = boxes.rows(holds & is_resolved)
+            if self.problem.is_real:
+                resolved = joined(resolved, resolved.rows(~resolved.is_real).conjugate())
+            others = self._with_conjugates(enclosures_of(boxes.rows(holds & ~is_resolved)))
+        if not proposal.may_need_balls:
+            return Confirmed(resolved, others, None)
+        if len(failed := np.flatnonzero(~holds)):
             failed = failed[newton.is_plausible(self.system, points[failed])]
-            if len(failed):
-                retried = self._isolate(PrecisePoints(balls.from_doubles(points[failed]), bits))
-                for k, box in zip(failed, retried, strict=True):
-                    boxes[k] = box
-            unconfirmed = points[[k for k in failed if boxes[k] is None]]
-            return self._enclosures(boxes, balls.from_doubles(starts)), unconfirmed
+        retried = (
+            self._isolate(PrecisePoints(balls.from_doubles(points[failed]), bits)) if len(failed) else []
+        )
+        others += self._enclosures(retried, balls.from_doubles(starts[failed]))
+        return Confirmed(resolved, others, points[failed[[box is None for box in retried]]])
 
     def from_balls(self, points: PrecisePoints) -> list[Enclosure]:
         with stage(f"refining and certifying in {points.bits} bits", f"{len(points.starts)} points"):
@@ -74,6 +100,14 @@ class SimpleRoots:
             box if box and is_sharp(box, bits // 2) and self.may_solve(box, bits) else None for box in boxes
         ]
 
+    def _are_off_poles(self, boxes: Block) -> np.ndarray:
+        if not self.problem.nonzero:
+            return np.ones(len(boxes.high), bool)
+        values = self._nonzero_kernel.enclose(
+            boxes.discs._replace(radii=CORNER * boxes.radii), is_precise=True
+        )
+        return np.asarray((np.abs(values.high) > 2 * values.radii).all(axis=1))
+
     def _off_poles(self, boxes: list[Box | None], bits: int) -> list[Box | None]:
         """Drop the boxes in which a denominator may vanish."""
         present = [k for k, box in enumerate(boxes) if box]
@@ -87,7 +121,11 @@ class SimpleRoots:
 
     def _enclosures(self, boxes: list[Box | None], starts: np.ndarray) -> list[Enclosure]:
         pairs = zip(boxes, starts.tolist(), strict=True)
-        roots = [Enclosure(box, tuple(start), 1, self.problem.is_square) for box, start in pairs if box]
+        return self._with_conjugates(
+            [Enclosure(box, tuple(start), 1, self.problem.is_square) for box, start in pairs if box]
+        )
+
+    def _with_conjugates(self, roots: list[Enclosure]) -> list[Enclosure]:
         return roots + [root.conjugate() for root in roots if self.problem.is_real and not root.may_be_real]
 
 

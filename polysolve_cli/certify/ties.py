@@ -18,10 +18,10 @@ from polysolve_cli.model.problem import Problem
 
 def open_ties(roots: RootSet, problem: Problem) -> Iterator[Tie]:
     """The ties whose counts may decide something."""
-    for root in roots:
+    for root in roots.in_balls:
         if not all(root.box[i].is_zero() for i in _may_be_zero(root)):
             yield _may_be_zero(root)
-    if not problem.is_real and any(root.may_be_real and not root.is_real for root in roots):
+    if not problem.is_real and any(root.may_be_real and not root.is_real for root in roots.in_balls):
         yield None
 
 
@@ -38,15 +38,21 @@ def tied_problem(problem: Problem, tie: Tie) -> Problem:
 
 def decided(roots: RootSet, problem: Problem, counts: Mapping[Tie, int]) -> RootSet:
     """`roots` must lack none, and `counts` be the exact numbers of distinct roots with those ties."""
-    enclosures = list(roots)
+    is_real_open = (problem.is_real or None in counts) and any(
+        root.may_be_real and not root.is_real for root in roots.in_balls
+    )
+    known = roots.unpacked if is_real_open else roots  # every root may be another's conjugate
+    enclosures = list(known.in_balls)
     allowed = list(map(_may_be_zero, enclosures))
     for zeros, count in counts.items():
         candidates = [k for k, own in enumerate(allowed) if zeros is not None and zeros <= own]
-        for k in candidates if len(candidates) == count else ():
-            enclosures[k] = _with_zeros(enclosures[k], zeros or frozenset())
-    if problem.is_real or None in counts:
+        if zeros is not None and len(candidates) + known.packed.count_with_zeros(sorted(zeros)) == count:
+            for k in candidates:
+                enclosures[k] = _with_zeros(enclosures[k], zeros)
+    if is_real_open:
         _decide_real(enclosures, len(enclosures) if problem.is_real else counts[None])
-    return roots.narrowed(enclosures)
+    narrowed = known.narrowed(enclosures)
+    return roots if narrowed is known else narrowed
 
 
 def _may_be_zero(root: Enclosure) -> frozenset[int]:

@@ -66,10 +66,10 @@ def _run(flags: dict[str, Any], output_format: str) -> dict[str, int]:
     """Returns how many systems got each status."""
     from polysolve_cli import memory
     from polysolve_cli.cli import terminal
+    from polysolve_cli.cores import available_cores
     from polysolve_cli.output import files, records
     from polysolve_cli.runtime import pool, workload
     from polysolve_cli.runtime.journal import Journal
-    from polysolve_cli.runtime.processes import available_cores
 
     options = shared.options_from(flags)
     options = replace(options, threads=options.threads or 1)

@@ -7,6 +7,8 @@ import sys
 import threading
 from importlib import import_module
 
+from polysolve_cli.cores import available_cores
+from polysolve_cli.errors import SignalExit
 from polysolve_cli.runtime import processes
 
 UNWIND_SECONDS = 2.0
@@ -23,7 +25,7 @@ def _leave(number: int, _frame: object) -> None:
     backstop = threading.Timer(UNWIND_SECONDS, os._exit, [128 + number])
     backstop.daemon = True
     backstop.start()
-    sys.exit(128 + number)
+    raise SignalExit(number, backstop.cancel)
 
 
 def main() -> None:
@@ -31,7 +33,7 @@ def main() -> None:
         signal.signal(number, _leave)
     gc.set_threshold(COLLECTION_THRESHOLD)
     if sys.argv[1:2] and sys.argv[1] in FOR_ONE_SYSTEM:
-        if processes.available_cores() == 1:  # the two would only take turns at loading the same modules
+        if available_cores() == 1:  # the two would only take turns at loading the same modules
             import_module("polysolve_cli.cli.single")
         processes.fork_ahead()
     try:

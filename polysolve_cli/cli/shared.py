@@ -64,19 +64,22 @@ roots = _all(
         metavar="T",
         help="For measured data: allow each equation to be off by T times the size of its terms.",
     ),
-    click.option("--no-refine", is_flag=True, help="Give the eigenvalue method's roots as they come."),
+    click.option("--no-refine", is_flag=True, help="Give the method's roots as they come."),
+    click.option(
+        "--quick", is_flag=True, help="Stop when no more roots are found; do not wait for their count."
+    ),
 )
 running = _all(
     click.option(
         "--method",
         type=_choice(METHODS),
         default="auto",
-        help="How the algebra is built; svd is the paper's way.",
+        help="How the roots are found; svd is the paper's way, homotopy is for large systems.",
     ),
     click.option("--seed", type=int, default=0, metavar="N", help="For the random choices.  [default: 0]"),
     click.option("--timeout", type=float, metavar="SECONDS", help="Stop a system after this long."),
     click.option("--max-memory", metavar="SIZE", help="Such as 4G.  [default: most of what is available]"),
-    click.option("--threads", type=int, metavar="N", help="Threads for linear algebra."),
+    click.option("--threads", type=int, metavar="N", help="Threads for one system."),
     click.option("-v", "--verbose", is_flag=True, help="Echo the system; log each stage's size and time."),
     click.option("-q", "--quiet", is_flag=True, help="No progress, warnings or hints."),
 )

@@ -1,13 +1,14 @@
 """What the commands for one system share: run a job under supervision, and report its failure."""
 
 import os
+import signal
 import sys
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from typing import Any
 
 from polysolve_cli.cli import shared, terminal
-from polysolve_cli.errors import OutputError, PolysolveError
+from polysolve_cli.errors import OutputError, PolysolveError, SignalExit
 from polysolve_cli.output import files, json_output
 from polysolve_cli.results import Solution
 from polysolve_cli.runtime.jobs import Job
@@ -19,8 +20,9 @@ def run_job(
     flags: Mapping[str, Any],
     make: Callable[..., Job],
     salvage: Callable[[StoppedError], Any] = lambda _: None,
+    on_interrupt: Callable[[Any], Any] | None = None,
 ) -> Any:
-    """`salvage` may make a result of what a stopped job had published."""
+    """`salvage` may make a result of what a stopped job had published, and `on_interrupt` does so after Ctrl-C."""
     options = shared.options_from(flags)
     files.check_target(
         flags["output"], [0] if shared.reads_standard_input(flags) else filter(None, [flags["file"]])
@@ -33,6 +35,11 @@ def run_job(
             if (result := salvage(error)) is None:
                 raise
             return result
+        except SignalExit as leaving:
+            if leaving.number != signal.SIGINT or not on_interrupt:
+                raise
+            leaving.defer()
+            return on_interrupt(worker.interrupt())
 
 
 @contextmanager

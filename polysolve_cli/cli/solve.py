@@ -8,6 +8,7 @@ import click
 from polysolve_cli.cli import shared
 
 FORMATS = ("table", "json", "csv")
+INTERRUPTED = 130  # 128 and the number of Ctrl-C's signal, as shells report it
 FILE_WIDTH = 200  # of a table that goes to a file or a pipe, where it should not depend on the window
 
 
@@ -32,16 +33,26 @@ def solve(**flags: Any) -> None:
     Exit codes:
       0 complete    1 cannot read or write    2 wrong usage
       3 infinitely many solutions    4 incomplete    5 past a limit
+      130 interrupted; the roots confirmed by then are printed
     """
+    from dataclasses import replace
+
     from polysolve_cli.cli import single, terminal
     from polysolve_cli.output import files, json_output, summary
+    from polysolve_cli.results import Notice, Solution
     from polysolve_cli.runtime.jobs import Job
     from polysolve_cli.runtime.worker import after_stop
     from polysolve_cli.status import EXIT_CODES, Status
 
+    def after_interrupt(partial: Solution | None) -> Solution:
+        if partial is None or (flags["output"] and not partial.counts.distinct):  # nothing worth a file
+            sys.exit(INTERRUPTED)
+        return replace(partial, warnings=(*partial.warnings, notice))
+
+    notice = Notice("interrupted", "the search was interrupted: these are the roots confirmed by then")
     output_format = shared.chosen_format(flags, *FORMATS)
     with single.reporting_failure(flags, output_format):
-        solution = single.run_job(flags, Job, after_stop)
+        solution = single.run_job(flags, Job, after_stop, after_interrupt)
         if output_format == "json" and (flags["output"] or "").endswith((".jsonl", ".ndjson")):
             text = json_output.encode(json_output.solution_fields(solution)) + "\n"
         elif output_format == "json":
@@ -60,7 +71,7 @@ def solve(**flags: Any) -> None:
         # CSV has no place for the status, and whoever wrote to a file has seen nothing yet.
         if flags["output"] or (output_format != "table" and solution.status != Status.FINITE):
             terminal.say(summary.closing_line(solution))
-    sys.exit(EXIT_CODES[solution.status])
+    sys.exit(INTERRUPTED if notice in solution.warnings else EXIT_CODES[solution.status])
 
 
 def _width(output: str | None) -> int:

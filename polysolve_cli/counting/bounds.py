@@ -6,14 +6,20 @@ reach a positive bound leave no room for a curve.
 """
 
 import math
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from polysolve_cli.model import polynomials
-from polysolve_cli.model.partitions import multihomogeneous_number
+from polysolve_cli.model.partitions import Partition, multihomogeneous_number, natural_partition
 from polysolve_cli.model.problem import Problem
 from polysolve_cli.results import Bound
 from polysolve_cli.work import Work
+
+if TYPE_CHECKING:
+    from polysolve_cli.counting.mixed_volume import MixedCells
+
+MAX_NATURAL_PRODUCTS = 1000  # a few hundredths of a second, for a bound that is seldom the best
 
 
 def bezout(problem: Problem) -> Bound | None:
@@ -29,13 +35,34 @@ def bezout(problem: Problem) -> Bound | None:
     return None if number is None else Bound("multihomogeneous", number)
 
 
-def bernstein(problem: Problem) -> Work[Bound | None]:
-    """The mixed volume of a square problem in an affine or toric setting; None for any other."""
-    from polysolve_cli.counting.mixed_volume import mixed_volume
+def partitioned(problem: Problem) -> tuple[Bound, Partition] | None:
+    """The multihomogeneous bound of a square affine problem in its natural groups, if it is below Bézout's."""
+    if not problem.is_square or problem.groups:
+        return None
+    partition = natural_partition(problem.supports)
+    degrees = [[int(s[:, group].sum(axis=1).max()) for group in partition] for s in problem.supports]
+    number = multihomogeneous_number(degrees, list(map(len, partition)), MAX_NATURAL_PRODUCTS)
+    if number is None or number >= math.prod(problem.degrees):
+        return None
+    return Bound("multihomogeneous", number), partition
+
+
+def path_bound(problem: Problem) -> int:
+    """The paths from a start system of the problem's degrees, or of the highest ones if it has extra equations."""
+    bound = bezout(problem)
+    return bound.value if bound else math.prod(sorted(problem.degrees, reverse=True)[: problem.size])
+
+
+def bernstein_cells(problem: Problem) -> Work["MixedCells | None"]:
+    """For the mixed volume of a square problem in an affine or toric setting, unless it is astronomical."""
+    from polysolve_cli.counting.mixed_volume import mixed_cells
 
     if not problem.is_square or problem.groups:
         return None
-    return Bound("bernstein", (yield from mixed_volume(bernstein_supports(problem))))
+    try:
+        return (yield from mixed_cells(bernstein_supports(problem)))
+    except OverflowError:
+        return None
 
 
 def bernstein_supports(problem: Problem) -> list[np.ndarray]:

@@ -1,32 +1,48 @@
 """The dimension, the count and the multiplicities, from Gröbner bases modulo random primes that agree."""
 
+from collections.abc import Generator
+from typing import Any
+
 import numpy as np
 
-from polysolve_cli.counting.facts import Assumption, Count, Multiplicities, Pivots
+from polysolve_cli.counting.facts import (
+    Assumption,
+    Ceiling,
+    Count,
+    FirstCount,
+    Multiplicities,
+    Pivots,
+    Staircase,
+)
 from polysolve_cli.errors import LimitError, UnluckyChartError
-from polysolve_cli.groebner import replay
-from polysolve_cli.groebner.trace import Trace, learn
+from polysolve_cli.groebner import replay, staircase
+from polysolve_cli.groebner.trace import Trace, begin, learn, reduction_of
 from polysolve_cli.kernels.balls import FIRST_BITS, two_to
 from polysolve_cli.model.problem import Problem
 from polysolve_cli.status import Evidence
 from polysolve_cli.work import Work, free_of_charge
 
+# Seconds for the first prime, from which on the second is worth charging for, and worth sparing.
+LONG_FROM = 0.03
 MAX_PRIMES = 6  # two disagree about once in a million systems; six would mean a defect, not bad luck
 CHARPOLY_SECONDS = 2e-9  # times δ³
 # With constants that may obey a hidden relation a pivot may be zero, which no precision would show.
 DOUBLINGS_IN_DOUBT = 5
 
 
-def count_roots(problem: Problem, rng: np.random.Generator, max_memory: int | None) -> Work[Count]:
+def count_roots(
+    problem: Problem, rng: np.random.Generator, max_memory: int | None
+) -> Generator[float | Staircase | FirstCount, Any, Count]:
     """Two different primes must agree; in a projective setting, on two different charts."""
     agreeing: dict[tuple[int, int], list[Trace]] = {}
     primes: list[int] = []
+    trace, seconds = yield from _first_trace(problem, rng, max_memory)
     for attempt in range(MAX_PRIMES):
-        # Another chart for every other prime shows that the problem's own chart loses no root.
-        variant = problem.with_new_charts(rng) if attempt % 2 and problem.groups else problem
-        work = learn(variant, rng, max_memory, primes)
-        # Once one prime is through, the next is known to be within reach, and all else can wait for it.
-        trace = yield from free_of_charge(work) if attempt else work
+        if attempt:
+            # Another chart for every other prime shows that the problem's own chart loses no root.
+            variant = problem.with_new_charts(rng) if attempt % 2 and problem.groups else problem
+            work = learn(variant, rng, max_memory, primes)
+            trace = yield from free_of_charge(work) if seconds < LONG_FROM else work
         primes.append(trace.basis.prime)
         traces = agreeing.setdefault((trace.dimension, len(trace.standard)), [])
         traces.append(trace)
@@ -42,6 +58,38 @@ def count_roots(problem: Problem, rng: np.random.Generator, max_memory: int | No
                 assumes=frozenset() if trace.is_faithful else frozenset([Assumption.GENERIC_CONSTANTS]),
             )
     raise LimitError("the counts modulo different primes do not agree")
+
+
+def _first_trace(
+    problem: Problem, rng: np.random.Generator, max_memory: int | None
+) -> Generator[float | Staircase | FirstCount, Any, tuple[Trace, float]]:
+    """With its cost. On the way it tells of each new staircase."""
+    (reduction, basis), seconds = begin(problem, rng, max_memory), 0.0
+    while not basis.is_complete:
+        steps = len(basis.steps)
+        for cost in basis.advance():
+            seconds += cost
+            yield cost
+        if seconds >= LONG_FROM and reduction.is_faithful and (len(basis.steps) > steps or basis.is_complete):
+            yield Staircase(basis, len(basis.steps), basis.leads, evidence=Evidence.NUMERICAL)
+    trace = Trace(problem, reduction, basis)
+    yield FirstCount(trace.dimension, len(trace.standard), evidence=Evidence.NUMERICAL)
+    return trace, seconds
+
+
+def confirm_ceiling(
+    problem: Problem, found: Staircase, roots: int, rng: np.random.Generator
+) -> Work[Ceiling | None]:
+    """If the staircase has so many monomials, and its useful rows give the same one modulo a second prime.
+
+    Leading monomials of any members of an ideal bound its roots from above, so no other row need be reduced. The
+    second prime has another chart, which would not lose the same root.
+    """
+    if not staircase.has_size(found.leads, roots):
+        return None
+    prime, residues = reduction_of(problem.with_new_charts(rng)).draw(rng, [found.basis.prime])
+    agrees = yield from free_of_charge(found.basis.apply(found.basis.steps[: found.steps], residues, prime))
+    return Ceiling(roots, evidence=Evidence.MODULAR) if agrees else None
 
 
 def count_multiplicities(count: Count, rng: np.random.Generator) -> Work[Multiplicities]:

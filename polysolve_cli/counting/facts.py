@@ -7,10 +7,15 @@ from dataclasses import dataclass, field
 from enum import Enum, auto
 from typing import TYPE_CHECKING, TypeVar
 
+from polysolve_cli.model.partitions import Partition
 from polysolve_cli.results import Bound
 from polysolve_cli.status import Evidence
 
 if TYPE_CHECKING:
+    import numpy as np
+
+    from polysolve_cli.counting.mixed_volume import MixedCells
+    from polysolve_cli.groebner.f4 import Basis
     from polysolve_cli.groebner.trace import Trace
 
 
@@ -38,11 +43,23 @@ class BezoutBound(RootBound):
     """From the degrees, or the degrees in each group."""
 
 
-class BernsteinBound(RootBound):
+@dataclass(frozen=True, eq=False)
+class PartitionBound(RootBound):
+    """From the degrees in groups of an affine problem's unknowns, if that is below Bézout's bound."""
+
+    partition: Partition
+
+
+@dataclass(frozen=True, eq=False)
+class MixedVolume(RootBound):
+    cells: MixedCells | None = field(default=None, repr=False)
+
+
+class BernsteinBound(MixedVolume):
     """From the Newton polytopes, with the origin added unless roots are sought in the torus."""
 
 
-class TorusBound(RootBound):
+class TorusBound(MixedVolume):
     """From the Newton polytopes as they are. It speaks only of the solutions with no zero coordinate."""
 
 
@@ -65,6 +82,37 @@ class Count(Fact):
     def own_traces(self) -> list[Trace]:
         """Those on the problem's own chart: the only ones whose replay gives its roots."""
         return [trace for trace in self.traces if trace.problem is self.traces[0].problem]
+
+
+@dataclass(frozen=True, eq=False)
+class Staircase(Fact):
+    """How far a long Gröbner basis has got modulo its first prime. It only guides."""
+
+    basis: Basis = field(repr=False)
+    steps: int  # so many of the basis's steps
+    leads: np.ndarray = field(repr=False)  # gave these leading monomials
+
+
+@dataclass(frozen=True, eq=False)
+class FirstCount(Fact):
+    """What the first prime says. It only guides."""
+
+    dimension: int
+    roots: int
+
+
+@dataclass(frozen=True, eq=False)
+class Ceiling(Fact):
+    """Modulo two primes there are at most so many roots, with multiplicity."""
+
+    roots: int
+
+
+@dataclass(frozen=True, eq=False)
+class Shortfall(Fact):
+    """Paths have gone astray, so probably no bound will be reached. It only guides."""
+
+    is_exhausted: bool  # without a count, continuation would stop here
 
 
 @dataclass(frozen=True, eq=False)
@@ -120,6 +168,9 @@ Kind = TypeVar("Kind", bound=Fact)
 class Facts(tuple[Fact, ...]):
     """At most one of each kind."""
 
+    def with_new(self, fact: Fact) -> Facts:
+        return Facts((*(old for old in self if type(old) is not type(fact)), fact))
+
     def guide(self, kind: type[Kind]) -> Kind | None:
         """The fact of this kind, whatever it assumes."""
         return next((fact for fact in self if isinstance(fact, kind)), None)
@@ -128,3 +179,11 @@ class Facts(tuple[Fact, ...]):
         """The fact of this kind, if it leaves no assumption open."""
         fact, settled = self.guide(kind), {Assumption.GENERIC_CONSTANTS} if self.guide(Pivots) else set()
         return fact if fact and fact.assumes <= settled else None
+
+    def most_roots(self) -> int | None:
+        """The best guess at how many isolated roots there can be. It only guides."""
+        for count in (self.guide(Count), self.guide(FirstCount)):
+            if count and count.dimension <= 0:
+                return count.roots
+        bounds = (fact for fact in self if isinstance(fact, BezoutBound | PartitionBound | BernsteinBound))
+        return min((fact.bound.value for fact in bounds), default=None)

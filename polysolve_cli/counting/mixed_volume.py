@@ -8,23 +8,29 @@ the support, rises from far below to far above it, and the cells are followed th
 
 from collections.abc import Sequence
 from contextlib import suppress
-from fractions import Fraction
+from typing import NamedTuple
 
 import numpy as np
-from flint import fmpz_mat
 
+from polysolve_cli.kernels.cells import Lifted, Regeneration, TieError
 from polysolve_cli.kernels.monomial_table import places_of_products
 from polysolve_cli.work import Work
 
-PRODUCTS_PER_SECOND = 10_000_000  # of Python integers
-PRODUCTS_PER_CELL = 1_500  # what the fixed cost of visiting a cell is worth
-HEIGHT_BITS = 60  # ties between flips, which would lose a cell, are detected, and are this rare
-
-Cell = tuple[tuple[int, int], ...]
+SECONDS_PER_PRODUCT = 1.5e-9  # of wide integers
+FIRST_VISITS, SLICE_SECONDS = 64, 0.05  # between two pauses: at first, and at most
+HEIGHT_BITS = 36  # ties between flips, which would lose a cell, are detected, and are about this rare
 
 
-class _TieError(Exception):
-    """The random heights were not generic."""
+class MixedCells(NamedTuple):
+    """Of n supports, each with a height for every point."""
+
+    supports: list[Lifted]
+    edges: np.ndarray  # (cells, n, 2): two points of each support, by their numbers in it
+    volumes: np.ndarray
+
+    @property
+    def volume(self) -> int:
+        return sum(self.volumes.tolist())
 
 
 def corners(support: np.ndarray) -> np.ndarray:
@@ -38,86 +44,43 @@ def corners(support: np.ndarray) -> np.ndarray:
     return support[~(ahead & behind).any(axis=1)]
 
 
-def mixed_volume(supports: Sequence[np.ndarray]) -> Work[int]:
-    """Of n supports, each of shape (terms, n)."""
-    yield len(supports) ** 4 / PRODUCTS_PER_SECOND  # the least that it can take: one cell in each round
-    rng = np.random.default_rng(0)  # the result does not depend on the heights
-    reduced = sorted((corners(s) - s.min(axis=0) for s in supports), key=len)
+def mixed_cells(supports: Sequence[np.ndarray]) -> Work[MixedCells]:
+    """For the corners of n supports, each of shape (terms, n). Raises OverflowError for a volume near 2^62."""
+    yield SECONDS_PER_PRODUCT * len(supports) ** 4  # setting up takes about this long
+    rng = np.random.default_rng(0)  # the volume does not depend on the heights
+    reduced = list(map(corners, supports))
     while True:
-        with suppress(_TieError):
-            return (yield from _regenerate(reduced, rng))
+        with suppress(TieError):
+            return (
+                yield from _regenerate(
+                    [Lifted(s, rng.integers(2**HEIGHT_BITS, size=len(s))) for s in reduced], rng
+                )
+            )
 
 
-def _regenerate(supports: list[np.ndarray], rng: np.random.Generator) -> Work[int]:
+def _regenerate(supports: list[Lifted], rng: np.random.Generator) -> Work[MixedCells]:
     size = len(supports)
     simplex = np.vstack([np.zeros(size, np.int64), np.eye(size, dtype=np.int64)])
-
-    def random_heights(count: int) -> np.ndarray:
-        return rng.integers(2**HEIGHT_BITS, size=count).astype(object)
-
-    points, heights = [simplex] * size, [random_heights(size + 1) for _ in range(size)]
-    for i, lifted in enumerate(heights):
-        lifted[[0, i + 1]] -= 2 ** (HEIGHT_BITS + 4)  # so that the one cell is made of these edges
-    cells: set[Cell] = {tuple((0, i + 1) for i in range(size))}
-
-    for k, support in enumerate(supports):
-        scale, own_heights = max(1, int(support.sum(axis=1).max())), random_heights(len(support))
-        points[k] = np.vstack([support, scale * simplex])
-        heights[k] = np.concatenate([own_heights, scale * heights[k]])
-        path = _Path(points, heights, k, len(support))
-        waiting = [
-            _with_edge(cell, k, cell[k][0] + len(support), cell[k][1] + len(support)) for cell in cells
-        ]
-        seen, cells = set(waiting), set()
-        while waiting:
-            yield (PRODUCTS_PER_CELL + size**3 + 2 * path.points.size) / PRODUCTS_PER_SECOND
-            cell = waiting.pop()
-            successors = path.successors(cell)
-            if successors is None and cell[k][1] < len(support):
-                cells.add(cell)
-            waiting += [s for s in successors or () if s not in seen]
-            seen.update(successors or ())
-        points[k], heights[k] = support, own_heights
-
-    edges = ([(points[i][b] - points[i][a]).tolist() for i, (a, b) in enumerate(cell)] for cell in cells)
-    return sum(abs(int(fmpz_mat(rows).det())) for rows in edges)
+    # Supports of low degree and few points go first, so that there are few cells until late.
+    order = sorted(range(size), key=lambda i: (_degree(supports[i].points), len(supports[i].points)))
+    triples = []
+    for k, (points, own_heights) in enumerate(supports[i] for i in order):
+        heights, scale = rng.integers(2**HEIGHT_BITS, size=size + 1), max(1, _degree(points))
+        heights[[0, k + 1]] -= 2 ** (HEIGHT_BITS + 4)  # so that the one cell is made of these edges
+        if scale.bit_length() + HEIGHT_BITS + 5 > 62:
+            raise OverflowError
+        own = Lifted(points - points.min(axis=0), own_heights)
+        triples.append((own, Lifted(scale * simplex, scale * heights), Lifted(simplex, heights)))
+    search, visits = Regeneration(triples), FIRST_VISITS
+    seconds = SECONDS_PER_PRODUCT * (
+        6 * size**2 + sum(int(np.count_nonzero(s.points)) + len(s.points) for s in supports)
+    )
+    while True:
+        yield visits * seconds
+        if search.advance(visits):
+            return MixedCells(supports, search.edges[:, np.argsort(order)], search.volumes)
+        visits += visits * (visits * seconds < SLICE_SECONDS / 2)
 
 
-def _with_edge(cell: Cell, k: int, a: int, b: int) -> Cell:
-    return (*cell[:k], (min(a, b), max(a, b)), *cell[k + 1 :])
-
-
-class _Path:
-    """Heights that change with time: in one support, the points from `first_rising` on rise at speed 1."""
-
-    def __init__(
-        self, points: list[np.ndarray], heights: list[np.ndarray], k: int, first_rising: int
-    ) -> None:
-        counts = [len(p) for p in points]
-        self.offsets = np.cumsum(counts) - counts
-        self.owner = np.repeat(np.arange(len(points)), counts)
-        self.points = np.vstack(points).astype(object)
-        self.lift = np.zeros((len(self.points), 2), object)  # the height at time 0, and its speed
-        self.lift[:, 0] = np.concatenate(heights)
-        self.lift[self.offsets[k] + first_rising : self.offsets[k] + counts[k], 1] = 1
-
-    def successors(self, cell: Cell) -> list[Cell] | None:
-        """The cells that this one flips into when it ends; None if it lasts for ever."""
-        first, second = (np.array(cell) + self.offsets[:, None]).T
-        edges = fmpz_mat((self.points[second] - self.points[first]).tolist())
-        numerators, denominator = edges.inv().numer_denom()
-        denominator = int(denominator)
-        inverse = np.array([int(x) for x in numerators.entries()], object).reshape(len(cell), -1)
-        levels = self.points @ (inverse @ (self.lift[first] - self.lift[second])) + denominator * self.lift
-        slack = levels - levels[first][self.owner]
-        sinking = np.flatnonzero(slack[:, 1] < 0)
-        if not len(sinking):
-            return None
-        times = [Fraction(gap, -speed) for gap, speed in slack[sinking]]
-        if times.count(earliest := min(times)) > 1:
-            raise _TieError
-        point = sinking[times.index(earliest)]
-        k = int(self.owner[point])
-        along_edge = (self.points[point] - self.points[first[k]]) @ inverse[:, k]
-        stays = [cell[k][0]] * (along_edge > 0) + [cell[k][1]] * (along_edge < denominator)
-        return [_with_edge(cell, k, end, int(point - self.offsets[k])) for end in stays]
+def _degree(support: np.ndarray) -> int:
+    return int((support - support.min(axis=0)).sum(axis=1).max())

@@ -10,20 +10,25 @@ from polysolve_cli.counting.facts import (
     BezoutBound,
     Count,
     Facts,
+    FirstCount,
+    MixedVolume,
     Multiplicities,
+    PartitionBound,
     Pivots,
     Regularity,
-    RootBound,
+    Staircase,
     TorusBound,
 )
 from polysolve_cli.engine.schedule import Schedule, Stage
 from polysolve_cli.model.problem import Problem
+from polysolve_cli.progress import COUNTING
+from polysolve_cli.results import Bound
 from polysolve_cli.sources.context import Context
-from polysolve_cli.sources.steps import Needs, Steps, await_count
+from polysolve_cli.sources.steps import Changes, Needs, Steps, await_count
 from polysolve_cli.status import Evidence
 
-# What it costs to begin an exact count. Beside a construction of under a second, it is therefore not begun.
-SET_UP_SECONDS = 0.015
+# What it costs to begin an exact count. Beside a construction of under half a second, it is therefore not begun.
+SET_UP_SECONDS = 0.008
 
 
 def schedule_with_counts(
@@ -32,16 +37,17 @@ def schedule_with_counts(
     """A schedule with these stages beside the counting ones. It knows Bézout's bound from the start."""
     stages = [
         *others,
-        Stage("mixed volume", _mixed_volume(problem, BernsteinBound), gives=BernsteinBound),
+        Stage("mixed volume", _mixed_volume(problem, BernsteinBound), gives=(BernsteinBound,)),
         Stage(
             "mixed volume",
             _mixed_volume(problem.with_nonzero(range(problem.size)), TorusBound),
-            gives=TorusBound,
+            gives=(TorusBound,),
         ),
-        Stage("exact count", _count(problem, context), gives=Count),
-        Stage("check of the pivots", _pivots(), gives=Pivots),
-        Stage("count of the multiplicities", _multiplicities(context), gives=Multiplicities),
-        Stage("regularity", _regularity(problem, context), gives=Regularity),
+        Stage("multihomogeneous bound", _partition_bound(problem), gives=(PartitionBound,)),
+        Stage(COUNTING, _count(problem, context), gives=(Count, FirstCount)),
+        Stage("check of the pivots", _pivots(), gives=(Pivots,)),
+        Stage("count of the multiplicities", _multiplicities(context), gives=(Multiplicities,)),
+        Stage("regularity", _regularity(problem, context), gives=(Regularity,)),
     ]
     bezout = bounds.bezout(problem)
     facts = Facts([BezoutBound(bezout, evidence=Evidence.PROVED)] if bezout else [])
@@ -58,9 +64,28 @@ def exact_count(schedule: Schedule, seconds: float = math.inf) -> Count | None:
     return schedule.known.facts.established(Count)
 
 
-def _mixed_volume(problem: Problem, kind: type[RootBound]) -> Steps:
-    if bound := (yield from bounds.bernstein(problem)):
-        yield kind(bound, evidence=Evidence.PROVED)
+def _mixed_volume(problem: Problem, kind: type[MixedVolume]) -> Steps:
+    if cells := (yield from bounds.bernstein_cells(problem)):
+        yield kind(Bound("bernstein", cells.volume), cells, evidence=Evidence.PROVED)
+
+
+def _partition_bound(problem: Problem) -> Steps:
+    if found := bounds.partitioned(problem):
+        yield PartitionBound(*found, evidence=Evidence.PROVED)
+
+
+def shortening(problem: Problem, context: Context) -> Steps:
+    """Spares the rest of a long count, once the certified roots are as many as its staircase has monomials."""
+    known, rng = (yield 0.0), context.random("second prime")
+    while not known.facts.guide(Count):
+        found, roots = known.facts.guide(Staircase), known.roots.certified_count
+        if found and roots:
+            from polysolve_cli.counting.exact_count import confirm_ceiling
+
+            if ceiling := (yield from confirm_ceiling(problem, found, roots, rng)):
+                yield ceiling
+                return
+        known = yield Changes(known)
 
 
 def _count(problem: Problem, context: Context) -> Steps:

@@ -3,9 +3,11 @@
 import math
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from polysolve_cli import memory
+from polysolve_cli.counting.bounds import path_bound
 from polysolve_cli.counting.facts import (
     BernsteinBound,
     BezoutBound,
@@ -17,6 +19,7 @@ from polysolve_cli.counting.facts import (
     TorusBound,
 )
 from polysolve_cli.engine import stages
+from polysolve_cli.engine.choice import prefers_continuation
 from polysolve_cli.engine.counts import exact_count, schedule_with_counts
 from polysolve_cli.engine.placing import on_a_sound_chart
 from polysolve_cli.engine.schedule import Schedule
@@ -28,8 +31,9 @@ from polysolve_cli.model.space import Space, place
 from polysolve_cli.model.system import System
 from polysolve_cli.options import NUMERICAL_METHODS, Method, Options
 from polysolve_cli.results import FORMAT_VERSION
-from polysolve_cli.sources.constructions import eigenvalue_memory
+from polysolve_cli.sources.constructions import eigenvalue_memory, eigenvalue_seconds
 from polysolve_cli.sources.context import Context
+from polysolve_cli.sources.prices import continuation_memory
 from polysolve_cli.sources.steps import Needs
 
 SECONDS_PER_FIGURE = 2.0
@@ -145,7 +149,16 @@ def _counts(schedule: Schedule) -> Info:
 def _method(space: Space, context: Context, schedule: Schedule) -> Info:
     """The construction that gets the roots, as far as that is known beforehand."""
     count, asked = schedule.known.facts.established(Count), context.options.method
-    if construction := stages.expected_construction(schedule, space.problem, context):
+    problem, most = space.problem, schedule.known.facts.most_roots()
+    is_preferred = partial(
+        prefers_continuation, problem, context, count=count, count_seconds=schedule.spent_on(Count)
+    )
+    # Pricing a toric construction takes a while, so first it is given the least that it could cost.
+    is_plain = is_preferred(eigenvalue_seconds(most or 0))
+    construction = None if is_plain else stages.expected_construction(schedule, problem, context)
+    if is_preferred(construction.seconds if construction else math.inf):
+        method, needed = Method.HOMOTOPY, continuation_memory(problem, most or path_bound(problem))
+    elif construction:
         method, needed = construction.method, construction.memory
     elif asked in NUMERICAL_METHODS:
         return dict.fromkeys(("method", "memory"), PolysolveError(f"{asked} does not suit the system"))

@@ -1,15 +1,16 @@
 """Warnings and hints that go with an answer."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from decimal import Decimal
 
 import numpy as np
 
-from polysolve_cli.certify.root_set import Enclosure
+from polysolve_cli.certify.root_set import RootSet
+from polysolve_cli.engine.listing import Listing
 from polysolve_cli.model import polynomials
 from polysolve_cli.model.space import Space
 from polysolve_cli.options import Options
-from polysolve_cli.results import Notice, Root
+from polysolve_cli.results import Notice
 from polysolve_cli.status import Status
 
 ROUNDED_FROM_DIGITS = 3  # shorter decimals, such as 0.25, are more likely meant exactly
@@ -19,6 +20,7 @@ ENORMOUS_GAP = 30.0
 # Rounding by u splits a double root by about √u, and a triple one by more.
 CLOSE_FACTOR = 10.0
 CLOSE_AT_MOST = 1e-2
+CLOSE_IN_A_CROWD = 2.0  # over the number of roots: among very many, some are close by chance
 LOOKS_CONSTANT = {"i": "I", "j": "I", "im": "I", "e": "exp(1)", "Pi": "pi", "PI": "pi"}
 
 
@@ -52,30 +54,32 @@ def hints(space: Space, status: Status, options: Options) -> Iterator[Notice]:
         )
 
 
-def about_printing(roots: Sequence[Root], options: Options) -> Iterator[Notice]:
+def about_printing(roots: Listing) -> Iterator[Notice]:
     """Where the printed numbers may mislead."""
-    parts = (part for root in roots for value in root.values.values() for part in value)
+    parts = (part for root in roots.others for value in root.values.values() for part in value)
     if any(isinstance(part, Decimal) and not -307 <= part.adjusted() <= 307 for part in parts):
         yield Notice(
             "outside_double_range",
             "some coordinates lie outside a double's range: read as doubles, they are 0 or infinite",
         )
-    if len({tuple(root.values.values()) for root in roots}) < len(roots):
+    if roots.has_twins():
         yield Notice(
             "same_digits", "some distinct roots agree in every printed digit: raise --digits to part them"
         )
 
 
-def about_rounding(space: Space, roots: Sequence[Enclosure], options: Options) -> Iterator[Notice]:
+def about_rounding(space: Space, roots: RootSet, options: Options) -> Iterator[Notice]:
     """Roots that may owe their existence to rounded decimals in the input."""
     digits = space.system.decimal_digits
     if digits < ROUNDED_FROM_DIGITS or len(roots) < 2:
         return
     rounding = 10.0 ** (1 - min(digits, 30))
-    points = np.array([root.box for root in roots], complex)
+    multiple = np.array([root.box for root in roots.multiple], complex).reshape(-1, space.problem.size)
+    points = np.vstack([roots.simple_points(space.problem.size), multiple])
     points = np.clip(points.real, -1e150, 1e150) + 1j * np.clip(points.imag, -1e150, 1e150)
     cause = "Decimals are read exactly, so if yours are rounded"
-    is_listed = np.array([_is_listed(root, options) for root in roots])
+    is_listed = ~points.imag.any(axis=1) | (not options.real and not options.positive)
+    is_listed &= (points.real > 0).all(axis=1) | (not options.positive)
     sizes = np.abs(points).max(axis=1)
     count = 0 if space.problem.groups else _enormous(sizes, rounding)
     if count and is_listed[np.argsort(sizes)[-count:]].any():
@@ -84,17 +88,13 @@ def about_rounding(space: Space, roots: Sequence[Enclosure], options: Options) -
             f"{count} of the {len(roots)} roots {'is' if count == 1 else 'are'} far larger than the rest. "
             f"{cause}, the rounding may have brought {'it' if count == 1 else 'them'} in from infinity",
         )
-    if count := _crowded(points, min(CLOSE_AT_MOST, CLOSE_FACTOR * rounding**0.5)):
+    if count := _crowded(
+        points, min(CLOSE_AT_MOST, CLOSE_IN_A_CROWD / len(roots), CLOSE_FACTOR * rounding**0.5)
+    ):
         yield Notice(
             "rounding_close_roots",
             f"{count} roots nearly coincide. {cause}, the rounding may have split a multiple root",
         )
-
-
-def _is_listed(root: Enclosure, options: Options) -> bool:
-    if options.positive:
-        return root.is_real and all(z.real > 0 for z in root.box)
-    return root.is_real or not options.real
 
 
 def _enormous(sizes: np.ndarray, rounding: float) -> int:
@@ -113,12 +113,15 @@ def _crowded(points: np.ndarray, closeness: float) -> int:
     points, shadows = points[order], shadows[order]
     sizes = np.abs(points)
     reach = closeness * (sizes + closeness * sizes.max(axis=1, keepdims=True))
+    window = 5 * reach.sum(axis=1)
     is_crowded, near = np.zeros(len(points), bool), np.arange(len(points))
     for offset in range(1, len(points)):
         near = near[near + offset < len(points)]
-        near = near[shadows[near + offset] - shadows[near] <= 5 * reach[near].sum(axis=1)]
+        near = near[shadows[near + offset] - shadows[near] <= window[near]]
         if not len(near):
             break
-        close = near[(np.abs(points[near + offset] - points[near]) <= reach[near]).all(axis=1)]
+        close = near
+        for column, within in zip(points.T, reach.T, strict=True):
+            close = close[np.abs(column[close + offset] - column[close]) <= within[close]]
         is_crowded[close] = is_crowded[close + offset] = True
     return int(is_crowded.sum())

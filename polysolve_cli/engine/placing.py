@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import TypeVar
 
 from polysolve_cli.errors import UnluckyChartError
+from polysolve_cli.kernels.threads import kernel_threads
 from polysolve_cli.model.space import Space, place
 from polysolve_cli.model.system import System
 from polysolve_cli.options import Options
@@ -22,7 +23,8 @@ def placed(system: System, options: Options, is_second_try: bool = False) -> tup
 
 def on_a_sound_chart(system: System, options: Options, work: Callable[[Space, Context], Result]) -> Result:
     """One time in a million a chart loses a root, and the work starts again on another."""
-    try:
-        return work(*placed(system, options))
-    except UnluckyChartError:
-        return work(*placed(system, options, is_second_try=True))
+    with kernel_threads(options.threads):
+        try:
+            return work(*placed(system, options))
+        except UnluckyChartError:
+            return work(*placed(system, options, is_second_try=True))

@@ -12,13 +12,15 @@ from polysolve_cli.kernels.floating import FloatPolynomials
 from polysolve_cli.model import exact
 from polysolve_cli.model.exact import Number
 from polysolve_cli.model.polynomials import Polynomial
+from polysolve_cli.model.polynomials import degree as degree_of
 from polysolve_cli.results import Real
 
+RESIDUAL_BITS = 128  # at a root in doubles the terms cancel 53
 SAFE_RANGE_BITS = 900  # coefficients closer in size than this do not underflow when the largest is 1
 
 
 def residuals(equations: Sequence[Polynomial], points: np.ndarray, in_doubles: bool) -> list[Real]:
-    """`points` holds balls. Where doubles do not reach, the working precision is used."""
+    """`points` holds balls or doubles. Where doubles do not reach, the working precision is used."""
     count, normalised, is_safe = max(1, len(equations)), [], in_doubles
     for f in filter(None, equations):
         logs = [exact.log2_size(c) for c in f.values()]
@@ -39,7 +41,9 @@ def residuals(equations: Sequence[Polynomial], points: np.ndarray, in_doubles: b
             rough[~np.isfinite(sizes).all(axis=1)] = np.nan
     result: list[Real] = [float(f"{value:.1e}") for value in rough]
     if len(pending := np.flatnonzero(np.isnan(rough))):
-        values = BallPolynomials(polynomials, points.shape[1])(points[pending])
+        degree = max(map(degree_of, polynomials), default=0)
+        with ctx.workprec(max(ctx.prec, RESIDUAL_BITS + degree)):
+            values = BallPolynomials(polynomials, points.shape[1])(balls.from_doubles(points[pending]))
         with ctx.workprec(53):
             absolute = [{a: _modulus(c) for a, c in f.items()} for f in polynomials]
             moduli = balls.from_doubles(np.abs(points[pending]))

@@ -24,10 +24,10 @@ def sharpen(problem: Problem, context: Context) -> Steps:
     known = yield 0.0
     while True:
         bits = first_bits
-        if known.roots.simple:
+        if known.roots.loose:
             known = yield Sharpening(bits)
         while _is_open(known, context):
-            open_roots = [root for root in known.roots if not root.is_resolved(context.target_bits)]
+            open_roots = [root for root in known.roots.in_balls if not root.is_resolved(context.target_bits)]
             simple = sum(root.multiplicity == 1 for root in open_roots)
             # Sharper simple roots can help a multiple one, through the counts, but not for long.
             last_bits = 8 * first_bits if simple < len(open_roots) else context.target_bits + MAX_EXTRA_BITS
@@ -60,7 +60,7 @@ def decide_ties(problem: Problem, context: Context) -> Steps:
 def _is_open(known: Knowledge, context: Context) -> bool:
     """Whether every root is there, which ties need, and some are not yet resolved."""
     is_complete = verdict(known.roots, known.facts).lacks_no_root
-    return is_complete and not all(root.is_resolved(context.target_bits) for root in known.roots)
+    return is_complete and not all(root.is_resolved(context.target_bits) for root in known.roots.in_balls)
 
 
 def distinct_roots(problem: Problem, context: Context) -> Work[int | None]:

@@ -3,14 +3,52 @@
 from collections.abc import Sequence
 from decimal import MAX_EMAX, MIN_EMIN, ROUND_CEILING, Context, Decimal
 
+import numpy as np
 from flint import acb, arb, fmpz
 
+from polysolve_cli.certify.packed import Block
 from polysolve_cli.kernels import balls
 from polysolve_cli.results import Coordinate, Real
 
 DOUBLE_DIGITS = 17  # for a value outside a double's range, where no digits were asked for
 SMALLEST, LARGEST = 2.0**-1000, 2.0**1023  # inside these a double is normal, and has all its bits
 _UPWARD = Context(prec=2, rounding=ROUND_CEILING, Emax=MAX_EMAX, Emin=MIN_EMIN)
+
+
+def stays_in_range(block: Block, powers: Sequence[int]) -> np.ndarray:
+    """For each root, whether doubles hold its parts and their errors once it is multiplied by 2^powers."""
+    if max(map(abs, powers)) > 1000:
+        return np.zeros(len(block.high), bool)
+    with np.errstate(all="ignore"):
+        return np.asarray(
+            ((np.ldexp(block.radii, powers) > SMALLEST) | (block.radii == 0)).all(axis=1)
+            & (np.ldexp(np.abs(block.high), powers) < LARGEST / 4).all(axis=1)
+        )
+
+
+def rounded_block(block: Block, powers: Sequence[int]) -> tuple[np.ndarray, np.ndarray]:
+    """For roots that stay in range: (count, 2n) real and imaginary parts, and each root's error.
+
+    The error covers each double, and the shortest decimal that rounds to it.
+    """
+    scales = np.ldexp(1.0, np.repeat(powers, 2))
+    high, low = (part.view(float) * scales for part in (block.high, block.low))
+    radii = block.radii.repeat(2, axis=1) * scales
+    radii[block.is_real, 1::2] = 0
+    parts = np.where(np.abs(high) <= radii, 0.0, high)
+    # A multiple of 2^−10 below 2^15 has at most 15 digits, and prints exactly.
+    is_short = (np.abs(parts) < 2.0**15) & (
+        np.ldexp(np.rint(np.ldexp(parts.clip(-(2.0**15), 2.0**15), 10)), -10) == parts
+    )
+    gaps = np.abs(high - parts) + np.abs(low) + radii + np.where(is_short, 0, np.spacing(np.abs(parts)) / 2)
+    return parts, _two_digits_above(np.hypot(gaps[:, ::2], gaps[:, 1::2]).max(axis=1))
+
+
+def _two_digits_above(values: np.ndarray) -> np.ndarray:
+    exponents = np.floor(np.log10(np.where(values > 0, values, 1))).astype(int) - 1
+    digits = np.ceil(values / 10.0**exponents * (1 + 1e-12)).astype(int)
+    codes, which = np.unique(1000 * exponents + digits, return_inverse=True)
+    return np.array([float(f"{code % 1000}e{code // 1000}") for code in codes.tolist()])[which]
 
 
 def rounded_point(point: Sequence[acb], digits: int | None) -> tuple[list[Coordinate], list[acb]]:

@@ -6,6 +6,7 @@ where it stopped and never started again, so none that failed runs twice.
 """
 
 import time
+from collections import Counter
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from enum import Enum, auto
@@ -13,11 +14,12 @@ from enum import Enum, auto
 import numpy as np
 
 from polysolve_cli.certify.certifier import Certifier
-from polysolve_cli.counting.facts import Fact, Facts
+from polysolve_cli.counting.facts import Count, Fact, Facts, FirstCount, RootBound, Shortfall
 from polysolve_cli.errors import LimitError, PolysolveError, UnsuitableError
 from polysolve_cli.normal_form.quotient import Quotient
+from polysolve_cli.options import Method
 from polysolve_cli.progress import announce, log
-from polysolve_cli.sources.steps import Changes, Event, Knowledge, Needs, Steps
+from polysolve_cli.sources.steps import Changes, Event, Idle, Knowledge, Needs, Steps
 from polysolve_cli.work import Work
 
 FIRST_HORIZON = 0.125  # seconds; most small systems are done within it
@@ -39,11 +41,12 @@ class Stage:
     name: str
     steps: Steps
     role: Role = Role.ORDINARY
-    gives: type[Fact] | None = None  # such a stage runs only while another one needs its fact
+    gives: tuple[type[Fact], ...] = ()  # such a stage runs only while another one needs one of these
     # The rest is the schedule's.
+    method: Method | None = None
     cost: float = 0.0  # of its next step
     spent: float = 0.0
-    awaits: Needs | Changes | None = None
+    awaits: Needs | Changes | Idle | None = None
     has_started: bool = False
     has_ended: bool = False
     clock: float = 0.0  # real seconds, for the log alone
@@ -59,7 +62,8 @@ class Schedule:
         self.stages, self.certifier, self.look_ahead = list(stages), certifier, look_ahead
         self.known = Knowledge(facts=facts)
         self.failures: list[PolysolveError] = []  # why stages gave up, in order
-        self._givers = {stage.gives: stage for stage in self.stages if stage.gives}
+        self.harvest = Counter[Method]()  # the roots that are due to each
+        self._givers = {kind: stage for stage in self.stages for kind in stage.gives}
         self._horizon = FIRST_HORIZON
         self._current: Stage | None = None
 
@@ -83,6 +87,12 @@ class Schedule:
 
         return self._steps(lambda _: False, [Stage(need.kind.__name__, waiting())])
 
+    def has_failed(self, kind: type[Fact]) -> bool:
+        return self._givers[kind].has_ended and not self.known.facts.guide(kind)
+
+    def spent_on(self, kind: type[Fact]) -> float:
+        return self._givers[kind].spent
+
     def _drive(self, work: Work[None], on_pause: Callable[[float], object] = lambda _: None) -> None:
         announced = None
         with np.errstate(all="ignore"):  # overflow and NaN make a point fail its test, and need no warning
@@ -92,15 +102,25 @@ class Schedule:
                 # A step may have announced parts of its own, and after any news it is not the same step.
                 if cost and self._current and announced != (self._current, self.known):
                     announced = self._current, self.known
-                    announce(self._current.name)
+                    announce(self._current.name + self._tally())
         for stage in self.stages:
-            if stage.spent and stage.gives and not self.known.facts.guide(stage.gives):
+            if stage.spent and stage.gives and not self.known.facts.guide(stage.gives[0]):
                 self._log_time(stage, f"{stage.name}, unfinished")
+            elif stage.method is Method.HOMOTOPY:
+                self._log_time(stage, stage.name)
+
+    def _tally(self) -> str:
+        facts, found = self.known.facts, self.known.roots.with_multiplicity
+        if not found:
+            return ""
+        most, is_counted = facts.most_roots(), facts.guide(Count) or facts.guide(FirstCount)
+        return f", {found:,} roots" + (f" of {'' if is_counted else 'at most '}{most:,}" if most else "")
 
     def _steps(self, goal: Goal, drivers: list[Stage]) -> Work[None]:
         judged = None
         while self.known is judged or not goal(judged := self.known):
             ready = list(dict.fromkeys(filter(None, map(self._next_for, drivers))))
+            ready = ready or [stage for stage in drivers if isinstance(stage.awaits, Idle)]
             if not ready:
                 return
             stage = self._current = self._choose(ready)
@@ -110,7 +130,7 @@ class Schedule:
     def _next_for(self, stage: Stage) -> Stage | None:
         """The stage that must move for this one to get on: itself, one whose fact it needs, or none."""
         match stage.awaits:
-            case _ if stage.has_ended:
+            case awaits if stage.has_ended or isinstance(awaits, Idle):
                 return None
             case Changes(seen) if seen.roots is self.known.roots and seen.facts is self.known.facts:
                 return None
@@ -123,8 +143,10 @@ class Schedule:
 
     def _choose(self, ready: list[Stage]) -> Stage:
         share, ready = 1.0, [stage for stage in ready if stage.role is Role.RESOLUTION] or ready
-        if any(stage.role is Role.CONSTRUCTION for stage in ready):
-            tried = sum(s.role is Role.CONSTRUCTION and s.spent > 0 and s not in ready for s in self.stages)
+        constructions = [s for s in self.stages if s.role is Role.CONSTRUCTION]
+        hopeful = [s for s in constructions if s in ready or _awaits_bound(s)]
+        if hopeful and not self.known.facts.guide(Shortfall):
+            tried = sum(s.spent > 0 and s not in hopeful for s in constructions)
             share = min(1.0, self.look_ahead * GROWTH_OF_DOUBT**tried)
 
         def is_due(stage: Stage) -> bool:
@@ -148,7 +170,7 @@ class Schedule:
             self.failures.append(_as_failure(error))
             log.info("%s falls short: %s", stage.name, self.failures[-1])
         stage.clock += time.perf_counter() - start
-        if isinstance(event, Fact):
+        if stage.gives and isinstance(event, stage.gives[0]):
             self._log_time(stage, stage.name)
 
     def _take(self, event: Event, stage: Stage) -> None:
@@ -156,24 +178,32 @@ class Schedule:
         match event:
             case float() | int():
                 stage.cost = event
-            case Needs() | Changes():
+            case Needs() | Changes() | Idle():
                 stage.awaits = event
             case Fact():
-                self.known = replace(known, facts=Facts((*known.facts, event)))
+                self.known = replace(known, facts=known.facts.with_new(event))
             case Quotient():
                 self.known = replace(known, quotient=event)
+            case Method():
+                stage.method = event
             case _:
                 roots, unconfirmed = self.certifier.certify(event, known.roots, known.facts)
+                if stage.method:
+                    self.harvest += Counter({stage.method: len(roots) - len(known.roots)})
                 if unconfirmed is not None:
                     self.known = replace(known, roots=roots, unconfirmed=unconfirmed)
                 elif roots is not known.roots:
                     self.known = replace(known, roots=roots)
 
     def _log_time(self, stage: Stage, label: str) -> None:
-        """For the stages that count, whose work comes in many steps. The sources log their own parts."""
+        """For the stages whose work comes in many steps. The others log their own parts."""
         if stage.clock:
             log.info("%s: %.3f s", label, stage.clock)
             stage.clock = 0.0
+
+
+def _awaits_bound(stage: Stage) -> bool:
+    return isinstance(stage.awaits, Needs) and issubclass(stage.awaits.kind, RootBound)
 
 
 def _as_failure(error: Exception) -> PolysolveError:

@@ -5,13 +5,13 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from polysolve_cli.certify.root_set import RootSet
-from polysolve_cli.counting.facts import BernsteinBound, Count, Facts
+from polysolve_cli.counting.facts import BernsteinBound, Count, Facts, Shortfall
 from polysolve_cli.engine import stages
 from polysolve_cli.engine.schedule import Schedule
 from polysolve_cli.engine.verdict import verdict
 from polysolve_cli.errors import LimitError
 from polysolve_cli.model.problem import Problem
-from polysolve_cli.options import NUMERICAL_METHODS
+from polysolve_cli.options import NUMERICAL_METHODS, Method
 from polysolve_cli.results import Notice
 from polysolve_cli.sources.context import Context
 from polysolve_cli.sources.steps import Knowledge, Needs
@@ -19,6 +19,10 @@ from polysolve_cli.status import Evidence, Status
 
 UPGRADE_SECONDS = 0.05  # for a mixed volume whose only use is to turn `modular` into `proved`
 SECONDS_PER_PUBLISHED_ROOT = 2e-3  # of other work between partial answers: ten times what printing takes
+QUICK_COUNT_SECONDS = 0.05  # with --quick, a count that takes no longer is made all the same
+NOT_COUNTED = Notice(
+    "not_counted", "the search finds no more roots, but they were not counted: leave out --quick"
+)
 PRECISION = Notice("precision", "some roots could not be confirmed at any precision tried")
 HIDDEN_RELATION = Notice("hidden_relation", "the irrational constants seem to obey a relation: simplify them")
 
@@ -27,6 +31,7 @@ class Findings(NamedTuple):
     roots: RootSet  # only those that are fit to be printed
     facts: Facts
     obstacle: Notice | None = None  # why the search stopped short
+    method: Method | None = None  # that gave the most roots
 
 
 def find_roots(
@@ -37,10 +42,14 @@ def find_roots(
     published, spent_since = schedule.known.roots, math.inf
 
     def findings(known: Knowledge) -> Findings:
-        return Findings(known.roots.resolved(context.target_bits), known.facts)
+        method = max(schedule.harvest, key=schedule.harvest.__getitem__, default=None)
+        return Findings(known.roots.resolved(context.target_bits), known.facts, None, method)
 
     def is_final(known: Knowledge) -> bool:
         return verdict(*findings(known)[:2]).status is not Status.INCOMPLETE
+
+    def is_enough(known: Knowledge) -> bool:
+        return is_final(known) or _is_left_uncounted(known, context)
 
     def on_pause(cost: float) -> None:
         nonlocal published, spent_since
@@ -50,13 +59,29 @@ def find_roots(
             published, spent_since = roots, 0.0
             publish(findings(schedule.known))
 
-    stages.refuse_if_hopeless(schedule, problem, context)
-    schedule.run(is_final, on_pause)
-    if seconds := _worth_of_mixed_volume(schedule.known):
-        schedule.establish(Needs(BernsteinBound, seconds))
-        schedule.run(is_final, on_pause)
+    try:
+        stages.refuse_if_hopeless(schedule, problem, context)
+        schedule.run(is_enough, on_pause)
+        if not is_final(schedule.known) and _is_left_uncounted(schedule.known, context):
+            schedule.establish(Needs(Count, QUICK_COUNT_SECONDS))
+            schedule.run(is_enough, on_pause)
+        if seconds := _worth_of_mixed_volume(schedule.known):
+            schedule.establish(Needs(BernsteinBound, seconds))
+            schedule.run(is_enough, on_pause)
+    except KeyboardInterrupt:
+        if publish:
+            publish(findings(schedule.known))
+        raise
     found = findings(schedule.known)
     return found if is_final(schedule.known) else found._replace(obstacle=_obstacle(schedule, found, context))
+
+
+def _is_left_uncounted(known: Knowledge, context: Context) -> bool:
+    shortfall = known.facts.guide(Shortfall)
+    is_exhausted = context.options.quick and shortfall is not None and shortfall.is_exhausted
+    return (
+        is_exhausted and not known.facts.guide(Count) and not verdict(known.roots, known.facts).lacks_no_root
+    )
 
 
 def _worth_of_mixed_volume(known: Knowledge) -> float:
@@ -64,7 +89,7 @@ def _worth_of_mixed_volume(known: Knowledge) -> float:
     outcome = verdict(known.roots, known.facts)
     if (
         not len(known.roots)
-        or not all(root.certified for root in known.roots)
+        or known.roots.certified_count < len(known.roots)
         or outcome.evidence is Evidence.PROVED
     ):
         return 0.0
@@ -75,6 +100,8 @@ def _worth_of_mixed_volume(known: Knowledge) -> float:
 
 def _obstacle(schedule: Schedule, found: Findings, context: Context) -> Notice:
     method, count = context.options.method, found.facts.guide(Count)
+    if _is_left_uncounted(schedule.known, context):
+        return NOT_COUNTED
     if limit := next((failure for failure in schedule.failures if isinstance(failure, LimitError)), None):
         if not len(found.roots):
             raise limit

@@ -1,22 +1,24 @@
 """Which stages a problem gets. Their order is the schedule's business: it follows from their costs."""
 
-import math
 from collections.abc import Generator, Iterator
 
 from polysolve_cli import memory
 from polysolve_cli.counting import bounds
 from polysolve_cli.counting.facts import BernsteinBound, BezoutBound, Count, Facts, OffTorusCount, TorusBound
-from polysolve_cli.engine.counts import schedule_with_counts
+from polysolve_cli.engine.choice import continuing, suits_continuation
+from polysolve_cli.engine.counts import schedule_with_counts, shortening
 from polysolve_cli.engine.resolution import decide_ties, sharpen
 from polysolve_cli.engine.schedule import Role, Schedule, Stage
+from polysolve_cli.errors import LimitError
 from polysolve_cli.model.problem import Problem
 from polysolve_cli.normal_form.monomials import MAX_TORIC_UNKNOWNS
-from polysolve_cli.options import NUMERICAL_METHODS, Method
-from polysolve_cli.sources import constructions
+from polysolve_cli.options import MAX_ROOTS, NUMERICAL_METHODS, Method
+from polysolve_cli.progress import COUNTING
+from polysolve_cli.sources import constructions, prices
 from polysolve_cli.sources.constructions import Construction
 from polysolve_cli.sources.context import Context
 from polysolve_cli.sources.eigenvalues import from_construction, from_torus_part
-from polysolve_cli.sources.steps import Event, Knowledge, Needs, Steps, await_count
+from polysolve_cli.sources.steps import Event, Idle, Knowledge, Needs, Steps, await_count
 
 # The share of a waiting construction's cost that goes to counts, which may show that it cannot work. That is
 # rare if most monomials are present.
@@ -31,12 +33,16 @@ BENEFIT_OF_DOUBT = 0.5
 def for_roots(problem: Problem, context: Context) -> Schedule:
     """Every source that the options allow."""
     stages = [*resolving(problem, context), *_constructions(problem, context)]
+    if suits_continuation(problem, context):
+        stages.append(Stage("continuation", continuing(problem, context), Role.CONSTRUCTION))
+    if problem.is_square:
+        stages.append(Stage(COUNTING, shortening(problem, context)))
     if context.options.method not in NUMERICAL_METHODS:
-        stages.append(replaying(problem, context))
+        stages.append(replaying(problem, context, is_last_resort=context.options.method is Method.HOMOTOPY))
     if _has_torus_part(problem, context):
         stages += [
             Stage("toric construction", _in_torus(problem, context), Role.CONSTRUCTION),
-            Stage("roots with a zero coordinate", _off_torus(problem, context), gives=OffTorusCount),
+            Stage("roots with a zero coordinate", _off_torus(problem, context), gives=(OffTorusCount,)),
         ]
     return schedule_with_counts(problem, context, stages, _look_ahead(problem))
 
@@ -54,9 +60,9 @@ def resolving(problem: Problem, context: Context) -> list[Stage]:
     ]
 
 
-def replaying(problem: Problem, context: Context) -> Stage:
+def replaying(problem: Problem, context: Context, is_last_resort: bool = False) -> Stage:
     """The source that needs no genericity, and an exact count."""
-    return Stage("replay of the Gröbner basis", _replay(problem, context))
+    return Stage("replay of the Gröbner basis", _replay(problem, context, is_last_resort))
 
 
 def expected_construction(schedule: Schedule, problem: Problem, context: Context) -> Construction | None:
@@ -72,21 +78,38 @@ def expected_construction(schedule: Schedule, problem: Problem, context: Context
     )
 
 
-def refuse_if_hopeless(schedule: Schedule, problem: Problem, context: Context) -> None:
-    """Raises LimitError if no bound fits in memory, and no count comes quickly."""
+def refuse_if_hopeless(
+    schedule: Schedule, problem: Problem, context: Context, needs_algebra: bool = False
+) -> None:
+    """Raises LimitError if every bound is past the limits, and no count comes quickly."""
     limit = context.options.max_memory
     bound = schedule.known.facts.established(BezoutBound)
     if context.options.method is not Method.AUTO or not bound:
         return
+
+    def refusal(roots: int) -> LimitError | None:
+        needed = (constructions.eigenvalue_memory if needs_algebra else prices.continuation_memory)(
+            problem, roots
+        )
+        if not memory.fits(needed, limit):
+            return constructions.refusal(roots, needed, limit)
+        if roots > MAX_ROOTS:
+            return LimitError(
+                f"the root bound is {constructions.bound_text(roots)}, and the limit is {MAX_ROOTS:,} "
+                f"roots. Try {constructions.OTHER_WAYS}"
+            )
+        return None
+
     roots = bound.bound.value
-    if not problem.groups and not memory.fits(constructions.eigenvalue_memory(problem, roots), limit):
+    if not problem.groups and refusal(roots):
         schedule.establish(Needs(BernsteinBound, MIXED_VOLUME_SECONDS))
         bernstein = schedule.known.facts.established(BernsteinBound)
-        roots = bernstein.bound.value if bernstein else 0
-    if not memory.fits(needed := constructions.eigenvalue_memory(problem, roots), limit):
+        # A mixed volume that takes long is not known to be large. One that overflows is.
+        roots = bernstein.bound.value if bernstein else roots * schedule.has_failed(BernsteinBound)
+    if error := refusal(roots):
         schedule.establish(Needs(Count, BENEFIT_OF_DOUBT))
         if not schedule.known.facts.guide(Count):
-            raise constructions.refusal(roots, needed, limit)
+            raise error
 
 
 def _constructions(problem: Problem, context: Context) -> Iterator[Stage]:
@@ -98,7 +121,7 @@ def _constructions(problem: Problem, context: Context) -> Iterator[Stage]:
 
 def _bezout(problem: Problem, context: Context) -> int:
     """The bound; 0 if no construction applies."""
-    bound = None if context.options.method is Method.GROEBNER else bounds.bezout(problem)
+    bound = None if context.options.method in (Method.GROEBNER, Method.HOMOTOPY) else bounds.bezout(problem)
     return bound.value if bound and 0 not in problem.degrees else 0
 
 
@@ -140,6 +163,8 @@ def _toric(
 
 
 def _from_polytopes(problem: Problem, context: Context) -> Steps:
+    if context.options.method is Method.AUTO and _toric_need(problem, context):
+        yield constructions.SCIPY_SECONDS
     construction = yield from _await_toric(problem, context, is_last_resort=False)
     # Where no count can be trusted, reaching Bernstein's bound is the one way left to a complete answer.
     may_lack_count = context.options.method is Method.AUTO and problem.has_irrational_constants
@@ -153,7 +178,11 @@ def _await_toric(
     problem: Problem, context: Context, is_last_resort: bool
 ) -> Generator[Event, Knowledge, Construction | None]:
     need = _toric_need(problem, context, is_last_resort)
-    return _toric(problem, context, (yield need).facts, is_last_resort) if need else None
+    if not need or not (bernstein := (yield need).facts.established(BernsteinBound)):
+        return None
+    # Listing the lattice points takes a while, so it waits until the eigenvalues at least can be afforded.
+    known = yield constructions.eigenvalue_seconds(bernstein.bound.value)
+    return _toric(problem, context, known.facts, is_last_resort)
 
 
 def _has_torus_part(problem: Problem, context: Context) -> bool:
@@ -165,8 +194,11 @@ def _has_torus_part(problem: Problem, context: Context) -> bool:
 
 def _in_torus(problem: Problem, context: Context) -> Steps:
     """Proposes the roots with no zero coordinate."""
+    yield constructions.SCIPY_SECONDS
     torus = (yield Needs(TorusBound, MIXED_VOLUME_SECONDS)).facts.established(TorusBound)
     if torus and torus.bound.value >= TORIC_FROM:
+        yield Needs(OffTorusCount)  # beside which the roots from continuation may be enough
+        yield constructions.eigenvalue_seconds(torus.bound.value)
         inside = problem.with_nonzero(range(problem.size))
         if construction := constructions.toric_construction(inside, context, torus.bound.value):
             yield from from_torus_part(construction, context)
@@ -178,9 +210,11 @@ def _off_torus(problem: Problem, context: Context) -> Steps:
     yield from count_off_torus(problem, context, lambda p, c: schedule_with_counts(p, c, [replaying(p, c)]))
 
 
-def _replay(problem: Problem, context: Context) -> Steps:
+def _replay(problem: Problem, context: Context, is_last_resort: bool) -> Steps:
     count = (yield from await_count()).facts.guide(Count)
     if count and count.roots:
+        if is_last_resort:
+            yield Idle()
         from polysolve_cli.sources.replay import from_count
 
         yield from from_count(count, problem, context)
@@ -189,7 +223,4 @@ def _replay(problem: Problem, context: Context) -> Steps:
 def _look_ahead(problem: Problem) -> float:
     if problem.is_singular_at_origin:  # no bound can be reached, so a count is needed anyway
         return 1.0
-    size = problem.size - len(problem.groups)
-    pairs = zip(problem.conditions, problem.degrees, strict=False)
-    is_dense = len(problem.groups) > 1 or all(2 * len(f) > math.comb(size + d, d) for f, d in pairs)
-    return LOOK_AHEAD_IF_DENSE if is_dense else LOOK_AHEAD
+    return LOOK_AHEAD_IF_DENSE if problem.is_dense else LOOK_AHEAD

@@ -6,10 +6,13 @@ from polysolve_cli.certify.root_set import RootSet
 from polysolve_cli.counting.facts import (
     BernsteinBound,
     BezoutBound,
+    Ceiling,
     Count,
     Facts,
     MeasuredData,
     OffTorusCount,
+    PartitionBound,
+    RootBound,
     TorusBound,
 )
 from polysolve_cli.results import Bound
@@ -37,9 +40,10 @@ def verdict(roots: RootSet, facts: Facts, is_refined: bool = True) -> Verdict:
         return Verdict(status, Evidence.NUMERICAL)
 
     # Each certified root is a connected component, so as many as a positive bound leave room for no other.
-    certified = [root for root in roots if root.certified]
-    for fact in (facts.established(BezoutBound), facts.established(BernsteinBound)):
-        if fact and 0 < fact.bound.value == len(certified):
+    certified = roots.certified_count
+    for kind in (BezoutBound, PartitionBound, BernsteinBound):
+        fact: RootBound | None = facts.established(kind)
+        if fact and 0 < fact.bound.value == certified:
             return Verdict(Status.FINITE, fact.evidence, fact.bound.value, fact.bound)
 
     if count := facts.established(Count):
@@ -49,10 +53,13 @@ def verdict(roots: RootSet, facts: Facts, is_refined: bool = True) -> Verdict:
             return Verdict(Status.FINITE if count.roots else Status.NONE, count.evidence, count.roots)
         return Verdict(Status.INCOMPLETE, count.evidence, count.roots)
 
+    if (ceiling := facts.established(Ceiling)) and 0 < ceiling.roots == certified:
+        return Verdict(Status.FINITE, ceiling.evidence, ceiling.roots)
+
     # With the torus full, every other certified root has a zero coordinate, and those have been counted.
     torus, off_torus = facts.established(TorusBound), facts.established(OffTorusCount)
     if torus and off_torus:
-        is_full = 0 < torus.bound.value == sum(root.is_in_torus for root in certified)
-        if is_full and len(certified) == torus.bound.value + off_torus.distinct:
-            return Verdict(Status.FINITE, off_torus.evidence, len(certified))
+        is_full = 0 < torus.bound.value == roots.certified_in_torus
+        if is_full and certified == torus.bound.value + off_torus.distinct:
+            return Verdict(Status.FINITE, off_torus.evidence, certified)
     return Verdict(Status.INCOMPLETE, Evidence.NUMERICAL)

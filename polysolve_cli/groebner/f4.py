@@ -5,33 +5,33 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy.sparse import csr_array
 
-from polysolve_cli import memory
+from polysolve_cli.groebner.elimination import Field, echelon_form, reduce_rows, useful_rows
 from polysolve_cli.groebner.matrix import Matrix, preprocess
-from polysolve_cli.groebner.pairs import Pairs
 from polysolve_cli.groebner.store import ONE, Store, grevlex_order
 from polysolve_cli.kernels import modular
+from polysolve_cli.kernels.modular import PANEL, Rows
+from polysolve_cli.kernels.monomial_table import numbered
+from polysolve_cli.kernels.monomials import Pairs
 from polysolve_cli.work import Work, finish
 
-BYTES_PER_ENTRY = 100  # indices, residues in pieces, the transpose and their temporaries
-ENTRIES_PER_SECOND = 4_000_000
-ENTRIES_PER_WAVE = 1_000  # what the fixed cost of one round of NumPy calls is worth
-# With up to this many rows all are reduced. With more, most reduce to zero, and a random projection of
-# this width finds the others at a fraction of the cost.
-SKETCH_WIDTH = 48
+SECONDS_PER_PAIR_TEST = 2e-8  # for each new polynomial and each member of the basis
 
 
 @dataclass(frozen=True)
 class Step:
     """One elimination, cut down to what produced new polynomials."""
 
-    reducers: csr_array  # row k: the tail, as places in the Store, of the reducer of column reduced[k]
-    reduced: np.ndarray
-    rows: csr_array
-    is_nonzero: np.ndarray  # (columns, rows): what the reduction makes of each entry, modulo the prime
+    rows: Rows
+    reducers: Rows
+    packed_is_nonzero: np.ndarray
     remaining: np.ndarray  # the columns left over
     support: np.ndarray  # (rows, remaining): the terms of the new polynomials
+
+    @cached_property
+    def is_nonzero(self) -> np.ndarray:
+        """(columns, rows): what the reduction makes of each entry, modulo the prime."""
+        return np.unpackbits(self.packed_is_nonzero, axis=1, count=len(self.support)).view(bool)
 
 
 class Basis:
@@ -47,112 +47,109 @@ class Basis:
         max_memory: int | None = None,
     ) -> None:
         self.size, self.prime, self.rng, self.max_memory = size, prime, rng, max_memory
-        self.store, self.steps = Store(size), list[Step]()
+        self.store, self.steps = Store(size, prime), list[Step]()
         lengths = np.array([len(s) for s in supports], np.int64)
         starts = np.cumsum(lengths) - lengths
         orders = [start + grevlex_order(s) for start, s in zip(starts, supports, strict=True)]
         self.input_order = np.concatenate([np.zeros(0, np.int64), *orders])
-        exponents = np.concatenate([np.zeros((0, size), np.int64), *supports])[self.input_order]
-        inputs = self.store.extend(exponents, np.array(residues, np.int64)[self.input_order], lengths)
-        self.active = np.array(inputs, np.int64)
+        exponents = np.concatenate([np.zeros((0, size), np.int64), *supports])
+        self.store.extend(
+            exponents, self.input_order, np.array(residues, np.int64)[self.input_order], lengths
+        )
+        self._waiting = np.arange(1, len(self.store))
+        none = np.zeros(0, np.int32)
+        self._pairs = Pairs(none, none.reshape(0, 2), none.reshape(0, size))
 
     @property
     def leads(self) -> np.ndarray:
-        return self.store.leads(self.active)
+        """The minimal leading monomials so far."""
+        return self.store.leads[self._pairs.active]
+
+    @property
+    def is_complete(self) -> bool:
+        return not len(self._waiting) and not len(self._pairs.lcms)
 
     @cached_property
     def operations(self) -> int:
         """The products in a replay."""
-        return sum(int(np.diff(s.reducers.indptr) @ s.is_nonzero[s.reduced].sum(axis=1)) for s in self.steps)
+        counts = (np.bitwise_count(s.packed_is_nonzero[s.reducers.targets]).sum(axis=1) for s in self.steps)
+        return sum(int(s.reducers.lengths @ count) for s, count in zip(self.steps, counts, strict=True))
 
     def closure(self, monomials: np.ndarray) -> Matrix:
         """The reducers that take the given monomials to their normal forms."""
-        return finish(self._matrix(np.full(len(monomials), ONE), monomials, self.active))
+        ones = np.full(len(monomials), ONE)
+        return finish(preprocess(self.store, self._pairs.active, ones, monomials, self.max_memory))
 
-    def _matrix(self, rows: np.ndarray, leads: np.ndarray, basis: np.ndarray) -> Work[Matrix]:
-        held = 0
-
-        def charge(entries: int) -> float:
-            nonlocal held
-            held += entries
-            memory.require(held * BYTES_PER_ENTRY, self.max_memory, "the Gröbner basis")
-            return (entries + ENTRIES_PER_WAVE) / ENTRIES_PER_SECOND
-
-        return preprocess(self.store, basis, rows, leads, charge)
-
-    def complete(self) -> Work[None]:
-        """Turn the given polynomials into a Gröbner basis: the lowest degree first, by Buchberger's pairs."""
-        waiting = self.active
-        pairs = Pairs(self.store)
-        while len(waiting) or len(pairs.lcms):
-            degrees = self.store.leads(waiting).sum(axis=1)
-            degree = min([pairs.lowest_degree(), *degrees])
-            members, lcms = pairs.pop(degree)
-            due, waiting = waiting[degrees == degree], waiting[degrees != degree]
-            rows = np.concatenate([due, members])
-            wanted = np.column_stack([rows, np.concatenate([self.store.leads(due), lcms])]).tolist()
-            # Short rows first: the earliest independent ones are those that get replayed.
-            unique = np.array(sorted(set(map(tuple, wanted))), np.int32)
-            unique = unique[np.argsort(self.store.lengths(unique[:, 0]), kind="stable")]
-            matrix = yield from self._matrix(unique[:, 0], unique[:, 1:], pairs.active)
-            new = yield from self._eliminate(matrix)
-            if new and not self.store.leads(np.array([new[-1]])).any():
-                self.active = np.array([new[-1]])  # a constant: there are no roots
-                return
-            for polynomial in new:
-                pairs.add(polynomial)
-        self.active = pairs.active
-
-    def _eliminate(self, matrix: Matrix) -> Work[range]:
-        """Reduce the rows, store the new polynomials from the largest lead down, and record the step."""
-        width, residues = len(matrix.monomials), matrix.filled(self.store.residues)
-        rows = np.arange(width, residues.shape[0])
-        if len(rows) > SKETCH_WIDTH:
-            rows = rows[(yield from self._useful_rows(matrix, residues))]
-        if not len(rows):
-            return range(0)
-        values = yield from self._zeros(residues.shape[0], len(rows), residues.nnz)
-        values[rows, np.arange(len(rows))] = self.prime - 1
-        modular.substitute(residues.T.tocsr(), np.arange(width), values, self.prime)
-        values = values[:width]
-        remaining = np.flatnonzero(~matrix.reducible & values.any(axis=1))
-        if not len(remaining):
-            return range(0)
-
-        yield 2 * len(remaining) * len(rows) / ENTRIES_PER_SECOND
-        echelon = modular.echelon_form(values[remaining].T, self.prime)
-        support = echelon != 0
-        if len(echelon) < len(rows):
-            useful = modular.independent_rows(values[remaining[support.argmax(axis=1)]].T, self.prime)
-            rows, values = rows[useful], values[:, useful]
-        reduced = np.flatnonzero(matrix.reducible & values.any(axis=1))
-        self.steps.append(
-            Step(matrix.terms[reduced], reduced, matrix.terms[rows], values != 0, remaining, support)
+    def advance(self) -> Work[None]:
+        """Reduce the given polynomials and the pairs of the lowest degree."""
+        pairs, store = self._pairs, self.store
+        degrees, pair_degrees = store.leads[self._waiting].sum(axis=1), pairs.lcms.sum(axis=1)
+        degree = np.concatenate([degrees, pair_degrees]).min()
+        due, is_due = self._waiting[degrees == degree], pair_degrees == degree
+        rows = np.concatenate([due, pairs.members[is_due].ravel()])
+        leads = np.concatenate([store.leads[due], pairs.lcms[is_due].repeat(2, axis=0)])
+        unique = numbered(np.column_stack([leads[:, ::-1], rows]))[1]
+        # Short rows first: the earliest independent ones are those that get replayed.
+        unique = unique[np.argsort(store.lengths(rows[unique]), kind="stable")]
+        first = len(store)
+        yield from self._eliminate(
+            (yield from preprocess(store, pairs.active, rows[unique], leads[unique], self.max_memory))
         )
-        exponents = matrix.monomials[remaining[np.nonzero(support)[1]]]
-        return self.store.extend(exponents, echelon[support], support.sum(axis=1))
-
-    def _useful_rows(self, matrix: Matrix, residues: csr_array) -> Work[list[int]]:
-        """Rows that span all the remainders, found from random linear functionals on the remainders."""
-        width, free = len(matrix.monomials), np.flatnonzero(~matrix.reducible)
-        targets = np.concatenate(
-            [np.flatnonzero(matrix.reducible)[::-1], np.arange(width, residues.shape[0])]
-        )
-        sketch = np.zeros((residues.shape[0] - width, 0))
-        while True:
-            values = yield from self._zeros(
-                residues.shape[0], max(SKETCH_WIDTH, 2 * sketch.shape[1]), residues.nnz
+        yield SECONDS_PER_PAIR_TEST * (len(store) - first) * len(pairs.active)
+        self._waiting = self._waiting[degrees != degree]
+        if len(store) > first and not store.leads[-1].any():  # a constant: there are no roots
+            self._waiting = due[:0]
+            self._pairs = Pairs(np.array([len(store) - 1], np.int32), pairs.members[:0], pairs.lcms[:0])
+        else:
+            self._pairs = Pairs(pairs.active, pairs.members[~is_due], pairs.lcms[~is_due]).with_new(
+                store.leads, first
             )
-            values[free] = self.rng.integers(self.prime, size=(len(free), values.shape[1]))
-            modular.substitute(residues, targets, values, self.prime)
-            sketch = np.hstack([sketch, values[width:]])
-            candidates = np.flatnonzero(sketch.any(axis=1))
-            useful = modular.independent_rows(sketch[candidates], self.prime) if len(candidates) else []
-            if len(useful) < sketch.shape[1]:
-                return candidates[useful].tolist()
 
-    def _zeros(self, height: int, width: int, entries: int) -> Work[np.ndarray]:
-        # A product runs on BLAS; a row is a Python step.
-        yield (entries * width / 200 + 30 * height) / ENTRIES_PER_SECOND
-        memory.require(20 * height * width, self.max_memory, "the Gröbner basis")
-        return np.zeros((height, width))
+    def apply(self, steps: Sequence[Step], residues: Sequence[int], prime: int) -> Work[bool]:
+        """Whether the first steps, on the same terms with other residues, give the same leading monomials.
+
+        Only the useful rows are reduced. So those monomials lead members of the other ideal, which may have more.
+        """
+        filled = 1 + len(residues)
+        values: np.ndarray = np.ones(self.store.starts[-1], modular.residue_type(prime))
+        values[1:filled] = np.array(residues, np.int64)[self.input_order]
+        for step in steps:
+            field = Field(prime, values, self.max_memory)
+            reduced = yield from reduce_rows(step.rows, step.reducers, len(step.packed_is_nonzero), field)
+            if not np.array_equal(reduced.remaining, step.remaining):
+                return False
+            pivots = yield from echelon_form(reduced.remainders, prime)
+            echelon = reduced.remainders[np.argsort(pivots), : len(step.remaining)]
+            if (
+                not np.array_equal(np.sort(pivots), step.support.argmax(axis=1))
+                or echelon[~step.support].any()
+            ):
+                return False
+            new = echelon[step.support]
+            values[filled : filled + len(new)] = new
+            filled += len(new)
+        return True
+
+    def _eliminate(self, matrix: Matrix) -> Work[None]:
+        """Reduce the rows, store the new polynomials from the largest lead down, and record the step."""
+        rows, field = matrix.rows, Field(self.prime, self.store.residues, self.max_memory)
+        if len(rows.targets) > PANEL:
+            rows = rows.chosen((yield from useful_rows(matrix, field, self.rng)))
+        if not len(rows.targets):
+            return
+        is_nonzero, remaining, echelon = yield from reduce_rows(
+            rows, matrix.reducers, len(matrix.monomials), field
+        )
+        pivots = yield from echelon_form(echelon, self.prime)
+        if not len(useful := np.flatnonzero(pivots >= 0)):
+            return
+        if len(useful) < len(pivots):
+            is_nonzero = np.packbits(np.unpackbits(is_nonzero, axis=1)[:, useful], axis=1)
+        echelon = echelon[useful[np.argsort(pivots[useful])], : len(remaining)]
+        support = echelon != 0
+        reducers = matrix.reducers.chosen(is_nonzero[matrix.reducers.targets].any(axis=1))
+        self.steps.append(
+            Step(rows.chosen(useful).compact(), reducers.compact(), is_nonzero, remaining, support)
+        )
+        terms = np.broadcast_to(np.arange(len(remaining), dtype=np.int32), support.shape)[support]
+        self.store.extend(matrix.monomials[remaining], terms, echelon[support], support.sum(axis=1))

@@ -1,76 +1,53 @@
 """F4's symbolic preprocessing: rows to be reduced, with a reducer for every monomial that has one."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
-from scipy.sparse import csr_array
 
-from polysolve_cli.groebner.store import Store, divisibility, grevlex_order, ragged_range
-from polysolve_cli.kernels.monomial_table import KeyTable
+from polysolve_cli import memory
+from polysolve_cli.groebner.store import Store, grevlex_order
+from polysolve_cli.kernels.modular import Rows
+from polysolve_cli.kernels.monomial_table import numbered
+from polysolve_cli.kernels.monomials import Preprocessing
 from polysolve_cli.work import Work
 
+BYTES_PER_ENTRY = 24  # its column, with room to grow; and its column and residue in the transpose
+SECONDS_PER_ENTRY = 1.5e-8
+SECONDS_PER_MATRIX = 4e-4  # the NumPy calls around the kernels
+FIRST_ENTRIES, MOST_ENTRIES = 2**14, 2**23  # listed between two pauses
 
-@dataclass(frozen=True)
-class Matrix:
-    """Entries are places in the Store, so that the same matrix serves any arithmetic."""
+
+class Matrix(NamedTuple):
+    """The rows' places are those of the Store, so that the same matrix serves any arithmetic."""
 
     monomials: np.ndarray  # one for each column, the largest first
-    reducible: np.ndarray  # for each column, whether it has a reducer
-    # Square, and strictly upper triangular on the monomials: row c is the tail of the monic reducer of
-    # monomial c. The rows to be reduced follow, and their columns are empty.
-    terms: csr_array
-
-    def filled(self, values: np.ndarray) -> csr_array:
-        return csr_array((values[self.terms.data], self.terms.indices, self.terms.indptr), self.terms.shape)
+    rows: Rows  # to be reduced; their targets are their leading columns
+    reducers: Rows  # the tail of the monic reducer of each target, the largest monomial first
 
 
 def preprocess(
-    store: Store, basis: np.ndarray, rows: np.ndarray, row_leads: np.ndarray, charge: Callable[[int], float]
+    store: Store, basis: np.ndarray, rows: np.ndarray, row_leads: np.ndarray, max_memory: int | None
 ) -> Work[Matrix]:
-    """Each row is a stored polynomial, times the monomial that gives it the stated leading monomial.
-
-    `charge` hears the number of entries before they are allocated, and returns their cost or raises.
-    """
+    """Each row is a stored polynomial, times the monomial that gives it the stated leading monomial."""
     basis = basis[np.argsort(store.lengths(basis), kind="stable")]  # the shortest reducer is the cheapest
-    basis_leads = store.leads(basis)
-    store.make_keys_exact(int(row_leads.sum(axis=1).max()))  # no term has a higher degree than its lead
-    table = KeyTable(store.keys[:0])
-    monomials, owners, places, columns, counts = [], [], [], [], []
-    polynomials, leads, skipped = rows, row_leads, 0
-    while len(polynomials):
-        shifts = leads - store.leads(polynomials)
-        lengths = store.lengths(polynomials) - skipped
-        yield charge(int(lengths.sum()))
-        terms = ragged_range(store.starts[polynomials] + skipped, lengths)
-        known = len(table)
-        numbers, firsts = table.add(store.keys.take(terms, 0) + store.packing.keys(shifts).repeat(lengths, 0))
-        new = store.exponents[terms[firsts]] + shifts[np.searchsorted(np.cumsum(lengths), firsts, "right")]
-        monomials.append(new)
-        places.append(terms)
-        columns.append(numbers)
-        counts.append(lengths)
+    numbers, firsts = numbered(row_leads)
+    listing = Preprocessing(store.supports, basis, rows, numbers, row_leads[firsts])
+    yield SECONDS_PER_MATRIX
+    while not listing.advance(entries := min(MOST_ENTRIES, FIRST_ENTRIES + len(listing.entries))):
+        held = BYTES_PER_ENTRY * len(listing.entries) + 12 * int(store.starts[-1])
+        memory.require(held + 4 * listing.monomials.nbytes, max_memory, "the Gröbner basis")
+        yield SECONDS_PER_ENTRY * entries
 
-        divides = divisibility(new, basis_leads)
-        reducible = np.flatnonzero(divides.any(axis=1))
-        owners.append(known + reducible)
-        polynomials = basis[divides[reducible].argmax(axis=1)] if len(reducible) else reducible
-        leads, skipped = new[reducible], 1
-
-    exponents = np.concatenate(monomials)
-    order = grevlex_order(exponents)
+    order = grevlex_order(listing.monomials)
     position = np.empty(len(order), np.int32)
     position[order] = np.arange(len(order))
-    reduced_columns = position[np.concatenate(owners)]
-    is_reducible = np.zeros(len(order), bool)
-    is_reducible[reduced_columns] = True
-
-    size = len(order) + len(rows)
-    row_numbers = np.concatenate([np.arange(len(order), size), reduced_columns])
-    lengths = np.concatenate(counts)
-    by_row = np.argsort(row_numbers)
-    entries = ragged_range((np.cumsum(lengths) - lengths)[by_row], lengths[by_row])
-    pointers = np.zeros(size + 1, np.int64)
-    pointers[row_numbers + 1] = lengths
-    data = np.concatenate(places)[entries], position[np.concatenate(columns)[entries]], np.cumsum(pointers)
-    return Matrix(exponents[order], is_reducible, csr_array(data, (size, size)))
+    listing.renumber(position)
+    lengths, given = store.lengths(listing.polynomials), len(rows)
+    targets, starts = position[listing.leads], np.cumsum(lengths) - lengths
+    whole = Rows(targets, lengths, starts, store.starts[listing.polynomials], listing.entries)
+    tails = Rows(targets, lengths - 1, starts + 1, whole.place_starts + 1, listing.entries)
+    return Matrix(
+        listing.monomials[order],
+        whole.chosen(slice(given)),
+        tails.chosen(given + np.argsort(targets[given:])),
+    )

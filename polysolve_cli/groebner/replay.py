@@ -100,21 +100,21 @@ class _Reduction:
 
     def __init__(self, step: Step, values: np.ndarray, enclose: bool) -> None:
         self.enclose = enclose
-        rows, reducers = step.rows, step.reducers
         self.step, self.work = step, np.zeros(step.is_nonzero.shape, values.dtype)
-        self.work[rows.indices, np.repeat(np.arange(rows.shape[0]), np.diff(rows.indptr))] = values[rows.data]
-        self.owners = np.repeat(np.arange(reducers.shape[0]), np.diff(reducers.indptr))
-        self.columns, self.values = reducers.indices, values[reducers.data]
-        self.operations = step.is_nonzero[step.reduced].sum(axis=1)[self.owners]
+        rows, columns, places = step.rows.flat()
+        self.work[columns, rows] = values[places]
+        self.owners, self.columns, places = step.reducers.flat()
+        self.reduced, self.values = step.reducers.targets, values[places]
+        self.operations = step.is_nonzero[self.reduced].sum(axis=1)[self.owners]
         number = np.full(len(self.work), -1)
-        number[step.reduced] = np.arange(len(step.reduced))
+        number[self.reduced] = np.arange(len(self.reduced))
         self.feeds = number[self.columns]  # the reducer whose multiplier an entry changes, if any
 
     def run(self) -> np.ndarray:
         if self.work.dtype != object or self.operations.sum() < BLOCKS_FROM:
             self._one_by_one(np.arange(len(self.owners)))
         else:
-            self._solve(np.flatnonzero(self.feeds >= 0), 0, len(self.step.reduced))
+            self._solve(np.flatnonzero(self.feeds >= 0), 0, len(self.reduced))
             self._update(np.flatnonzero(self.feeds < 0))
         return self.work
 
@@ -132,7 +132,7 @@ class _Reduction:
         """These entries' multipliers are final, so one product of FLINT matrices can apply them all."""
         owners, across = np.unique(self.owners[entries], return_inverse=True)
         columns, down = np.unique(self.columns[entries], return_inverse=True)
-        sources = self.step.reduced[owners]
+        sources = self.reduced[owners]
         touched = np.flatnonzero(self.step.is_nonzero[sources].any(axis=0))
         cost = len(columns) * (CONVERSION_COST * len(owners) + len(touched))
         if cost + PRODUCT_COST * len(entries) * len(touched) >= self.operations[entries].sum():
@@ -148,6 +148,6 @@ class _Reduction:
         owners, starts = np.unique(self.owners[entries], return_index=True)
         columns, values = self.columns[entries, None], self.values[entries, None]
         limits = itertools.pairwise([*starts.tolist(), len(entries)])
-        for source, (start, stop) in zip(self.step.reduced[owners].tolist(), limits, strict=True):
+        for source, (start, stop) in zip(self.reduced[owners].tolist(), limits, strict=True):
             touched = np.flatnonzero(self.step.is_nonzero[source])
             self.work[columns[start:stop], touched] -= values[start:stop] * self.work[source, touched]

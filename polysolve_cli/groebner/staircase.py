@@ -6,9 +6,9 @@ from functools import cache
 import numpy as np
 
 from polysolve_cli.groebner.f4 import Basis
-from polysolve_cli.groebner.store import divisibility
 from polysolve_cli.kernels import modular
 from polysolve_cli.kernels.monomial_table import distinct, places, places_of_products
+from polysolve_cli.kernels.monomials import has_divisor
 
 
 def dimension(leads: np.ndarray) -> int:
@@ -33,10 +33,20 @@ def layers(leads: np.ndarray) -> Iterator[np.ndarray]:
     layer = np.zeros((1, size), np.int32)
     # Any order within a degree would do. This one is fixed, since users' stored matrices are written in it.
     weights = np.random.default_rng(size).integers(0, 2**64, size, dtype=np.uint64) | np.uint64(1)
-    while len(layer := layer[~divisibility(layer, leads).any(axis=1)]):
+    while len(layer := layer[~has_divisor(layer, leads)]):
         yield layer
         layer = distinct((layer[:, None] + np.eye(size, dtype=np.int32)).reshape(-1, size))
         layer = layer[np.argsort(layer.astype(np.uint64) @ weights, kind="stable")]
+
+
+def has_size(leads: np.ndarray, size: int) -> bool:
+    """Whether there are exactly so many standard monomials. It lists few more than that."""
+    if not leads[(leads > 0).sum(axis=1) == 1].any(axis=0).all():  # some unknown has no power among the leads
+        return False
+    for layer in layers(leads):
+        if (size := size - len(layer)) < 0:
+            return False
+    return size == 0
 
 
 class Border:
@@ -48,33 +58,31 @@ class Border:
         self.matrix = basis.closure(distinct(np.concatenate([standard, *(standard + unknowns[:, None])])))
         self.standard_columns = places(standard, self.matrix.monomials)
         self.multiple_columns = places_of_products(unknowns, standard, self.matrix.monomials)
-        self.targets = np.flatnonzero(self.matrix.reducible)[::-1]
+        self.reducers = self.matrix.reducers.chosen(slice(None, None, -1))
 
     @property
     def entries(self) -> int:
         return len(self.matrix.monomials) * len(self.standard)
 
-    def _identity(self, dtype: np.dtype) -> np.ndarray:
-        forms = np.zeros((len(self.matrix.monomials), len(self.standard)), dtype)
+    def _identity(self, forms: np.ndarray) -> np.ndarray:
         forms[self.standard_columns, np.arange(len(self.standard))] = 1
         return forms
 
     def modular_forms(self) -> np.ndarray:
-        """A row of δ residues, as doubles, for each monomial."""
-        forms = self._identity(np.dtype(float))
-        residues = self.matrix.filled(self.basis.store.residues)
-        modular.substitute(residues, self.targets, forms, self.basis.prime)
-        return forms
+        """A row of δ residues for each monomial."""
+        prime, size = self.basis.prime, len(self.standard)
+        forms = self._identity(modular.zeros(len(self.matrix.monomials), size, prime))
+        modular.Substitution(self.reducers, self.basis.store.residues, len(forms), prime)(forms)
+        return forms[:, :size]
 
     def forms(self, values: np.ndarray) -> np.ndarray:
         """A row for each monomial, from a value for each stored term: doubles, or balls."""
-        forms, terms = self._identity(values.dtype), self.matrix.terms
+        forms = self._identity(np.zeros((len(self.matrix.monomials), len(self.standard)), values.dtype))
         place = np.full(len(forms), -1)
         place[self.standard_columns] = np.arange(len(self.standard))
         is_nonzero = self.modular_forms() != 0 if values.dtype == object else None
-        for target in self.targets.tolist():
-            entries = slice(terms.indptr[target], terms.indptr[target + 1])
-            columns, tail = terms.indices[entries], -values[terms.data[entries]]
+        for target, length, start, first in zip(*(part.tolist() for part in self.reducers[:4]), strict=True):
+            columns, tail = self.reducers.columns[start : start + length], -values[first : first + length]
             standard = place[columns] >= 0
             forms[target, place[columns[standard]]] = tail[standard]
             columns, tail = columns[~standard], tail[~standard]

@@ -4,7 +4,7 @@ from collections.abc import Collection
 from functools import cached_property
 
 import numpy as np
-from scipy.sparse import csr_array
+from flint import nmod_mat
 
 from polysolve_cli import memory
 from polysolve_cli.errors import LimitError
@@ -13,27 +13,44 @@ from polysolve_cli.groebner.f4 import Basis
 from polysolve_cli.kernels import modular
 from polysolve_cli.kernels.residues import Reduction
 from polysolve_cli.model import polynomials
+from polysolve_cli.model.polynomials import Polynomial
 from polysolve_cli.model.problem import Problem
+from polysolve_cli.options import MAX_ROOTS
 from polysolve_cli.work import Work
 
-MAX_ROOTS = 1_000_000  # far past any δ × δ matrix; stops the listing of standard monomials
 BYTES_PER_FLINT_ENTRY = 64  # a matrix reaches FLINT as a list of Python integers
 
 
-def learn(
-    problem: Problem, rng: np.random.Generator, max_memory: int | None, used_primes: Collection[int] = ()
-) -> Work["Trace"]:
+def ideal_of(problem: Problem) -> list[Polynomial]:
     """Each of `problem.inverted` gets a helper unknown as its inverse, which removes its zeros."""
     helpers = len(problem.inverted)
     ideal = [polynomials.extended(f, (0,) * helpers) for f in problem.equations]
     for k, f in enumerate(problem.inverted):
         product = polynomials.extended(f, polynomials.unit(helpers, k))
         ideal.append(product | polynomials.constant(problem.size + helpers, -1))
-    reduction = Reduction([c for f in ideal for c in f.values()])
+    return ideal
+
+
+def reduction_of(problem: Problem) -> Reduction:
+    return Reduction([c for f in ideal_of(problem) for c in f.values()])
+
+
+def begin(
+    problem: Problem, rng: np.random.Generator, max_memory: int | None, used_primes: Collection[int] = ()
+) -> tuple[Reduction, Basis]:
+    """The problem's ideal modulo a random prime."""
+    reduction, size = reduction_of(problem), problem.size + len(problem.inverted)
     prime, residues = reduction.draw(rng, used_primes)
-    supports = [np.array(list(f), np.int64) for f in ideal]
-    basis = Basis(problem.size + helpers, supports, residues, prime, rng, max_memory)
-    yield from basis.complete()
+    supports = [np.array(list(f), np.int64) for f in ideal_of(problem)]
+    return reduction, Basis(size, supports, residues, prime, rng, max_memory)
+
+
+def learn(
+    problem: Problem, rng: np.random.Generator, max_memory: int | None, used_primes: Collection[int] = ()
+) -> Work["Trace"]:
+    reduction, basis = begin(problem, rng, max_memory, used_primes)
+    while not basis.is_complete:
+        yield from basis.advance()
     return Trace(problem, reduction, basis)
 
 
@@ -76,12 +93,13 @@ class Trace:
         )
         forms, columns = self.border.modular_forms(), self.border.multiple_columns.T
         # The form times each standard monomial is a new row under the normal forms.
-        weights = np.tile(rng.integers(1, prime, self.basis.size), size)
-        rows = len(forms) + np.arange(size)
-        products = csr_array((weights, (rows.repeat(self.basis.size), columns.ravel())))
-        forms = np.vstack([forms, np.zeros((size, size))])
-        modular.substitute(products, rows, forms, prime)
-        _, factors = modular.to_flint(forms[rows], prime).charpoly().factor_squarefree()
+        values, unknowns = modular.zeros(len(forms) + size, size, prime), self.basis.size
+        values[: len(forms), :size] = forms
+        targets, lengths = np.arange(len(forms), len(values), dtype=np.int32), np.full(size, unknowns)
+        rows = modular.Rows(targets, lengths, unknowns * np.arange(size), 0 * lengths, columns.ravel())
+        modular.Substitution(rows, rng.integers(1, prime, unknowns, values.dtype), len(values), prime)(values)
+        matrix = nmod_mat(size, size, values[targets, :size].ravel().tolist(), prime)
+        _, factors = matrix.charpoly().factor_squarefree()
         return {int(multiplicity): factor.degree() for factor, multiplicity in factors}
 
     def _require_matrix(self, roots: int) -> None:

@@ -1,67 +1,126 @@
-"""Linear algebra modulo a prime, on NumPy arrays."""
+"""Linear algebra modulo a prime: sparse substitution and dense echelon forms."""
+
+from typing import NamedTuple
 
 import numpy as np
-from flint import nmod_mat
-from scipy.sparse import csr_array
 
+from polysolve_cli.kernels import library
+from polysolve_cli.kernels.library import address, require_indices
+from polysolve_cli.kernels.monomial_table import ragged_range
 from polysolve_cli.kernels.primes import SHORT_PRIME_BITS
 
-# A residue times a piece of another is exact in a double, with room to add MAX_TERMS of them, so products run
-# on BLAS. Modulo a long prime both factors are cut into pieces.
-_SHORT_PIECE_BITS, _LONG_PIECE_BITS, _PIECES = 10, 17, 3
-MAX_TERMS = 2 ** (53 - SHORT_PRIME_BITS - _SHORT_PIECE_BITS) - 1
+PANEL, NARROW = 32, 16  # the kernel combines so many residues at once; a row is a multiple of NARROW long
+ROWS_AT_ONCE = 64  # as in the kernel
+SHORT_PRODUCT_SECONDS, LONG_PRODUCT_SECONDS = 2e-10, 1.5e-9
 
 
-def substitute(matrix: csr_array, targets: np.ndarray, values: np.ndarray, prime: int) -> None:
-    """For each target t in turn, do values[t] −= matrix[t] @ values modulo the prime, in place.
+def residue_type(prime: int) -> type:
+    return np.uint32 if prime.bit_length() <= SHORT_PRIME_BITS else np.uint64
 
-    `values` holds residues as doubles. With the targets in the right order this is a triangular solve.
+
+def product_seconds(prime: int) -> float:
+    return SHORT_PRODUCT_SECONDS if residue_type(prime) is np.uint32 else LONG_PRODUCT_SECONDS
+
+
+def zeros(height: int, width: int, prime: int) -> np.ndarray:
+    """With as many more columns as the kernels need."""
+    return np.zeros((height, -(-width // NARROW) * NARROW), residue_type(prime))
+
+
+class Rows(NamedTuple):
+    """Sparse rows. Row k has `lengths[k]` terms: a run of `columns`, and a run of places among some factors."""
+
+    targets: np.ndarray
+    lengths: np.ndarray
+    column_starts: np.ndarray
+    place_starts: np.ndarray
+    columns: np.ndarray
+
+    @property
+    def entries(self) -> int:
+        return int(self.lengths.sum())
+
+    def chosen(self, which: np.ndarray | slice) -> "Rows":
+        targets, lengths, column_starts, place_starts = (np.ascontiguousarray(a[which]) for a in self[:4])
+        return Rows(targets, lengths, column_starts, place_starts, self.columns)
+
+    def compact(self) -> "Rows":
+        """The same rows, with no columns but their own."""
+        starts, stops = self.column_starts.tolist(), (self.column_starts + self.lengths).tolist()
+        columns = np.concatenate(
+            [self.columns[:0], *map(self.columns.__getitem__, map(slice, starts, stops))]
+        )
+        return self._replace(column_starts=np.cumsum(self.lengths) - self.lengths, columns=columns)
+
+    def flat(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """Each term's row, column and place."""
+        return (
+            np.repeat(np.arange(len(self.lengths)), self.lengths),
+            self.columns[ragged_range(self.column_starts, self.lengths)],
+            ragged_range(self.place_starts, self.lengths),
+        )
+
+
+class Substitution:
+    """For each row in turn, values[target] −= Σ factor·values[column]. In the right order, a triangular solve."""
+
+    def __init__(self, rows: Rows, factors: np.ndarray, height: int, prime: int) -> None:
+        for indices in (rows.targets, rows.columns):
+            require_indices(indices, height)
+        for starts, count in ((rows.column_starts, len(rows.columns)), (rows.place_starts, len(factors))):
+            require_indices(np.concatenate([starts, starts + rows.lengths]), count + 1)
+        self.rows, self.factors, self.height, self.prime = rows, factors, height, prime
+        count = len(rows.targets)
+        self._arguments = (
+            count,
+            address(rows.targets, np.int32, count),
+            address(rows.lengths, np.int64, count),
+            address(rows.column_starts, np.int64, count),
+            address(rows.columns, np.int32),
+            address(rows.place_starts, np.int64, count),
+            address(factors, residue_type(prime)),
+        )
+
+    def __call__(self, values: np.ndarray) -> None:
+        """In place, on an array from `zeros`."""
+        width = values.shape[1] // NARROW * NARROW
+        place = address(values, residue_type(self.prime), self.height, width)
+        library.call("substitute", self.prime, *self._arguments, width, place)
+
+    def reach(self, columns: np.ndarray) -> np.ndarray:
+        """Which rows have a target among these columns, or among the columns of an earlier such row."""
+        is_marked = np.zeros(self.height, bool)
+        is_marked[columns] = True
+        library.call("mark_sources", *self._arguments[:5], address(is_marked, bool))
+        return is_marked[self.rows.targets]
+
+    def transposed(self) -> "Substitution":
+        """With a row for every column, in their order."""
+        starts, columns = np.zeros(self.height + 1, np.int64), np.empty(self.rows.entries, np.int32)
+        factors = np.empty(len(columns), self.factors.dtype)
+        results = address(starts, np.int64), address(columns, np.int32), address(factors, factors.dtype)
+        library.call("transpose", self.prime, *self._arguments, self.height, *results)
+        rows = Rows(
+            np.arange(self.height, dtype=np.int32), np.diff(starts), starts[:-1], starts[:-1], columns
+        )
+        return Substitution(rows, factors, self.height, self.prime)
+
+
+def reduce_to_echelon(matrix: np.ndarray, pivots: np.ndarray, prime: int) -> np.ndarray:
+    """Bring an array from `zeros` to reduced echelon form in place, and return each row's leading column.
+
+    Its first rows have that form already, with these `pivots`. No row moves: one that depends on those before it
+    becomes zero, and gets −1.
     """
-    is_short = prime.bit_length() <= SHORT_PRIME_BITS
-    bits = _SHORT_PIECE_BITS if is_short else _LONG_PIECE_BITS
-    pieces, weights = _pieces(prime - matrix.data.astype(np.int64), bits), 1 << bits * np.arange(_PIECES)
-    pair_weights = np.outer(weights.astype(object), weights.astype(object)).ravel()
-    columns, starts = matrix.indices, matrix.indptr.tolist()
-    for target in targets.tolist():
-        for start in range(starts[target], starts[target + 1], MAX_TERMS):
-            stop = min(start + MAX_TERMS, starts[target + 1])
-            rows = values.take(columns[start:stop], axis=0)
-            if is_short:
-                sums = pieces[:, start:stop] @ rows
-                sums[0] += values[target]
-                values[target] = weights @ (sums.astype(np.int64) % prime) % prime
-            else:
-                sums = (pieces[:, start:stop] @ _pieces(rows.astype(np.int64), bits)).astype(np.int64)
-                sums[0, 0] += values[target].astype(np.int64)
-                values[target] = pair_weights @ sums.reshape(_PIECES**2, -1).astype(object) % prime
-
-
-def _pieces(residues: np.ndarray, bits: int) -> np.ndarray:
-    """The digits to the base 2^bits, as doubles, along a new first axis."""
-    return np.array([(residues >> bits * k) & (2**bits - 1) for k in range(_PIECES)], float)
-
-
-def to_flint(matrix: np.ndarray, prime: int) -> nmod_mat:
-    return nmod_mat(*matrix.shape, matrix.astype(np.int64).ravel().tolist(), prime)
-
-
-def pivots(echelon: nmod_mat, rank: int) -> list[int]:
-    """The leading columns of a matrix in reduced row echelon form."""
-    found, column = [], 0
-    for row in range(rank):
-        while not echelon[row, column]:
-            column += 1
-        found.append(column)
+    height, width = len(matrix), matrix.shape[1] // NARROW * NARROW
+    require_indices(pivots[pivots != -1], width)
+    found = np.zeros(height, np.int32)
+    found[: len(pivots)] = pivots
+    factors, sources = (np.empty(ROWS_AT_ONCE * height, kind) for kind in (matrix.dtype, np.int32))
+    library.call(
+        "echelon",
+        *(prime, len(pivots), height, width),
+        address(matrix, residue_type(prime), height, width),
+        *(address(array, array.dtype) for array in (found, factors, sources)),
+    )
     return found
-
-
-def independent_rows(matrix: np.ndarray, prime: int) -> list[int]:
-    """The earliest rows that span the row space."""
-    return pivots(*to_flint(matrix.T, prime).rref())
-
-
-def echelon_form(matrix: np.ndarray, prime: int) -> np.ndarray:
-    """The reduced row echelon form, without its zero rows."""
-    echelon, rank = to_flint(matrix, prime).rref()
-    size = rank * matrix.shape[1]
-    return np.fromiter(map(int, echelon.entries()), np.int64, size).reshape(rank, -1)

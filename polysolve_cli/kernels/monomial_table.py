@@ -100,6 +100,12 @@ def _whole(keys: np.ndarray) -> np.ndarray:
     return np.ascontiguousarray(keys).view(f"V{8 * keys.shape[1]}")[:, 0]
 
 
+def ragged_range(starts: np.ndarray, lengths: np.ndarray) -> np.ndarray:
+    """The concatenation of range(start, start + length) for each pair."""
+    ends = np.cumsum(lengths)
+    return np.arange(ends[-1] if len(ends) else 0) + np.repeat(starts - ends + lengths, lengths)
+
+
 def numbered(monomials: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Return a number for each monomial, the same for equal ones, and for each number a row that has it."""
     keys = Packing(monomials.max(axis=0, initial=0) - monomials.min(axis=0, initial=0)).keys(monomials)

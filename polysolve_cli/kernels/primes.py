@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 from flint import fmpz
 
-# A product of residues of the short primes runs on BLAS. The long ones are several times slower, and serve
+# Residues of the short primes are multiplied in vectors. The long ones are several times slower, and serve
 # where too few short ones would do.
 SHORT_PRIME_BITS, LONG_PRIME_BITS = 30, 50
 _CANDIDATES_AT_ONCE = 64

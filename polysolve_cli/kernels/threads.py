@@ -1,12 +1,55 @@
-"""BLAS threads, used only where they pay."""
+"""Threads for the kernels and for BLAS, used only where they pay."""
 
 import os
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
+from contextvars import ContextVar
+from typing import TypeVar
 
-WORTH_THREADS = (
-    0.2  # seconds of work; on less, finding the libraries and waking threads costs more than it saves
-)
+from polysolve_cli.cores import available_cores
+
+# Seconds of work. On less, finding the BLAS libraries and waking their threads costs more than it saves.
+WORTH_THREADS = 0.2
+WORTH_KERNEL_THREADS = 0.004  # likewise for starting threads of our own
+# A slice is long enough that its last, half-empty vectors hardly count, and short enough to even out the threads.
+SLICE_SECONDS, SLICE_MULTIPLE = 0.01, 32
+
+Item = TypeVar("Item")
+Result = TypeVar("Result")
+_allowed = ContextVar("kernel threads", default=1)
+
+
+@contextmanager
+def kernel_threads(threads: int | None) -> Iterator[None]:
+    """Let the kernels use so many threads, or one for each core. No result depends on their number."""
+    token = _allowed.set(threads or available_cores())
+    try:
+        yield
+    finally:
+        _allowed.reset(token)
+
+
+def side_by_side(work: Callable[[Item], Result], items: Sequence[Item], seconds_each: float) -> list[Result]:
+    threads = min(_allowed.get(), len(items))
+    if threads <= 1 or seconds_each * len(items) < WORTH_KERNEL_THREADS:
+        return list(map(work, items))
+    from concurrent.futures import ThreadPoolExecutor
+
+    with ThreadPoolExecutor(threads) as pool:
+        try:
+            results = pool.map(work, items)
+        except RuntimeError:  # a thread could not be started
+            raise MemoryError from None
+        return list(results)
+
+
+def in_slices(work: Callable[[slice], None], count: int, seconds_each: float) -> None:
+    """Cover range(count)."""
+    length = (
+        count if _allowed.get() == 1 else min(SLICE_SECONDS / (seconds_each or 1), count / _allowed.get())
+    )
+    length = (int(length) // SLICE_MULTIPLE + 1) * SLICE_MULTIPLE
+    side_by_side(work, [slice(k, k + length) for k in range(0, count, length)], length * seconds_each)
 
 
 @contextmanager

@@ -161,6 +161,15 @@ def to_complex(number: Number) -> complex:
         return complex(ball(number))
 
 
+def remainder(number: Number, rounded: complex) -> complex:
+    """What `to_complex` lost. The two together are within 2^−103 of the number, relatively, in that range."""
+    if type(number) is fmpq and number.height_bits() < 1000:
+        (top, bottom), p, q = rounded.real.as_integer_ratio(), int(number.p), int(number.q)
+        return complex((p * bottom - top * q) / (q * bottom))
+    with ctx.workprec(160):
+        return complex((ball(number) - rounded).mid())
+
+
 def log2_size(number: Number) -> float:
     """log₂ of a non-zero number's absolute value, at any size."""
     if type(number) is fmpq:

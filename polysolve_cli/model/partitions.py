@@ -3,13 +3,17 @@
 from collections import Counter
 from collections.abc import Iterator, Sequence
 
+import numpy as np
+
 MAX_UNKNOWNS_TO_PARTITION = 8  # 4140 partitions; 9 unknowns have five times as many
 MAX_PARTIAL_PRODUCTS = 100_000  # the multihomogeneous number is a permanent: it can take for ever
 
 Partition = tuple[tuple[int, ...], ...]
 
 
-def multihomogeneous_number(degrees: Sequence[Sequence[int]], dimensions: Sequence[int]) -> int | None:
+def multihomogeneous_number(
+    degrees: Sequence[Sequence[int]], dimensions: Sequence[int], most: int = MAX_PARTIAL_PRODUCTS
+) -> int | None:
     """The coefficient of Π t_g^dimensions[g] in Π_i Σ_g degrees[i][g]·t_g; None if that takes long."""
     partial = Counter({tuple(dimensions): 1})
     for row in degrees:
@@ -19,7 +23,7 @@ def multihomogeneous_number(degrees: Sequence[Sequence[int]], dimensions: Sequen
                 if degree and left[g]:
                     following[(*left[:g], left[g] - 1, *left[g + 1 :])] += ways * degree
         partial = following
-        if len(partial) > MAX_PARTIAL_PRODUCTS:
+        if len(partial) > most:
             return None
     return partial[(0,) * len(dimensions)]
 
@@ -33,3 +37,20 @@ def partitions(size: int) -> Iterator[Partition]:
         for k, group in enumerate(smaller):
             yield (*smaller[:k], (*group, size - 1), *smaller[k + 1 :])
         yield (*smaller, (size - 1,))
+
+
+def natural_partition(supports: Sequence[np.ndarray]) -> Partition:
+    """Unknowns share a group where that raises no equation's degree in it. Quick, and often the best."""
+    points, firsts = np.vstack(supports), np.cumsum([0, *map(len, supports[:-1])])
+    groups: list[tuple[tuple[int, ...], np.ndarray]] = []  # each with every term's degree in it
+    for i, own in enumerate(points.T):
+        for k, (group, degrees) in enumerate(groups):
+            apart, together = (
+                np.maximum.reduceat(d, firsts) for d in (np.maximum(degrees, own), degrees + own)
+            )
+            if (apart == together).all():
+                groups[k] = (*group, i), degrees + own
+                break
+        else:
+            groups.append(((i,), own))
+    return tuple(group for group, _ in groups)

@@ -1,5 +1,6 @@
 """The one form to which every setting is reduced: roots in affine space, off some hypersurfaces."""
 
+import math
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -56,6 +57,12 @@ class Problem:
         """Whether the origin is plainly a solution at which some equation's gradient vanishes."""
         lowest = [int(support.sum(axis=1).min()) for support in self.supports]
         return not self.nonzero and min(lowest, default=0) > 0 and max(lowest) > 1
+
+    @cached_property
+    def is_dense(self) -> bool:
+        """Whether most monomials are present, which makes a degenerate system unlikely."""
+        size, pairs = self.size - len(self.groups), zip(self.conditions, self.degrees, strict=False)
+        return len(self.groups) > 1 or all(2 * len(f) > math.comb(size + d, d) for f, d in pairs)
 
     @cached_property
     def coefficients(self) -> list[np.ndarray]:

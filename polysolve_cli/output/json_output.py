@@ -1,11 +1,12 @@
 """Strict JSON, in which a number may be longer or larger than a double."""
 
 import json
+from collections.abc import Sequence
 from dataclasses import asdict
 from decimal import Decimal
 from typing import Any
 
-from polysolve_cli.results import Real, Root, Solution
+from polysolve_cli.results import Real, Root, RootTable, Solution
 from polysolve_cli.status import Status
 
 LISTS_BY_LINE = ("roots", "samples", "warnings")
@@ -55,23 +56,35 @@ def solution_fields(solution: Solution) -> dict[str, Any]:
     if solution.message is not None:
         fields["message"] = solution.message
     names = [json.dumps(name) for name in solution.variables]
+    fields["method"] = solution.method
     fields["bound"] = solution.bound and asdict(solution.bound)
     fields["counts"] = asdict(solution.counts)
-    fields["roots"] = [_root(root, names, bool(solution.groups)) for root in solution.roots]
+    fields["roots"] = _roots(solution.roots, names, bool(solution.groups))
     if solution.status == Status.INFINITE:
         fields["dimension"] = solution.dimension
-        fields["samples"] = [_root(root, names, bool(solution.groups)) for root in solution.samples]
+        fields["samples"] = _roots(solution.samples, names, bool(solution.groups))
     return fields | {"warnings": [asdict(warning) for warning in solution.warnings], "seed": solution.seed}
 
 
-def _root(root: Root, names: list[str], is_projective: bool) -> Raw:
-    """Written out by hand: there are thousands of these."""
-    pairs = zip(names, root.values.values(), strict=True)
-    values = ", ".join(f'{name}: {{"re": {number(re)}, "im": {number(im)}}}' for name, (re, im) in pairs)
-    words = {True: "true", False: "false", None: "null"}
-    at_infinity = f', "at_infinity": {words[root.at_infinity]}' if is_projective else ""
-    return Raw(
-        f'{{"values": {{{values}}}, "multiplicity": {root.multiplicity}, "real": {words[root.real]}, '
-        f'"residual": {number(root.residual)}, "certified": {words[root.certified]}, '
-        f'"error": {number(root.error)}{at_infinity}}}'
-    )
+def _roots(roots: Sequence[Root], names: list[str], is_projective: bool) -> list[Raw]:
+    """From a template: there may be millions of numbers."""
+    values = ", ".join(name.replace("%", "%%") + ': {"re": %s, "im": %s}' for name in names)
+
+    def template(multiplicity: int, real: bool, certified: bool, at_infinity: bool | None) -> str:
+        ending = f', "at_infinity": {json.dumps(at_infinity)}' * is_projective
+        return (
+            f'{{"values": {{{values}}}, "multiplicity": {multiplicity}, "real": {json.dumps(real)}, '
+            f'"residual": %s, "certified": {json.dumps(certified)}, "error": %s{ending}}}'
+        )
+
+    def text(root: Root) -> str:
+        numbers = (*(part for value in root.values.values() for part in value), root.residual, root.error)
+        return template(root.multiplicity, root.real, root.certified, root.at_infinity) % tuple(
+            map(number, numbers)
+        )
+
+    plain = [template(1, real, True, None) for real in (True, False)]
+    return [
+        Raw(text(row) if isinstance(row, Root) else plain[any(row[1:-2:2])] % tuple(row))
+        for row in (roots.rows() if isinstance(roots, RootTable) else roots)
+    ]

@@ -19,18 +19,30 @@ from polysolve_cli.progress import STARTED, log
 PR_SET_PDEATHSIG = 1
 
 
-def send(channel: BinaryIO, kind: str, payload: Any) -> None:
-    channel.write(pickle.dumps((kind, payload), pickle.HIGHEST_PROTOCOL))
-    channel.flush()
+class Channel(logging.Handler):
+    """Messages to the parent, the log's among them. The parent's interrupt never cuts one in two."""
 
-
-class Forwarder(logging.Handler):
-    def __init__(self, channel: BinaryIO) -> None:
+    def __init__(self, stream: BinaryIO) -> None:
         super().__init__()
-        self.channel = channel
+        self.stream, self._is_sending, self._is_interrupted = stream, False, False
+
+    def send(self, kind: str, payload: Any) -> None:
+        message, self._is_sending = pickle.dumps((kind, payload), pickle.HIGHEST_PROTOCOL), True
+        self.stream.write(message)
+        self.stream.flush()
+        self._is_sending = False
+        if self._is_interrupted:
+            self.interrupt()
 
     def emit(self, record: logging.LogRecord) -> None:
-        send(self.channel, "log", (record.levelno, record.getMessage()))
+        self.send("log", (record.levelno, record.getMessage()))
+
+    def interrupt(self, *_: object) -> None:
+        """A job that hears KeyboardInterrupt publishes what it has."""
+        self._is_interrupted = self._is_sending
+        if not self._is_sending:
+            self.send("interrupted", None)
+            raise KeyboardInterrupt
 
 
 def _load_solver() -> None:
@@ -41,27 +53,28 @@ def _load_solver() -> None:
 def main(loads_ahead: bool = False) -> None:
     if sys.platform == "linux":  # a parent that is killed outright must not leave us computing
         ctypes.CDLL(None).prctl(PR_SET_PDEATHSIG, signal.SIGKILL)
-    jobs, channel = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    jobs, channel = os.fdopen(os.dup(0), "rb"), Channel(os.fdopen(os.dup(1), "wb"))
     os.dup2(2, 1)  # whatever a library prints must not land among the messages
     warnings.simplefilter("ignore")
-    log.addHandler(Forwarder(channel))
+    signal.signal(signal.SIGINT, channel.interrupt)
+    log.addHandler(channel)
     log.setLevel(STARTED)  # the parent needs each stage's start, to name the one that it may have to cut
     if loads_ahead:
         _load_solver()
-    with suppress(EOFError, BrokenPipeError):
+    with suppress(EOFError, BrokenPipeError, KeyboardInterrupt):
         while True:
             job = pickle.load(jobs)
             if job.options.timeout:  # or a short limit would run out on every system while a new child loads
                 _load_solver()
-            send(channel, "started", None)
+            channel.send("started", None)
             try:
-                send(channel, "result", job.run(partial(send, channel, "partial")))
+                channel.send("result", job.run(partial(channel.send, "partial")))
             except PolysolveError as error:
-                send(channel, "failure", error)
+                channel.send("failure", error)
             except Exception as error:
                 log.info("%s", traceback.format_exc())
                 message = f"internal error, which -v shows in full: {type(error).__name__}: {error}"
-                send(channel, "failure", CrashError(message))
+                channel.send("failure", CrashError(message))
     os._exit(0)  # tearing the libraries down would only keep the parent waiting
 
 

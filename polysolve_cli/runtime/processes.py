@@ -26,10 +26,6 @@ class Child(Protocol):
     def kill(self) -> None: ...
 
 
-def available_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-
-
 _ahead: list[Child] = []
 
 

@@ -8,6 +8,8 @@ import math
 import os
 import pickle
 import queue
+import signal
+import sys
 import threading
 import time
 from contextlib import suppress
@@ -15,8 +17,9 @@ from dataclasses import replace
 from typing import IO, Any
 
 from polysolve_cli import memory
+from polysolve_cli.cores import available_cores
 from polysolve_cli.errors import CrashError, LimitError, PolysolveError
-from polysolve_cli.progress import STARTED, log
+from polysolve_cli.progress import COUNTING, STARTED, log
 from polysolve_cli.results import Notice, Solution
 from polysolve_cli.runtime import processes
 from polysolve_cli.runtime.jobs import Job
@@ -24,13 +27,17 @@ from polysolve_cli.status import Status
 
 WATCH_INTERVAL = 0.1  # seconds between looks at the child's memory
 UNWATCHED_SECONDS = 1.0  # no job fills a machine sooner, and quick ones are spared an import
+# A child that is stopped has so long to answer, which it cannot inside LAPACK or FLINT; and then to list its roots.
+ANSWER_SECONDS, LISTING_SECONDS = 0.3, 30.0
 INTERPRETER_BYTES = 2**27  # what Python and the libraries take is not held against --max-memory
 
 
 class StoppedError(LimitError):
     """The job ran out of time or memory. `partial` is what it had published by then."""
 
-    partial: Any = None
+    def __init__(self, reason: str, partial: Any = None) -> None:
+        super().__init__(reason)
+        self.partial = partial
 
 
 class Worker:
@@ -38,6 +45,7 @@ class Worker:
         self._process: processes.Child | None = None
         self._messages: queue.SimpleQueue[tuple[str, Any]] = queue.SimpleQueue()
         self._is_closed = False
+        self._partial: Any = None
 
     def __enter__(self) -> "Worker":
         return self
@@ -64,7 +72,7 @@ class Worker:
         with suppress(OSError, ValueError):  # a dead child is noticed below
             process.stdin.write(pickle.dumps(job))
             process.stdin.flush()
-        partial, deadline, doing = None, math.inf, "start-up"
+        self._partial, deadline, doing = None, math.inf, "start-up"
         looked = time.monotonic() + (0 if job.options.max_memory else UNWATCHED_SECONDS)
         while True:
             try:
@@ -82,21 +90,31 @@ class Worker:
             elif kind == "started" and job.options.timeout:
                 deadline = time.monotonic() + job.options.timeout
             elif kind == "partial":
-                partial = payload
+                self._partial = payload
             elif kind == "died" or self._is_closed:
                 self._kill()
                 raise CrashError(f"the process that did the work died (exit code {process.returncode})")
-            now, reason = time.monotonic(), None
-            if now > deadline:
+            if (now := time.monotonic()) > deadline:
                 reason = f"the time limit of {job.options.timeout:g} s ran out at the stage {doing!r}"
-                reason += ": try a longer --timeout"
-            elif now > looked + WATCH_INTERVAL:
-                looked, reason = now, _over_memory(process.pid, job.options.max_memory, doing)
-            if reason:
-                self._kill()
-                stopped = StoppedError(reason)
-                stopped.partial = partial
-                raise stopped
+                raise StoppedError(f"{reason}: try {_remedy(doing, job)}", self.interrupt())
+            if now > looked + WATCH_INTERVAL:
+                looked = now
+                if excess := _over_memory(process.pid, job.options.max_memory, doing):
+                    self._kill()
+                    raise StoppedError(excess, self._partial)
+
+    def interrupt(self) -> Any:
+        """Stop the job, and return the last that it has published, now if it can."""
+        if self._process and self._process.poll() is None and sys.platform != "win32":
+            os.kill(self._process.pid, signal.SIGINT)
+            deadline, kind = time.monotonic() + ANSWER_SECONDS, ""
+            with suppress(queue.Empty):
+                while kind not in ("died", "failure", "result"):
+                    kind, payload = self._messages.get(timeout=max(0.0, deadline - time.monotonic()))
+                    deadline += LISTING_SECONDS * (kind == "interrupted")
+                    self._partial = payload if kind in ("partial", "result") else self._partial
+        self._kill()
+        return self._partial
 
     def _start(self) -> processes.Child:
         self._kill()
@@ -114,11 +132,15 @@ class Worker:
                 process.stdin.close()
 
 
+def _remedy(doing: str, job: Job) -> str:
+    if doing.startswith(COUNTING) and type(job) is Job and not job.options.quick:
+        return "--quick, which does not wait for the count, or a longer --timeout"
+    return "a longer --timeout"
+
+
 def _default_threads() -> int:
     asked = (os.environ.get(name, "") for name in processes.THREAD_VARIABLES)
-    return next(
-        (int(value) for value in asked if value.isdecimal() and int(value)), processes.available_cores()
-    )
+    return next((int(value) for value in asked if value.isdecimal() and int(value)), available_cores())
 
 
 def after_stop(error: PolysolveError) -> Solution | None:

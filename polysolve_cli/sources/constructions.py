@@ -26,6 +26,8 @@ EIGENVALUE_FLOPS = 12  # times δ³, in the time of matrix products
 # The stepwise error grows with each degree. Three equations of degree 9 (25 steps) are sound, 37 steps not.
 MAX_STEPS = 20
 THOROUGH_FROM = 0.1  # seconds; below this a second stepwise try is no cheaper than the Gröbner basis
+SCIPY_SECONDS = 0.1  # to load it, which all but the smallest SVD must
+OTHER_WAYS = "--method homotopy or --method groebner, if you expect far fewer roots"
 HOPELESS = 2**200  # sizes are capped here, to stay within floats
 
 Algorithm = Callable[[Problem, Spaces, int], algorithms.AlgebraStructure]
@@ -60,12 +62,14 @@ def eigenvalue_memory(problem: Problem, roots: int) -> float:
 def refusal(roots: int, needed: float, max_memory: int | None) -> LimitError:
     """The error for a root bound that needs so many bytes."""
     allowed = memory.format_size(max_memory or memory.default_limit())
-    count = str(roots) if roots < 10**18 else f"about 1e{math.log10(roots):.0f}"
     return LimitError(
-        f"the root bound is {count}, which needs about {memory.format_size(needed)} of memory; "
-        f"the limit is {allowed}. Try a higher --max-memory; --method groebner, if you expect far fewer "
-        "roots; or a homotopy solver, which holds one root at a time"
+        f"the root bound is {bound_text(roots)}, which needs about {memory.format_size(needed)} of memory; "
+        f"the limit is {allowed}. Try a higher --max-memory, or {OTHER_WAYS}"
     )
+
+
+def bound_text(roots: int) -> str:
+    return str(roots) if roots < 10**18 else f"about 1e{math.log10(roots):.0f}"
 
 
 def dense_constructions(problem: Problem, context: Context, bezout: int) -> Iterator[Construction]:
@@ -144,6 +148,7 @@ def _priced(
     build: Callable[[], Quotient],
 ) -> Construction:
     seconds = (flops / FLOPS_PER_SECOND + eigenvalue_seconds(roots)) * (1 if problem.is_real else 3)
+    seconds += SCIPY_SECONDS * (method is not Method.SVD)
     needed = _bytes_per_entry(problem) * entries + eigenvalue_memory(problem, roots)
     threaded = blas_threads(context.options.threads, seconds)(build)
     return Construction(f"{name} construction", method, roots, seconds, needed, threaded)

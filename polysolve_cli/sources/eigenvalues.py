@@ -8,7 +8,7 @@ import numpy as np
 
 from polysolve_cli import memory
 from polysolve_cli.certify.proposals import ClusterCentres, Points, PrecisePoints
-from polysolve_cli.counting.facts import Count, Multiplicities, OffTorusCount
+from polysolve_cli.counting.facts import Count, Multiplicities, OffTorusCount, Shortfall
 from polysolve_cli.errors import NOT_GENERIC, UnsuitableError
 from polysolve_cli.kernels import balls
 from polysolve_cli.kernels.floating import scale_of
@@ -38,14 +38,15 @@ def from_construction(construction: Construction, problem: Problem, context: Con
     _require_memory(construction, context)
     known = yield construction.seconds
     # With a sign of singular roots, the counts may show that this is in vain, or that less work will do.
-    if len(known.unconfirmed) or (problem.is_singular_at_origin and context.options.method is Method.AUTO):
+    is_doubted = len(known.unconfirmed) or known.facts.guide(Shortfall)
+    if is_doubted or (problem.is_singular_at_origin and context.options.method is Method.AUTO):
         known = yield from await_count()
         if not construction.is_ruled_out(problem, known.facts):
             yield Needs(Multiplicities)
             known = yield construction.seconds
     if construction.is_ruled_out(problem, known.facts):
         raise UnsuitableError("the system has not got the generic number of roots")
-    if len(known.roots.simple) < construction.roots or known.quotient is None:
+    if known.roots.simple_count < construction.roots or known.quotient is None:
         yield from from_quotient(construction.build(), problem, context.within(construction.name))
     raise UnsuitableError(NOT_GENERIC)
 
@@ -55,11 +56,12 @@ def from_torus_part(construction: Construction, context: Context) -> Steps:
     _require_memory(construction, context)
     known = yield Needs(OffTorusCount)
     off_torus = known.facts.established(OffTorusCount)
-    if not off_torus or len(known.roots.simple) < off_torus.distinct:  # then only a count can end the search
+    if not off_torus or known.roots.simple_count < off_torus.distinct:  # then only a count can end the search
         yield from await_count()
     known = yield construction.seconds
     count = known.facts.established(Count)
     if not count or count.roots >= construction.roots:
+        yield construction.method
         yield from _diagonalise(construction.build(), context, context.random("torus"), careful=False)
 
 
@@ -74,10 +76,11 @@ def from_quotient(quotient: Quotient, problem: Problem, context: Context) -> Ste
     """The simple roots; then, if the counts say that some are missing, close pairs and multiple roots."""
     rng, is_asked_for = context.random("eigenvalues"), context.options.method in NUMERICAL_METHODS
     is_last_resort = is_asked_for or quotient.size >= TRACES_ARE_SLOW_FROM
+    yield Method(quotient.method)
     known = yield quotient
     if _lacks_simple_roots(known, quotient):
         known = yield from _diagonalise(quotient, context, rng, careful=False)
-    is_sound = 2 * len(known.roots.simple) >= quotient.size
+    is_sound = 2 * known.roots.simple_count >= quotient.size
     tries = (TRIES_IF_ASKED_FOR if is_asked_for else 1) if is_last_resort and is_sound else 0
     # A few roots lost with no sign of a singular one: another combination is cheaper than an exact count.
     while tries and _lacks_simple_roots(known, quotient) and not len(known.unconfirmed):
@@ -103,7 +106,7 @@ def from_quotient(quotient: Quotient, problem: Problem, context: Context) -> Ste
 def _lacks_simple_roots(known: Knowledge, quotient: Quotient) -> bool:
     """Until the multiplicities are counted, every eigenvalue is taken to be simple."""
     multiplicities = known.facts.established(Multiplicities)
-    return len(known.roots.simple) < (multiplicities.pattern.get(1, 0) if multiplicities else quotient.size)
+    return known.roots.simple_count < (multiplicities.pattern.get(1, 0) if multiplicities else quotient.size)
 
 
 def _from_clusters(
@@ -132,7 +135,7 @@ def _diagonalise(
     starts = starts[np.isfinite(starts).all(axis=1)]
     known = yield Points(starts)
     for _ in range(RESTART_ROUNDS):
-        missing = quotient.size - len(known.roots.simple)
+        missing = quotient.size - known.roots.simple_count
         if not 0 < missing <= min(MAX_RESTARTED, quotient.size // 8) or len(known.unconfirmed):
             break
         roots = known.roots.simple_points(starts.shape[1])

@@ -21,8 +21,8 @@ def from_random_starts(problem: Problem, context: Context) -> Steps:
     points = complex_normal(context.random("random starts"), STARTS, problem.size)
     for _ in range(STEPS):
         values, jacobians = system(points)
-        adjoints = jacobians.conj().transpose(0, 2, 1)
-        points -= floating.apply(floating.inverses(adjoints @ jacobians), floating.apply(adjoints, values))
+        usable = np.isfinite(values).all(axis=1) & np.isfinite(jacobians).all(axis=(1, 2))
+        points = points[usable] - floating.apply(np.linalg.pinv(jacobians[usable]), values[usable])
     misfits = (np.abs(system(points)[0]) / (1 + system.sizes(points)[0])).max(axis=1)
     best = points[np.argsort(misfits)[:PROPOSED]]
     yield Points(best[np.isfinite(best).all(axis=1)])

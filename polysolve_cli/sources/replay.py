@@ -18,16 +18,17 @@ from polysolve_cli.kernels.balls import FIRST_BITS, Estimates
 from polysolve_cli.model.problem import Problem
 from polysolve_cli.normal_form import standard_basis
 from polysolve_cli.normal_form.traces import Traces
+from polysolve_cli.options import Method
 from polysolve_cli.progress import stage
 from polysolve_cli.sources import univariate
 from polysolve_cli.sources.context import Context
 from polysolve_cli.sources.eigenvalues import TRACES_ARE_SLOW_FROM, from_quotient
+from polysolve_cli.sources.prices import TRACE_SECONDS, replay_seconds
 from polysolve_cli.sources.steps import Event, Knowledge, Needs, Steps
 
 # Beyond this many operations a replay in doubles has lost all its digits, and is not worth its eigenvalues.
 MAX_OPERATIONS_IN_DOUBLES = 3_000_000
 DOUBLE_BITS = 53
-TRACE_SECONDS = 5e-7  # times δ³
 # The Hankel matrix of the traces loses a few bits for each root, so fewer than this are bound to fail.
 TRACE_BITS_PER_ROOT = 4
 FOCUS_WIDTH = 16  # roots whose sizes differ by fewer bits come out of the traces together
@@ -40,8 +41,8 @@ BREAKDOWNS = (np.linalg.LinAlgError, ZeroDivisionError)  # a singular matrix: th
 def from_count(count: Count, problem: Problem, context: Context) -> Steps:
     """The count must be positive. If an assumption of it is open, it serves as a guide for one attempt."""
     traces = count.own_traces
-    # A cautious estimate: a few replays, and the traces in case doubles fail.
-    known = yield 4 * replay.seconds(traces[0], FIRST_BITS) + TRACE_SECONDS * count.roots**3
+    yield Method.GROEBNER
+    known = yield replay_seconds(count)
     doublings = DOUBLINGS_IN_DOUBT if count.assumes else replay.MAX_DOUBLINGS
     if factors := (yield from univariate.squarefree_factors(problem)):
         yield from univariate.from_factors(factors, doublings, context)
@@ -65,7 +66,7 @@ def from_count(count: Count, problem: Problem, context: Context) -> Steps:
         trace = traces[attempt % len(traces)]
         bits = (first_bits << attempt) + (context.target_bits if previous else 0)
         known = yield replay.seconds(trace, bits)
-        if len(known.roots.simple) == count.roots:
+        if known.roots.simple_count == count.roots:
             return
         with suppress(*BREAKDOWNS):
             terms, within = replay.in_balls(trace, bits), context.within(f"{bits} bits")
@@ -81,7 +82,7 @@ def from_count(count: Count, problem: Problem, context: Context) -> Steps:
                 pivots = (yield Needs(Pivots)).facts.established(Pivots)
                 if pivots and bits < pivots.sound_bits and count.roots >= TRACES_ARE_SLOW_FROM:
                     continue
-            if 0 < TRACE_BITS_PER_ROOT * (multiplicities.distinct - len(known.roots.simple)) <= bits:
+            if 0 < TRACE_BITS_PER_ROOT * (multiplicities.distinct - known.roots.simple_count) <= bits:
                 yield TRACE_SECONDS * count.roots**3
                 current = yield from _from_traces(trace, terms, bits, multiplicities.distinct, within)
                 if current and not previous:  # a simple fraction needs no second precision
@@ -100,7 +101,7 @@ def _from_traces(
     matrices = standard_basis.precise_matrices(trace, terms, bits)
     with stage(f"traces in {bits} bits", f"{len(trace.standard)} monomials"), ctx.workprec(bits):
         traces = Traces(matrices, trace.standard, problem.size, problem.is_real)
-    simple = (yield Sharpening(bits, of_all=True)).roots.simple
+    simple = (yield Sharpening(bits, of_all=True)).roots.unpacked.loose
     # Each root that is found makes the rest easier, so every size is worked at until it gives no more.
     foci: list[int | None] = [None, 0]
     done, multiple = 0, Estimates()
@@ -111,7 +112,9 @@ def _from_traces(
             points = balls.midpoints(np.array(sharp, object).reshape(-1, problem.size))
             estimates = traces.roots(points, wanted, foci[done], rng)
         if starts := [point for point, multiplicity in estimates if multiplicity == 1]:
-            simple = (yield PrecisePoints(np.array(starts, object), bits, TRACE_PATIENCE)).roots.simple
+            simple = (
+                yield PrecisePoints(np.array(starts, object), bits, TRACE_PATIENCE)
+            ).roots.unpacked.loose
         multiple = max(multiple, [estimate for estimate in estimates if estimate[1] > 1], key=len)
         for size in (int(float((balls.norm(point) + 1).log()) / math.log(2)) for point in starts):
             foci += [size] * all(focus is None or abs(focus - size) > FOCUS_WIDTH for focus in foci)

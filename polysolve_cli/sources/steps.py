@@ -6,7 +6,8 @@ A stage is a generator. It yields one of these, and each `yield` returns what is
     a proposal        which the certifier takes up at once
     a Fact            which it has established
     a Quotient        whose eigenvalues it is about to propose
-    Needs, Changes    what it waits for
+    a Method          to which the roots that it proposes from now on are due
+    Needs, Changes, Idle    what it waits for
 
 So a stage can read what is known, but has no way to write it.
 """
@@ -22,6 +23,7 @@ from polysolve_cli.certify.proposals import Proposal
 from polysolve_cli.certify.root_set import RootSet
 from polysolve_cli.counting.facts import Count, Fact, Facts, Pivots
 from polysolve_cli.normal_form.quotient import Quotient
+from polysolve_cli.options import Method
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,7 +50,11 @@ class Changes(NamedTuple):
     known: Knowledge
 
 
-Event = float | Proposal | Fact | Quotient | Needs | Changes
+class Idle(NamedTuple):
+    """Until no other stage can go on."""
+
+
+Event = float | Proposal | Fact | Quotient | Method | Needs | Changes | Idle
 Steps = Generator[Event, Knowledge, None]
 
 

@@ -1,0 +1,52 @@
+"""Which end points are the same, as far as doubles can tell. It steers the search; only boxes part two roots."""
+
+import numpy as np
+
+from polysolve_cli.kernels.monomial_table import ragged_range
+
+SAME = (
+    1e-8  # relative. A regular end point is far more accurate, and a million random keys seldom come so close
+)
+MAX_NEIGHBOURS = 16  # compared with each key; only points in one cluster have more
+CLUSTER_WIDTH = 1e-3  # relative; paths stop within this of a root whose multiplicity is up to about four
+MAX_CLUSTERED = 5000  # points: clustering them is quadratic
+
+
+def first_alike(keys: np.ndarray) -> np.ndarray:
+    """For each of `Target.keys`, the number of the first that agrees with it."""
+    order, firsts = np.argsort(keys.real, kind="stable"), np.arange(len(keys))
+    reach, following = SAME * (1 + np.abs(keys[order])), firsts + 1
+    ends = np.searchsorted(keys.real[order], keys.real[order] + reach, "right")
+    counts = np.clip(ends - following, 0, MAX_NEIGHBOURS)
+    left, right = order.repeat(counts), order[ragged_range(following, counts)]
+    agree = np.abs(keys[left] - keys[right]) <= reach.repeat(counts)
+    np.minimum.at(firsts, np.maximum(left, right)[agree], np.minimum(left, right)[agree])
+    while (firsts[firsts] != firsts).any():
+        firsts = firsts[firsts]
+    return firsts
+
+
+def is_shared(keys: np.ndarray) -> np.ndarray:
+    firsts = first_alike(keys)
+    return np.asarray(np.bincount(firsts, minlength=len(keys))[firsts] > 1)
+
+
+def is_among(keys: np.ndarray, others: np.ndarray) -> np.ndarray:
+    return first_alike(np.concatenate([others, keys]))[len(others) :] < len(others)
+
+
+def singular_centres(points: np.ndarray, total: int) -> list[tuple[np.ndarray, int]]:
+    """The means and sizes of clusters that the `total` smallest points make up; none if they make none."""
+    if not 2 <= total <= min(len(points), MAX_CLUSTERED):
+        return []
+    points = points[np.argsort(np.abs(points).max(axis=1), kind="stable")[:total]]
+    reach = CLUSTER_WIDTH * (1 + np.abs(points).max(axis=1))
+    clusters, is_left = [], np.ones(total, bool)
+    while is_left.any():
+        first = is_left.argmax()
+        members = is_left & (np.abs(points - points[first]).max(axis=1) <= reach[first])
+        if members.sum() < 2:
+            return []
+        clusters.append((points[members].mean(axis=0), int(members.sum())))
+        is_left &= ~members
+    return clusters

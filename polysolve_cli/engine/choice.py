@@ -1,0 +1,67 @@
+"""Whether continuation is to find the roots. `solve` acts on this, and `info` reports it."""
+
+from polysolve_cli.counting import bounds
+from polysolve_cli.counting.facts import Count, Pivots, Shortfall
+from polysolve_cli.model.problem import Problem
+from polysolve_cli.options import Method
+from polysolve_cli.sources import prices
+from polysolve_cli.sources.context import Context
+from polysolve_cli.sources.steps import Needs, Steps, await_count
+from polysolve_cli.status import Evidence
+
+
+def suits_continuation(problem: Problem, context: Context) -> bool:
+    is_allowed = context.options.method in (Method.AUTO, Method.HOMOTOPY)
+    return (
+        is_allowed
+        and bool(problem.conditions)
+        and len(problem.equations) >= problem.size
+        and all(problem.degrees)
+    )
+
+
+def continuing(problem: Problem, context: Context) -> Steps:
+    """The stage. Unless continuation was asked for, it lets cheaper sources and a quick count go first."""
+    bound, options = bounds.path_bound(problem), context.options
+    is_asked_for = options.method is Method.HOMOTOPY
+    known = yield 0.0 if is_asked_for else prices.continuation_seconds(problem, bound)
+    if _needs_count(problem, context):
+        known = yield from await_count()
+    elif not is_asked_for and not problem.is_dense:
+        known = yield Needs(Count, prices.count_first_seconds(problem, bound))
+    if count := known.facts.established(Count):
+        if not count.roots:
+            return
+        yield 0.0 if is_asked_for else prices.continuation_seconds(problem, bound, count)
+    if not problem.is_square:
+        # The extra equations are checked numerically, and only the pivots say how narrowly a point can miss.
+        if not count or not (yield Needs(Pivots)).facts.established(Pivots):
+            return
+        problem = problem.squared_up(context.random("squaring up"))
+        yield Shortfall(is_exhausted=False, evidence=Evidence.NUMERICAL)
+    from polysolve_cli.sources.continuation import from_continuation
+
+    yield Method.HOMOTOPY
+    yield from from_continuation(problem, context)
+
+
+def prefers_continuation(
+    problem: Problem, context: Context, rival_seconds: float, count: Count | None, count_seconds: float
+) -> bool:
+    """What `continuing` comes to, beside a construction of that price and a count that took so long."""
+    if not suits_continuation(problem, context) or (count and not count.roots):
+        return False
+    bound = bounds.path_bound(problem)
+    if context.options.method is Method.HOMOTOPY:
+        return True
+    is_quick = not problem.is_dense and count_seconds <= prices.count_first_seconds(problem, bound)
+    if count and (is_quick or _needs_count(problem, context)):
+        price = prices.continuation_seconds(problem, bound, count)
+        return price < min(rival_seconds, prices.replay_seconds(count))
+    return prices.continuation_seconds(problem, bound) < rival_seconds
+
+
+def _needs_count(problem: Problem, context: Context) -> bool:
+    """Where no bound can be reached, the count may as well come first."""
+    is_free = context.options.method is Method.AUTO and not context.options.quick
+    return not problem.is_square or (is_free and problem.is_singular_at_origin)

@@ -1,0 +1,128 @@
+"""From boxes to the roots as they are listed: in the user's coordinates, rounded, real ones first, then in order."""
+
+from array import array
+from bisect import bisect_left
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from flint import acb, arb, ctx
+
+from polysolve_cli.certify.packed import Block
+from polysolve_cli.certify.root_set import Enclosure, RootSet, enclosures_of
+from polysolve_cli.engine import rounding
+from polysolve_cli.engine.residuals import residuals
+from polysolve_cli.model.space import Space
+from polysolve_cli.options import Options
+from polysolve_cli.results import Coordinate, Root, RootTable, Values
+from polysolve_cli.sources.context import Context
+
+SPARE_BITS = 80  # beyond the target, so that unscaling and measuring the rounding add nothing to the error
+
+
+class Listing(NamedTuple):
+    """Both parts are in order. Plain roots are certified, affine, and within the range of doubles."""
+
+    names: tuple[str, ...]
+    plain: np.ndarray  # a row for each, as a RootTable has them
+    others: list[Root]
+
+    @property
+    def is_real(self) -> np.ndarray:
+        """Of the plain roots."""
+        return np.logical_not(self.plain[:, 1:-2:2].any(axis=1))
+
+    def selected(self, options: Options) -> "Listing":
+        plain, others = self.plain, self.others
+        if options.real or options.positive:
+            plain, others = plain[self.is_real], [root for root in others if root.real]
+        if options.positive:
+            plain = plain[(plain[:, :-2:2] > 0).all(axis=1)]
+            others = [root for root in others if all(value.re > 0 for value in root.values.values())]
+        return Listing(self.names, plain, others)
+
+    def has_twins(self) -> bool:
+        """Whether two roots agree in every printed digit."""
+        plain, values = self._plain_table(), [tuple(root.values.values()) for root in self.others]
+        nearest = (plain[k] for root in self.others if (k := self._place(plain, root)) < len(plain))
+        return bool(
+            (self.plain[1:, :-2] == self.plain[:-1, :-2]).all(axis=1).any()
+            or len(set(values)) < len(values)
+            or not set(values).isdisjoint(tuple(root.values.values()) for root in nearest)
+        )
+
+    def table(self) -> RootTable:
+        plain = self._plain_table()
+        others = {self._place(plain, root) + k: root for k, root in enumerate(self.others)}
+        return RootTable(self.names, plain.numbers, others)
+
+    def _plain_table(self) -> RootTable:
+        return RootTable(self.names, array("d", self.plain.tobytes()), {})
+
+    @staticmethod
+    def _place(plain: RootTable, root: Root) -> int:
+        return bisect_left(plain, _order(root), key=_order)
+
+
+def _order(root: Root) -> tuple[object, ...]:
+    return not root.real, *root.values.values()
+
+
+def listing(space: Space, roots: RootSet, context: Context) -> Listing:
+    plain, in_balls = np.zeros((0, 2 * len(space.names) + 2)), list(roots.in_balls)
+    if len(roots.packed):
+        block, options = roots.packed.whole, context.options
+        is_plain = np.full(
+            len(block.high), not space.problem.groups and not options.digits and options.refine
+        )
+        is_plain &= rounding.stays_in_range(block, space.powers)
+        if is_plain.any():
+            plain = _plain_rows(space, block if is_plain.all() else block.rows(is_plain))
+        in_balls += enclosures_of(block.rows(~is_plain))
+    return Listing(space.names, plain, listed_from_balls(space, in_balls, context))
+
+
+def _plain_rows(space: Space, block: Block) -> np.ndarray:
+    parts, errors = rounding.rounded_block(block, space.powers)
+    misfits = residuals(space.equations, parts.view(complex), in_doubles=True)
+    # By the first coordinate alone, unless that leaves ties: each further key costs a sort.
+    order = np.lexsort((parts[:, 1], parts[:, 0], ~block.is_real))
+    if (parts[order[1:], :2] == parts[order[:-1], :2]).all(axis=1).any():
+        order = np.lexsort((*parts.T[::-1], ~block.is_real))
+    # A residual below the range of doubles is bounded by the smallest of them.
+    floats = [float(misfit) or (rounding.SMALLEST if misfit else 0.0) for misfit in misfits]
+    return np.column_stack([parts, floats, errors])[order]
+
+
+def listed_from_balls(space: Space, enclosures: Sequence[Enclosure], context: Context) -> list[Root]:
+    if not enclosures:
+        return []
+    options = context.options
+    with ctx.workprec(context.target_bits + SPARE_BITS + max(space.problem.degrees, default=0)):
+        coordinates, points, errors = zip(*(_rounded(space, e, options) for e in enclosures), strict=True)
+        misfits = residuals(space.equations, np.array(points, object), in_doubles=options.digits is None)
+    roots = [
+        Root(
+            values=Values(zip(space.names, values, strict=True)),
+            multiplicity=enclosure.multiplicity,
+            real=enclosure.is_real,
+            residual=misfit,
+            certified=enclosure.certified and options.refine,
+            error=rounding.upper_bound(error),
+            at_infinity=any(enclosure.box[i].is_zero() for i in space.added) if space.added else None,
+        )
+        for enclosure, values, misfit, error in zip(enclosures, coordinates, misfits, errors, strict=True)
+    ]
+    return sorted(roots, key=_order)
+
+
+def _rounded(space: Space, root: Enclosure, options: Options) -> tuple[list[Coordinate], list[acb], arb]:
+    leading = space.leading(root.box)
+    shown = enclosed = space.user_point(root.box, leading)
+    if not options.refine:
+        raw = [acb(z.real) if root.is_real else z for z in root.start]
+        raw = [z if not sharp.is_zero() else sharp for z, sharp in zip(raw, root.box, strict=True)]
+        if not any(raw[i].is_zero() for i in leading):
+            shown = [z.mid() for z in space.user_point(raw, leading)]
+    coordinates, point = rounding.rounded_point(shown, options.digits)
+    return coordinates, point, rounding.distance_to_printed(enclosed, coordinates, point, options.digits)

@@ -1,0 +1,205 @@
+/* Newton's method and Krawczyk's test on a square system. `certify/krawczyk.py` has the mathematics.
+   The values are taken in double-doubles, since they cancel; the Jacobian in doubles. */
+#include "program.h"
+
+#define CORNER 1.5 /* the corners of the square around a disc are √2 of its radii out */
+
+typedef struct {
+  const Program *values;  /* F */
+  const Program *both;    /* F, then J row by row */
+  Complex *table, *rows;
+  Precise *precise_table;
+  Bound *bounds;
+  Real *weights;
+  Complex *high, *low;    /* the point */
+} Workspace;
+
+static Workspace lay_out(Scratch *scratch, const Program *values, const Program *both) {
+  int64_t n = values->inputs;
+  Workspace w = {.values = values, .both = both};
+  w.table = take(scratch, both->nodes), w.rows = take(scratch, 2 * n * n);
+  w.precise_table = take(scratch, 2 * values->nodes);
+  w.bounds = take(scratch, both->nodes > values->nodes ? both->nodes : values->nodes);
+  w.weights = take(scratch, n), w.high = take(scratch, n), w.low = take(scratch, n);
+  return w;
+}
+
+static void run_at_high(const Workspace *w) {
+  memcpy(w->table + FIRST_INPUT, w->high, (size_t)w->both->inputs * sizeof(Complex));
+  run(w->both, w->table);
+}
+
+static void run_at_point(const Workspace *w) {
+  for (int64_t j = 0; j < w->values->inputs; j++)
+    w->precise_table[FIRST_INPUT + j] = joined(w->high[j], w->low[j]);
+  run_precisely(w->values, w->precise_table);
+}
+
+/* Copies J into `rows`, each divided by about its norm so that no square overflows. The column after J gets
+   those factors. */
+static void load_jacobian(const Workspace *w, int64_t n, int64_t width) {
+  const int32_t *partials = w->both->outputs + n;
+  for (int64_t i = 0; i < n; i++) {
+    Real size = all(0);
+    for (int64_t j = 0; j < n; j++) {
+      Complex entry = w->table[partials[i * n + j]];
+      size += larger(entry.re, -entry.re) + larger(entry.im, -entry.im);
+    }
+    size = 1 / size;
+    for (int64_t j = 0; j < n; j++) w->rows[i * width + j] = scaled(size, w->table[partials[i * n + j]]);
+    w->rows[i * width + n] = (Complex){size, all(0)}, w->weights[i] = all(1);
+  }
+}
+
+/* Moves the lanes that are `moving`, and returns those whose step was finite and over `converged`. */
+static Mask newton_step(const Workspace *w, int is_precise, Mask moving, double converged) {
+  int64_t n = w->values->inputs;
+  run_at_high(w);
+  if (is_precise) run_at_point(w);
+  load_jacobian(w, n, n + 1);
+  for (int64_t i = 0; i < n; i++) {
+    Complex *right = w->rows + i * (n + 1) + n;
+    *right = scaled(right->re, is_precise ? high_part(w->precise_table[w->values->outputs[i]])
+                                          : w->table[w->both->outputs[i]]);
+  }
+  solve_rows(w->rows, w->weights, n, n + 1);
+  Real length = all(0), size = all(1);
+  for (int64_t j = 0; j < n; j++) length += squared(w->rows[j * (n + 1) + n]), size += squared(w->high[j]);
+  moving &= (Mask)(length < __builtin_inf());
+  for (int64_t j = 0; j < n; j++) {
+    Complex step = scaled(all(-1), w->rows[j * (n + 1) + n]);
+    Precise next = precise_sum(joined(w->high[j], w->low[j]), joined(step, zero()));
+    w->high[j] = choose(moving, high_part(next), w->high[j]);
+    if (is_precise) w->low[j] = choose(moving, low_part(next), w->low[j]);
+  }
+  return moving & (Mask)(length > converged * converged * size);
+}
+
+/* Refines (count, n) points in place, by up to `steps` steps. With `lows` they are double-doubles. */
+EXPORT int64_t newton(Complex *space, const Program *values, const Program *both, int64_t count, Scalar *highs,
+                      Scalar *lows, int64_t steps, double converged) {
+  Scratch scratch = {space, 0};
+  Workspace w = lay_out(&scratch, values, both);
+  int64_t n = values->inputs;
+  for (int64_t first = 0; space && first < count; first += LANES) {
+    gather(w.high, highs, first, count, n);
+    for (int64_t j = 0; j < n; j++) w.low[j] = zero();
+    Mask moving = ~(Mask){0};
+    for (int64_t step = 0; step < steps && any(moving); step++)
+      moving = newton_step(&w, lows != 0, moving, converged);
+    scatter(highs, w.high, first, count, n);
+    if (lows) scatter(lows, w.low, first, count, n);
+  }
+  return scratch.used;
+}
+
+INLINE Real above(Real bound) { return UPWARD * bound + TINY; }
+
+INLINE void scatter_reals(double *rows, const Real *from, int64_t first, int64_t count, int64_t size) {
+  for (int l = 0; l < LANES && first + l < count; l++)
+    for (int64_t j = 0; j < size; j++) rows[(first + l) * size + j] = from[j][l];
+}
+
+/* Discs that hold a program's outputs while the inputs are within `reach` of high + low. */
+static void enclose_outputs(const Workspace *w, int is_precise, const Real *reach, Complex *centres, Real *radii) {
+  const Program *program = is_precise ? w->values : w->both;
+  for (int64_t j = 0; j < program->inputs; j++) {
+    Real low = modulus(w->low[j]);
+    w->bounds[FIRST_INPUT + j] = (Bound){modulus(w->high[j]) + low + reach[j], is_precise ? reach[j] : reach[j] + low};
+  }
+  run_bounds(program, w->bounds, is_precise ? PRECISE_UNIT : DOUBLE_UNIT);
+  for (int64_t k = 0; k < program->output_count; k++) {
+    int32_t node = program->outputs[k];
+    centres[k] = is_precise ? high_part(w->precise_table[node]) : w->table[node];
+    radii[k] = above(w->bounds[node].error + (is_precise ? modulus(low_part(w->precise_table[node])) : all(0)));
+  }
+}
+
+/* For (count, n) discs, discs that hold the outputs of `values` (in double-doubles) or of `both` (in doubles). */
+EXPORT int64_t enclose(Complex *space, const Program *values, const Program *both, int64_t is_precise,
+                       int64_t count, const Scalar *highs, const Scalar *lows, const double *reaches,
+                       Scalar *centres, double *radii) {
+  Scratch scratch = {space, 0};
+  Workspace w = lay_out(&scratch, values, both);
+  int64_t n = values->inputs, outputs = (is_precise ? values : both)->output_count;
+  Complex *middle = take(&scratch, outputs);
+  Real *radius = take(&scratch, outputs), *reach = take(&scratch, n);
+  for (int64_t first = 0; space && first < count; first += LANES) {
+    gather(w.high, highs, first, count, n), gather(w.low, lows, first, count, n);
+    for (int64_t j = 0; j < n; j++)
+      EACH_LANE(l) reach[j][l] = reaches[(first + l < count ? first + l : first) * n + j];
+    if (is_precise) run_at_point(&w);
+    else run_at_high(&w);
+    enclose_outputs(&w, is_precise != 0, reach, middle, radius);
+    scatter(centres, middle, first, count, outputs), scatter_reals(radii, radius, first, count, outputs);
+  }
+  return scratch.used;
+}
+
+/* Y, an approximate inverse of J, lies in the right half of `rows`. */
+static void invert_jacobian(const Workspace *w, int64_t n) {
+  load_jacobian(w, n, 2 * n);
+  for (int64_t i = 0; i < n; i++) {
+    Complex *right = w->rows + i * 2 * n + n, factor = right[0];
+    for (int64_t j = 0; j < n; j++) right[j] = i == j ? factor : zero();
+  }
+  solve_rows(w->rows, w->weights, n, 2 * n);
+}
+
+/* The test around (count, n) double-doubles z. It leaves in their place the centres of K, in `radii` its radii,
+   and in `outer` those of X. Where K is not inside X, a radius is infinite. */
+EXPORT int64_t krawczyk(Complex *space, const Program *values, const Program *both, int64_t count, Scalar *highs,
+                        Scalar *lows, double *radii, double *outer) {
+  Scratch scratch = {space, 0};
+  Workspace w = lay_out(&scratch, values, both);
+  int64_t n = values->inputs;
+  Complex *centre = take(&scratch, n + n * n), *step = take(&scratch, n);
+  Real *radius = take(&scratch, n + n * n), *sizes = take(&scratch, n * n), *reach = take(&scratch, n);
+  Real *inner = take(&scratch, n), *spill = take(&scratch, n);
+  double product_units = (2 + 0.5 * (double)n) * DOUBLE_UNIT; /* of a sum of n products */
+  for (int64_t first = 0; space && first < count; first += LANES) {
+    gather(w.high, highs, first, count, n), gather(w.low, lows, first, count, n);
+    run_at_high(&w), run_at_point(&w), invert_jacobian(&w, n);
+    Real scale = all(1);
+    for (int64_t j = 0; j < n; j++) reach[j] = all(0), scale = larger(scale, modulus(w.high[j]));
+
+    enclose_outputs(&w, 1, reach, centre, radius);
+    for (int64_t k = 0; k < n; k++) spill[k] = radius[k] + product_units * modulus(centre[k]);
+    for (int64_t i = 0; i < n; i++) { /* Y·F(z) */
+      const Complex *inverse = w.rows + i * 2 * n + n;
+      step[i] = zero(), inner[i] = all(0);
+      for (int64_t k = 0; k < n; k++) {
+        sizes[i * n + k] = modulus(inverse[k]);
+        step[i] = plus_product(step[i], inverse[k], centre[k]), inner[i] += sizes[i * n + k] * spill[k];
+      }
+      /* Any radii are sound. These leave room for the step, and for rounding K's centre. */
+      reach[i] = 4 * (modulus(step[i]) + inner[i]) + 0x1p-80 * modulus(w.high[i]) + 0x1p-100 * scale;
+    }
+
+    enclose_outputs(&w, 0, reach, centre, radius);
+    for (int64_t k = 0; k < n; k++) { /* what J(X)'s radii and the rounding of Y·J add to row k */
+      spill[k] = all(0);
+      for (int64_t j = 0; j < n; j++)
+        spill[k] += (radius[n + k * n + j] + product_units * modulus(centre[n + k * n + j])) * reach[j];
+    }
+    for (int64_t i = 0; i < n; i++) { /* (I − Y·J(X))·(X − z) */
+      const Complex *inverse = w.rows + i * 2 * n + n;
+      for (int64_t j = 0; j < n; j++) {
+        Complex entry = zero();
+        for (int64_t k = 0; k < n; k++) entry = plus_product(entry, inverse[k], centre[n + k * n + j]);
+        inner[i] += modulus(i == j ? minus(entry, one()) : entry) * reach[j] + sizes[i * n + j] * spill[j];
+      }
+    }
+    for (int64_t i = 0; i < n; i++) {
+      Precise moved = precise_sum(joined(w.high[i], w.low[i]), joined(scaled(all(-1), step[i]), zero()));
+      Real rounding = PRECISE_UNIT * (modulus(w.high[i]) + modulus(step[i]));
+      inner[i] = above(inner[i] + rounding);
+      Mask is_inside = (Mask)(above(modulus(step[i]) + rounding + CORNER * inner[i]) < reach[i]);
+      inner[i] = pick(is_inside, inner[i], all(__builtin_inf()));
+      w.high[i] = high_part(moved), w.low[i] = low_part(moved);
+    }
+    scatter(highs, w.high, first, count, n), scatter(lows, w.low, first, count, n);
+    scatter_reals(radii, inner, first, count, n), scatter_reals(outer, reach, first, count, n);
+  }
+  return scratch.used;
+}

@@ -1,0 +1,128 @@
+/* Runs a straight-line program: in doubles, in double-doubles, or on bounds of their errors. */
+#include "program.h"
+
+/* `rows` is a constant wherever this is inlined, so that the sums stay in registers. */
+INLINE void sum_rows(int rows, int is_complex, int32_t terms, const int32_t *nodes, const double *weights,
+                     const Complex *table, Complex *out) {
+  Complex sums[MAX_ROWS];
+  for (int r = 0; r < rows; r++) sums[r] = zero();
+  for (int32_t k = 0; k < terms; k++) {
+    Complex value = table[nodes[k]];
+    for (int r = 0; r < rows; r++, weights += 1 + is_complex)
+      sums[r] = is_complex ? plus_product(sums[r], (Complex){all(weights[0]), all(weights[1])}, value)
+                           : plus_scaled(sums[r], all(weights[0]), value);
+  }
+  for (int r = 0; r < rows; r++) out[r] = sums[r];
+}
+
+void run(const Program *program, Complex *table) {
+  const int32_t *code = program->code, *end = code + program->length;
+  const double *weights = program->high;
+  Complex *out = table + FIRST_INPUT + program->inputs;
+  table[ZERO_NODE] = zero(), table[ONE_NODE] = one();
+  while (code < end) {
+    int32_t operation = code[0], rows = code[1], terms = code[2];
+    code += 3;
+    if (operation == PRODUCTS) {
+      for (int32_t k = 0; k < rows; k++, code += 2) out[k] = times(table[code[0]], table[code[1]]);
+    } else if (operation == DOT) {
+      Complex sum = zero();
+      for (int32_t k = 0; k < terms; k++, code += 2) sum = plus(sum, times(table[code[0]], table[code[1]]));
+      *out = sum;
+    } else {
+      switch (operation == REAL_ROWS ? rows : -rows) {
+        case 1: sum_rows(1, 0, terms, code, weights, table, out); break;
+        case 2: sum_rows(2, 0, terms, code, weights, table, out); break;
+        case 3: sum_rows(3, 0, terms, code, weights, table, out); break;
+        case 4: sum_rows(4, 0, terms, code, weights, table, out); break;
+        case -1: sum_rows(1, 1, terms, code, weights, table, out); break;
+        case -2: sum_rows(2, 1, terms, code, weights, table, out); break;
+        case -3: sum_rows(3, 1, terms, code, weights, table, out); break;
+        default: sum_rows(4, 1, terms, code, weights, table, out);
+      }
+      code += terms, weights += (int64_t)rows * terms * (operation == REAL_ROWS ? 1 : 2);
+    }
+    out += rows;
+  }
+}
+
+void run_precisely(const Program *program, Precise *table) {
+  const int32_t *code = program->code, *end = code + program->length;
+  const double *high = program->high, *low = program->low;
+  Precise *out = table + FIRST_INPUT + program->inputs;
+  table[ZERO_NODE] = joined(zero(), zero()), table[ONE_NODE] = joined(one(), zero());
+  while (code < end) {
+    int32_t operation = code[0], rows = code[1], terms = code[2];
+    code += 3;
+    if (operation == PRODUCTS) {
+      for (int32_t k = 0; k < rows; k++, code += 2) out[k] = precise_product(table[code[0]], table[code[1]]);
+    } else if (operation == DOT) {
+      *out = table[ZERO_NODE];
+      for (int32_t k = 0; k < terms; k++, code += 2)
+        *out = precise_sum(*out, precise_product(table[code[0]], table[code[1]]));
+    } else {
+      for (int32_t r = 0; r < rows; r++) out[r] = table[ZERO_NODE];
+      for (int32_t k = 0; k < terms; k++, code++)
+        for (int32_t r = 0; r < rows; r++) {
+          Pair re = {all(*high++), all(*low++)};
+          Precise term = operation == REAL_ROWS
+                             ? precise_scaled(re, table[*code])
+                             : precise_product((Precise){re, {all(*high++), all(*low++)}}, table[*code]);
+          out[r] = precise_sum(out[r], term);
+        }
+    }
+    out += rows;
+  }
+}
+
+/* Without the rounding of the product itself. */
+INLINE Bound product_bound(Bound a, Bound b) {
+  return (Bound){a.size * b.size, a.size * b.error + a.error * b.size};
+}
+
+INLINE Bound with_rounding(Bound bound, double units) {
+  return (Bound){bound.size + TINY, bound.error + units * bound.size + TINY};
+}
+
+void run_bounds(const Program *program, Bound *table, double unit) {
+  const int32_t *code = program->code, *end = code + program->length;
+  const double *weights = program->high;
+  Bound *out = table + FIRST_INPUT + program->inputs;
+  table[ZERO_NODE] = (Bound){all(0), all(0)}, table[ONE_NODE] = (Bound){all(1), all(0)};
+  while (code < end) {
+    int32_t operation = code[0], rows = code[1], terms = code[2];
+    code += 3;
+    if (operation == PRODUCTS) {
+      for (int32_t k = 0; k < rows; k++, code += 2)
+        out[k] = with_rounding(product_bound(table[code[0]], table[code[1]]), unit);
+    } else {
+      for (int32_t r = 0; r < rows; r++) out[r] = table[ZERO_NODE];
+      for (int32_t k = 0; k < terms; k++, code += operation == DOT ? 2 : 1)
+        for (int32_t r = 0; r < rows; r++) {
+          Bound factor = {all(TINY), all(TINY)}; /* a coefficient may have underflowed */
+          if (operation == DOT) factor = table[code[1]];
+          if (operation != DOT) factor.size += __builtin_fabs(*weights++);
+          if (operation == COMPLEX_ROWS) factor.size += __builtin_fabs(*weights++);
+          Bound term = product_bound(factor, table[*code]);
+          out[r].size += term.size, out[r].error += term.error;
+        }
+      /* One unit each for a coefficient and its product, and half a unit for each addition. */
+      for (int32_t r = 0; r < rows; r++) out[r] = with_rounding(out[r], (2 + 0.5 * terms) * unit);
+    }
+    out += rows;
+  }
+}
+
+/* Maps (count, inputs) points to (count, output_count) values. Returns the scratch space that it needs. */
+EXPORT int64_t evaluate(Complex *space, const Program *program, int64_t count, const Scalar *points,
+                        Scalar *values) {
+  Scratch scratch = {space, 0};
+  Complex *table = take(&scratch, program->nodes), *results = take(&scratch, program->output_count);
+  for (int64_t first = 0; space && first < count; first += LANES) {
+    gather(table + FIRST_INPUT, points, first, count, program->inputs);
+    run(program, table);
+    for (int64_t k = 0; k < program->output_count; k++) results[k] = table[program->outputs[k]];
+    scatter(values, results, first, count, program->output_count);
+  }
+  return scratch.used;
+}

@@ -1,0 +1,125 @@
+"""Follows the paths of a homotopy H(x, s) = 0 from s = 1 to s = 0. Near 0 a double resolves s finely."""
+
+import ctypes
+from collections.abc import Sequence
+from itertools import accumulate
+from typing import NamedTuple
+
+import numpy as np
+
+from polysolve_cli.kernels import library
+from polysolve_cli.kernels.library import Address, Double, Integer, address, fields
+from polysolve_cli.kernels.newton import PRECISE_COST
+from polysolve_cli.kernels.programs import SECONDS_PER_OPERATION, Program
+from polysolve_cli.kernels.threads import in_slices
+
+USUAL_STEPS = 80  # of a path, for pricing it beforehand
+
+
+class Care(NamedTuple):
+    tolerance: float  # the size that the first Newton step after a prediction should have
+    floor: float  # a coordinate's step is measured beside its own size plus this, where its group has norm 1
+    cutoff: float  # a path is given up below this s
+    steps: int  # or after so many
+
+
+class Paths(NamedTuple):
+    """Where each path has got to."""
+
+    points: np.ndarray
+    times: np.ndarray  # s; 0 only at a regular end
+    steps: np.ndarray
+
+    @property
+    def arrived(self) -> np.ndarray:
+        return np.asarray(self.times == 0)
+
+
+class _CareLayout(ctypes.Structure):
+    _fields_ = fields(Double, "tolerance floor cutoff") + fields(Integer, "steps")
+
+
+class _HomotopyLayout(ctypes.Structure):
+    _fields_ = (
+        fields(Integer, "equations groups")
+        + fields(Address, "group_ends program residuals weights")
+        + fields(Integer, "terms")
+    )
+
+
+def step_seconds(operations: float, size: int) -> float:
+    """Of two Newton steps in `size` coordinates, with a program of so many operations."""
+    return 2 * SECONDS_PER_OPERATION * (operations + 0.9 * size**3 + 14 * size**2 + 150 * size)
+
+
+def track_blend(
+    program: Program,
+    residuals: Program | None,
+    group_sizes: Sequence[int],
+    weights: np.ndarray,
+    starts: np.ndarray,
+    care: Care,
+) -> Paths:
+    """H_i = α_i·F_i + β_i·G_i on a product of projective spaces. The starts have norm 1 in each.
+
+    For each equation the program gives F's gradient, F, G's gradient and G. A row of `weights` holds α at
+    s = 1 and at 0, and then β likewise; both are linear between. `residuals`, which is run in double-doubles,
+    gives every F and then every G.
+    """
+    size = sum(group_sizes)
+    equations, ends = size - len(group_sizes), np.array(list(accumulate(group_sizes)), np.int32)
+    _require_shape(program, size, 2 * equations * (size + 1))
+    operations = program.operations
+    if residuals:
+        _require_shape(residuals, size, 2 * equations)
+        operations += PRECISE_COST * residuals.operations
+    layout = _HomotopyLayout(
+        equations,
+        len(ends),
+        address(ends, np.int32),
+        ctypes.addressof(program.layout),
+        residuals and ctypes.addressof(residuals.layout),
+        address(weights, complex, equations, 4),
+    )
+    return _track(layout, starts, None, care, step_seconds(operations, size))
+
+
+def track_polyhedral(
+    program: Program, coefficients: np.ndarray, starts: np.ndarray, powers: np.ndarray, care: Care
+) -> Paths:
+    """Term k has its coefficient times exp(powers[k]·(1 − exp(span·s))). A path's span follows its powers.
+
+    The program's inputs are the point, those products, and their logarithmic derivatives in s. For each
+    equation it gives the derivatives in the unknowns' logarithms, the value, and the derivative in s.
+    """
+    size, terms = starts.shape[1], len(coefficients)
+    _require_shape(program, size + 2 * terms, size * (size + 2))
+    layout = _HomotopyLayout(
+        size, 0, None, ctypes.addressof(program.layout), None, address(coefficients, complex, terms), terms
+    )
+    return _track(layout, starts, powers, care, step_seconds(program.operations + 5 * terms, size))
+
+
+def _require_shape(program: Program, inputs: int, outputs: int) -> None:
+    if (program.inputs, program.output_count) != (inputs, outputs):
+        raise ValueError(f"the tracker needs a program from {inputs} inputs to {outputs} outputs")
+
+
+def _track(
+    layout: _HomotopyLayout, starts: np.ndarray, powers: np.ndarray | None, care: Care, seconds: float
+) -> Paths:
+    paths = Paths(np.array(starts, complex, order="C"), np.ones(len(starts)), np.zeros(len(starts), np.int64))
+
+    def track(part: slice) -> None:
+        count = len(paths.times[part])
+        library.call_with_scratch(
+            "track",
+            *(layout, _CareLayout(*care), count),
+            address(paths.points[part], complex, count, layout.equations + layout.groups),
+            address(paths.times[part], float),
+            None if powers is None else address(powers[part], float, count, layout.terms + 1),
+            address(paths.steps[part], np.int64),
+        )
+
+    in_slices(track, len(starts), USUAL_STEPS * seconds)
+    return paths

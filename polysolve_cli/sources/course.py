@@ -1,0 +1,118 @@
+"""One homotopy's paths to the problem: followed briskly, and those that fail again with more care."""
+
+from collections.abc import Callable, Generator
+
+import numpy as np
+
+from polysolve_cli.certify.proposals import Points
+from polysolve_cli.continuation import matching
+from polysolve_cli.continuation.blend import Blend, Effort
+from polysolve_cli.kernels.tracker import USUAL_STEPS
+from polysolve_cli.sources.steps import Event, Knowledge
+from polysolve_cli.work import Work
+
+Starts = Callable[[np.ndarray, Effort], Work[np.ndarray]]  # the start points of the paths with these numbers
+Following = Generator[Event, Knowledge, Knowledge]
+
+# Paths go in batches of an eighth of the work so far, within these seconds. Longer ones keep the threads busier;
+# shorter ones show progress.
+BATCH_SECONDS, BATCH_SHARE, MIN_BATCH = (0.05, 0.8), 1 / 8, 32
+# An end point whose chart's form is below this is taken to lie at infinity, until the most precise effort.
+FINITE = 1e-7
+ENDGAME = (
+    1e-6  # a path that stops above this s has failed; below it, its end is singular, far out, or at infinity
+)
+MAX_IN_BALLS = 64  # end points of one batch that are tried in multiprecision, the nearest first
+
+
+def batch_size(spent: float, path_seconds: float) -> int:
+    return max(MIN_BATCH, int(float(np.clip(BATCH_SHARE * spent, *BATCH_SECONDS)) / path_seconds))
+
+
+class Course:
+    """The paths are numbered from 0. Whatever end point may be a root is proposed."""
+
+    def __init__(self, blend: Blend, weights: np.ndarray, starts: Starts) -> None:
+        self.blend, self.weights, self.starts, self.target = blend, weights, starts, blend.target
+        self.spent, self.steps_per_path = 0.0, float(USUAL_STEPS)
+        self.keys, self.times, self.heights = np.zeros(0, complex), np.zeros(0), np.zeros(0)
+        self._was_precise = np.zeros(0, bool)
+        self._stalled: dict[
+            int, np.ndarray
+        ] = {}  # where paths stopped in the endgame, with more than brisk effort
+
+    def __len__(self) -> int:
+        return len(self.times)
+
+    @property
+    def ends_well(self) -> np.ndarray:
+        return np.asarray((self.times == 0) & (self.heights > FINITE))
+
+    @property
+    def path_seconds(self) -> float:
+        return self.steps_per_path * self.blend.step_seconds(Effort.BRISK)
+
+    @property
+    def stalled_points(self) -> np.ndarray:
+        """In the problem's coordinates. Those that are not far out lie near singular roots."""
+        points = np.array(list(self._stalled.values())).reshape(-1, self.target.size)
+        return self.target.in_problem(points)
+
+    def extend(self, paths: int) -> Following:
+        """Follow the paths up to this number."""
+        numbers = np.arange(len(self), paths)
+        self.keys, self.times, self.heights, self._was_precise = (
+            np.append(a, np.zeros(len(numbers), a.dtype))
+            for a in (self.keys, self.times, self.heights, self._was_precise)
+        )
+        return (yield from self._in_batches(numbers, Effort.BRISK))
+
+    def mend(self) -> Following:
+        """Follow again the paths that failed on the way, and those of which one must have jumped to another."""
+        is_suspect = self.times > ENDGAME
+        is_suspect[self.ends_well] = matching.is_shared(self.keys[self.ends_well])
+        return (yield from self._in_batches(np.flatnonzero(is_suspect), Effort.CAREFUL))
+
+    def insist(self, known: Knowledge, is_patient: bool) -> Following:
+        """Follow precisely the paths that have given no root of their own, the least far out first.
+
+        Unless it `is_patient` it stops after a batch that gives no new root.
+        """
+        roots = self.target.from_problem(known.roots.simple_points(self.target.problem.size))
+        is_fruitful = (self.times == 0) & matching.is_among(self.keys, self.target.keys(roots))
+        is_fruitful[is_fruitful] = ~matching.is_shared(self.keys[is_fruitful])
+        numbers = np.flatnonzero(~is_fruitful & ~self._was_precise)
+        numbers, size = numbers[np.argsort(-self.heights[numbers], kind="stable")], MIN_BATCH
+        while len(numbers):
+            before, known = len(known.roots), (yield from self._in_batches(numbers[:size], Effort.PRECISE))
+            if len(known.roots) == before and not is_patient:
+                break
+            numbers, size = numbers[size:], 2 * size
+        return known
+
+    def _in_batches(self, numbers: np.ndarray, effort: Effort) -> Following:
+        known = yield 0.0
+        while len(numbers):
+            seconds = effort.length * self.steps_per_path * self.blend.step_seconds(effort)
+            batch, numbers = np.split(numbers, [batch_size(self.spent, seconds)])
+            starts = yield from self.starts(batch, effort)
+            yield len(batch) * seconds
+            self.spent += len(batch) * seconds
+            known = yield self._follow(batch, starts, effort)
+        return known
+
+    def _follow(self, numbers: np.ndarray, starts: np.ndarray, effort: Effort) -> Points:
+        paths = self.blend.track(self.weights, starts, effort)
+        heights = np.nan_to_num(np.abs(self.target.heights(paths.points)).min(axis=1))
+        self.keys[numbers], self.times[numbers] = self.target.keys(paths.points), paths.times
+        self.heights[numbers], self._was_precise[numbers] = heights, effort is Effort.PRECISE
+        is_near_end = (paths.times <= ENDGAME) & (heights > 0)
+        if effort is Effort.BRISK:
+            self.steps_per_path = float(paths.steps.mean())
+            return Points(self.target.in_problem(paths.points[self.ends_well[numbers]]), may_need_balls=False)
+        is_stalled = is_near_end & ~paths.arrived
+        for number, point, stalled in zip(numbers.tolist(), paths.points, is_stalled, strict=True):
+            self._stalled.pop(number, None)
+            if stalled:
+                self._stalled[number] = point
+        return Points(self.target.in_problem(paths.points[is_near_end]), may_need_balls=False)

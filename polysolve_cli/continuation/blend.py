@@ -7,11 +7,15 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
+from polysolve_cli.continuation.matching import SAME
 from polysolve_cli.continuation.target import Target
 from polysolve_cli.kernels import tracker
 from polysolve_cli.kernels.newton import PRECISE_COST
 from polysolve_cli.kernels.programs import FIRST_INPUT, Builder, Program, Rounded
 from polysolve_cli.kernels.tracker import Care, Paths
+
+
+SHARP = SAME / 100
 
 
 class Effort(Enum):
@@ -21,10 +25,10 @@ class Effort(Enum):
     nearer to s = 0, where very large roots part from the paths to infinity.
     """
 
-    BRISK = Care(tolerance=2e-2, floor=3e-2, cutoff=1e-10, steps=1000)
-    CAREFUL = Care(tolerance=2e-3, floor=1e-4, cutoff=1e-16, steps=3000)
+    BRISK = Care(tolerance=2e-2, floor=3e-2, noise=1e-7, cutoff=1e-10, steps=1000)
+    CAREFUL = Care(tolerance=2e-3, floor=1e-4, noise=1e-8, cutoff=1e-16, steps=3000)
     # H itself is taken in double-doubles, which carries Newton's method to a condition number near 1e14.
-    PRECISE = Care(tolerance=2e-3, floor=1e-12, cutoff=1e-60, steps=3000)
+    PRECISE = Care(tolerance=2e-3, floor=1e-12, noise=1e-12, cutoff=1e-60, steps=3000)
 
     @property
     def length(self) -> int:
@@ -85,7 +89,12 @@ class Blend:
         return weights
 
     def track(self, weights: np.ndarray, starts: np.ndarray, effort: Effort) -> Paths:
+        """An end that rounding has blurred is polished in double-doubles, so that it matches its twins."""
+        paths = self._track(weights, starts, effort, 1.0)
+        if (is_blurred := paths.arrived & (paths.errors > SHARP)).any():
+            paths.points[is_blurred] = self._track(weights, paths.points[is_blurred], Effort.PRECISE, 0.0).points
+        return paths
+
+    def _track(self, weights: np.ndarray, starts: np.ndarray, effort: Effort, time: float) -> Paths:
         residuals = self._residuals if effort is Effort.PRECISE else None
-        return tracker.track_blend(
-            self.program, residuals, self.target.group_sizes, weights, starts, effort.value
-        )
+        return tracker.track_blend(self.program, residuals, self.target.group_sizes, weights, starts, effort.value, time)

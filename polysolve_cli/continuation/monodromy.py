@@ -101,10 +101,14 @@ class Graph:
         edge.returned.update(arrivals.tolist())
 
     def _arrivals(self, weights: np.ndarray, starts: np.ndarray) -> np.ndarray:
-        """A path that fails twice is dropped: its end can be reached along another edge."""
-        paths = self.blend.track(weights, starts, Effort.BRISK)
-        again = self.blend.track(weights, starts[~paths.arrived], Effort.CAREFUL)
-        return np.vstack([paths.points[paths.arrived], again.points[again.arrived]])
+        """A path that fails at every effort is dropped: its end can be reached along another edge."""
+        ends = []
+        for effort in Effort:
+            paths = self.blend.track(weights, starts, effort)
+            ends.append(paths.points[paths.arrived])
+            if not len(starts := starts[~paths.arrived]):
+                break
+        return np.vstack(ends)
 
     def _node(self, constants: np.ndarray) -> Node:
         return Node(constants, np.zeros((0, self.target.size), complex))

@@ -19,6 +19,7 @@ USUAL_STEPS = 80  # of a path, for pricing it beforehand
 class Care(NamedTuple):
     tolerance: float  # the size that the first Newton step after a prediction should have
     floor: float  # a coordinate's step is measured beside its own size plus this, where its group has norm 1
+    noise: float  # a Newton step this small needs no contraction; an end is regular only if it gets there
     cutoff: float  # a path is given up below this s
     steps: int  # or after so many
 
@@ -29,6 +30,7 @@ class Paths(NamedTuple):
     points: np.ndarray
     times: np.ndarray  # s; 0 only at a regular end
     steps: np.ndarray
+    errors: np.ndarray  # the last Newton step
 
     @property
     def arrived(self) -> np.ndarray:
@@ -36,7 +38,7 @@ class Paths(NamedTuple):
 
 
 class _CareLayout(ctypes.Structure):
-    _fields_ = fields(Double, "tolerance floor cutoff") + fields(Integer, "steps")
+    _fields_ = fields(Double, "tolerance floor noise cutoff") + fields(Integer, "steps")
 
 
 class _HomotopyLayout(ctypes.Structure):
@@ -59,8 +61,9 @@ def track_blend(
     weights: np.ndarray,
     starts: np.ndarray,
     care: Care,
+    time: float = 1.0,
 ) -> Paths:
-    """H_i = α_i·F_i + β_i·G_i on a product of projective spaces. The starts have norm 1 in each.
+    """H_i = α_i·F_i + β_i·G_i on a product of projective spaces. The starts, at s = `time`, have norm 1 in each.
 
     For each equation the program gives F's gradient, F, G's gradient and G. A row of `weights` holds α at
     s = 1 and at 0, and then β likewise; both are linear between. `residuals`, which is run in double-doubles,
@@ -81,7 +84,7 @@ def track_blend(
         residuals and ctypes.addressof(residuals.layout),
         address(weights, complex, equations, 4),
     )
-    return _track(layout, starts, None, care, step_seconds(operations, size))
+    return _track(layout, starts, time, None, care, step_seconds(operations, size))
 
 
 def track_polyhedral(
@@ -97,7 +100,7 @@ def track_polyhedral(
     layout = _HomotopyLayout(
         size, 0, None, ctypes.addressof(program.layout), None, address(coefficients, complex, terms), terms
     )
-    return _track(layout, starts, powers, care, step_seconds(program.operations + 5 * terms, size))
+    return _track(layout, starts, 1.0, powers, care, step_seconds(program.operations + 5 * terms, size))
 
 
 def _require_shape(program: Program, inputs: int, outputs: int) -> None:
@@ -106,9 +109,10 @@ def _require_shape(program: Program, inputs: int, outputs: int) -> None:
 
 
 def _track(
-    layout: _HomotopyLayout, starts: np.ndarray, powers: np.ndarray | None, care: Care, seconds: float
+    layout: _HomotopyLayout, starts: np.ndarray, time: float, powers: np.ndarray | None, care: Care, seconds: float
 ) -> Paths:
-    paths = Paths(np.array(starts, complex, order="C"), np.ones(len(starts)), np.zeros(len(starts), np.int64))
+    total = len(starts)
+    paths = Paths(np.array(starts, complex, order="C"), np.full(total, time), np.zeros(total, np.int64), np.zeros(total))
 
     def track(part: slice) -> None:
         count = len(paths.times[part])
@@ -119,6 +123,7 @@ def _track(
             address(paths.times[part], float),
             None if powers is None else address(powers[part], float, count, layout.terms + 1),
             address(paths.steps[part], np.int64),
+            address(paths.errors[part], float),
         )
 
     in_slices(track, len(starts), USUAL_STEPS * seconds)

@@ -14,13 +14,12 @@ typedef struct {
 typedef struct {
   double tolerance; /* the size that the first Newton step should have */
   double floor;     /* a coordinate's step is measured beside its own size plus this */
+  double noise;     /* a Newton step this small needs no contraction; an end is regular only if it gets there */
   double cutoff;    /* a path is given up below this s */
   int64_t steps;    /* or after so many */
 } Care;
 
 #define SLACK 5.0          /* a step fails when it is this many times too rough */
-#define NOISE 1e-10        /* a Newton step this small needs no contraction */
-#define ACCURATE 1e-7      /* an end point is one only if Newton's steps get this small */
 #define POLISHING_STEPS 3
 #define FIRST_STEP 0.05
 #define SHORTEST_STEP 1e-13 /* beside s */
@@ -169,9 +168,9 @@ static double first_step(const Tracker *t, int lane) {
 
 /* Moves each of (count, size) points, of norm 1 in each group, from its s in `clocks` as far as it gets. There
    s becomes 0 only for a path that ends at a regular point. `powers` is (count, terms + 1), with the span
-   last; `steps` gets each path's steps. */
+   last; `steps` gets each path's steps, and `errors` the size of its last Newton step. */
 EXPORT int64_t track(Complex *space, const Homotopy *h, const Care *care, int64_t count, Scalar *points,
-                     double *clocks, const double *powers, int64_t *steps) {
+                     double *clocks, const double *powers, int64_t *steps, double *errors) {
   Scratch scratch = {space, 0};
   int64_t m = h->equations + h->groups;
   Tracker t = {.homotopy = h, .care = care, .size = m};
@@ -202,7 +201,7 @@ EXPORT int64_t track(Complex *space, const Homotopy *h, const Care *care, int64_
     predict(&t, step, back);
     if (h->terms) set_polyhedral_time(&t, to);
     Real first = correct(&t, to), second = correct(&t, to);
-    Mask is_settled = (Mask)(second < NOISE) | ((Mask)(step == 0) & (Mask)(second < ACCURATE));
+    Mask is_settled = (Mask)(second < care->noise);
     Real roughness = pick(is_settled, first, larger(first, second / first));
     Mask is_good = (Mask)(roughness < SLACK * care->tolerance) & (Mask)(first == first);
     accept(&t, is_good);
@@ -211,8 +210,8 @@ EXPORT int64_t track(Complex *space, const Homotopy *h, const Care *care, int64_
     EACH_LANE(l) if (path[l] >= 0) {
       int has_ended = 0;
       if (s[l] == 0) {
-        has_ended = !is_good[l] || second[l] < ACCURATE || ++polished[l] == POLISHING_STEPS;
-        if (has_ended && !(is_good[l] && second[l] < ACCURATE)) s[l] = care->cutoff;
+        has_ended = !is_good[l] || second[l] < care->noise || ++polished[l] == POLISHING_STEPS;
+        if (has_ended && !(is_good[l] && second[l] < care->noise)) s[l] = care->cutoff;
       } else {
         if (!is_good[l]) step[l] *= RETREAT;
         else if (step[l] == 0) step[l] = first_step(&t, l);
@@ -223,7 +222,7 @@ EXPORT int64_t track(Complex *space, const Homotopy *h, const Care *care, int64_
       steps[path[l]]++;
       if (has_ended) {
         for (int64_t j = 0; j < m; j++) points[path[l] * m + j] = in_lane(t.point[j], l);
-        clocks[path[l]] = s[l], path[l] = -1, busy--;
+        clocks[path[l]] = s[l], errors[path[l]] = second[l], path[l] = -1, busy--;
       }
     }
   }

@@ -24,9 +24,10 @@ def _without_comments(text: str) -> str:
 
 
 def looks_like_bertini(text: str) -> bool:
-    return bool(
-        re.search("(?i)variable|function|config|input", text) and _SIGN.search(_without_comments(text))
-    )
+    """The first test spares a long text the second. Its words lack the i, which has four cases."""
+    lowered = text.lower()
+    has_keyword = any(part in lowered for part in ("conf", "nput", "able_group", "funct"))
+    return has_keyword and bool(_SIGN.search(_without_comments(text)))
 
 
 def read_bertini(source: Source, document: Document) -> None:
@@ -34,7 +35,8 @@ def read_bertini(source: Source, document: Document) -> None:
     start = _skip_config(source, text, document)
     if marker := re.compile(r"(?i)\s*+INPUT\b").match(text, start):
         start = marker.end()
-    end = re.compile(r"(?i)(?<=[;\s])END\b(?![^\S\n]*+[-+*/^=,)])").search(text, start)
+    # It starts with its letter, and looks behind only then: a search skips ahead to that at speed.
+    end = re.compile(r"[Ee](?<=[;\s].)[Nn][Dd]\b(?![^\S\n]*+[-+*/^=,)])").search(text, start)
     parser = ExpressionParser(
         source, BERTINI, tokenize(source, BERTINI, text[start : end and end.start()], start), document.usage
     )

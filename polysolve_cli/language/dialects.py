@@ -99,6 +99,8 @@ MATLAB = Dialect(
     assigns_with="=",
 )
 
+# Text with none of these and no call is native. Seeking each alone is far quicker than one pattern for all.
+_FOREIGN_MARKS = (*"@[{\\`&:", ".*", "./", ".^", "//", "*^", "^^", "(*", "syms")
 _LIST_START = r"(?m)(?:^|;)[^\S\n]*+(?:\w++[^\S\n]*+:?=\s*+)?"
 _SIGNS = [
     (JULIA, r"@(?:poly)?var\b|\bSystem\("),
@@ -113,8 +115,9 @@ _SIGNS = [
 
 def guess_dialect(text: str) -> Dialect:
     """The language of pasted text, as far as it can be told."""
-    code = re.sub(r"(?m)\#.*|^[^\S\n]*+%.*", "", text) if "#" in text or "%" in text else text
-    if not re.search(r"[@\[{\\`&:]|\.[*/^]|//|\*\^|\^\^|\(\*|syms|[A-Za-z]\(", code):
+    code = re.sub(r"\#.*", "", text) if "#" in text else text
+    code = re.sub(r"(?m)^[^\S\n]*+%.*", "", code) if "%" in code else code
+    if not any(mark in code for mark in _FOREIGN_MARKS) and not re.search(r"\((?<=[A-Za-z].)", code):
         return NATIVE
     for dialect, sign in _SIGNS:
         if re.search(sign, code) and not (dialect is JULIA and "**" in code):

@@ -16,7 +16,7 @@ _HEAD = rf"\s*+({NAME}(?:{_SPACE},{_SPACE}{NAME})*+){_SPACE},?{_SPACE}\n\s*+([0-
 
 def looks_like_msolve(text: str) -> bool:
     """The first test spares most files the compiling of the second."""
-    return bool(re.search(rf"(?m)^{_SPACE}[0-9]++{_SPACE}$", text) and re.match(_HEAD, text))
+    return bool(re.search(rf"(?m)\n{_SPACE}[0-9]++{_SPACE}$", text) and re.match(_HEAD, text))
 
 
 def read_msolve(source: Source, document: Document) -> None:

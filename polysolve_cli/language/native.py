@@ -11,7 +11,7 @@ from polysolve_cli.language.document import Document, Program, Usage
 from polysolve_cli.language.expression import ExpressionParser
 from polysolve_cli.language.lexer import LOOKALIKES, PLAIN_NAME, tokenize
 from polysolve_cli.language.limits import MAX_UNKNOWNS
-from polysolve_cli.language.source import HARD_BREAK, Source, blank
+from polysolve_cli.language.source import HARD_BREAK, Source, blank, lines_matching
 from polysolve_cli.language.statements import StatementParser
 from polysolve_cli.options import SETTINGS
 
@@ -37,7 +37,7 @@ _INDEXED = rf"({PLAIN_NAME})(?:\[([-0-9:, ]+)\])?"
 
 def read_native(source: Source, document: Document) -> None:
     text = source.text.translate(LOOKALIKES) if not source.text.isascii() else source.text
-    if code := _PROGRAM_CODE.search(text):
+    if code := next(lines_matching(_PROGRAM_CODE, text), None):
         raise source.at(code.end() - len(code[0].lstrip())).error(
             "this is program code, which is never run: give the equations alone"
         )
@@ -45,8 +45,10 @@ def read_native(source: Source, document: Document) -> None:
         raise source.at(header.start(1)).error(
             "these may be the unknowns or equations: put variables: before them, or = 0 after each"
         )
-    directives = list(_DIRECTIVE.finditer(text))
-    text = _DIRECTIVE.sub(lambda match: blank(match[0]), text)
+    directives = list(lines_matching(_DIRECTIVE, text))
+    if directives:
+        head = directives[-1].end()
+        text = _DIRECTIVE.sub(lambda match: blank(match[0]), text[:head]) + text[head:]
     dialect = dialects.guess_dialect(text)
     if dialect is dialects.MAPLE and "\\\n" in text:  # Maple breaks long lines so, even inside a number
         return read_native(Source(source.name, source.text.replace("\\\n", "")), document)

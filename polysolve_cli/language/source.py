@@ -2,6 +2,8 @@
 
 import codecs
 import re
+from collections.abc import Iterator
+from functools import partial
 from typing import BinaryIO, NamedTuple
 
 from polysolve_cli.errors import InputError, LimitError, PolysolveError
@@ -17,9 +19,10 @@ _MARKS = [
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 ]
-_CONTROL = re.compile(r"[\x00-\x08\x0e-\x1f]")
+_CONTROLS, _FOREIGN_LINE_ENDS = "".join(map(chr, [*range(9), *range(14, 32)])), "\r\x85\u2028\u2029"
+_CONTROL = re.compile(f"[{_CONTROLS}]")
 _COLOUR = re.compile(r"\x1b\[[0-9;]*m")  # in what was copied from a terminal
-_LINE_END = re.compile("\r+\n|[\r\x85\u2028\u2029]")
+_LINE_END = re.compile(f"[{_FOREIGN_LINE_ENDS}](?:(?<=\r)\r*\n)?")  # a search skips quickly to a leading set
 
 
 class Source(NamedTuple):
@@ -81,7 +84,7 @@ def decode(data: bytes, name: str) -> str:
         except UnicodeDecodeError:
             continue
         text = tidy(text)
-        if not (stray := _CONTROL.search(text)):
+        if not (stray := _has_any(text, _CONTROLS) and _CONTROL.search(text)):
             return text
         if len(_CONTROL.findall(text[:SNIFF_LENGTH])) <= 2:  # text, but for a stray character
             raise Source(name, text).at(stray.start()).error(f"remove the control character {stray[0]!r}")
@@ -89,7 +92,19 @@ def decode(data: bytes, name: str) -> str:
 
 
 def tidy(text: str) -> str:
-    return _LINE_END.sub("\n", _COLOUR.sub("", text.removeprefix("\ufeff")))
+    text = _COLOUR.sub("", text.removeprefix("\ufeff"))
+    return _LINE_END.sub("\n", text) if _has_any(text, _FOREIGN_LINE_ENDS) else text
+
+
+def _has_any(text: str, characters: str) -> bool:
+    """In a long text this is many times quicker than a pattern."""
+    return any(map(text.__contains__, characters))
+
+
+def lines_matching(pattern: re.Pattern[str], text: str) -> Iterator[re.Match[str]]:
+    """Matches at the starts of lines. A search for ^ would try every character of a long line."""
+    starts = [0, *(line_end.end() for line_end in re.finditer("\n", text))]
+    return filter(None, map(partial(pattern.match, text), starts))
 
 
 def blank(text: str) -> str:

@@ -42,7 +42,7 @@ def bind(document: Document, options: Options) -> System:
     if not unknowns:
         raise InputError(f"{document.name} has no unknowns")
     programs = [*document.equations, *document.definitions.values()]
-    evaluator = Evaluator(unknowns, sum(len(program.instructions) for program in programs))
+    evaluator = Evaluator(unknowns, sum(program.length for program in programs))
     _give_values(evaluator, names, parameters, document)
     equations = [
         evaluator.expander.polynomial(evaluator.run(program).numerator) for program in document.equations
@@ -66,7 +66,7 @@ def read_polynomial(
     document = Document("--reduce", variables=list(unknowns))
     program = read_value(Source(document.name, text), document.usage)
     names = Names(document, system.parameters)
-    evaluator = Evaluator(names.unknowns(), len(program.instructions))
+    evaluator = Evaluator(names.unknowns(), program.length)
     evaluator.names |= {name: constant_ratio(value) for name, value in system.parameters.items()}
     _give_values(evaluator, names, {}, document)
     value, lowered = evaluator.run(program), [0] * len(unknowns)

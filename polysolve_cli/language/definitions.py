@@ -28,9 +28,11 @@ def without_unused_definitions(document: Document) -> Document:
 
 
 def _names_in(programs: Iterable[Program]) -> set[str]:
-    return {
-        argument if operation == "name" else argument[0]
-        for program in programs
-        for operation, argument, _ in program.instructions
-        if operation in ("name", "name_or")
-    }
+    names = set()
+    for program in programs:
+        for operation, argument, _ in program.instructions:
+            if operation in ("name", "name_or"):
+                names.add(argument if operation == "name" else argument[0])
+            elif operation == "terms":
+                names |= argument.names
+    return names

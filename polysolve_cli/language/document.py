@@ -4,6 +4,7 @@ from collections.abc import Collection
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
+from polysolve_cli.language.dialects import Dialect
 from polysolve_cli.language.source import Place, Source
 from polysolve_cli.results import Notice
 
@@ -12,11 +13,35 @@ class Program(NamedTuple):
     """An expression in postfix form. Each instruction is (operation, argument, position in the source).
 
     number (digits, exponent of ten) · name · constant I, pi or E · name_or (name, constant) · negate ·
-    invert · sum count · product count · power · call function
+    invert · sum count · product count · power · call function · terms run, which leaves a value for each term
     """
 
     source: Source | None
     instructions: list[tuple[str, Any, int]]
+
+    @property
+    def length(self) -> int:
+        """In instructions, with each run written out."""
+        return sum(run.instructions if kind == "terms" else 1 for kind, run, _ in self.instructions)
+
+
+class Run:
+    """Plain terms that follow each other in a sum."""
+
+    def __init__(self, dialect: Dialect, text: str, offset: int, start: int) -> None:
+        self.dialect, self.text, self.offset = dialect, text, offset  # as the lexer was given them
+        self.bounds = [start]  # in the text: where the first term starts, and where each ends
+        self.coefficients: list[Any] = []  # exact numbers
+        self.monomials: list[tuple[str, ...]] = []  # of factors such as x and y^2
+        self.units: set[str] = set()  # the i of (1 + 2*i): imaginary, unless it proves otherwise
+        self.decimal_digits = 0  # of the longest decimal in any run so far
+        # What the terms would come to if read token by token, since the limits are reckoned in that.
+        self.tokens = self.instructions = 0
+        self.programs: dict[int, Program] = {}  # the terms that had to be read so after all
+
+    @property
+    def names(self) -> set[str]:
+        return {factor.partition("^")[0] for factor in self.units.union(*self.monomials)}
 
 
 @dataclass

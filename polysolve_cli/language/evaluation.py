@@ -9,8 +9,10 @@ from flint import fmpq, fmpz
 
 from polysolve_cli.errors import InputError, LimitError
 from polysolve_cli.language import constants
+from polysolve_cli.language.dialects import Dialect
 from polysolve_cli.language.document import Program
 from polysolve_cli.language.expansion import Expander, Terms
+from polysolve_cli.language.plain_values import PlainValues, spelt_out
 from polysolve_cli.model import exact
 from polysolve_cli.model.exact import Number
 
@@ -41,7 +43,14 @@ class Evaluator:
 
     def run(self, program: Program) -> Ratio:
         stack: list[Ratio] = []
+        plain = PlainValues(self._polynomial, self.expander.shift)
         for operation, argument, position in program.instructions:
+            if operation == "terms" and program.source:
+                stack += [
+                    self.run(spelt_out(argument, k, program.source)) if terms is None else Ratio(terms)
+                    for k, terms in enumerate(plain.of(argument))
+                ]
+                continue
             try:
                 stack.append(self._execute(operation, argument, stack))
             except (InputError, LimitError) as error:
@@ -49,6 +58,12 @@ class Evaluator:
                     raise
                 raise program.source.at(position).error(str(error), type(error)) from None
         return stack[0]
+
+    def _polynomial(self, name: str, dialect: Dialect) -> Terms | None:
+        """What the name stands for, if that is at hand and has no denominator."""
+        if name not in self.names:
+            return {0: exact.IMAGINARY_UNIT} if dialect.constants.get(name) == "I" else None
+        return None if self.names[name].denominator else self.names[name].numerator
 
     def _execute(self, operation: str, argument: Any, stack: list[Ratio]) -> Ratio:
         match operation:

@@ -75,13 +75,21 @@ class ExpressionParser:
         return self.token.gap == TOUCHING or self.depth > 0 or not self.ends_here()
 
     def _sum(self) -> None:
-        first, count = self.token, 1
-        self._product()
+        first, count = self.token, self._summands()
         while self.token.kind in ("+", "-") and self._goes_on():
-            self._product()
-            count += 1
+            count += self._summands()
         if count > 1:
             self._emit("sum", count, first)
+
+    def _summands(self) -> int:
+        """Parse one product or a run of plain terms, and return how many values that leaves."""
+        if self.token.kind not in ("+", "-") or not (run := self.tokens[self.index + 1].run):
+            self._product()
+            return 1
+        self._emit("terms", run, self.advance())
+        self.advance()
+        self.usage.decimal_digits = max(self.usage.decimal_digits, run.decimal_digits)
+        return len(run.coefficients)
 
     def _signs(self) -> bool:
         negative = False

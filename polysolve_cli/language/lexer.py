@@ -7,8 +7,12 @@ from typing import NamedTuple
 
 from polysolve_cli.errors import LimitError
 from polysolve_cli.language.dialects import MATHEMATICA, Dialect
+from polysolve_cli.language.document import Run
 from polysolve_cli.language.limits import MAX_NESTING, MAX_OPERATORS
 from polysolve_cli.language.source import HARD_BREAK, Source
+
+# In a shorter text, reading plain terms whole saves less than it takes to load that and compile its pattern.
+MIN_LENGTH_FOR_RUNS = 6000
 
 CLOSERS = {"(": ")", "[": "]", "{": "}"}
 _RAISED, _LOWERED = "⁰¹²³⁴⁵⁶⁷⁸⁹", "₀₁₂₃₄₅₆₇₈₉"
@@ -23,6 +27,7 @@ LOOKALIKES = str.maketrans(
     | {chr(code): chr(code - 0xFEE0) for code in range(0xFF01, 0xFF5F)}
 )
 _SYNONYMS = {"**": "^", ".^": "^", ".*": "*", "./": "/", "==": "=", "&&": ",", HARD_BREAK: "break"}
+_OPERAND_ENDS = ("number", "name", "raised", "terms", *CLOSERS.values())
 _LETTER = rf"(?:[^\W\d_π{_RAISED}{_LOWERED}]|\\\[[A-Za-z]+\])"
 _FOLLOWING = rf"(?:[^\Wπ{_RAISED}{_LOWERED}]|[\u0300-\u036f]|\\\[[A-Za-z]+\])"
 PLAIN_NAME = rf"(?:{_LETTER}{_FOLLOWING}*+|π(?:[0-9_]{_FOLLOWING}*+)?)(?:[{_LOWERED}]+(?:₋[{_LOWERED}]+)*)?"
@@ -40,10 +45,11 @@ _ADVICE = {
 
 
 class Token(NamedTuple):
-    kind: str  # number, name, raised, break, end; or the operator or bracket in its plainest spelling
+    kind: str  # number, name, raised, terms, break, end; or the operator or bracket in its plainest spelling
     text: str
     position: int
     gap: int  # what comes before it
+    run: Run | None = None  # of terms; it includes the sign that is the token before
 
 
 TOUCHING, SPACE, NEW_LINE = range(3)
@@ -68,9 +74,15 @@ def tokenize(source: Source, dialect: Dialect, text: str, offset: int = 0) -> li
     )
     tokens: list[Token] = []
     opened: list[Token] = []
-    gap = NEW_LINE
-    for match in pattern.finditer(text if text.isascii() else text.translate(LOOKALIKES)):
-        kind, word = match.lastgroup, match[0]
+    text = text if text.isascii() else text.translate(LOOKALIKES)
+    scanner = None
+    if len(text) >= MIN_LENGTH_FOR_RUNS:
+        from polysolve_cli.language.plain_terms import TermScanner
+
+        scanner = TermScanner(dialect, text, offset)
+    gap, end, count = NEW_LINE, 0, 0
+    while match := pattern.match(text, end):
+        kind, word, end = match.lastgroup, match[0], match.end()
         if kind in ("skip", "line"):
             gap = max(gap, SPACE if kind == "skip" else NEW_LINE)
             continue
@@ -87,7 +99,20 @@ def tokenize(source: Source, dialect: Dialect, text: str, offset: int = 0) -> li
             raise source.at(token.position).error(f"unexpected {shown}: {advice}")
         if word in "([{)]}":
             _match_bracket(source, token, opened)
-        if len(tokens) > 3 * MAX_OPERATORS:
+        # After an operand a sign can only start a term. The term's own bracket must not be one too many.
+        if (
+            scanner
+            and word in "+-"
+            and len(tokens) > 1
+            and tokens[-2].kind in _OPERAND_ENDS
+            and len(opened) < MAX_NESTING
+            and (run := scanner.run_at(end - 1))
+        ):
+            tokens.append(Token("terms", "", offset + end, SPACE if text[end].isspace() else TOUCHING, run))
+            end, count = run.bounds[-1], count + run.tokens
+        else:
+            count += 1
+        if count > 3 * MAX_OPERATORS:
             raise LimitError(f"{source.name} has more than the limit of {MAX_OPERATORS:,} operators")
     if opened:
         raise source.at(opened[-1].position).error(

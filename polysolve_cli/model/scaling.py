@@ -1,6 +1,7 @@
 """Scaling by powers of two, which is exact, so that roots and coefficients are of moderate size."""
 
 from collections.abc import Sequence
+from itertools import chain
 
 import numpy as np
 
@@ -8,24 +9,43 @@ from polysolve_cli.model import exact
 from polysolve_cli.model.polynomials import Polynomial
 
 
-def balancing_powers(equations: Sequence[Polynomial], size: int) -> list[int]:
-    """The s for which x = 2^s·y makes each equation's coefficients most alike, in least squares."""
+class _Arrays:
+    """A non-zero polynomial as scaling needs it. For a long one, these take longer to make than to use."""
+
+    def __init__(self, f: Polynomial) -> None:
+        self.f = f
+        self.exponents = np.fromiter(chain.from_iterable(f), np.int64).reshape(len(f), -1)
+        self.sizes = np.array([exact.log2_size(c) for c in f.values()])
+
+    def power(self, powers: Sequence[int]) -> int:
+        return int(np.ceil((self.sizes + self.exponents @ np.array(powers, np.int64)).max()))
+
+    def scaled(self, powers: Sequence[int]) -> Polynomial:
+        shifts = (self.exponents @ np.array(powers, np.int64) - self.power(powers)).tolist()
+        factors = {shift: exact.power_of_two(shift) for shift in set(shifts)}
+        return {a: c * factors[shift] for (a, c), shift in zip(self.f.items(), shifts, strict=True)}
+
+
+def balanced(equations: Sequence[Polynomial], size: int) -> tuple[list[int], list[Polynomial]]:
+    """The s for which x = 2^s·y makes each equation's coefficients most alike, in least squares.
+
+    With it come the equations, none of which may be zero, `scaled` so.
+    """
+    arrays = [_Arrays(f) for f in equations]
     normal, right = np.zeros((size, size)), np.zeros(size)
-    for f in filter(None, equations):
-        exponents = np.array(list(f), float)
+    for f in arrays:
+        exponents = f.exponents.astype(float)
         exponents -= exponents.mean(axis=0)
         normal += exponents.T @ exponents
-        right -= exponents.T @ np.array([exact.log2_size(c) for c in f.values()])
-    return np.rint(np.linalg.lstsq(normal, right, rcond=1e-12)[0]).astype(int).tolist()
+        right -= exponents.T @ f.sizes
+    powers = np.rint(np.linalg.lstsq(normal, right, rcond=1e-12)[0]).astype(int).tolist()
+    return powers, [f.scaled(powers) for f in arrays]
 
 
 def equation_power(f: Polynomial, powers: Sequence[int]) -> int:
     """After x = 2^powers·y, the largest coefficient is between 1/2 and 1 times 2 to this power."""
-    sizes = np.array([exact.log2_size(c) for c in f.values()])
-    return int(np.ceil((sizes + np.array(list(f), np.int64) @ np.array(powers, np.int64)).max()))
+    return _Arrays(f).power(powers)
 
 
 def scaled(f: Polynomial, powers: Sequence[int]) -> Polynomial:
-    shifts = np.array(list(f), np.int64) @ np.array(powers, np.int64) - equation_power(f, powers)
-    factors = {shift: exact.power_of_two(shift) for shift in set(shifts.tolist())}
-    return {a: c * factors[shift] for (a, c), shift in zip(f.items(), shifts.tolist(), strict=True)}
+    return _Arrays(f).scaled(powers)

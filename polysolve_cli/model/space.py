@@ -11,7 +11,7 @@ from polysolve_cli.model import polynomials
 from polysolve_cli.model.polynomials import Polynomial
 from polysolve_cli.model.problem import Problem
 from polysolve_cli.model.projective import Homogenisation
-from polysolve_cli.model.scaling import balancing_powers, scaled
+from polysolve_cli.model.scaling import balanced, scaled
 from polysolve_cli.model.system import System
 
 
@@ -68,10 +68,10 @@ def place(system: System, rng: np.random.Generator, is_measured: bool = False) -
     nonzero = tuple(
         g for g in nonzero if len(g) == 1 or not any(polynomials.are_coprime(f, g) for f in conditions)
     )
-    powers = balancing_powers(conditions, len(names))
+    powers, conditions = balanced(conditions, len(names))
     problem = replace(
         problem,
-        conditions=tuple(scaled(f, powers) for f in conditions),
+        conditions=tuple(conditions),
         nonzero=tuple(scaled(f, powers) for f in nonzero),
     )
     return Space(system, names, equations, nonzero, added, tuple(powers), problem.with_new_charts(rng))

@@ -1,14 +1,27 @@
 """Roots for people: aligned, within the terminal's width, and with no digit that is not right."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Iterable, Sequence
 from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal
+from functools import cache
+from operator import add
+from typing import NamedTuple
 
 from polysolve_cli.output.summary import closing_line, printable
 from polysolve_cli.results import Coordinate, Real, Root, Solution
 from polysolve_cli.status import Status
 
 DIGIT_CHOICES = (12, 10, 8, 6)  # fewer digits are shown if that keeps each root on one line
+TRIAL_ROWS = 300  # so many take a moment, and are nearly as wide as all
+LOGARITHM_DOUBT = 1e-9  # far above the rounding error of a double's logarithm
 GAP, RULE = "  ", "─"
+
+Cells = tuple[list[str], list[str]]  # the real parts, and the imaginary parts with their signs
+
+
+class Point(NamedTuple):
+    values: tuple[Coordinate, ...]
+    error: Real
 
 
 def cell_len(text: str) -> int:
@@ -21,39 +34,82 @@ def cell_len(text: str) -> int:
 
 
 def format_real(value: Real, digits: int) -> str:
+    if isinstance(value, float) and math.isfinite(value):
+        # Python rounds the exact value half to even, as Decimal does. Only the layout differs.
+        mantissa, _, exponent = f"{value:.{digits}g}".partition("e")
+        if exponent == "-05":
+            return "-" * (value < 0) + "0.0000" + mantissa.lstrip("-").replace(".", "")
+        return f"{mantissa}e{int(exponent)}" if exponent else mantissa
     rounded = Context(prec=digits, Emax=MAX_EMAX, Emin=MIN_EMIN).normalize(Decimal(value))
     return f"{rounded:f}" if -5 <= rounded.adjusted() < digits else f"{rounded:e}".replace("e+", "e")
+
+
+def _leading_place(value: Real) -> int:
+    """The power of ten of a non-zero number's first digit."""
+    if isinstance(value, float) and math.isfinite(value):
+        logarithm = math.log10(abs(value))
+        if LOGARITHM_DOUBT < logarithm % 1 < 1 - LOGARITHM_DOUBT:
+            return math.floor(logarithm)
+    return Decimal(value).adjusted()
 
 
 def format_known(value: Real, error: Real, digits: int) -> str:
     """Only the digits that lie above the error."""
     if value and error:
-        digits = min(digits, Decimal(value).adjusted() - Decimal(error).adjusted() - 1)
+        digits = min(digits, _leading_place(value) - _leading_place(error) - 1)
     return format_real(value, digits) if value and digits > 0 else "0"
 
 
-def _cell(value: Coordinate, error: Real, digits: int) -> tuple[str, str]:
-    """The real part, and the imaginary part with its sign."""
-    re, im = format_known(value.re, error, digits), format_known(value.im, error, digits)
-    return re, "" if im == "0" else f" {'-' if im[0] == '-' else '+'} {im.lstrip('-')}i"
+def _cells(values: Iterable[Coordinate], error: Real, digits: int) -> Cells:
+    # A double between these has all the digits above the error and needs no exponent, so `style` will do.
+    low = math.nextafter(float(f"1e{max(-4, _leading_place(error) + digits + 1) if error else -4}"), math.inf)
+    high, style = float(f"1e{digits - 1}"), f"%.{digits}g"
+    parts = [
+        style % x if type(x) is float and low <= abs(x) < high else format_known(x, error, digits)
+        for value in values
+        for x in value
+    ]
+    return parts[::2], [
+        "" if im == "0" else f" - {im[1:]}i" if im[0] == "-" else f" + {im}i" for im in parts[1::2]
+    ]
 
 
-def _aligned(cells: Sequence[tuple[str, str]]) -> list[str]:
+def _look_alike(points: Sequence[Point], digits: int) -> bool:
+    """Whether two would be shown the same. Most part at their first coordinate, and cost no more."""
+    alike = [points]
+    for column in range(len(points[0].values)):
+        groups: dict[tuple[int, str, str], list[Point]] = {}
+        for k, group in enumerate(alike):
+            for point in group:
+                (re,), (im,) = _cells([point.values[column]], point.error, digits)
+                groups.setdefault((k, re, im), []).append(point)
+        alike = [group for group in groups.values() if len(group) > 1]
+    return bool(alike)
+
+
+def _aligned(reals: Sequence[str], imaginaries: Sequence[str]) -> list[str]:
     """Signs under signs, and imaginary parts under imaginary parts."""
-    signed = any(re[0] == "-" for re, _ in cells)
-    reals = [re if re[0] == "-" or not signed else " " + re for re, _ in cells]
+    if min(reals)[0] == "-":  # it sorts before digits and letters
+        reals = [re if re[0] == "-" else " " + re for re in reals]
     width = max(map(len, reals))
-    return [re.ljust(width) + im for re, (_, im) in zip(reals, cells, strict=True)]
+    return [re.ljust(width) + im for re, im in zip(reals, imaginaries, strict=True)]
 
 
 def pad(text: str, width: int) -> str:
     return text + " " * (width - cell_len(text))
 
 
+def _padded(column: Sequence[str]) -> tuple[int, list[str]]:
+    """The column's width, and its entries at that width."""
+    lengths = [len(text) if text.isascii() else cell_len(text) for text in column]
+    width = max(lengths)
+    return width, [text + " " * (width - length) for text, length in zip(column, lengths, strict=True)]
+
+
 def grid(columns: Sequence[Sequence[str]]) -> list[str]:
     """Lines from columns that start with their headings."""
-    widths = [max(map(cell_len, column)) for column in columns]
-    rows = [GAP.join(map(pad, row, widths)).rstrip() for row in zip(*columns, strict=True)]
+    widths, padded = zip(*map(_padded, columns), strict=True)
+    rows = [GAP.join(row).rstrip() for row in zip(*padded, strict=True)]
     return [rows[0], GAP.join(RULE * width for width in widths), *rows[1:]]
 
 
@@ -66,46 +122,53 @@ def _notes(root: Root, mark_uncertified: bool) -> str:
     )
 
 
+def _table(
+    names: Sequence[str], numbers: Sequence[str], rows: Sequence[Cells], notes: Sequence[str]
+) -> list[str]:
+    columns = [["#".rjust(len(numbers[0])), *numbers]]
+    reals, imaginaries = (zip(*parts, strict=True) for parts in zip(*rows, strict=True))
+    columns += [[name, *_aligned(re, im)] for name, re, im in zip(names, reals, imaginaries, strict=True)]
+    return grid(columns + [["note", *notes]] * any(notes))
+
+
 def solution_table(solution: Solution, width: int, digits: int | None, refined: bool) -> str:
-    roots, closing = solution.roots or solution.samples, closing_line(solution)
+    roots, closing = list(solution.roots or solution.samples), closing_line(solution)
     if not roots:
         return closing + "\n"
     names = [printable(name) for name in solution.variables]
     notes = [_notes(root, solution.counts.certified > 0) for root in roots]
     # `error` is for the largest coordinate. A refined root has all these digits in each, however small.
-    errors = [0.0 if refined and solution.status != Status.APPROXIMATE else root.error for root in roots]
+    is_exact = refined and solution.status != Status.APPROXIMATE
+    points = [Point(tuple(root.values.values()), 0.0 if is_exact else root.error) for root in roots]
 
-    def cells(shown: int) -> list[list[tuple[str, str]]]:
-        return [
-            [_cell(v, error, shown) for v in root.values.values()]
-            for root, error in zip(roots, errors, strict=True)
-        ]
+    @cache
+    def rows(shown: int, step: int) -> list[Cells]:
+        return [_cells(values, error, shown) for values, error in points[::step]]
+
+    def table_that_fits(shown: int) -> list[str] | None:
+        """Some of the rows are tried first: if those are too wide, the others need no formatting."""
+        for step in sorted({1 + len(roots) // TRIAL_ROWS, 1}, reverse=True):
+            lines = _table(names, numbers[::step], rows(shown, step), notes[::step])
+            if cell_len(lines[1]) > width:
+                return None
+        return lines
 
     numbers = [str(k).rjust(len(str(len(roots)))) for k in range(1, len(roots) + 1)]
     heading = ["Sample points:"] if solution.samples else []
     choices = (digits,) if digits else DIGIT_CHOICES
-    for shown in choices:
-        rows = cells(shown)
-        if shown != choices[0] and len(set(map(tuple, rows))) < len(rows):
-            break  # different roots would look alike
-        columns = [["#".rjust(len(numbers[0])), *numbers]]
-        columns += [
-            [name, *_aligned(column)] for name, column in zip(names, zip(*rows, strict=True), strict=True)
-        ]
-        lines = grid(columns + [["note", *notes]] * any(notes))
-        if cell_len(lines[1]) <= width:
-            return "\n".join([*heading, *lines, "", closing, ""])
+    for k, shown in enumerate(choices):
+        if table := table_that_fits(shown):
+            if any(_look_alike(points, fewer) for fewer in choices[1 : k + 1]):
+                break
+            return "\n".join([*heading, *table, "", closing, ""])
 
     # Too wide: a block for each root, with a line for each coordinate.
     lines, name_width = heading, max(map(cell_len, names))
-    for number, root, note, row in zip(numbers, roots, notes, cells(choices[0]), strict=True):
+    starts = [f"  {pad(name, name_width)} = " for name in names]
+    for number, root, note, row in zip(numbers, roots, notes, rows(choices[0], 1), strict=True):
         remarks = ", ".join(filter(None, ["real" * root.real, note]))
         lines.append(
             f"{'Point' if solution.samples else 'Root'} {number.strip()}" + f" ({remarks})" * bool(remarks)
         )
-        lines += [
-            f"  {pad(name, name_width)} = {text}".rstrip()
-            for name, text in zip(names, _aligned(row), strict=True)
-        ]
-        lines.append("")
+        lines.append("\n".join(map(str.rstrip, map(add, starts, _aligned(*row)))) + "\n")
     return "\n".join([*lines, closing, ""])

@@ -14,8 +14,12 @@ from polysolve_cli.kernels.newton import PRECISE_COST
 from polysolve_cli.kernels.programs import FIRST_INPUT, Builder, Program, Rounded
 from polysolve_cli.kernels.tracker import Care, Paths
 
-
-SHARP = SAME / 100
+SHARP = SAME / 100  # an end point's last Newton step
+# An end point whose chart's form is below this is taken to lie at infinity, unless it was followed with more effort.
+FINITE = 1e-7
+ENDGAME = (
+    1e-6  # a path that stops above this s has failed; below it, its end is singular, far out, or at infinity
+)
 
 
 class Effort(Enum):
@@ -28,7 +32,7 @@ class Effort(Enum):
     BRISK = Care(tolerance=2e-2, floor=3e-2, noise=1e-7, cutoff=1e-10, steps=1000)
     CAREFUL = Care(tolerance=2e-3, floor=1e-4, noise=1e-8, cutoff=1e-16, steps=3000)
     # H itself is taken in double-doubles, which carries Newton's method to a condition number near 1e14.
-    PRECISE = Care(tolerance=2e-3, floor=1e-12, noise=1e-12, cutoff=1e-60, steps=3000)
+    PRECISE = Care(tolerance=5e-3, floor=1e-12, noise=1e-12, cutoff=1e-60, steps=3000)
 
     @property
     def length(self) -> int:
@@ -72,6 +76,7 @@ class Blend:
         self.target, self.partner, builder = target, partner, Builder(target.size)
         pairs = zip(Expanded(target, target.rounded).jets(builder), partner.jets(builder), strict=True)
         self.program = builder.program([node for f, g in pairs for node in (*f, *g)])
+        self.paths, self.spent = 0, 0.0  # those begun so far, and the nominal seconds of all their steps
 
     @cached_property
     def _residuals(self) -> Program:
@@ -90,11 +95,19 @@ class Blend:
 
     def track(self, weights: np.ndarray, starts: np.ndarray, effort: Effort) -> Paths:
         """An end that rounding has blurred is polished in double-doubles, so that it matches its twins."""
+        if not len(starts):
+            effort = Effort.BRISK  # which needs no further program
         paths = self._track(weights, starts, effort, 1.0)
+        self.paths += len(starts) * (effort is Effort.BRISK)
+        self.spent += int(paths.steps.sum()) * self.step_seconds(effort)
         if (is_blurred := paths.arrived & (paths.errors > SHARP)).any():
-            paths.points[is_blurred] = self._track(weights, paths.points[is_blurred], Effort.PRECISE, 0.0).points
+            paths.points[is_blurred] = self._track(
+                weights, paths.points[is_blurred], Effort.PRECISE, 0.0
+            ).points
         return paths
 
     def _track(self, weights: np.ndarray, starts: np.ndarray, effort: Effort, time: float) -> Paths:
         residuals = self._residuals if effort is Effort.PRECISE else None
-        return tracker.track_blend(self.program, residuals, self.target.group_sizes, weights, starts, effort.value, time)
+        return tracker.track_blend(
+            self.program, residuals, self.target.group_sizes, weights, starts, effort.value, time
+        )

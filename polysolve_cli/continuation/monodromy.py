@@ -8,20 +8,29 @@ graph whose edges are homotopies, and each solution is sent along each edge once
 import math
 from dataclasses import dataclass, field
 from itertools import filterfalse, islice
+from typing import NamedTuple
 
 import numpy as np
 
-from polysolve_cli.continuation.blend import Blend, Effort
+from polysolve_cli.continuation.blend import ENDGAME, FINITE, Blend, Effort
 from polysolve_cli.continuation.matching import first_alike
 from polysolve_cli.continuation.products import Products
 from polysolve_cli.continuation.target import Target
 
-# An edge is an arc that bends by this share of a half turn at most; at 1 it would pass through c = ∞.
+# An edge is an arc that bends by about this share of a half turn at most; at 1 it would pass through c = ∞.
 MAX_BEND = 0.6
-SCALES = (
-    -1.0,
-    1.0,
-)  # a new node's constants are from 10^−1 to 10^1 times the first's, to go around other branch points
+
+
+class Reach(NamedTuple):
+    """How far a loop goes: to F at a random point, times a factor."""
+
+    decades: tuple[float, float]  # between which the point's coordinates lie
+    factor: float
+
+
+NATURAL = Reach((0, 0), 1.0)
+# A root that is ill-conditioned meets its neighbours at small c, and one that is far out only at large c.
+REACHES = (NATURAL, Reach((0, 0), 3e-2), Reach((-1, 2), 1.0), Reach((0, 0), 1e-3))
 
 
 @dataclass(eq=False)
@@ -46,17 +55,22 @@ class Edge:
         return len(self.origin.points) - len(self.done)
 
 
+def shifting(target: Target) -> Blend:
+    """For F − c, where G is what makes the constants homogeneous."""
+    forms = np.zeros((len(target.degrees), 2, target.size), complex)
+    forms[:, 0] = target.charts
+    return Blend(target, Products(target, forms))
+
+
 class Graph:
-    def __init__(self, target: Target, rng: np.random.Generator) -> None:
-        self.target, self.rng = target, rng
-        forms = np.zeros((len(target.degrees), 2, target.size), complex)
-        forms[:, 0] = target.charts
-        self.blend = Blend(target, Products(target, forms))  # G is what makes the constants homogeneous
-        seed = target.normalised(np.exp(2j * np.pi * rng.random((1, target.size))))
-        jets = self.blend.program(seed).reshape(len(forms), 2, -1)
-        self.base = self._node(jets[:, 0, -1] / jets[:, 1, -1])
+    """Loops around one base: random constants with one known solution, or else c = 0 with none."""
+
+    def __init__(self, blend: Blend, rng: np.random.Generator, is_at_zero: bool) -> None:
+        self.blend, self.target, self.rng = blend, blend.target, rng
         self.edges, self._met, self._chances = list[Edge](), 0, 0.0
-        self.add(self.base, seed)
+        self.base = (
+            self._node(np.zeros(len(self.target.degrees))) if is_at_zero else self._random_node(NATURAL)
+        )
 
     @property
     def estimate(self) -> float:
@@ -71,20 +85,20 @@ class Graph:
         node.points, node.keys = np.vstack([node.points, points[new]]), np.concatenate([node.keys, keys[new]])
         return np.where(firsts < known, firsts, known + np.searchsorted(known + new, firsts))
 
-    def add_loop(self, edges: int, is_rescaled: bool) -> None:
+    def add_loop(self, reach: Reach, edges: int) -> None:
         """A new node, joined to the base by so many edges."""
-        sizes = self.target.norms * (10 ** self.rng.uniform(*SCALES) if is_rescaled else 1)
-        node = self._node(sizes * np.exp(2j * np.pi * self.rng.random(len(sizes))))
-        for bend in np.linspace(-MAX_BEND, MAX_BEND, edges):
-            self._join(self.base, node, bend)
+        node = self._random_node(reach)
+        for bend in np.linspace(-MAX_BEND, MAX_BEND, edges) + self.rng.uniform(-0.1, 0.1):
+            weights, there, back = _arc(self.base.constants, node.constants, bend), set[int](), set[int]()
+            backward = np.ascontiguousarray(weights[:, [1, 0, 3, 2]])
+            self.edges += (
+                Edge(self.base, node, weights, there, back),
+                Edge(node, self.base, backward, back, there),
+            )
 
-    def weights_to_roots(self) -> np.ndarray:
+    def weights_to_zero(self) -> np.ndarray:
         """Of a new homotopy from the base to c = 0."""
         return _arc(self.base.constants, 0 * self.base.constants, self.rng.uniform(-MAX_BEND, MAX_BEND))
-
-    def lift(self, roots: np.ndarray) -> None:
-        """Follow roots of F itself to the base."""
-        self.add(self.base, self._arrivals(_reversed(self.weights_to_roots()), roots))
 
     def next_edge(self) -> Edge | None:
         """The one with the most points waiting."""
@@ -101,30 +115,27 @@ class Graph:
         edge.returned.update(arrivals.tolist())
 
     def _arrivals(self, weights: np.ndarray, starts: np.ndarray) -> np.ndarray:
-        """A path that fails at every effort is dropped: its end can be reached along another edge."""
-        ends = []
-        for effort in Effort:
-            paths = self.blend.track(weights, starts, effort)
-            ends.append(paths.points[paths.arrived])
-            if not len(starts := starts[~paths.arrived]):
-                break
-        return np.vstack(ends)
+        """A path that fails even precisely is dropped: its end can be reached along another edge."""
+        paths = self.blend.track(weights, starts, Effort.BRISK)
+        again = self.blend.track(weights, starts[paths.times > ENDGAME], Effort.PRECISE)
+        ends = np.vstack([paths.points[paths.arrived], again.points[again.arrived]])
+        return ends[np.abs(self.target.heights(ends)).min(axis=1) > FINITE]
 
     def _node(self, constants: np.ndarray) -> Node:
         return Node(constants, np.zeros((0, self.target.size), complex))
 
-    def _join(self, first: Node, second: Node, bend: float) -> None:
-        weights, there, back = _arc(first.constants, second.constants, bend), set[int](), set[int]()
-        self.edges += (
-            Edge(first, second, weights, there, back),
-            Edge(second, first, _reversed(weights), back, there),
-        )
+    def _random_node(self, reach: Reach) -> Node:
+        """Its point is a solution there, unless the constants are then scaled."""
+        target = self.target
+        point = np.exp(2j * np.pi * self.rng.random((1, target.size)))
+        point[0, 1:] *= 10 ** self.rng.uniform(*reach.decades, target.size - 1)
+        jets = self.blend.program(point := target.normalised(point)).reshape(len(target.degrees), 2, -1)
+        node = self._node(reach.factor * jets[:, 0, -1] / jets[:, 1, -1])
+        if reach.factor == 1:
+            self.add(node, point)
+        return node
 
 
 def _arc(start: np.ndarray, end: np.ndarray, bend: float) -> np.ndarray:
     turn, ones = np.exp(1j * np.pi * bend), np.ones(len(start))
     return np.column_stack([turn * ones, ones, -turn * start, -end])
-
-
-def _reversed(weights: np.ndarray) -> np.ndarray:
-    return np.ascontiguousarray(weights[:, [1, 0, 3, 2]])

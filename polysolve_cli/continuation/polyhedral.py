@@ -16,7 +16,9 @@ from polysolve_cli.kernels.tracker import USUAL_STEPS, Care
 
 FADED = 10.0  # at the start every term outside the cell is below exp(−FADED)
 # The random system is well conditioned, so a path that fails only needs shorter steps.
-CARES = tuple(Care(tolerance, floor=0.0, noise=1e-9, cutoff=1e-12, steps=5000) for tolerance in (2e-2, 2e-3, 1e-4))
+CARES = tuple(
+    Care(tolerance, floor=0.0, noise=1e-9, cutoff=1e-12, steps=5000) for tolerance in (2e-2, 2e-3, 1e-4)
+)
 
 
 class PolyhedralStart:

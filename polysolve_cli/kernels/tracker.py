@@ -109,10 +109,17 @@ def _require_shape(program: Program, inputs: int, outputs: int) -> None:
 
 
 def _track(
-    layout: _HomotopyLayout, starts: np.ndarray, time: float, powers: np.ndarray | None, care: Care, seconds: float
+    layout: _HomotopyLayout,
+    starts: np.ndarray,
+    time: float,
+    powers: np.ndarray | None,
+    care: Care,
+    seconds: float,
 ) -> Paths:
     total = len(starts)
-    paths = Paths(np.array(starts, complex, order="C"), np.full(total, time), np.zeros(total, np.int64), np.zeros(total))
+    paths = Paths(
+        np.array(starts, complex, order="C"), np.full(total, time), np.zeros(total, np.int64), np.zeros(total)
+    )
 
     def track(part: slice) -> None:
         count = len(paths.times[part])

@@ -6,13 +6,15 @@ all, or to look for a start with fewer paths.
 
 import math
 from collections.abc import Generator
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from polysolve_cli.certify.proposals import ClusterCentres
-from polysolve_cli.continuation.blend import Blend, Effort
+from polysolve_cli.continuation.blend import ENDGAME, Blend, Effort
 from polysolve_cli.continuation.matching import singular_centres
+from polysolve_cli.continuation.monodromy import REACHES, shifting
 from polysolve_cli.continuation.products import ProductStart
 from polysolve_cli.continuation.start import Start
 from polysolve_cli.continuation.target import Target
@@ -31,7 +33,7 @@ from polysolve_cli.options import MAX_ROOTS
 from polysolve_cli.progress import log
 from polysolve_cli.sources.context import Context
 from polysolve_cli.sources.course import MIN_BATCH, Course, Following
-from polysolve_cli.sources.monodromy import PATHS_PER_ROOT, Loops
+from polysolve_cli.sources.monodromy import PATHS_PER_ROOT, RoundTrips, course_from_loops
 from polysolve_cli.sources.steps import Event, Knowledge, Needs, Steps, await_count
 from polysolve_cli.status import Evidence
 from polysolve_cli.work import Work
@@ -39,10 +41,21 @@ from polysolve_cli.work import Work
 MAX_PATHS = 20_000_000  # of one start system; each has a record of some forty bytes
 NOT_WORTH_CHOOSING = 0.05  # seconds for all of a start's paths
 GOOD_YIELD = 0.8  # if this share of the paths lead to roots, no other start can be much cheaper
-MIXED_VOLUME_SHARE = 0.25  # of the cost of the cheapest start so far
-MIXED_VOLUME_SECONDS = 0.1, 60.0  # it gets at least and at most so long
-ROUNDS_IN_VAIN = 3  # further homotopies that bring no root, before the normal form is left to find the rest
+MIXED_VOLUME_SHARE = 0.1  # of what the roots would cost without it
+MIXED_VOLUME_SECONDS = 0.1, 10.0  # it gets at least and at most so long
 DOUBLE_BITS = 53
+
+
+class Patience(NamedTuple):
+    """How many tries in a row may bring no root."""
+
+    passes: int
+    trips: int
+
+
+# With no count the search ends after a loop at each reach. With one it goes on far longer, since the normal form,
+# which is then left to find the rest, is dearer still; the schedule lets that go first where it is not.
+QUICK_PATIENCE, PATIENCE = Patience(passes=0, trips=len(REACHES)), Patience(passes=2, trips=8 * len(REACHES))
 
 
 class Route(NamedTuple):
@@ -69,30 +82,89 @@ def from_continuation(problem: Problem, context: Context) -> Steps:
     """For a square problem, none of whose equations is a constant."""
     rng, is_quick = context.random("continuation"), context.options.quick
     route = yield from _cheapest_route(problem, rng)
-    if route and route.is_good and route.roots > MAX_ROOTS:
-        raise LimitError(f"the system seems to have over {MAX_ROOTS:,} roots, which is the limit")
     if not (route and route.is_good) and not is_quick:
         yield Shortfall(is_exhausted=False, evidence=Evidence.NUMERICAL)
-
-    loops = yield from _loops_if_cheaper(problem, route, rng)
-    if loops:
-        course, known = loops.course, (yield from loops.descend())
-    elif route:
-        course, known = route.course, (yield from _follow_all(route))
-    else:
-        raise LimitError(f"the system seems to have over {MAX_ROOTS:,} roots, which is the limit")
+    search = Search(problem, route, rng)
+    known = yield from search.begin()
     if route and _lacks_roots(known):  # those that it has found may reach a smaller bound
         known = yield _mixed_volume(route)
-    while loops and is_quick and _lacks_roots(known):
-        before, known = len(loops), (yield from loops.widen(known, MAX_ROOTS, is_course_new=False))
-        if len(loops) == before:
-            break
+    if is_quick and not search.has_reached_all:
+        known = yield from search.go_on(known, QUICK_PATIENCE)
     if _lacks_roots(known):
         yield Shortfall(is_exhausted=True, evidence=Evidence.NUMERICAL)
         known = yield Needs(FirstCount)
         if (first := known.facts.guide(FirstCount)) and first.dimension == 0:
-            yield from _make_up(course, route, loops, known, rng)
+            yield from _propose_singular(search.course, (yield from search.go_on(known, PATIENCE)))
     raise UnsuitableError("some paths lead to no regular root")
+
+
+class Search:
+    """A first homotopy to the problem, and then others for as long as roots are missing."""
+
+    course: Course  # the last to which every regular root should have had a path
+
+    def __init__(self, problem: Problem, route: Route | None, rng: np.random.Generator) -> None:
+        self.problem, self.route, self.rng = problem, route, rng
+        self._passes = self._vain_passes = 0  # over all the route's paths
+
+    @cached_property
+    def _shifting(self) -> Blend:
+        return shifting(Target(self.problem))
+
+    @cached_property
+    def _trips(self) -> RoundTrips:
+        return RoundTrips(self._shifting, self.rng)
+
+    @property
+    def has_reached_all(self) -> bool:
+        """Whether a start system's paths were followed, and none failed on the way. Loops promise no such thing."""
+        return self._passes > 0 and not (self.course.times > ENDGAME).any()
+
+    def begin(self) -> Following:
+        """By monodromy, unless that is or turns out to be dearer than the route."""
+        route = self.route
+        most = route.seconds / route.course.path_seconds / PATHS_PER_ROOT if route else MAX_ROOTS
+        is_worth_trying = not route or not (route.is_good or route.roots > most)
+        if is_worth_trying and (found := (yield from course_from_loops(self._shifting, most, self.rng))):
+            return (yield from self._follow(*found))
+        if not route or (route.is_good and route.roots > MAX_ROOTS):
+            raise LimitError(f"the system seems to have over {MAX_ROOTS:,} roots, which is the limit")
+        return (yield from self._pass(route))
+
+    def go_on(self, known: Knowledge, patience: Patience) -> Following:
+        """Round trips and further passes take turns, so that each gets about as much time."""
+        while _lacks_roots(known):
+            if self._passes and known.facts.guide(FirstCount):
+                known = yield from _propose_singular(self.course, known)
+            may_pass = self.route is not None and self._vain_passes < patience.passes
+            may_loop = known.roots.simple_count > 0 and self._trips.in_vain < patience.trips
+            if not _lacks_roots(known) or not (may_pass or may_loop):
+                break
+            if self.route and may_pass and not (may_loop and self._is_loop_cheaper(self.route, known)):
+                before, known = known.roots.simple_count, (yield from self._pass(self.route))
+                if known.roots.simple_count == before:
+                    known = yield from self.course.insist(known, is_patient=True)
+                self._vain_passes = (self._vain_passes + 1) * (known.roots.simple_count == before)
+            else:
+                known = yield from self._trips.go_round(known)
+        return known
+
+    def _is_loop_cheaper(self, route: Route, known: Knowledge) -> bool:
+        trip = 2 * known.roots.simple_count * route.course.path_seconds
+        return self._trips.spent + trip < max(1, self._passes) * route.seconds
+
+    def _pass(self, route: Route) -> Following:
+        self._passes += 1
+        course = (
+            route.course if self._passes == 1 else _course_from(route.start, route.course.blend, self.rng)
+        )
+        return (yield from self._follow(course, route.start.paths))
+
+    def _follow(self, course: Course, paths: int) -> Following:
+        self.course = course
+        yield from course.extend(paths)
+        known = yield from course.mend()
+        return (yield from course.insist(known, is_patient=False)) if _lacks_roots(known) else known
 
 
 def _lacks_roots(known: Knowledge) -> bool:
@@ -128,7 +200,8 @@ def _cheapest_route(problem: Problem, rng: np.random.Generator) -> Generator[Eve
 
 
 def _mixed_volume(route: Route | None) -> Needs:
-    seconds = MIXED_VOLUME_SHARE * route.seconds if route else math.inf
+    by_loops = PATHS_PER_ROOT * route.roots * route.course.path_seconds if route else math.inf
+    seconds = MIXED_VOLUME_SHARE * min(route.seconds if route else math.inf, by_loops)
     return Needs(BernsteinBound, float(np.clip(seconds, *MIXED_VOLUME_SECONDS)))
 
 
@@ -156,46 +229,6 @@ def _course_from(start: Start, blend: Blend, rng: np.random.Generator) -> Course
         return start.points(numbers * stride % start.paths, effort)
 
     return Course(blend, blend.from_partner(rng), starts)
-
-
-def _follow_all(route: Route) -> Following:
-    yield from route.course.extend(route.start.paths)
-    known = yield from route.course.mend()
-    return (yield from route.course.insist(known, is_patient=False)) if _lacks_roots(known) else known
-
-
-def _loops_if_cheaper(
-    problem: Problem, route: Route | None, rng: np.random.Generator
-) -> Generator[Event, Knowledge, Loops | None]:
-    """Saturated. They are given up as soon as they seem dearer than the route."""
-    if route and (route.is_good or route.roots > _most_for_loops(route)):
-        return None
-    loops = Loops(Target(problem), rng)
-    return loops if (yield from loops.saturate(_most_for_loops(route))) else None
-
-
-def _most_for_loops(route: Route | None) -> float:
-    return route.seconds / route.course.path_seconds / PATHS_PER_ROOT if route else MAX_ROOTS
-
-
-def _make_up(
-    course: Course, route: Route | None, loops: Loops | None, known: Knowledge, rng: np.random.Generator
-) -> Steps:
-    """The count says that roots are missing: ever more care, and then other homotopies."""
-    in_vain = 0
-    while in_vain < ROUNDS_IN_VAIN and _lacks_roots(known):
-        before = known.roots.simple_count
-        known = yield from _propose_singular(course, known)
-        if _lacks_roots(known) and loops:
-            known = yield from loops.widen(known, MAX_ROOTS, is_course_new=True)
-            course = loops.course
-        elif _lacks_roots(known) and route:
-            course = _course_from(route.start, route.course.blend, rng)
-            known = yield from _follow_all(Route(route.start, course))
-        if _lacks_roots(known) and known.roots.simple_count == before:
-            known = yield from course.insist(known, is_patient=True)
-        in_vain = in_vain + 1 if known.roots.simple_count == before else 0
-    yield from _propose_singular(course, known)
 
 
 def _propose_singular(course: Course, known: Knowledge) -> Following:

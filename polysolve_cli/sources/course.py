@@ -6,7 +6,7 @@ import numpy as np
 
 from polysolve_cli.certify.proposals import Points
 from polysolve_cli.continuation import matching
-from polysolve_cli.continuation.blend import Blend, Effort
+from polysolve_cli.continuation.blend import ENDGAME, FINITE, Blend, Effort
 from polysolve_cli.kernels.tracker import USUAL_STEPS
 from polysolve_cli.sources.steps import Event, Knowledge
 from polysolve_cli.work import Work
@@ -17,12 +17,6 @@ Following = Generator[Event, Knowledge, Knowledge]
 # Paths go in batches of an eighth of the work so far, within these seconds. Longer ones keep the threads busier;
 # shorter ones show progress.
 BATCH_SECONDS, BATCH_SHARE, MIN_BATCH = (0.05, 0.8), 1 / 8, 32
-# An end point whose chart's form is below this is taken to lie at infinity, until the most precise effort.
-FINITE = 1e-7
-ENDGAME = (
-    1e-6  # a path that stops above this s has failed; below it, its end is singular, far out, or at infinity
-)
-MAX_IN_BALLS = 64  # end points of one batch that are tried in multiprecision, the nearest first
 
 
 def batch_size(spent: float, path_seconds: float) -> int:

@@ -80,7 +80,7 @@ def test_the_replay_in_blocks_equals_the_plain_one(monkeypatch):
 @pytest.mark.parametrize("text", ["x*y - 1", "x^2 - 1, y^2 - 1, x*y - 1"])
 def test_only_a_square_system_has_bounds(text):
     problem = placed(text)[0].problem
-    assert (bounds.bezout(problem), finish(bounds.bernstein(problem))) == (None, None)
+    assert (bounds.bezout(problem), finish(bounds.bernstein_cells(problem))) == (None, None)
 
 
 def test_a_root_with_two_zero_coordinates_is_counted_once():

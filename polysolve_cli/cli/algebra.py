@@ -33,6 +33,8 @@ def algebra(**flags: Any) -> None:
     output_format = shared.chosen_format(flags, *FORMATS)
     if output_format == "npz" and not flags["output"]:
         raise click.UsageError("an archive needs a file: give -o FILE.npz")
+    if flags["method"] == "homotopy":
+        raise click.UsageError("continuation finds roots, but builds no algebra: choose another --method")
     with single.reporting_failure(flags, output_format):
         result = single.run_job(flags, partial(AlgebraJob, reductions=flags["reduce"]))
         if output_format == "npz":

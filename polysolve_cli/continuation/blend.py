@@ -81,7 +81,9 @@ class Blend:
     @cached_property
     def _residuals(self) -> Program:
         builder = Builder(self.target.size)
-        return builder.program(builder.precise(self.target.equations) + self.partner.values(builder))
+        return builder.program(
+            builder.precise(self.target.equations, self.target.rounded) + self.partner.values(builder)
+        )
 
     def step_seconds(self, effort: Effort) -> float:
         residuals = PRECISE_COST * self._residuals.operations if effort is Effort.PRECISE else 0

@@ -44,7 +44,7 @@ def schedule_with_counts(
             gives=(TorusBound,),
         ),
         Stage("multihomogeneous bound", _partition_bound(problem), gives=(PartitionBound,)),
-        Stage(COUNTING, _count(problem, context), gives=(Count, FirstCount)),
+        Stage(COUNTING, _count(problem, context), gives=(Count, FirstCount), is_interruptible=True),
         Stage("check of the pivots", _pivots(), gives=(Pivots,)),
         Stage("count of the multiplicities", _multiplicities(context), gives=(Multiplicities,)),
         Stage("regularity", _regularity(problem, context), gives=(Regularity,)),

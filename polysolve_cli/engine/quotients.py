@@ -121,7 +121,7 @@ def basis_to_draw(system: System, options: Options) -> Basis:
             return Basis(Method.GROEBNER, found.traces[0].standard, None)
         return Basis(found.quotient.method, found.quotient.basis, found.quotient.monomials)
 
-    if options.method is Method.AUTO:
+    if options.method in (Method.AUTO, Method.HOMOTOPY):
         with suppress(UnsuitableError):
             return on_a_sound_chart(system, replace(options, method=Method.LU), basis)
     return on_a_sound_chart(system, options, basis)

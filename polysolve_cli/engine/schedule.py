@@ -42,6 +42,7 @@ class Stage:
     steps: Steps
     role: Role = Role.ORDINARY
     gives: tuple[type[Fact], ...] = ()  # such a stage runs only while another one needs one of these
+    is_interruptible: bool = False  # no step of it stays long inside a library
     # The rest is the schedule's.
     method: Method | None = None
     cost: float = 0.0  # of its next step
@@ -67,8 +68,8 @@ class Schedule:
         self._horizon = FIRST_HORIZON
         self._current: Stage | None = None
 
-    def run(self, goal: Goal, on_pause: Callable[[float], object] = lambda _: None) -> None:
-        """Until the goal is met or no stage can go on. `on_pause` hears each cost before it is spent."""
+    def run(self, goal: Goal, on_pause: Callable[[Stage], object] = lambda _: None) -> None:
+        """Until the goal is met or no stage can go on. `on_pause` hears of each step with a cost, before it."""
         self._drive(self.steps(goal), on_pause)
 
     def establish(self, need: Needs) -> None:
@@ -93,12 +94,12 @@ class Schedule:
     def spent_on(self, kind: type[Fact]) -> float:
         return self._givers[kind].spent
 
-    def _drive(self, work: Work[None], on_pause: Callable[[float], object] = lambda _: None) -> None:
+    def _drive(self, work: Work[None], on_pause: Callable[[Stage], object] = lambda _: None) -> None:
         announced = None
         with np.errstate(all="ignore"):  # overflow and NaN make a point fail its test, and need no warning
             for cost in work:
-                if cost:
-                    on_pause(cost)
+                if cost and self._current:
+                    on_pause(self._current)
                 # A step may have announced parts of its own, and after any news it is not the same step.
                 if cost and self._current and announced != (self._current, self.known):
                     announced = self._current, self.known
@@ -146,7 +147,7 @@ class Schedule:
         constructions = [s for s in self.stages if s.role is Role.CONSTRUCTION]
         hopeful = [s for s in constructions if s in ready or _awaits_bound(s)]
         if hopeful and not self.known.facts.guide(Shortfall):
-            tried = sum(s.spent > 0 and s not in hopeful for s in constructions)
+            tried = sum(s.method is not None and s not in hopeful for s in constructions)
             share = min(1.0, self.look_ahead * GROWTH_OF_DOUBT**tried)
 
         def is_due(stage: Stage) -> bool:

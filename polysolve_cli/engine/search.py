@@ -1,13 +1,12 @@
 """Runs the schedule until the verdict is final, and says why if it stops short."""
 
-import math
 from collections.abc import Callable
 from typing import NamedTuple
 
 from polysolve_cli.certify.root_set import RootSet
 from polysolve_cli.counting.facts import BernsteinBound, Count, Facts, Shortfall
 from polysolve_cli.engine import stages
-from polysolve_cli.engine.schedule import Schedule
+from polysolve_cli.engine.schedule import Schedule, Stage
 from polysolve_cli.engine.verdict import verdict
 from polysolve_cli.errors import LimitError
 from polysolve_cli.model.problem import Problem
@@ -19,6 +18,8 @@ from polysolve_cli.status import Evidence, Status
 
 UPGRADE_SECONDS = 0.05  # for a mixed volume whose only use is to turn `modular` into `proved`
 SECONDS_PER_PUBLISHED_ROOT = 2e-3  # of other work between partial answers: ten times what printing takes
+# More of it where an interrupt would fetch the roots anyway, unless the system has no signals.
+INTERRUPTIBLE_SECONDS = 5.0
 QUICK_COUNT_SECONDS = 0.05  # with --quick, a count that takes no longer is made all the same
 NOT_COUNTED = Notice(
     "not_counted", "the search finds no more roots, but they were not counted: leave out --quick"
@@ -37,9 +38,11 @@ class Findings(NamedTuple):
 def find_roots(
     problem: Problem, context: Context, publish: Callable[[Findings], None] | None = None
 ) -> Findings:
-    """`publish` hears the roots so far before long work. Raises LimitError if a limit left none."""
+    """`publish` hears the roots so far before long work, and after an interrupt.
+
+    Raises LimitError if a limit left none."""
     schedule = stages.for_roots(problem, context)
-    published, spent_since = schedule.known.roots, math.inf
+    published, spent_since = schedule.known.roots, 0.0
 
     def findings(known: Knowledge) -> Findings:
         method = max(schedule.harvest, key=schedule.harvest.__getitem__, default=None)
@@ -51,11 +54,11 @@ def find_roots(
     def is_enough(known: Knowledge) -> bool:
         return is_final(known) or _is_left_uncounted(known, context)
 
-    def on_pause(cost: float) -> None:
+    def on_pause(stage: Stage) -> None:
         nonlocal published, spent_since
-        roots, spent_since = schedule.known.roots, spent_since + cost
-        is_news = roots is not published and len(roots) > 0
-        if publish and is_news and spent_since >= SECONDS_PER_PUBLISHED_ROOT * len(published):
+        roots, spent_since = schedule.known.roots, spent_since + stage.cost
+        wait = SECONDS_PER_PUBLISHED_ROOT * len(published) + INTERRUPTIBLE_SECONDS * stage.is_interruptible
+        if publish and roots is not published and len(roots) and spent_since >= wait:
             published, spent_since = roots, 0.0
             publish(findings(schedule.known))
 

@@ -34,7 +34,9 @@ def for_roots(problem: Problem, context: Context) -> Schedule:
     """Every source that the options allow."""
     stages = [*resolving(problem, context), *_constructions(problem, context)]
     if suits_continuation(problem, context):
-        stages.append(Stage("continuation", continuing(problem, context), Role.CONSTRUCTION))
+        stages.append(
+            Stage("continuation", continuing(problem, context), Role.CONSTRUCTION, is_interruptible=True)
+        )
     if problem.is_square:
         stages.append(Stage(COUNTING, shortening(problem, context)))
     if context.options.method not in NUMERICAL_METHODS:

@@ -30,9 +30,10 @@ class Evaluator:
 
     def __init__(self, polynomials: Sequence[Polynomial], size: int) -> None:
         self.size, builder = size, Builder(size)
-        values = builder.precise(polynomials)
+        highs = list(map(rounded, polynomials))
+        values = builder.precise(polynomials, highs)
         self._values = builder.program(values)
-        gradients = [row for f in polynomials for row in builder.gradient_rows(rounded(f), size)]
+        gradients = [row for f in highs for row in builder.gradient_rows(f, size)]
         self._both = builder.program(values + builder.combinations(gradients))
         operations = PRECISE_COST * self._values.operations + self._both.operations + 5 * size**3
         self._seconds = SECONDS_PER_OPERATION * operations

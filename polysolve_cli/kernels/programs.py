@@ -72,6 +72,8 @@ class Builder:
         self.inputs, self.nodes, self.operations = inputs, FIRST_INPUT + inputs, 0
         self.code, self.high, self.low = list[int](), list[float](), list[float]()
         self._monomials: dict[Exponents, int] = {}
+        # For a support and each unknown: the nodes of the derivative, and their terms and exponents.
+        self._gradients: dict[tuple[Exponents, ...], list[tuple[list[int], np.ndarray, np.ndarray]]] = {}
         self._products: dict[tuple[int, int], int] = {}
         self._open_products: int | None = None  # where the last instruction is, if it is PRODUCTS
 
@@ -113,12 +115,18 @@ class Builder:
         return dict(zip(map(self.monomial, f), f.values(), strict=True))
 
     def gradient_rows(self, f: Rounded, size: int) -> list[Row]:
-        rows: list[dict[int, complex]] = [{} for _ in range(size)]
-        for a, c in f.items():
-            for i, e in enumerate(a):
-                if e:
-                    rows[i][self.monomial((*a[:i], e - 1, *a[i + 1 :]))] = c * e
-        return list(rows)
+        support = tuple(f)
+        if support not in self._gradients:  # dense equations all have the same
+            exponents, self._gradients[support] = np.array(support).reshape(-1, size), []
+            for i, unit in enumerate(np.eye(size, dtype=int)):
+                terms = np.flatnonzero(exponents[:, i])
+                nodes = list(map(self.monomial, map(tuple, (exponents[terms] - unit).tolist())))
+                self._gradients[support].append((nodes, terms, exponents[terms, i]))
+        coefficients = np.array(list(f.values()))
+        return [
+            dict(zip(nodes, (coefficients[terms] * powers).tolist(), strict=True))
+            for nodes, terms, powers in self._gradients[support]
+        ]
 
     def dot(self, pairs: Iterable[tuple[int, int]]) -> int:
         pairs = [pair for pair in pairs if ZERO not in pair]
@@ -152,9 +160,8 @@ class Builder:
                     results[k] = node
         return results
 
-    def precise(self, polynomials: Sequence[Polynomial]) -> list[int]:
-        """Their values, with the coefficients as double-doubles."""
-        highs = list(map(rounded, polynomials))
+    def precise(self, polynomials: Sequence[Polynomial], highs: Sequence[Rounded]) -> list[int]:
+        """Their values, with the coefficients as double-doubles. `highs` are the same polynomials, `rounded`."""
         lows = [
             {a: exact.remainder(c, high[a]) for a, c in f.items()}
             for f, high in zip(polynomials, highs, strict=True)

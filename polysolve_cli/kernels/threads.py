@@ -4,52 +4,76 @@ import os
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from contextvars import ContextVar
-from typing import TypeVar
+from functools import cached_property
+from typing import TYPE_CHECKING, TypeVar
 
 from polysolve_cli.cores import available_cores
+
+if TYPE_CHECKING:
+    from concurrent.futures import ThreadPoolExecutor
 
 # Seconds of work. On less, finding the BLAS libraries and waking their threads costs more than it saves.
 WORTH_THREADS = 0.2
 WORTH_KERNEL_THREADS = 0.004  # likewise for starting threads of our own
-# A slice is long enough that its last, half-empty vectors hardly count, and short enough to even out the threads.
-SLICE_SECONDS, SLICE_MULTIPLE = 0.01, 32
+# A slice is long enough that its last, half-empty vectors hardly count, and short enough that Ctrl-C is heard.
+SLICE_SECONDS, SLICE_MULTIPLE = 0.05, 16
+MAX_THREADS = 256  # a batch of paths has no more slices
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
-_allowed = ContextVar("kernel threads", default=1)
+
+
+class _Crew:
+    """Threads that last for a whole solve. New ones would often start on the core that is already busy."""
+
+    def __init__(self, size: int) -> None:
+        self.size = size
+
+    @cached_property
+    def pool(self) -> "ThreadPoolExecutor":
+        from concurrent.futures import ThreadPoolExecutor
+
+        return ThreadPoolExecutor(self.size)
+
+    def dismiss(self) -> None:
+        if "pool" in vars(self):
+            self.pool.shutdown(cancel_futures=True)
+
+
+_ALONE = _Crew(1)
+_crew = ContextVar("crew", default=_ALONE)
 
 
 @contextmanager
 def kernel_threads(threads: int | None) -> Iterator[None]:
     """Let the kernels use so many threads, or one for each core. No result depends on their number."""
-    token = _allowed.set(threads or available_cores())
+    token = _crew.set(crew := _Crew(min(threads or available_cores(), MAX_THREADS)))
     try:
         yield
     finally:
-        _allowed.reset(token)
+        _crew.reset(token)
+        crew.dismiss()
 
 
 def side_by_side(work: Callable[[Item], Result], items: Sequence[Item], seconds_each: float) -> list[Result]:
-    threads = min(_allowed.get(), len(items))
-    if threads <= 1 or seconds_each * len(items) < WORTH_KERNEL_THREADS:
+    crew = _crew.get()
+    if min(crew.size, len(items)) <= 1 or seconds_each * len(items) < WORTH_KERNEL_THREADS:
         return list(map(work, items))
-    from concurrent.futures import ThreadPoolExecutor
-
-    with ThreadPoolExecutor(threads) as pool:
-        try:
-            results = pool.map(work, items)
-        except RuntimeError:  # a thread could not be started
-            raise MemoryError from None
-        return list(results)
+    try:
+        results = crew.pool.map(work, items)
+    except RuntimeError:  # a thread could not be started
+        raise MemoryError from None
+    return list(results)
 
 
 def in_slices(work: Callable[[slice], None], count: int, seconds_each: float) -> None:
     """Cover range(count)."""
-    length = (
-        count if _allowed.get() == 1 else min(SLICE_SECONDS / (seconds_each or 1), count / _allowed.get())
-    )
-    length = (int(length) // SLICE_MULTIPLE + 1) * SLICE_MULTIPLE
-    side_by_side(work, [slice(k, k + length) for k in range(0, count, length)], length * seconds_each)
+    threads, slices, start = _crew.get().size, [], 0
+    while start < count:  # they shrink towards the end, so that the threads finish together
+        even = (count - start) / threads / 2 if threads > 1 else count
+        length = (int(min(SLICE_SECONDS / (seconds_each or 1), even)) // SLICE_MULTIPLE + 1) * SLICE_MULTIPLE
+        slices.append(slice(start, start := start + length))
+    side_by_side(work, slices, count * seconds_each / max(1, len(slices)))
 
 
 @contextmanager

@@ -47,6 +47,7 @@ def from_construction(construction: Construction, problem: Problem, context: Con
     if construction.is_ruled_out(problem, known.facts):
         raise UnsuitableError("the system has not got the generic number of roots")
     if known.roots.simple_count < construction.roots or known.quotient is None:
+        yield construction.method
         yield from from_quotient(construction.build(), problem, context.within(construction.name))
     raise UnsuitableError(NOT_GENERIC)
 
@@ -76,7 +77,6 @@ def from_quotient(quotient: Quotient, problem: Problem, context: Context) -> Ste
     """The simple roots; then, if the counts say that some are missing, close pairs and multiple roots."""
     rng, is_asked_for = context.random("eigenvalues"), context.options.method in NUMERICAL_METHODS
     is_last_resort = is_asked_for or quotient.size >= TRACES_ARE_SLOW_FROM
-    yield Method(quotient.method)
     known = yield quotient
     if _lacks_simple_roots(known, quotient):
         known = yield from _diagonalise(quotient, context, rng, careful=False)

@@ -1,8 +1,11 @@
 """The long version of the property tests: hunts for a false answer among thousands of planted systems.
 
 usage: python -m tests.hunt [FIRST_SEED] [SEEDS]
+
+Each system is solved in every way of WAYS.
 """
 
+import itertools
 import sys
 import time
 from collections import Counter
@@ -11,7 +14,7 @@ from polysolve_cli.options import Options
 from polysolve_cli.request import Input
 from polysolve_cli.runtime.jobs import Job
 from polysolve_cli.runtime.worker import Worker
-from tests.support.planted import KINDS, plant, verify
+from tests.support.planted import KINDS, WAYS, plant, verify
 
 SECONDS = 30
 
@@ -20,9 +23,9 @@ def main(first=1000, count=300):
     tally, slowest = Counter(), 0.0
     with Worker() as worker:
         for seed in range(first, first + count):
-            for kind in KINDS:
+            for kind, way in itertools.product(KINDS, WAYS):
                 planted, start = plant(seed, kind), time.monotonic()
-                options = Options(seed=seed, timeout=SECONDS, threads=1)
+                options = Options(seed=seed, timeout=SECONDS, threads=1, **WAYS[way])
                 solution = worker.solve(Job(Input(kind, content=planted.text), options))
                 try:
                     verify(planted, solution)
@@ -33,7 +36,7 @@ def main(first=1000, count=300):
                     )
                 seconds = time.monotonic() - start
                 if verdict != "right" or seconds > SECONDS / 10:
-                    print(kind, seed, verdict, f"{seconds:.1f} s", solution.message or "", flush=True)
+                    print(kind, seed, way, verdict, f"{seconds:.1f} s", solution.message or "", flush=True)
                 tally[verdict] += 1
                 slowest = max(slowest, seconds)
     print(dict(tally), f"slowest {slowest:.1f} s")

@@ -111,4 +111,4 @@ def test_errors_are_raised():
     with pytest.raises(OptionError):
         solve("x", digits=0)
     with pytest.raises(LimitError, match="time limit"):
-        solve(generators.native_text(generators.cyclic(9)), timeout=0.5)
+        solve(generators.native_text(generators.cyclic(10)), timeout=0.5, method="groebner")

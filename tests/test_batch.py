@@ -11,7 +11,7 @@ from polysolve_cli import InputError
 from polysolve_cli.language.sweep import read_sweep
 from tests.support.product import PATIENCE, run, start, wait_for
 
-ENDLESS = generators.native_text(generators.cyclic(9))
+ENDLESS = generators.native_text(generators.cyclic(10))
 
 
 def make(folder, files):
@@ -74,7 +74,7 @@ def test_csv_has_a_row_for_every_system(folder):
 
 def test_a_slow_system_costs_only_its_own_record(tmp_path):
     make(tmp_path, {"a": ENDLESS, "b": "x - 1"})
-    done = run("batch", tmp_path, "--timeout", 4, "-j", 1, "-f", "json")
+    done = run("batch", tmp_path, "--timeout", 4, "-j", 1, "-f", "json", "--method", "groebner")
     assert [r["status"] for r in records(done.stdout)] == ["limit", "finite"]
 
 

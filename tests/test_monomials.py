@@ -5,7 +5,7 @@ import pytest
 
 from polysolve_cli import solve
 from polysolve_cli.kernels import monomial_table
-from polysolve_cli.kernels.monomial_table import KeyTable, Packing, numbered, places_of_products
+from polysolve_cli.kernels.monomial_table import numbered, places_of_products
 
 
 @pytest.fixture(params=["a good hash", "a hash under which everything collides"])
@@ -26,19 +26,6 @@ def test_numbers_and_places_agree_with_a_dictionary(any_hash, size, span):
     rows = {tuple(monomial): k for k, monomial in enumerate(among)}
     expected = [rows.get(tuple(monomial), -1) for monomial in products]
     assert places_of_products(left, right, among).ravel().tolist() == expected
-
-
-def test_a_table_that_grows_numbers_each_key_once(any_hash):
-    rng, seen = np.random.default_rng(0), {}
-    pool = Packing([1000] * 10).keys(rng.integers(0, 1001, (400, 10)))
-    pool[:, 0] = pool[0, 0]  # only the second word tells these apart
-    table = KeyTable(pool[:0])
-    for _ in range(5):
-        keys = rng.choice(pool[:300], 100)
-        for key, number in zip(map(tuple, keys), table.add(keys)[0], strict=True):
-            assert seen.setdefault(key, number) == number
-    assert sorted(seen.values()) == list(range(len(table)))
-    assert (table.find(pool[300:]) == -1).all()
 
 
 @pytest.mark.parametrize("method", ["auto", "groebner"])

@@ -1,7 +1,5 @@
 """info and plot."""
 
-import logging
-
 import pytest
 
 from examples import generators
@@ -39,9 +37,9 @@ def test_regularity(text, regularity):
 
 
 def test_info_leaves_out_what_would_take_long():
-    figures = info(generators.native_text(generators.dense(6, 4)), max_memory=2**28)
+    figures = info(generators.native_text(generators.dense(6, 5)), max_memory=2**25)
     assert (figures["count"], figures["omitted"]["count"]) == (None, "would take long")
-    assert (figures["bezout"], figures["fits_in_memory"]) == (4096, False)
+    assert (figures["bezout"], figures["fits_in_memory"]) == (15625, False)
 
 
 def test_info_trusts_a_count_only_as_far_as_solve_does():
@@ -53,20 +51,25 @@ def test_info_trusts_a_count_only_as_far_as_solve_does():
 
 
 @pytest.mark.parametrize(
-    ("system", "method", "logged"),
+    ("text", "method"),
     [
-        (generators.dense(2, 2), "svd", "null space by SVD"),
-        (generators.dense(2, 12), "lu", "null space by LU"),
-        (generators.katsura(6), "stepwise", "stepwise normal form"),
-        (generators.cyclic(6), "groebner", "Gröbner basis in"),
+        (generators.native_text(generators.dense(2, 2)), "svd"),
+        (generators.native_text(generators.dense(2, 12)), "homotopy"),
+        (generators.native_text(generators.katsura(6)), "homotopy"),
+        (generators.native_text(generators.cyclic(6)), "homotopy"),
+        ("x*y = 1, x*y + x = 3", "groebner"),
+        ("x^40*y = 1, x^41*y + x^2 = 3", "groebner"),
     ],
+    ids=range(6),
 )
-def test_info_names_the_method_that_solve_takes(system, method, logged, caplog):
-    text = generators.native_text(system)
-    assert info(text)["method"] == method
-    with caplog.at_level(logging.INFO, "polysolve"):
-        solve(text)
-    assert logged in caplog.text
+def test_info_names_the_method_that_solve_takes(text, method):
+    assert info(text)["method"] == solve(text).method == method
+
+
+@pytest.mark.parametrize("method", ["svd", "lu", "stepwise", "groebner", "homotopy"])
+def test_a_method_that_is_asked_for_is_the_one_named(method):
+    text = generators.native_text(generators.dense(3, 3))
+    assert info(text, method=method)["method"] == solve(text, method=method).method == method
 
 
 def test_info_as_a_table():

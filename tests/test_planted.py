@@ -3,7 +3,7 @@
 import pytest
 
 from polysolve_cli import solve
-from tests.support.planted import KINDS, plant, verify
+from tests.support.planted import KINDS, WAYS, plant, verify
 
 
 @pytest.mark.parametrize("kind", KINDS)
@@ -11,6 +11,14 @@ from tests.support.planted import KINDS, plant, verify
 def test_planted_system(kind, seed):
     planted = plant(seed, kind)
     verify(planted, solve(planted.text, seed=seed))
+
+
+@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("seed", range(11, 14))
+@pytest.mark.parametrize("way", ["homotopy", "quick homotopy"])
+def test_planted_system_by_continuation(kind, seed, way):
+    planted = plant(seed, kind)
+    verify(planted, solve(planted.text, seed=seed, **WAYS[way]))
 
 
 def test_many_fourfold_roots_at_wild_scales():

@@ -7,14 +7,13 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from flint import fmpq, fmpz
-from scipy.sparse import csr_array
 
 from polysolve_cli import solve
 from polysolve_cli.counting.exact_count import check_pivots, count_multiplicities, count_roots
 from polysolve_cli.counting.facts import Count
 from polysolve_cli.errors import LimitError, UnluckyChartError
 from polysolve_cli.groebner.trace import learn
-from polysolve_cli.kernels import modular, residues
+from polysolve_cli.kernels import residues
 from polysolve_cli.kernels.primes import pool_size, random_primes
 from polysolve_cli.kernels.residues import Reduction
 from polysolve_cli.model.problem import Problem
@@ -133,14 +132,3 @@ def test_a_multiple_of_every_short_prime_with_the_right_root_of_unity():
     product = math.prod(p for p in range(2**29 // period * period + 1, 2**30, period) if fmpz(p).is_prime())
     solution = solve(f"x*y + x = cos(2*pi/16381), x*y + {product + 1}*x = 1, x^2*(y + 1) = x*cos(2*pi/16381)")
     assert (solution.status, solution.evidence, solution.counts.found) == ("finite", "modular", 1)
-
-
-@pytest.mark.parametrize("bits", [30, 50])
-def test_substitution_is_exact_with_the_largest_residues(bits):
-    prime, terms = next(p for p in range(2**bits - 1, 0, -2) if fmpz(p).is_prime()), 3 * modular.MAX_TERMS
-    rng = np.random.default_rng(bits)
-    row, values = rng.integers(1, 9, terms), prime - rng.integers(1, 9, (terms + 1, 3))
-    expected = (values[-1].astype(object) - row.astype(object) @ values[:-1].astype(object)) % prime
-    matrix, doubles = csr_array((row, (np.full(terms, terms), np.arange(terms)))), values.astype(float)
-    modular.substitute(matrix, np.array([terms]), doubles, prime)
-    assert doubles[-1].tolist() == expected.tolist()

@@ -14,6 +14,7 @@ from polysolve_cli.certify.proposals import Points
 from polysolve_cli.counting.facts import Count, Facts
 from polysolve_cli.engine.schedule import Role, Schedule, Stage
 from polysolve_cli.errors import LimitError, UnsuitableError
+from polysolve_cli.options import Method
 from polysolve_cli.sources.steps import Changes, Needs
 from polysolve_cli.status import Evidence
 from tests.support.product import placed
@@ -57,13 +58,14 @@ def test_counting_looks_ahead_a_little_and_more_after_each_failure():
 
     def construction(cost):
         yield cost
+        yield Method.LU
         at_the_time.append(spent["count"] / cost)
 
     def counting():
         yield from working(spent, "count", 0.01, 10_000, [COUNT])
 
     constructions = [Stage("try", construction(cost), Role.CONSTRUCTION) for cost in (64.0, 16.0, 4.0)]
-    stages = Stage("waits", needing(Needs(Count), [])), Stage("count", counting(), gives=Count)
+    stages = Stage("waits", needing(Needs(Count), [])), Stage("count", counting(), gives=(Count,))
     schedule_of(*constructions, *stages, look_ahead=1 / 64).run(lambda known: bool(known.facts))
     assert at_the_time == pytest.approx([1 / 64, 1 / 8, 1], rel=0.1)
 
@@ -72,7 +74,7 @@ def test_a_fact_is_worked_for_only_while_it_is_needed_and_work_resumes_where_it_
     spent, seen = Counter(), []
     schedule = schedule_of(
         Stage("waits", needing(Needs(Count, seconds=3.5), seen)),
-        Stage("count", working(spent, "count", 1.0, 10, [COUNT]), gives=Count),
+        Stage("count", working(spent, "count", 1.0, 10, [COUNT]), gives=(Count,)),
     )
     schedule.run(lambda _: False)
     assert (seen, spent["count"]) == ([None], 3)
@@ -89,7 +91,7 @@ def test_a_stage_that_failed_never_runs_again_and_stops_no_other(error):
         raise error("no")
 
     schedule = schedule_of(
-        Stage("count", failing(), gives=Count), Stage("waits", needing(Needs(Count), seen))
+        Stage("count", failing(), gives=(Count,)), Stage("waits", needing(Needs(Count), seen))
     )
     for _ in range(2):
         schedule.run(lambda _: False)
@@ -111,7 +113,7 @@ def test_a_proposal_becomes_a_root_only_if_it_is_one_and_wakes_those_who_wait():
     schedule_of(
         Stage("watches", watching()), Stage("proposes", working(Counter(), "", 1.0, 1, proposals))
     ).run(lambda _: False)
-    assert seen == [[], [1], [-1, 1]]
+    assert seen == [[1], [-1, 1]]
 
 
 def test_each_stage_has_its_own_stream():
@@ -128,7 +130,12 @@ def test_each_stage_has_its_own_stream():
     )
 
 
-def test_a_system_that_reaches_its_bound_is_not_counted(caplog):
+@pytest.mark.parametrize("degree", [4, 12, 20])
+def test_a_system_that_reaches_its_bound_is_not_counted(degree, caplog):
     with caplog.at_level(logging.INFO, "polysolve"):
-        solution = solve(generators.native_text(generators.dense(2, 12)))
-    assert solution.evidence == "proved" and "eigenvalues" in caplog.text and "exact count" not in caplog.text
+        solution = solve(generators.native_text(generators.dense(2, degree)))
+    assert (
+        solution.evidence == "proved"
+        and "rounding and sorting" in caplog.text
+        and "exact count" not in caplog.text
+    )

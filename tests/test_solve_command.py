@@ -25,7 +25,7 @@ CIRCLE = EXAMPLES / "circle.txt"
 
 @pytest.fixture
 def endless(tmp_path):
-    (tmp_path / "endless.txt").write_text(generators.native_text(generators.cyclic(9)))
+    (tmp_path / "endless.txt").write_text(generators.native_text(generators.cyclic(10)))
     return tmp_path / "endless.txt"
 
 
@@ -50,6 +50,7 @@ def test_json_has_the_documented_fields_and_repeats_to_the_byte():
         "variables": ["x"],
         "status": "finite",
         "evidence": "proved",
+        "method": "svd",
         "bound": {"name": "bezout", "value": 2},
         "counts": {"expected": 2, "found": 2, "distinct": 2, "real": 2, "certified": 2},
         "warnings": [],
@@ -102,7 +103,7 @@ def test_the_table_fits_80_columns(system):
         (["-e", "x*y"], 3, "infinite"),
         (["-e", "x*y = 1", "-e", "x*y + x = 3", "--method", "stepwise"], 4, "incomplete"),
         (["-e", "x^1000000000"], 5, "limit"),
-        ([EXAMPLES / "paper_sparse.txt", "--max-memory", "10M"], 5, "limit"),
+        ([EXAMPLES / "paper_sparse.txt", "--max-memory", "10M", "--method", "lu"], 5, "limit"),
     ],
 )
 def test_there_is_always_one_object_and_the_right_exit_code(arguments, code, status):
@@ -167,22 +168,34 @@ def test_a_closed_pipe_prints_no_traceback():
 
 
 @pytest.mark.parametrize(("number", "code"), [(signal.SIGINT, 130), (signal.SIGTERM, 143)])
-def test_an_interrupt_leaves_no_worker(endless, number, code):
-    process = start("solve", endless)
+def test_a_signal_before_the_first_root_leaves_no_worker_and_no_file(endless, number, code):
+    process = start("solve", endless, "--method", "groebner", "-o", endless.with_suffix(".json"))
     (child,) = wait_for(psutil.Process(process.pid).children)
     wait_for(lambda: child.cpu_times().user > 0.5)
     process.send_signal(number)
-    assert (process.communicate(timeout=PATIENCE), process.returncode, child.is_running()) == (
-        ("", ""),
-        code,
-        False,
-    )
+    assert (process.communicate(timeout=PATIENCE), process.returncode) == (("", ""), code)
+    assert not child.is_running() and not endless.with_suffix(".json").exists()
+
+
+@pytest.mark.parametrize("has_old_output", [False, True])
+def test_an_interrupt_prints_the_roots_confirmed_so_far(endless, has_old_output):
+    (old := endless.with_suffix(".json")).write_text("an earlier answer")
+    process = start("solve", endless, "-f", "json", "-v", *["-o", old] * has_old_output)
+    (child,) = wait_for(psutil.Process(process.pid).children)
+    assert any("polyhedral start" in line for line in process.stderr)
+    process.send_signal(signal.SIGINT)
+    answer = json.loads(process.communicate(timeout=PATIENCE)[0])
+    assert (process.returncode, answer["status"], child.is_running()) == (130, "incomplete", False)
+    assert len(answer["roots"]) == answer["counts"]["certified"] > 0
+    assert [warning["code"] for warning in answer["warnings"]] == ["interrupted"]
+    assert old.read_text() == "an earlier answer"
 
 
 def test_a_timeout_names_the_stage_that_it_cut(endless):
     code, answer = run_json("solve", endless, "--timeout", 3, "--method", "groebner")
     assert (code, answer["status"]) == (5, "limit")
     assert "'exact count'" in answer["message"] and "--timeout" in answer["message"]
+    assert "--quick" not in answer["message"]  # this method has no roots without the count
 
 
 def test_a_stopped_job_keeps_the_roots_that_it_had_confirmed():

@@ -204,16 +204,13 @@ def test_an_enormous_root_from_rounding_is_listed_with_a_warning():
     assert (solution.array[-1, 0], codes(solution)) == (3e9, ["rounding_large_roots"])
 
 
-def test_a_sparse_affine_system_reaches_the_toric_construction(caplog):
+def test_a_sparse_affine_system_has_the_roots_of_its_torus_and_those_beside_it():
     text = [
         "3x^9*y^2*z + 2x*y^7*z^3 - 5y*z^8 + 7x",
         "x^2*y^8*z + 4x^7*z^2 - 3x*y*z^7 + 2y - 5",
         "2x^6*y*z^5 - y^6*z^2 + 3x^3*y^3 + z - 2y + 5",
     ]
-    with caplog.at_level(logging.INFO, "polysolve"):
-        affine = solve(text)
-    torus = solve(text, setting="toric")
-    assert "null space" in caplog.text
+    affine, torus = solve(text), solve(text, setting="toric", method="lu")
     assert affine.status == torus.status == "finite"
     assert affine.array[affine.array.all(axis=1)].tolist() == torus.array.tolist()
     assert [0, 2.5, 0] in affine.array.tolist()
@@ -253,8 +250,10 @@ def test_five_point_pose_from_doubles():
 
 
 def test_a_system_too_large_for_memory_is_refused_with_its_bound():
+    with pytest.raises(LimitError, match=r"root bound is 262144.*MB of memory.*Try"):
+        solve(generators.native_text(generators.dense(6, 8)), max_memory="100M")
     with pytest.raises(LimitError, match=r"root bound is 262144.*TB of memory.*Try"):
-        solve(generators.native_text(generators.dense(6, 8)), max_memory="8G")
+        solve(generators.native_text(generators.dense(6, 8)), max_memory="8G", method="lu")
 
 
 def test_a_huge_bound_with_few_roots_is_solved():

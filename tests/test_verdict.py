@@ -55,6 +55,21 @@ TABLE = [
     ("cc", [bezout(4), bernstein(2)], "finite proved 2 bernstein"),
     ("cc", [bezout(2), count(2)], "finite proved 2 bezout"),
     ("c", [bezout(2)], "incomplete numerical None"),
+    (
+        "cc",
+        [bezout(4), facts.PartitionBound(Bound("multihomogeneous", 2), (), evidence=Evidence.PROVED)],
+        "finite proved 2 multihomogeneous",
+    ),
+    # A ceiling, and what only guides.
+    ("cc", [facts.Ceiling(2, **MODULAR)], "finite modular 2"),
+    ("c", [facts.Ceiling(2, **MODULAR)], "incomplete numerical None"),
+    ("cu", [facts.Ceiling(2, **MODULAR)], "incomplete numerical None"),
+    ("", [facts.Ceiling(0, **MODULAR)], "incomplete numerical None"),
+    (
+        "cc",
+        [facts.FirstCount(0, 2, **MODULAR), facts.Shortfall(True, **MODULAR)],
+        "incomplete numerical None",
+    ),
     ("ccc", [bezout(2)], "incomplete numerical None"),
     ("cu", [bezout(2)], "incomplete numerical None"),
     ("2", [bezout(2)], "incomplete numerical None"),

@@ -63,7 +63,7 @@ class SimpleRoots:
             if self.problem.is_real:
                 resolved = joined(resolved, resolved.rows(~resolved.is_real).conjugate())
             others = self._with_conjugates(enclosures_of(boxes.rows(holds & ~is_resolved)))
-        if not proposal.may_need_balls:
+        if self.problem.is_square and not proposal.may_need_balls:
             return Confirmed(resolved, others, None)
         if len(failed := np.flatnonzero(~holds)):
             failed = failed[newton.is_plausible(self.system, points[failed])]

@@ -1,5 +1,6 @@
 """`polysolve solve`."""
 
+import os
 import sys
 from typing import Any
 
@@ -47,6 +48,10 @@ def solve(**flags: Any) -> None:
     def after_interrupt(partial: Solution | None) -> Solution:
         if partial is None or (flags["output"] and not partial.counts.distinct):  # nothing worth a file
             sys.exit(INTERRUPTED)
+        if flags["output"] and os.path.isfile(
+            flags["output"]
+        ):  # whoever interrupts may want the old file kept
+            flags["output"] = None
         return replace(partial, warnings=(*partial.warnings, notice))
 
     notice = Notice("interrupted", "the search was interrupted: these are the roots confirmed by then")

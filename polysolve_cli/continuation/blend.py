@@ -77,6 +77,7 @@ class Blend:
         pairs = zip(Expanded(target, target.rounded).jets(builder), partner.jets(builder), strict=True)
         self.program = builder.program([node for f, g in pairs for node in (*f, *g)])
         self.paths, self.spent = 0, 0.0  # those begun so far, and the nominal seconds of all their steps
+        self.debt = 0.0  # of those seconds, what the schedule has not yet been told of
 
     @cached_property
     def _residuals(self) -> Program:
@@ -101,7 +102,8 @@ class Blend:
             effort = Effort.BRISK  # which needs no further program
         paths = self._track(weights, starts, effort, 1.0)
         self.paths += len(starts) * (effort is Effort.BRISK)
-        self.spent += int(paths.steps.sum()) * self.step_seconds(effort)
+        # A long path at the end of a batch has its vector to itself.
+        self.spent += int(paths.steps.sum() + 2 * paths.steps.max(initial=0)) * self.step_seconds(effort)
         if (is_blurred := paths.arrived & (paths.errors > SHARP)).any():
             paths.points[is_blurred] = self._track(
                 weights, paths.points[is_blurred], Effort.PRECISE, 0.0

@@ -113,6 +113,7 @@ class Shortfall(Fact):
     """Paths have gone astray, so probably no bound will be reached. It only guides."""
 
     is_exhausted: bool  # without a count, continuation would stop here
+    is_past_limit: bool = False  # the paths lead to more roots than may be listed
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,4 +1,4 @@
-"""Whether continuation is to find the roots. `solve` acts on this, and `info` reports it."""
+"""When continuation gets its turn, and on which square system."""
 
 from polysolve_cli.counting import bounds
 from polysolve_cli.counting.facts import Count, Pivots, Shortfall
@@ -43,22 +43,6 @@ def continuing(problem: Problem, context: Context) -> Steps:
 
     yield Method.HOMOTOPY
     yield from from_continuation(problem, context)
-
-
-def prefers_continuation(
-    problem: Problem, context: Context, rival_seconds: float, count: Count | None, count_seconds: float
-) -> bool:
-    """What `continuing` comes to, beside a construction of that price and a count that took so long."""
-    if not suits_continuation(problem, context) or (count and not count.roots):
-        return False
-    bound = bounds.path_bound(problem)
-    if context.options.method is Method.HOMOTOPY:
-        return True
-    is_quick = not problem.is_dense and count_seconds <= prices.count_first_seconds(problem, bound)
-    if count and (is_quick or _needs_count(problem, context)):
-        price = prices.continuation_seconds(problem, bound, count)
-        return price < min(rival_seconds, prices.replay_seconds(count))
-    return prices.continuation_seconds(problem, bound) < rival_seconds
 
 
 def _needs_count(problem: Problem, context: Context) -> bool:

@@ -3,8 +3,9 @@
 import math
 from collections.abc import Callable
 from dataclasses import replace
-from functools import partial
 from typing import Any
+
+import numpy as np
 
 from polysolve_cli import memory
 from polysolve_cli.counting.bounds import path_bound
@@ -19,24 +20,28 @@ from polysolve_cli.counting.facts import (
     TorusBound,
 )
 from polysolve_cli.engine import stages
-from polysolve_cli.engine.choice import prefers_continuation
+from polysolve_cli.engine.choice import suits_continuation
 from polysolve_cli.engine.counts import exact_count, schedule_with_counts
 from polysolve_cli.engine.placing import on_a_sound_chart
 from polysolve_cli.engine.schedule import Schedule
+from polysolve_cli.engine.verdict import verdict
 from polysolve_cli.errors import PolysolveError
 from polysolve_cli.model import polynomials
 from polysolve_cli.model.partitions import MAX_UNKNOWNS_TO_PARTITION
+from polysolve_cli.model.problem import Problem
 from polysolve_cli.model.projective import best_partition, partition_of
 from polysolve_cli.model.space import Space, place
 from polysolve_cli.model.system import System
 from polysolve_cli.options import NUMERICAL_METHODS, Method, Options
 from polysolve_cli.results import FORMAT_VERSION
-from polysolve_cli.sources.constructions import eigenvalue_memory, eigenvalue_seconds
+from polysolve_cli.sources.constructions import eigenvalue_memory
 from polysolve_cli.sources.context import Context
 from polysolve_cli.sources.prices import continuation_memory
 from polysolve_cli.sources.steps import Needs
+from polysolve_cli.status import Status
 
 SECONDS_PER_FIGURE = 2.0
+REHEARSAL_SECONDS = 0.3  # of a solve, to see which method it takes; a small one is then over
 MAX_ROOTS_TO_FACTOR = 1000  # the multiplicities take a second at this size, and grow with its cube
 TOO_LONG = "would take long"
 NOT_SQUARE = "needs as many independent equations as unknowns"
@@ -125,9 +130,14 @@ def _within_reach(schedule: Schedule, kind: type[Kind]) -> Kind | None:
     return schedule.known.facts.established(kind)
 
 
-def _bound(schedule: Schedule, kind: type[RootBound]) -> int | None:
-    fact = _within_reach(schedule, kind)
-    return fact.bound.value if fact else None
+def _bound(schedule: Schedule, kind: type[RootBound]) -> int | PolysolveError | None:
+    if fact := _within_reach(schedule, kind):
+        return fact.bound.value
+    return (
+        PolysolveError("too large to compute")
+        if kind is not BezoutBound and schedule.has_failed(kind)
+        else None
+    )
 
 
 def _counts(schedule: Schedule) -> Info:
@@ -147,19 +157,18 @@ def _counts(schedule: Schedule) -> Info:
 
 
 def _method(space: Space, context: Context, schedule: Schedule) -> Info:
-    """The construction that gets the roots, as far as that is known beforehand."""
-    count, asked = schedule.known.facts.established(Count), context.options.method
-    problem, most = space.problem, schedule.known.facts.most_roots()
-    is_preferred = partial(
-        prefers_continuation, problem, context, count=count, count_seconds=schedule.spent_on(Count)
+    """The one that gets the roots, as far as the first moments of a solve and the counts tell."""
+    problem, count, asked = space.problem, schedule.known.facts.established(Count), context.options.method
+    most, chosen = schedule.known.facts.most_roots(), _rehearsed(problem, context)
+    construction = (
+        None if chosen is Method.HOMOTOPY else stages.expected_construction(schedule, problem, context)
     )
-    # Pricing a toric construction takes a while, so first it is given the least that it could cost.
-    is_plain = is_preferred(eigenvalue_seconds(most or 0))
-    construction = None if is_plain else stages.expected_construction(schedule, problem, context)
-    if is_preferred(construction.seconds if construction else math.inf):
+    if chosen is Method.HOMOTOPY or (asked is Method.HOMOTOPY and suits_continuation(problem, context)):
         method, needed = Method.HOMOTOPY, continuation_memory(problem, most or path_bound(problem))
-    elif construction:
+    elif construction and chosen in (None, construction.method):
         method, needed = construction.method, construction.memory
+    elif chosen:
+        method, needed = chosen, eigenvalue_memory(problem, most or 0)
     elif asked in NUMERICAL_METHODS:
         return dict.fromkeys(("method", "memory"), PolysolveError(f"{asked} does not suit the system"))
     elif count and count.dimension <= 0:
@@ -168,6 +177,23 @@ def _method(space: Space, context: Context, schedule: Schedule) -> Info:
         return {"method": str(Method.GROEBNER), "memory": PolysolveError("not known before the basis is")}
     fits = memory.fits(needed, context.options.max_memory)
     return {"method": str(method), "memory": int(needed), "fits_in_memory": fits}
+
+
+def _rehearsed(problem: Problem, context: Context) -> Method | None:
+    """What the schedule of a solve comes to, if it chooses soon."""
+    schedule, spent = stages.for_roots(problem, context), 0.0
+    with np.errstate(all="ignore"):
+        for cost in schedule.steps(
+            lambda known: verdict(known.roots, known.facts).status is not Status.INCOMPLETE
+        ):
+            is_tracking = any(
+                stage.method is Method.HOMOTOPY and not stage.has_ended for stage in schedule.stages
+            )
+            if (spent := spent + cost) > (
+                REHEARSAL_SECONDS if schedule.method or is_tracking else SECONDS_PER_FIGURE
+            ):
+                return Method.HOMOTOPY if is_tracking and schedule.method is None else schedule.method
+    return schedule.method
 
 
 def _regularity(space: Space, schedule: Schedule) -> int | PolysolveError | None:

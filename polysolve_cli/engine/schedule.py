@@ -5,6 +5,7 @@ none can, the horizon doubles. So no stage starves another by more than a consta
 where it stopped and never started again, so none that failed runs twice.
 """
 
+import math
 import time
 from collections import Counter
 from collections.abc import Callable, Iterable
@@ -14,7 +15,7 @@ from enum import Enum, auto
 import numpy as np
 
 from polysolve_cli.certify.certifier import Certifier
-from polysolve_cli.counting.facts import Count, Fact, Facts, FirstCount, RootBound, Shortfall
+from polysolve_cli.counting.facts import Count, Fact, Facts, FirstCount, Shortfall
 from polysolve_cli.errors import LimitError, PolysolveError, UnsuitableError
 from polysolve_cli.normal_form.quotient import Quotient
 from polysolve_cli.options import Method
@@ -23,6 +24,7 @@ from polysolve_cli.sources.steps import Changes, Event, Idle, Knowledge, Needs, 
 from polysolve_cli.work import Work
 
 FIRST_HORIZON = 0.125  # seconds; most small systems are done within it
+SECOND_PRIME_SHARE = 1 / 8  # certified roots that reach the first prime's count spare most of the second
 GROWTH_OF_DOUBT = 8  # with each construction that is tried in vain, the look-ahead grows by this factor
 
 Goal = Callable[[Knowledge], bool]
@@ -63,7 +65,7 @@ class Schedule:
         self.stages, self.certifier, self.look_ahead = list(stages), certifier, look_ahead
         self.known = Knowledge(facts=facts)
         self.failures: list[PolysolveError] = []  # why stages gave up, in order
-        self.harvest = Counter[Method]()  # the roots that are due to each
+        self._harvest = Counter[Method]()  # the roots that are due to each
         self._givers = {kind: stage for stage in self.stages for kind in stage.gives}
         self._horizon = FIRST_HORIZON
         self._current: Stage | None = None
@@ -88,11 +90,13 @@ class Schedule:
 
         return self._steps(lambda _: False, [Stage(need.kind.__name__, waiting())])
 
+    @property
+    def method(self) -> Method | None:
+        """That which has given the most roots."""
+        return max(self._harvest, key=self._harvest.__getitem__, default=None)
+
     def has_failed(self, kind: type[Fact]) -> bool:
         return self._givers[kind].has_ended and not self.known.facts.guide(kind)
-
-    def spent_on(self, kind: type[Fact]) -> float:
-        return self._givers[kind].spent
 
     def _drive(self, work: Work[None], on_pause: Callable[[Stage], object] = lambda _: None) -> None:
         announced = None
@@ -143,19 +147,31 @@ class Schedule:
         return stage
 
     def _choose(self, ready: list[Stage]) -> Stage:
-        share, ready = 1.0, [stage for stage in ready if stage.role is Role.RESOLUTION] or ready
+        ready = [stage for stage in ready if stage.role is Role.RESOLUTION] or ready
         constructions = [s for s in self.stages if s.role is Role.CONSTRUCTION]
-        hopeful = [s for s in constructions if s in ready or _awaits_bound(s)]
-        if hopeful and not self.known.facts.guide(Shortfall):
-            tried = sum(s.method is not None and s not in hopeful for s in constructions)
-            share = min(1.0, self.look_ahead * GROWTH_OF_DOUBT**tried)
+        hopeful = [s for s in constructions if s in ready or _awaits_briefly(s)]
+        urgent = {self._next_for(s) for s in hopeful}
+        share = self._counting_share(sum(s.method is not None and s not in hopeful for s in constructions))
+        if not self.known.facts.guide(Shortfall) and (begun := [s for s in hopeful if s.method]):
+            # One that is under way and going well is not overtaken by another.
+            ready = [s for s in ready if s in begun or s not in constructions] or ready
 
         def is_due(stage: Stage) -> bool:
-            return not stage.cost or stage.spent + stage.cost <= self._horizon * (share if stage.gives else 1)
+            is_held_back = stage.gives and hopeful and stage not in urgent
+            return not stage.cost or stage.spent + stage.cost <= self._horizon * (
+                share if is_held_back else 1
+            )
 
         while not (due := list(filter(is_due, ready))):
             self._horizon *= 2
         return min(due, key=lambda stage: stage.cost)
+
+    def _counting_share(self, failures: int) -> float:
+        """Of the horizon, while some construction may still reach a bound, or the first prime's count."""
+        if not self.known.facts.guide(Shortfall):
+            return min(1.0, self.look_ahead * GROWTH_OF_DOUBT**failures)
+        first = self.known.facts.guide(FirstCount)
+        return SECOND_PRIME_SHARE if first and first.roots else 1.0
 
     def _advance(self, stage: Stage) -> None:
         stage.spent, stage.cost, stage.awaits = stage.spent + stage.cost, 0.0, None
@@ -190,7 +206,7 @@ class Schedule:
             case _:
                 roots, unconfirmed = self.certifier.certify(event, known.roots, known.facts)
                 if stage.method:
-                    self.harvest += Counter({stage.method: len(roots) - len(known.roots)})
+                    self._harvest += Counter({stage.method: len(roots) - len(known.roots)})
                 if unconfirmed is not None:
                     self.known = replace(known, roots=roots, unconfirmed=unconfirmed)
                 elif roots is not known.roots:
@@ -203,8 +219,8 @@ class Schedule:
             stage.clock = 0.0
 
 
-def _awaits_bound(stage: Stage) -> bool:
-    return isinstance(stage.awaits, Needs) and issubclass(stage.awaits.kind, RootBound)
+def _awaits_briefly(stage: Stage) -> bool:
+    return isinstance(stage.awaits, Needs) and stage.awaits.seconds < math.inf
 
 
 def _as_failure(error: Exception) -> PolysolveError:

@@ -10,7 +10,7 @@ from polysolve_cli.engine.schedule import Schedule, Stage
 from polysolve_cli.engine.verdict import verdict
 from polysolve_cli.errors import LimitError
 from polysolve_cli.model.problem import Problem
-from polysolve_cli.options import NUMERICAL_METHODS, Method
+from polysolve_cli.options import MAX_ROOTS, NUMERICAL_METHODS, Method
 from polysolve_cli.results import Notice
 from polysolve_cli.sources.context import Context
 from polysolve_cli.sources.steps import Knowledge, Needs
@@ -45,13 +45,14 @@ def find_roots(
     published, spent_since = schedule.known.roots, 0.0
 
     def findings(known: Knowledge) -> Findings:
-        method = max(schedule.harvest, key=schedule.harvest.__getitem__, default=None)
-        return Findings(known.roots.resolved(context.target_bits), known.facts, None, method)
+        return Findings(known.roots.resolved(context.target_bits), known.facts, None, schedule.method)
 
     def is_final(known: Knowledge) -> bool:
         return verdict(*findings(known)[:2]).status is not Status.INCOMPLETE
 
     def is_enough(known: Knowledge) -> bool:
+        if (shortfall := known.facts.guide(Shortfall)) and shortfall.is_past_limit:
+            raise LimitError(f"a sample of the paths shows more roots than the limit of {MAX_ROOTS:,}")
         return is_final(known) or _is_left_uncounted(known, context)
 
     def on_pause(stage: Stage) -> None:

@@ -11,6 +11,7 @@ from polysolve_cli.model.polynomials import Exponents, Polynomial
 Point = Sequence[acb]
 Estimates = list[tuple[list[acb], int]]  # points, each with its multiplicity
 
+DOUBLE_BITS = 53
 FIRST_BITS = 256  # up to here FLINT's cost is mostly Python's overhead, so fewer bits save nothing
 
 midpoints = np.frompyfunc(lambda x: x if isinstance(x, int) else x.mid(), 1, 1)

@@ -39,9 +39,13 @@ class KeyTable:
 
     def __init__(self, keys: np.ndarray) -> None:
         """Number the given (count, words) keys, which must be distinct, in their order."""
-        self._keys = keys[:0]
-        self._slots = np.full(2**8, -1, np.int32)
-        self._append(keys)
+        self._keys, self._slots = keys, np.full(2 << (_SLOTS_PER_KEY * len(keys)).bit_length(), -1, np.int32)
+        numbers, slots = np.arange(len(keys)), self._home(keys)
+        while len(numbers):
+            vacant = self._slots[slots] < 0
+            self._slots[slots[vacant]] = numbers[vacant]
+            homeless = self._slots[slots] != numbers
+            numbers, slots = numbers[homeless], (slots[homeless] + 1) & (len(self._slots) - 1)
 
     def __len__(self) -> int:
         return len(self._keys)
@@ -59,38 +63,11 @@ class KeyTable:
             astray = astray[(found >= 0) & (held[found] != wanted[astray])]
         return numbers
 
-    def add(self, keys: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """Return the number of each key, and for each new number a place where its key stands."""
-        numbers = self.find(keys)
-        missing = np.flatnonzero(numbers < 0)
-        if not len(missing):
-            return numbers, missing
-        new, inverse = np.unique(_whole(keys)[missing], return_inverse=True)
-        numbers[missing] = len(self) + inverse
-        firsts = np.empty(len(new), np.intp)
-        firsts[inverse] = missing
-        self._append(keys[firsts])
-        return numbers, firsts
-
     def _home(self, keys: np.ndarray) -> np.ndarray:
         hashes = keys[:, 0] * _SPREAD
         for word in keys.T[1:]:
             hashes = (hashes + word) * _SPREAD
         return (hashes >> np.uint64(65 - len(self._slots).bit_length())).view(np.int64)
-
-    def _append(self, keys: np.ndarray) -> None:
-        first = len(self)
-        self._keys = np.concatenate([self._keys, keys])
-        if _SLOTS_PER_KEY * len(self) > len(self._slots):
-            first = 0
-            self._slots = np.full(2 << (_SLOTS_PER_KEY * len(self)).bit_length(), -1, np.int32)
-        numbers = np.arange(first, len(self))
-        slots = self._home(self._keys[first:])
-        while len(numbers):
-            vacant = self._slots[slots] < 0
-            self._slots[slots[vacant]] = numbers[vacant]
-            homeless = self._slots[slots] != numbers
-            numbers, slots = numbers[homeless], (slots[homeless] + 1) & (len(self._slots) - 1)
 
 
 def _whole(keys: np.ndarray) -> np.ndarray:

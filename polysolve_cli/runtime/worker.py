@@ -19,6 +19,7 @@ from typing import IO, Any
 from polysolve_cli import memory
 from polysolve_cli.cores import available_cores
 from polysolve_cli.errors import CrashError, LimitError, PolysolveError
+from polysolve_cli.options import Method
 from polysolve_cli.progress import COUNTING, STARTED, log
 from polysolve_cli.results import Notice, Solution
 from polysolve_cli.runtime import processes
@@ -107,12 +108,15 @@ class Worker:
         """Stop the job, and return the last that it has published, now if it can."""
         if self._process and self._process.poll() is None and sys.platform != "win32":
             os.kill(self._process.pid, signal.SIGINT)
-            deadline, kind = time.monotonic() + ANSWER_SECONDS, ""
+            deadline, last = time.monotonic() + ANSWER_SECONDS, {"died", "failure", "result"}
             with suppress(queue.Empty):
-                while kind not in ("died", "failure", "result"):
+                while True:
                     kind, payload = self._messages.get(timeout=max(0.0, deadline - time.monotonic()))
-                    deadline += LISTING_SECONDS * (kind == "interrupted")
                     self._partial = payload if kind in ("partial", "result") else self._partial
+                    if kind in last:
+                        break
+                    if kind == "interrupted":
+                        deadline, last = deadline + LISTING_SECONDS, last | {"partial"}
         self._kill()
         return self._partial
 
@@ -133,7 +137,8 @@ class Worker:
 
 
 def _remedy(doing: str, job: Job) -> str:
-    if doing.startswith(COUNTING) and type(job) is Job and not job.options.quick:
+    may_spare_count = type(job) is Job and job.options.method in (Method.AUTO, Method.HOMOTOPY)
+    if doing.startswith(COUNTING) and may_spare_count and not job.options.quick:
         return "--quick, which does not wait for the count, or a longer --timeout"
     return "a longer --timeout"
 

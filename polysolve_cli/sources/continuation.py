@@ -28,13 +28,15 @@ from polysolve_cli.counting.facts import (
     Shortfall,
 )
 from polysolve_cli.errors import LimitError, UnsuitableError
+from polysolve_cli.kernels.balls import DOUBLE_BITS
 from polysolve_cli.model.problem import Problem
 from polysolve_cli.options import MAX_ROOTS
 from polysolve_cli.progress import log
 from polysolve_cli.sources.context import Context
 from polysolve_cli.sources.course import MIN_BATCH, Course, Following
 from polysolve_cli.sources.monodromy import PATHS_PER_ROOT, RoundTrips, course_from_loops
-from polysolve_cli.sources.steps import Event, Knowledge, Needs, Steps, await_count
+from polysolve_cli.sources.prices import TRACES_ARE_SLOW_FROM
+from polysolve_cli.sources.steps import Event, Knowledge, Needs, Steps, await_count, surcharged
 from polysolve_cli.status import Evidence
 from polysolve_cli.work import Work
 
@@ -43,7 +45,9 @@ NOT_WORTH_CHOOSING = 0.05  # seconds for all of a start's paths
 GOOD_YIELD = 0.8  # if this share of the paths lead to roots, no other start can be much cheaper
 MIXED_VOLUME_SHARE = 0.1  # of what the roots would cost without it
 MIXED_VOLUME_SECONDS = 0.1, 10.0  # it gets at least and at most so long
-DOUBLE_BITS = 53
+RELUCTANCE = (
+    8  # where the normal form is within easy reach, further homotopies count so many times their cost
+)
 
 
 class Patience(NamedTuple):
@@ -94,7 +98,9 @@ def from_continuation(problem: Problem, context: Context) -> Steps:
         yield Shortfall(is_exhausted=True, evidence=Evidence.NUMERICAL)
         known = yield Needs(FirstCount)
         if (first := known.facts.guide(FirstCount)) and first.dimension == 0:
-            yield from _propose_singular(search.course, (yield from search.go_on(known, PATIENCE)))
+            is_few = first.roots < TRACES_ARE_SLOW_FROM
+            known = yield from surcharged(search.go_on(known, PATIENCE), RELUCTANCE if is_few else 1)
+            yield from _propose_singular(search.course, known)
     raise UnsuitableError("some paths lead to no regular root")
 
 
@@ -127,8 +133,12 @@ class Search:
         is_worth_trying = not route or not (route.is_good or route.roots > most)
         if is_worth_trying and (found := (yield from course_from_loops(self._shifting, most, self.rng))):
             return (yield from self._follow(*found))
-        if not route or (route.is_good and route.roots > MAX_ROOTS):
-            raise LimitError(f"the system seems to have over {MAX_ROOTS:,} roots, which is the limit")
+        if route and route.is_good and route.roots > MAX_ROOTS:
+            yield Shortfall(is_exhausted=True, is_past_limit=True, evidence=Evidence.NUMERICAL)
+        if not route:
+            raise LimitError(
+                f"every start system has over {MAX_PATHS:,} paths, and monodromy over {MAX_ROOTS:,}"
+            )
         return (yield from self._pass(route))
 
     def go_on(self, known: Knowledge, patience: Patience) -> Following:
@@ -234,7 +244,7 @@ def _course_from(start: Start, blend: Blend, rng: np.random.Generator) -> Course
 def _propose_singular(course: Course, known: Knowledge) -> Following:
     """As many paths end at a multiple root as its multiplicity. If such clusters make up the count, they are tried."""
     missing = (known.facts.most_roots() or 0) - known.roots.simple_count
-    centres = [] if known.roots.multiple else singular_centres(course.stalled_points, missing)
+    centres = [] if known.roots.multiple else singular_centres(course.other_ends(known), missing)
     if not centres or not (yield from await_count()).facts.established(Count):
         return known
     yield Needs(Multiplicities)

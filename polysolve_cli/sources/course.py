@@ -1,6 +1,7 @@
 """One homotopy's paths to the problem: followed briskly, and those that fail again with more care."""
 
 from collections.abc import Callable, Generator
+from functools import partial
 
 import numpy as np
 
@@ -9,7 +10,7 @@ from polysolve_cli.continuation import matching
 from polysolve_cli.continuation.blend import ENDGAME, FINITE, Blend, Effort
 from polysolve_cli.kernels.tracker import USUAL_STEPS
 from polysolve_cli.sources.steps import Event, Knowledge
-from polysolve_cli.work import Work
+from polysolve_cli.work import Result, Work
 
 Starts = Callable[[np.ndarray, Effort], Work[np.ndarray]]  # the start points of the paths with these numbers
 Following = Generator[Event, Knowledge, Knowledge]
@@ -17,10 +18,20 @@ Following = Generator[Event, Knowledge, Knowledge]
 # Paths go in batches of an eighth of the work so far, within these seconds. Longer ones keep the threads busier;
 # shorter ones show progress.
 BATCH_SECONDS, BATCH_SHARE, MIN_BATCH = (0.05, 0.8), 1 / 8, 32
+BATCH_OVERHEAD = 1e-3  # the NumPy calls around the kernels, and those of the certifier
 
 
 def batch_size(spent: float, path_seconds: float) -> int:
     return max(MIN_BATCH, int(float(np.clip(BATCH_SHARE * spent, *BATCH_SECONDS)) / path_seconds))
+
+
+def charged(blend: Blend, estimate: float, tracking: Callable[[], Result]) -> Work[Result]:
+    """Paid for by the estimate, and with the next batch if the paths took more steps."""
+    debt, blend.debt = blend.debt, 0.0
+    yield BATCH_OVERHEAD + estimate + debt
+    before, result = blend.spent, tracking()
+    blend.debt += max(0.0, blend.spent - before - estimate)
+    return result
 
 
 class Course:
@@ -28,12 +39,10 @@ class Course:
 
     def __init__(self, blend: Blend, weights: np.ndarray, starts: Starts) -> None:
         self.blend, self.weights, self.starts, self.target = blend, weights, starts, blend.target
-        self.spent, self.steps_per_path = 0.0, float(USUAL_STEPS)
+        self.steps_per_path = float(USUAL_STEPS)
         self.keys, self.times, self.heights = np.zeros(0, complex), np.zeros(0), np.zeros(0)
         self._was_precise = np.zeros(0, bool)
-        self._stalled: dict[
-            int, np.ndarray
-        ] = {}  # where paths stopped in the endgame, with more than brisk effort
+        self._second_ends: dict[int, np.ndarray] = {}
 
     def __len__(self) -> int:
         return len(self.times)
@@ -46,11 +55,12 @@ class Course:
     def path_seconds(self) -> float:
         return self.steps_per_path * self.blend.step_seconds(Effort.BRISK)
 
-    @property
-    def stalled_points(self) -> np.ndarray:
-        """In the problem's coordinates. Those that are not far out lie near singular roots."""
-        points = np.array(list(self._stalled.values())).reshape(-1, self.target.size)
-        return self.target.in_problem(points)
+    def other_ends(self, known: Knowledge) -> np.ndarray:
+        """Where paths that were followed again came to no known root. Those not far out lie near singular ones."""
+        points = np.array(list(self._second_ends.values())).reshape(-1, self.target.size)
+        return self.target.in_problem(
+            points[~matching.is_among(self.target.keys(points), self._keys_of(known))]
+        )
 
     def extend(self, paths: int) -> Following:
         """Follow the paths up to this number."""
@@ -72,8 +82,7 @@ class Course:
 
         Unless it `is_patient` it stops after a batch that gives no new root.
         """
-        roots = self.target.from_problem(known.roots.simple_points(self.target.problem.size))
-        is_fruitful = (self.times == 0) & matching.is_among(self.keys, self.target.keys(roots))
+        is_fruitful = (self.times == 0) & matching.is_among(self.keys, self._keys_of(known))
         is_fruitful[is_fruitful] = ~matching.is_shared(self.keys[is_fruitful])
         numbers = np.flatnonzero(~is_fruitful & ~self._was_precise)
         numbers, size = numbers[np.argsort(-self.heights[numbers], kind="stable")], MIN_BATCH
@@ -84,15 +93,19 @@ class Course:
             numbers, size = numbers[size:], 2 * size
         return known
 
+    def _keys_of(self, known: Knowledge) -> np.ndarray:
+        return self.target.keys(self.target.from_problem(known.roots.simple_points(self.target.problem.size)))
+
     def _in_batches(self, numbers: np.ndarray, effort: Effort) -> Following:
         known = yield 0.0
         while len(numbers):
             seconds = effort.length * self.steps_per_path * self.blend.step_seconds(effort)
-            batch, numbers = np.split(numbers, [batch_size(self.spent, seconds)])
+            batch, numbers = np.split(numbers, [batch_size(self.blend.spent, seconds)])
             starts = yield from self.starts(batch, effort)
-            yield len(batch) * seconds
-            self.spent += len(batch) * seconds
-            known = yield self._follow(batch, starts, effort)
+            points = yield from charged(
+                self.blend, len(batch) * seconds, partial(self._follow, batch, starts, effort)
+            )
+            known = yield points
         return known
 
     def _follow(self, numbers: np.ndarray, starts: np.ndarray, effort: Effort) -> Points:
@@ -104,9 +117,5 @@ class Course:
         if effort is Effort.BRISK:
             self.steps_per_path = float(paths.steps.mean())
             return Points(self.target.in_problem(paths.points[self.ends_well[numbers]]), may_need_balls=False)
-        is_stalled = is_near_end & ~paths.arrived
-        for number, point, stalled in zip(numbers.tolist(), paths.points, is_stalled, strict=True):
-            self._stalled.pop(number, None)
-            if stalled:
-                self._stalled[number] = point
+        self._second_ends.update(zip(numbers[is_near_end].tolist(), paths.points[is_near_end], strict=True))
         return Points(self.target.in_problem(paths.points[is_near_end]), may_need_balls=False)

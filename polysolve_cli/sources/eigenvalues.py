@@ -19,10 +19,9 @@ from polysolve_cli.normal_form.quotient import Quotient
 from polysolve_cli.options import NUMERICAL_METHODS, Method
 from polysolve_cli.sources.constructions import Construction, eigenvalue_seconds, refusal
 from polysolve_cli.sources.context import Context, complex_normal
+from polysolve_cli.sources.prices import TRACES_ARE_SLOW_FROM
 from polysolve_cli.sources.steps import Event, Knowledge, Needs, Steps, await_count
 
-# With fewer roots than this the multiprecision traces take a second or so, and beat any patience in doubles.
-TRACES_ARE_SLOW_FROM = 250
 TRIES_IF_ASKED_FOR = 8  # further combinations of the matrices, where no other method may step in
 # Two simple roots that doubles cannot tell apart are tried from either side of their common estimate.
 # Newton's method halves its distance from such a pair until it is as near as they are to each other.

@@ -1,6 +1,7 @@
 """Roots from loops in the constant terms: for systems with far fewer roots than paths, and for the last few."""
 
 from collections.abc import Generator
+from functools import partial
 
 import numpy as np
 
@@ -9,7 +10,7 @@ from polysolve_cli.continuation.blend import Blend, Effort
 from polysolve_cli.continuation.monodromy import NATURAL, REACHES, Edge, Graph
 from polysolve_cli.kernels.tracker import USUAL_STEPS
 from polysolve_cli.progress import log
-from polysolve_cli.sources.course import Course, Following, batch_size
+from polysolve_cli.sources.course import Course, Following, batch_size, charged
 from polysolve_cli.sources.steps import Knowledge
 from polysolve_cli.work import Work
 
@@ -47,8 +48,7 @@ def _send_batch(graph: Graph, edge: Edge) -> Work[None]:
     blend = graph.blend
     seconds = blend.spent / blend.paths if blend.paths else USUAL_STEPS * blend.step_seconds(Effort.BRISK)
     size = min(edge.waiting, batch_size(blend.spent, seconds))
-    yield size * seconds
-    graph.send(edge, size)
+    yield from charged(blend, size * seconds, partial(graph.send, edge, size))
 
 
 class RoundTrips:
@@ -69,7 +69,7 @@ class RoundTrips:
             old = len(graph.base.points)
             yield from _send_batch(graph, edge)
             if len(graph.base.points) > old:
-                known = yield Points(target.in_problem(graph.base.points[old:]))
+                known = yield Points(target.in_problem(graph.base.points[old:]), may_need_balls=False)
         cost, is_vain = graph.blend.spent - start, known.roots.simple_count == before
         self._spent[choice] = self._spent[choice] * is_vain + cost
         self.spent, self.in_vain = self.spent + cost, (self.in_vain + 1) * is_vain

@@ -1,4 +1,4 @@
-"""What continuation and the replay will cost, reckoned before either is set up. `info` asks the same."""
+"""What continuation and the replay will cost, reckoned before either is set up."""
 
 from polysolve_cli.counting.facts import Count
 from polysolve_cli.kernels.balls import FIRST_BITS
@@ -15,6 +15,8 @@ PATHS_PER_COUNTED_ROOT = 8  # at most, since a start with more is passed over fo
 # the roots are few, or not finitely many.
 COUNT_SHARE, COUNT_SECONDS = 1 / 64, (0.02, 0.1)
 TRACE_SECONDS = 5e-7  # times δ³
+# With fewer roots than this the multiprecision traces take a second or so, and beat any patience in doubles.
+TRACES_ARE_SLOW_FROM = 250
 
 
 def _paths_seconds(problem: Problem, paths: int) -> float:

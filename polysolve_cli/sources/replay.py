@@ -14,7 +14,7 @@ from polysolve_cli.counting.facts import Count, Multiplicities, Pivots
 from polysolve_cli.groebner import replay
 from polysolve_cli.groebner.trace import Trace
 from polysolve_cli.kernels import balls
-from polysolve_cli.kernels.balls import FIRST_BITS, Estimates
+from polysolve_cli.kernels.balls import DOUBLE_BITS, FIRST_BITS, Estimates
 from polysolve_cli.model.problem import Problem
 from polysolve_cli.normal_form import standard_basis
 from polysolve_cli.normal_form.traces import Traces
@@ -22,13 +22,12 @@ from polysolve_cli.options import Method
 from polysolve_cli.progress import stage
 from polysolve_cli.sources import univariate
 from polysolve_cli.sources.context import Context
-from polysolve_cli.sources.eigenvalues import TRACES_ARE_SLOW_FROM, from_quotient
-from polysolve_cli.sources.prices import TRACE_SECONDS, replay_seconds
+from polysolve_cli.sources.eigenvalues import from_quotient
+from polysolve_cli.sources.prices import TRACE_SECONDS, TRACES_ARE_SLOW_FROM, replay_seconds
 from polysolve_cli.sources.steps import Event, Knowledge, Needs, Steps
 
 # Beyond this many operations a replay in doubles has lost all its digits, and is not worth its eigenvalues.
 MAX_OPERATIONS_IN_DOUBLES = 3_000_000
-DOUBLE_BITS = 53
 # The Hankel matrix of the traces loses a few bits for each root, so fewer than this are bound to fail.
 TRACE_BITS_PER_ROOT = 4
 FOCUS_WIDTH = 16  # roots whose sizes differ by fewer bits come out of the traces together

@@ -24,6 +24,7 @@ from polysolve_cli.certify.root_set import RootSet
 from polysolve_cli.counting.facts import Count, Fact, Facts, Pivots
 from polysolve_cli.normal_form.quotient import Quotient
 from polysolve_cli.options import Method
+from polysolve_cli.work import Result
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,3 +63,15 @@ def await_count() -> Generator[Event, Knowledge, Knowledge]:
     """Wait for the exact count, and for the check of whatever it assumes. Either may fail."""
     known = yield Needs(Count)
     return known if known.facts.established(Count) else (yield Needs(Pivots))
+
+
+def surcharged(
+    steps: Generator[Event, Knowledge, Result], factor: float
+) -> Generator[Event, Knowledge, Result]:
+    """The same steps at so many times their cost, which gives them a smaller share of the work."""
+    try:
+        event = next(steps)
+        while True:
+            event = steps.send((yield factor * event if isinstance(event, float) else event))
+    except StopIteration as end:
+        return end.value

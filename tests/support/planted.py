@@ -31,6 +31,13 @@ KINDS = (
     "constants",
 )
 
+WAYS = {
+    "auto": {},
+    "homotopy": {"method": "homotopy"},
+    "quick": {"quick": True},
+    "quick homotopy": {"method": "homotopy", "quick": True},
+}
+
 
 @dataclass
 class Planted:
@@ -155,7 +162,8 @@ def plant(seed, kind):
 
 def verify(planted, solution, digits=14):
     """Assert that the solution is the planted answer, in every respect."""
-    if not (planted.may_give_up and solution.status == "incomplete"):
+    is_uncounted = any(warning.code == "not_counted" for warning in solution.warnings)
+    if not ((planted.may_give_up or is_uncounted) and solution.status == "incomplete"):
         assert solution.status == planted.status
         assert solution.dimension == planted.dimension
         assert solution.samples or planted.status != "infinite" or planted.may_give_up

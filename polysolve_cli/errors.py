@@ -52,7 +52,10 @@ class UnluckyChartError(PolysolveError):
 
 
 class SignalExit(SystemExit):
-    """A signal asks the program to end. If unwinding takes long it is ended outright, unless `defer` is called."""
+    """A signal asks the program to end.
+
+    If unwinding takes long it is ended outright, unless `defer` is called.
+    """
 
     def __init__(self, number: int, defer: Callable[[], None]) -> None:
         super().__init__(128 + number)

@@ -52,8 +52,8 @@ class Root:
 class RootTable(Sequence[Root]):
     """Roots on their way to the output, most of them as plain numbers: objects would take longer than the solve.
 
-    A plain root is simple, certified and affine. It has a row in `numbers`: each coordinate's real and imaginary
-    part, the residual, and the error. `others` has the rest by their places.
+    A plain root is simple, certified and affine. It has a row in `numbers`: each coordinate's real and
+    imaginary part, the residual, and the error. `others` has the rest by their places.
     """
 
     def __init__(self, names: tuple[str, ...], numbers: array[float], others: dict[int, Root]) -> None:

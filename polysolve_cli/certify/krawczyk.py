@@ -72,7 +72,10 @@ class SquareSystem:
 def certify_doubles(
     system: SquareSystem, high: np.ndarray, low: np.ndarray, starts: np.ndarray
 ) -> tuple[Block, np.ndarray]:
-    """The test around (count, n) double-doubles, with X made of discs. Returns the boxes, and where it holds."""
+    """The test around (count, n) double-doubles, with X made of discs.
+
+    Returns the boxes, and where it holds.
+    """
     image = system.kernel.krawczyk(high, low)[0]
     holds, is_zero = np.isfinite(image.radii).all(axis=1), (high == 0) & (low == 0)
     for k in np.flatnonzero(holds & is_zero.any(axis=1)).tolist():

@@ -19,7 +19,10 @@ UPWARD = 1 + 2.0**-40  # covers the few roundings in a distance
 
 
 class Block(NamedTuple):
-    """A row for each root. Its box has the squares around the discs; in a real root, only their real parts."""
+    """A row for each root.
+
+    Its box has the squares around the discs; in a real root, only their real parts.
+    """
 
     high: np.ndarray
     low: np.ndarray

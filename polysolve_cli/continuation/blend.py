@@ -15,7 +15,8 @@ from polysolve_cli.kernels.programs import FIRST_INPUT, Builder, Program, Rounde
 from polysolve_cli.kernels.tracker import Care, Paths
 
 SHARP = SAME / 100  # an end point's last Newton step
-# An end point whose chart's form is below this is taken to lie at infinity, unless it was followed with more effort.
+# An end point whose chart's form is below this is taken to lie at infinity, unless it was followed with more
+# effort.
 FINITE = 1e-7
 ENDGAME = (
     1e-6  # a path that stops above this s has failed; below it, its end is singular, far out, or at infinity
@@ -25,8 +26,8 @@ ENDGAME = (
 class Effort(Enum):
     """A path is followed again with the next of these when it fails, or ends where another did.
 
-    The first is tuned for speed on the benchmarks. The others take shorter steps, heed smaller coordinates, and go
-    nearer to s = 0, where very large roots part from the paths to infinity.
+    The first is tuned for speed on the benchmarks. The others take shorter steps, heed smaller coordinates,
+    and go nearer to s = 0, where very large roots part from the paths to infinity.
     """
 
     BRISK = Care(tolerance=2e-2, floor=3e-2, noise=1e-7, cutoff=1e-10, steps=1000)
@@ -91,7 +92,10 @@ class Blend:
         return tracker.step_seconds(self.program.operations + residuals, self.target.size)
 
     def from_partner(self, rng: np.random.Generator) -> np.ndarray:
-        """Weights for paths from G's roots to F's. With random phases they meet no singular system on the way."""
+        """Weights for paths from G's roots to F's.
+
+        With random phases they meet no singular system on the way.
+        """
         weights = np.zeros((len(self.target.degrees), 4), complex)
         weights[:, 1], weights[:, 2] = 1 / self.target.norms, np.exp(2j * np.pi * rng.random(len(weights)))
         return weights

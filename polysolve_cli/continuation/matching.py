@@ -1,4 +1,7 @@
-"""Which end points are the same, as far as doubles can tell. It steers the search; only boxes part two roots."""
+"""Which end points are the same, as far as doubles can tell.
+
+It steers the search; only boxes part two roots.
+"""
 
 import numpy as np
 

@@ -1,8 +1,11 @@
-"""Roots by monodromy. F(x) = c has a known solution for c = F(x₀), and paths among several c reach all the others.
+"""Roots by monodromy.
 
-The solutions of all these systems together are the graph of F, which is irreducible, so loops permute those for
-one c transitively. The regular roots of F are among their limits as c goes to 0. The systems are the nodes of a
-graph whose edges are homotopies, and each solution is sent along each edge once (Duff and others, 2019).
+F(x) = c has a known solution for c = F(x₀), and paths among several c reach all the others.
+
+The solutions of all these systems together are the graph of F, which is irreducible, so loops permute those
+for one c transitively. The regular roots of F are among their limits as c goes to 0. The systems are the
+nodes of a graph whose edges are homotopies, and each solution is sent along each edge once (Duff and others,
+2019).
 """
 
 import math
@@ -74,7 +77,10 @@ class Graph:
 
     @property
     def estimate(self) -> float:
-        """Of the solutions for one c, from how often a path has ended at a known one. It errs on the low side."""
+        """Of the solutions for one c, from how often a path has ended at a known one.
+
+        It errs on the low side.
+        """
         return max(len(self.base.points), self._chances / (self._met + 1 + 2 * math.sqrt(self._met + 1)))
 
     def add(self, node: Node, points: np.ndarray) -> np.ndarray:

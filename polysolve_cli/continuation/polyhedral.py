@@ -1,7 +1,7 @@
 """The polyhedral start (Huber and Sturmfels): a random system on the Newton polytopes, with its mixed volume of roots.
 
-Each mixed cell gives a binomial system. Its roots are followed to those of the random system, as the other terms
-grow in at rates that the cell's lifting sets.
+Each mixed cell gives a binomial system. Its roots are followed to those of the random system, as the other
+terms grow in at rates that the cell's lifting sets.
 """
 
 import numpy as np
@@ -66,7 +66,10 @@ class PolyhedralStart:
         return self.target.from_problem(points)
 
     def _binomial_roots(self, edges: np.ndarray, which: np.ndarray, numbers: np.ndarray) -> np.ndarray:
-        """With x = exp(2πi·θ) a cell's equations are linear modulo 1. Its Hermite form numbers their solutions."""
+        """With x = exp(2πi·θ) a cell's equations are linear modulo 1.
+
+        Its Hermite form numbers their solutions.
+        """
         matrices = self._points[edges[:, :, 1]] - self._points[edges[:, :, 0]]
         sides = (0.5 + self._phases[edges[:, :, 0]] - self._phases[edges[:, :, 1]])[which]
         forms = (fmpz_mat(matrix.T.tolist()).hnf() for matrix in matrices)

@@ -13,7 +13,10 @@ from polysolve_cli.model.problem import Problem
 
 
 class Target:
-    """A projective problem keeps its groups. In an affine one each group of `partition` gets a new first coordinate."""
+    """A projective problem keeps its groups.
+
+    In an affine one each group of `partition` gets a new first coordinate.
+    """
 
     def __init__(self, problem: Problem, partition: Partition | None = None) -> None:
         self.problem, self.is_affine = problem, not problem.groups

@@ -82,8 +82,8 @@ def confirm_ceiling(
 ) -> Work[Ceiling | None]:
     """If the staircase has so many monomials, and its useful rows give the same one modulo a second prime.
 
-    Leading monomials of any members of an ideal bound its roots from above, so no other row need be reduced. The
-    second prime has another chart, which would not lose the same root.
+    Leading monomials of any members of an ideal bound its roots from above, so no other row need be reduced.
+    The second prime has another chart, which would not lose the same root.
     """
     if not staircase.has_size(found.leads, roots):
         return None

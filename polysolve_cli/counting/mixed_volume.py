@@ -45,7 +45,10 @@ def corners(support: np.ndarray) -> np.ndarray:
 
 
 def mixed_cells(supports: Sequence[np.ndarray]) -> Work[MixedCells]:
-    """For the corners of n supports, each of shape (terms, n). Raises OverflowError for a volume near 2^62."""
+    """For the corners of n supports, each of shape (terms, n).
+
+    Raises OverflowError for a volume near 2^62.
+    """
     yield SECONDS_PER_PRODUCT * len(supports) ** 4  # setting up takes about this long
     rng = np.random.default_rng(0)  # the volume does not depend on the heights
     reduced = list(map(corners, supports))

@@ -27,7 +27,8 @@ from polysolve_cli.sources.context import Context
 from polysolve_cli.sources.steps import Changes, Needs, Steps, await_count
 from polysolve_cli.status import Evidence
 
-# What it costs to begin an exact count. Beside a construction of under half a second, it is therefore not begun.
+# What it costs to begin an exact count. Beside a construction of under half a second, it is therefore not
+# begun.
 SET_UP_SECONDS = 0.008
 
 

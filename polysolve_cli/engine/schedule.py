@@ -71,7 +71,10 @@ class Schedule:
         self._current: Stage | None = None
 
     def run(self, goal: Goal, on_pause: Callable[[Stage], object] = lambda _: None) -> None:
-        """Until the goal is met or no stage can go on. `on_pause` hears of each step with a cost, before it."""
+        """Until the goal is met or no stage can go on.
+
+        `on_pause` hears of each step with a cost, before it.
+        """
         self._drive(self.steps(goal), on_pause)
 
     def establish(self, need: Needs) -> None:

@@ -108,7 +108,8 @@ class Basis:
     def apply(self, steps: Sequence[Step], residues: Sequence[int], prime: int) -> Work[bool]:
         """Whether the first steps, on the same terms with other residues, give the same leading monomials.
 
-        Only the useful rows are reduced. So those monomials lead members of the other ideal, which may have more.
+        Only the useful rows are reduced. So those monomials lead members of the other ideal, which may have
+        more.
         """
         filled = 1 + len(residues)
         values: np.ndarray = np.ones(self.store.starts[-1], modular.residue_type(prime))

@@ -14,7 +14,10 @@ def grevlex_order(exponents: np.ndarray) -> np.ndarray:
 
 
 class Store:
-    """Polynomial k has the places from starts[k] up to starts[k + 1], the leading term first. It only grows."""
+    """Polynomial k has the places from starts[k] up to starts[k + 1], the leading term first.
+
+    It only grows.
+    """
 
     def __init__(self, size: int, prime: int) -> None:
         self.exponents, self.leads = np.zeros((1, size), np.int32), np.zeros((1, size), np.int32)

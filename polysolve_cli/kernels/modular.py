@@ -109,8 +109,8 @@ class Substitution:
 def reduce_to_echelon(matrix: np.ndarray, pivots: np.ndarray, prime: int) -> np.ndarray:
     """Bring an array from `zeros` to reduced echelon form in place, and return each row's leading column.
 
-    Its first rows have that form already, with these `pivots`. No row moves: one that depends on those before it
-    becomes zero, and gets −1.
+    Its first rows have that form already, with these `pivots`. No row moves: one that depends on those before
+    it becomes zero, and gets −1.
     """
     height, width = len(matrix), matrix.shape[1] // NARROW * NARROW
     require_indices(pivots[pivots != -1], width)

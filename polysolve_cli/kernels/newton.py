@@ -68,7 +68,10 @@ class Evaluator:
         return Discs(centres, np.zeros_like(centres), radii)
 
     def krawczyk(self, high: np.ndarray, low: np.ndarray) -> tuple[Discs, np.ndarray]:
-        """K, and the radii of X around high + low. K has an infinite radius unless its squares lie inside X."""
+        """K, and the radii of X around high + low.
+
+        K has an infinite radius unless its squares lie inside X.
+        """
         self._require_square()
         image = Discs(np.array(high, order="C"), np.array(low, order="C"), np.empty(high.shape))
         outer = np.empty(high.shape)

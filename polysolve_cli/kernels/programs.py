@@ -1,7 +1,7 @@
 """Straight-line programs: polynomials, and sums and products of them, in the form that the C kernels run.
 
-A program fills a table of nodes in order: 0, 1, the inputs, and then what each instruction gives. An instruction
-is its kind, the number of nodes that it gives, a number of terms, and the nodes that it reads:
+A program fills a table of nodes in order: 0, 1, the inputs, and then what each instruction gives. An
+instruction is its kind, the number of nodes that it gives, a number of terms, and the nodes that it reads:
 
     PRODUCTS      a product of two nodes for each node that it gives
     DOT           a sum of products of two nodes
@@ -98,7 +98,10 @@ class Builder:
         return self.product(square, node) if exponent % 2 else square
 
     def monomial(self, a: Exponents) -> int:
-        """In the first inputs. It is the product of its parts in two halves of them, which many others share."""
+        """In the first inputs.
+
+        It is the product of its parts in two halves of them, which many others share.
+        """
         if (node := self._monomials.get(a)) is None:
             present = [i for i, e in enumerate(a) if e]
             if len(present) <= 1:
@@ -161,7 +164,10 @@ class Builder:
         return results
 
     def precise(self, polynomials: Sequence[Polynomial], highs: Sequence[Rounded]) -> list[int]:
-        """Their values, with the coefficients as double-doubles. `highs` are the same polynomials, `rounded`."""
+        """Their values, with the coefficients as double-doubles.
+
+        `highs` are the same polynomials, `rounded`.
+        """
         lows = [
             {a: exact.remainder(c, high[a]) for a, c in f.items()}
             for f, high in zip(polynomials, highs, strict=True)

@@ -63,7 +63,9 @@ def track_blend(
     care: Care,
     time: float = 1.0,
 ) -> Paths:
-    """H_i = α_i·F_i + β_i·G_i on a product of projective spaces. The starts, at s = `time`, have norm 1 in each.
+    """H_i = α_i·F_i + β_i·G_i on a product of projective spaces.
+
+    The starts, at s = `time`, have norm 1 in each.
 
     For each equation the program gives F's gradient, F, G's gradient and G. A row of `weights` holds α at
     s = 1 and at 0, and then β likewise; both are linear between. `residuals`, which is run in double-doubles,

@@ -28,7 +28,8 @@ from polysolve_cli.status import Status
 
 WATCH_INTERVAL = 0.1  # seconds between looks at the child's memory
 UNWATCHED_SECONDS = 1.0  # no job fills a machine sooner, and quick ones are spared an import
-# A child that is stopped has so long to answer, which it cannot inside LAPACK or FLINT; and then to list its roots.
+# A child that is stopped has so long to answer, which it cannot inside LAPACK or FLINT; and then to list its
+# roots.
 ANSWER_SECONDS, LISTING_SECONDS = 0.3, 30.0
 INTERPRETER_BYTES = 2**27  # what Python and the libraries take is not held against --max-memory
 

@@ -57,8 +57,8 @@ class Patience(NamedTuple):
     trips: int
 
 
-# With no count the search ends after a loop at each reach. With one it goes on far longer, since the normal form,
-# which is then left to find the rest, is dearer still; the schedule lets that go first where it is not.
+# With no count the search ends after a loop at each reach. With one it goes on far longer, since the normal
+# form, which is then left to find the rest, is dearer still; the schedule lets that go first where it is not.
 QUICK_PATIENCE, PATIENCE = Patience(passes=0, trips=len(REACHES)), Patience(passes=2, trips=8 * len(REACHES))
 
 
@@ -123,7 +123,10 @@ class Search:
 
     @property
     def has_reached_all(self) -> bool:
-        """Whether a start system's paths were followed, and none failed on the way. Loops promise no such thing."""
+        """Whether a start system's paths were followed, and none failed on the way.
+
+        Loops promise no such thing.
+        """
         return self._passes > 0 and not (self.course.times > ENDGAME).any()
 
     def begin(self) -> Following:
@@ -242,7 +245,10 @@ def _course_from(start: Start, blend: Blend, rng: np.random.Generator) -> Course
 
 
 def _propose_singular(course: Course, known: Knowledge) -> Following:
-    """As many paths end at a multiple root as its multiplicity. If such clusters make up the count, they are tried."""
+    """As many paths end at a multiple root as its multiplicity.
+
+    If such clusters make up the count, they are tried.
+    """
     missing = (known.facts.most_roots() or 0) - known.roots.simple_count
     centres = [] if known.roots.multiple else singular_centres(course.other_ends(known), missing)
     if not centres or not (yield from await_count()).facts.established(Count):

@@ -15,8 +15,8 @@ from polysolve_cli.work import Result, Work
 Starts = Callable[[np.ndarray, Effort], Work[np.ndarray]]  # the start points of the paths with these numbers
 Following = Generator[Event, Knowledge, Knowledge]
 
-# Paths go in batches of an eighth of the work so far, within these seconds. Longer ones keep the threads busier;
-# shorter ones show progress.
+# Paths go in batches of an eighth of the work so far, within these seconds. Longer ones keep the threads
+# busier; shorter ones show progress.
 BATCH_SECONDS, BATCH_SHARE, MIN_BATCH = (0.05, 0.8), 1 / 8, 32
 BATCH_OVERHEAD = 1e-3  # the NumPy calls around the kernels, and those of the certifier
 
@@ -56,7 +56,10 @@ class Course:
         return self.steps_per_path * self.blend.step_seconds(Effort.BRISK)
 
     def other_ends(self, known: Knowledge) -> np.ndarray:
-        """Where paths that were followed again came to no known root. Those not far out lie near singular ones."""
+        """Where paths that were followed again came to no known root.
+
+        Those not far out lie near singular ones.
+        """
         points = np.array(list(self._second_ends.values())).reshape(-1, self.target.size)
         return self.target.in_problem(
             points[~matching.is_among(self.target.keys(points), self._keys_of(known))]

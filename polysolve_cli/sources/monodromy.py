@@ -15,7 +15,8 @@ from polysolve_cli.sources.steps import Knowledge
 from polysolve_cli.work import Work
 
 FIRST_EDGES = 3  # two edges give one permutation, which leaves cycles apart; two permutations seldom do
-# With few solutions a loop often brings none by chance. Loops are added until so many have gone round in vain.
+# With few solutions a loop often brings none by chance. Loops are added until so many have gone round in
+# vain.
 PATHS_IN_VAIN = 64
 PATHS_PER_ROOT = 10  # on those edges, down to c = 0, and on the loops that it takes to find the last roots
 
@@ -23,7 +24,10 @@ PATHS_PER_ROOT = 10  # on those edges, down to c = 0, and on the loops that it t
 def course_from_loops(
     blend: Blend, most: float, rng: np.random.Generator
 ) -> Generator[float, object, tuple[Course, int] | None]:
-    """From the solutions for random constants, and their number. None as soon as they seem more than `most`."""
+    """From the solutions for random constants, and their number.
+
+    None as soon as they seem more than `most`.
+    """
     graph, in_vain = Graph(blend, rng, is_at_zero=False), 0
     while in_vain < PATHS_IN_VAIN:
         before = len(graph.base.points)

@@ -11,8 +11,8 @@ SET_UP_SECONDS, SECONDS_PER_TERM = 0.01, 1e-5
 # Past this, continuation is cheaper than any construction of so many roots, and a better start may be found.
 MAX_FIRST_PRICE = 0.05
 PATHS_PER_COUNTED_ROOT = 8  # at most, since a start with more is passed over for monodromy
-# A count that takes no more than this share of the paths' cost, within these seconds, goes first. It may show that
-# the roots are few, or not finitely many.
+# A count that takes no more than this share of the paths' cost, within these seconds, goes first. It may show
+# that the roots are few, or not finitely many.
 COUNT_SHARE, COUNT_SECONDS = 1 / 64, (0.02, 0.1)
 TRACE_SECONDS = 5e-7  # times δ³
 # With fewer roots than this the multiprecision traces take a second or so, and beat any patience in doubles.

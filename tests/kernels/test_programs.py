@@ -1,4 +1,7 @@
-"""Evaluation, and each bound on a rounding error on input that makes that error the largest. Balls give the truth."""
+"""Evaluation, and each bound on a rounding error on input that makes that error the largest.
+
+Balls give the truth.
+"""
 
 import numpy as np
 import pytest

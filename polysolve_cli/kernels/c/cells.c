@@ -1,4 +1,5 @@
-/* Follows mixed cells through their flips, in exact integers. `counting/mixed_volume.py` has the mathematics. */
+/* Follows mixed cells through their flips, in exact integers. `counting/mixed_volume.py` has the mathematics.
+ */
 #include "kernel.h"
 
 typedef __int128 Wide;
@@ -23,7 +24,8 @@ typedef struct {
 
 INLINE Wide along(const Regeneration *r, int64_t point, const Wide *direction) {
   Wide sum = 0;
-  for (int64_t e = r->offsets[point]; e < r->offsets[point + 1]; e++) sum += r->values[e] * direction[r->axes[e]];
+  for (int64_t e = r->offsets[point]; e < r->offsets[point + 1]; e++)
+    sum += r->values[e] * direction[r->axes[e]];
   return sum;
 }
 
@@ -61,7 +63,8 @@ static int replace_edge(const Regeneration *r, int64_t *cell, int64_t k, int64_t
 
 INLINE double rounded(Wide value) { return value == (int64_t)value ? (double)(int64_t)value : (double)value; }
 
-/* The point that first sinks to its support's edge, and in `owner` that support. −1 if none does, −2 for a tie. */
+/* The point that first sinks to its support's edge, and in `owner` that support. −1 if none does, −2 for a
+ * tie. */
 static int64_t first_to_sink(const Regeneration *r, const int64_t *cell, int64_t *owner) {
   int64_t n = r->size, stage = cell[0], rising = r->starts[3 * stage + 1], best = -1;
   const int64_t *edges = cell + 2, *adjugate = edges + 2 * n;
@@ -81,9 +84,12 @@ static int64_t first_to_sink(const Regeneration *r, const int64_t *cell, int64_t
     for (int64_t point = start; point < end; point++) {
       Wide closing = speed - along(r, point, drift) - (j == stage && point >= rising ? cell[1] : 0);
       if (closing <= 0) continue;
-      double time = rounded(along(r, point, normal) + (Wide)cell[1] * r->heights[point] - level) / rounded(closing);
-      if (time < earliest) runner_up = earliest, earliest = time, best = point, *owner = j;
-      else if (time < runner_up) runner_up = time;
+      double time =
+          rounded(along(r, point, normal) + (Wide)cell[1] * r->heights[point] - level) / rounded(closing);
+      if (time < earliest)
+        runner_up = earliest, earliest = time, best = point, *owner = j;
+      else if (time < runner_up)
+        runner_up = time;
     }
   }
   return best >= 0 && runner_up - earliest <= TIE_WIDTH * __builtin_fabs(earliest) ? -2 : best;
@@ -101,10 +107,12 @@ EXPORT int64_t regenerate(Regeneration *r, int64_t visits) {
     }
     int64_t rising = r->starts[3 * stage + 1], unit = r->starts[3 * stage + 2];
     if (edges[2 * stage] >= unit) { /* a new stage: the unit simplex grows to hold the support */
-      if (!replace_edge(r, cell, stage, edges[2 * stage] - unit + rising, edges[2 * stage + 1] - unit + rising))
+      if (!replace_edge(r, cell, stage, edges[2 * stage] - unit + rising,
+                        edges[2 * stage + 1] - unit + rising))
         return TOO_LARGE;
     }
-    if (edges[2 * stage] < rising && edges[2 * stage + 1] < rising) { /* nothing can reach this cell any more */
+    if (edges[2 * stage] < rising &&
+        edges[2 * stage + 1] < rising) { /* nothing can reach this cell any more */
       cell[0]++;
       continue;
     }
@@ -114,11 +122,12 @@ EXPORT int64_t regenerate(Regeneration *r, int64_t visits) {
       r->depth--;
       continue;
     }
-    /* Modulo the other edges the point lies on the line from a, at 0, to b, at the determinant. Beyond either end
-       two cells merge, and only one of them goes on. */
+    /* Modulo the other edges the point lies on the line from a, at 0, to b, at the determinant. Beyond either
+       end two cells merge, and only one of them goes on. */
     int64_t a = edges[2 * k], b = edges[2 * k + 1];
     Wide place = coordinate(r, a, point, edges + 2 * n + k * n);
-    int keeps_a = place > 0 && (place <= cell[1] || a < point), keeps_b = place < cell[1] && (place >= 0 || b < point);
+    int keeps_a = place > 0 && (place <= cell[1] || a < point),
+        keeps_b = place < cell[1] && (place >= 0 || b < point);
     if (keeps_a && keeps_b) memcpy(cell + length, cell, (size_t)length * sizeof *cell);
     r->depth += keeps_a + keeps_b - 1;
     if (keeps_a && !replace_edge(r, cell, k, a, point)) return TOO_LARGE;

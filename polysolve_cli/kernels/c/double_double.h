@@ -5,8 +5,12 @@
 
 #include "lanes.h"
 
-typedef struct { Real high, low; } Pair;
-typedef struct { Pair re, im; } Precise;
+typedef struct {
+  Real high, low;
+} Pair;
+typedef struct {
+  Pair re, im;
+} Precise;
 
 /* Knuth's. */
 INLINE Pair exact_sum(Real a, Real b) {
@@ -40,7 +44,9 @@ INLINE Pair negated(Pair a) { return (Pair){-a.high, -a.low}; }
 INLINE Precise joined(Complex high, Complex low) { return (Precise){{high.re, low.re}, {high.im, low.im}}; }
 INLINE Complex high_part(Precise a) { return (Complex){a.re.high, a.im.high}; }
 INLINE Complex low_part(Precise a) { return (Complex){a.re.low, a.im.low}; }
-INLINE Precise precise_sum(Precise a, Precise b) { return (Precise){pair_sum(a.re, b.re), pair_sum(a.im, b.im)}; }
+INLINE Precise precise_sum(Precise a, Precise b) {
+  return (Precise){pair_sum(a.re, b.re), pair_sum(a.im, b.im)};
+}
 INLINE Precise precise_scaled(Pair by, Precise a) {
   return (Precise){pair_product(by, a.re), pair_product(by, a.im)};
 }

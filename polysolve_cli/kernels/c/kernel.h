@@ -1,4 +1,5 @@
-/* What every kernel shares. Python owns all memory and checks all shapes; no kernel allocates or keeps state. */
+/* What every kernel shares. Python owns all memory and checks all shapes; no kernel allocates or keeps state.
+ */
 #ifndef POLYSOLVE_KERNEL_H
 #define POLYSOLVE_KERNEL_H
 

@@ -11,8 +11,12 @@
 
 typedef double Real __attribute__((vector_size(8 * LANES)));
 typedef int64_t Mask __attribute__((vector_size(8 * LANES)));
-typedef struct { Real re, im; } Complex;
-typedef struct { double re, im; } Scalar; /* NumPy's complex128 */
+typedef struct {
+  Real re, im;
+} Complex;
+typedef struct {
+  double re, im;
+} Scalar; /* NumPy's complex128 */
 
 #define EACH_LANE(lane) for (int lane = 0; lane < LANES; lane++)
 
@@ -73,10 +77,12 @@ INLINE Complex plus_scaled(Complex sum, Real by, Complex a) {
   return (Complex){fused(by, a.re, sum.re), fused(by, a.im, sum.im)};
 }
 INLINE Complex plus_product(Complex sum, Complex a, Complex b) {
-  return (Complex){fused(-a.im, b.im, fused(a.re, b.re, sum.re)), fused(a.im, b.re, fused(a.re, b.im, sum.im))};
+  return (Complex){fused(-a.im, b.im, fused(a.re, b.re, sum.re)),
+                   fused(a.im, b.re, fused(a.re, b.im, sum.im))};
 }
 INLINE Complex minus_product(Complex sum, Complex a, Complex b) {
-  return (Complex){fused(a.im, b.im, fused(-a.re, b.re, sum.re)), fused(-a.im, b.re, fused(-a.re, b.im, sum.im))};
+  return (Complex){fused(a.im, b.im, fused(-a.re, b.re, sum.re)),
+                   fused(-a.im, b.re, fused(-a.re, b.im, sum.im))};
 }
 INLINE Real squared(Complex a) { return fused(a.re, a.re, a.im * a.im); }
 INLINE Complex reciprocal(Complex a) { return scaled(1 / squared(a), conjugate(a)); }
@@ -95,7 +101,10 @@ INLINE void scatter(Scalar *rows, const Complex *from, int64_t first, int64_t co
 }
 
 /* Scratch space is Python's. Each kernel runs its own layout on a null base to say how much it needs. */
-typedef struct { Complex *base; int64_t used; } Scratch;
+typedef struct {
+  Complex *base;
+  int64_t used;
+} Scratch;
 
 INLINE void *take(Scratch *scratch, int64_t complexes) {
   scratch->used += complexes;

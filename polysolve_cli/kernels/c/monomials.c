@@ -32,7 +32,8 @@ EXPORT void summarise(int64_t size, int64_t count, const int32_t *monomials, uin
 
 EXPORT void first_divisors(int64_t size, int64_t count, const int32_t *monomials, int64_t divisor_count,
                            const int32_t *divisors, const uint64_t *bits, int32_t *found) {
-  for (int64_t k = 0; k < count; k++) found[k] = first_divisor(monomials + k * size, size, divisor_count, divisors, bits);
+  for (int64_t k = 0; k < count; k++)
+    found[k] = first_divisor(monomials + k * size, size, divisor_count, divisors, bits);
 }
 
 typedef struct {
@@ -50,7 +51,8 @@ typedef struct {
   int64_t monomial_count, monomial_room, slot_bits, hashed;
   int32_t *exponents, *slots;
   uint64_t *keys;
-  /* The rows: a polynomial, and the monomial that it must lead with. There is room for one more per monomial. */
+  /* The rows: a polynomial, and the monomial that it must lead with. There is room for one more per monomial.
+   */
   int64_t row_count, rows_done;
   int32_t *row_polynomials, *row_leads;
   /* Each row's monomials, one row after another. */
@@ -75,15 +77,19 @@ INLINE int32_t *slot_of(const Preprocessing *p, const uint64_t *key, int64_t wor
 static void admit(Preprocessing *p, int32_t *slot) {
   int32_t number = (int32_t)p->hashed++;
   *slot = number + 1;
-  int32_t reducer = first_divisor(p->exponents + number * p->size, p->size, p->basis_count, p->leads, p->lead_bits);
-  if (reducer >= 0) p->row_polynomials[p->row_count] = p->basis[reducer], p->row_leads[p->row_count++] = number;
+  int32_t reducer =
+      first_divisor(p->exponents + number * p->size, p->size, p->basis_count, p->leads, p->lead_bits);
+  if (reducer >= 0)
+    p->row_polynomials[p->row_count] = p->basis[reducer], p->row_leads[p->row_count++] = number;
 }
 
 INLINE void list_row(Preprocessing *p, int64_t words, const int32_t *terms, int64_t length, int64_t lead) {
   int64_t size = p->size;
-  uint64_t lone_shift, lone_key, *shift = words == 1 ? &lone_shift : p->shift, *key = words == 1 ? &lone_key : p->key;
+  uint64_t lone_shift, lone_key, *shift = words == 1 ? &lone_shift : p->shift,
+                                 *key = words == 1 ? &lone_key : p->key;
   int32_t *entries = p->entries + p->entry_count;
-  for (int64_t w = 0; w < words; w++) shift[w] = p->keys[lead * words + w] - p->stored_keys[terms[0] * words + w];
+  for (int64_t w = 0; w < words; w++)
+    shift[w] = p->keys[lead * words + w] - p->stored_keys[terms[0] * words + w];
   for (int64_t k = 0; k < length; k++) {
     for (int64_t w = 0; w < words; w++) key[w] = shift[w] + p->stored_keys[terms[k] * words + w];
     int32_t *slot = slot_of(p, key, words);
@@ -91,7 +97,8 @@ INLINE void list_row(Preprocessing *p, int64_t words, const int32_t *terms, int6
       int64_t number = p->monomial_count++;
       for (int64_t w = 0; w < words; w++) p->keys[number * words + w] = key[w];
       for (int64_t i = 0; i < size; i++)
-        p->exponents[number * size + i] = p->exponents[lead * size + i] - p->stored_exponents[terms[0] * size + i] +
+        p->exponents[number * size + i] = p->exponents[lead * size + i] -
+                                          p->stored_exponents[terms[0] * size + i] +
                                           p->stored_exponents[terms[k] * size + i];
       admit(p, slot);
     }
@@ -104,8 +111,10 @@ INLINE void list_row(Preprocessing *p, int64_t words, const int32_t *terms, int6
 EXPORT void rehash(Preprocessing *p) {
   for (int64_t number = 0; number < p->monomial_count; number++) {
     int32_t *slot = slot_of(p, p->keys + number * p->words, p->words);
-    if (number < p->hashed) *slot = (int32_t)number + 1;
-    else admit(p, slot);
+    if (number < p->hashed)
+      *slot = (int32_t)number + 1;
+    else
+      admit(p, slot);
   }
 }
 
@@ -114,9 +123,12 @@ EXPORT int64_t preprocess(Preprocessing *p) {
   for (; p->rows_done < p->row_count; p->rows_done++) {
     const int64_t *start = p->starts + p->row_polynomials[p->rows_done];
     int64_t length = start[1] - start[0];
-    if (p->monomial_count + length > p->monomial_room || p->entry_count + length > p->entry_room) return length;
-    if (p->words == 1) list_row(p, 1, p->terms + *start, length, p->row_leads[p->rows_done]);
-    else list_row(p, p->words, p->terms + *start, length, p->row_leads[p->rows_done]);
+    if (p->monomial_count + length > p->monomial_room || p->entry_count + length > p->entry_room)
+      return length;
+    if (p->words == 1)
+      list_row(p, 1, p->terms + *start, length, p->row_leads[p->rows_done]);
+    else
+      list_row(p, p->words, p->terms + *start, length, p->row_leads[p->rows_done]);
   }
   return 0;
 }
@@ -129,7 +141,8 @@ typedef struct {
   int64_t size;
   const int32_t *leads; /* of every stored polynomial */
   int64_t active_count, pair_count;
-  int32_t *active, *members, *lcms; /* (pairs, 2) and (pairs, size), with room for one more per active polynomial */
+  int32_t *active, *members,
+      *lcms; /* (pairs, 2) and (pairs, size), with room for one more per active polynomial */
   uint64_t *lcm_bits;
   int32_t *ranks; /* scratch space, for each active polynomial */
 } Pairs;
@@ -146,7 +159,8 @@ static void drop_chained(Pairs *p, const int32_t *lead) {
   uint64_t bits = power_bits(lead, size);
   for (int64_t k = p->pair_count - 1; k >= 0; k--) {
     int32_t *lcm = p->lcms + k * size, *members = p->members + 2 * k;
-    if ((bits & ~p->lcm_bits[k]) || !divides(lead, lcm, size) || is_lcm(lcm, lead, p->leads + members[0] * size, size) ||
+    if ((bits & ~p->lcm_bits[k]) || !divides(lead, lcm, size) ||
+        is_lcm(lcm, lead, p->leads + members[0] * size, size) ||
         is_lcm(lcm, lead, p->leads + members[1] * size, size))
       continue;
     int64_t last = --p->pair_count;
@@ -156,8 +170,9 @@ static void drop_chained(Pairs *p, const int32_t *lead) {
   }
 }
 
-/* Adds the new polynomial's pairs whose lcm no other's divides. Among equal ones a coprime pair goes first: it makes
-   the others needless, and is needless itself. A pair's rank is twice its degree, plus 1 unless it is coprime. */
+/* Adds the new polynomial's pairs whose lcm no other's divides. Among equal ones a coprime pair goes first:
+   it makes the others needless, and is needless itself. A pair's rank is twice its degree, plus 1 unless it
+   is coprime. */
 static void add_minimal(Pairs *p, int32_t added) {
   int64_t size = p->size, first = p->pair_count, count = first;
   const int32_t *lead = p->leads + added * size;
@@ -165,7 +180,8 @@ static void add_minimal(Pairs *p, int32_t added) {
   for (int64_t k = 0; k < p->active_count; k++) {
     const int32_t *other = p->leads + p->active[k] * size;
     int32_t degree = 0, overlaps = 0;
-    for (int64_t i = 0; i < size; i++) degree += lead[i] > other[i] ? lead[i] : other[i], overlaps |= (lead[i] > 0) & (other[i] > 0);
+    for (int64_t i = 0; i < size; i++)
+      degree += lead[i] > other[i] ? lead[i] : other[i], overlaps |= (lead[i] > 0) & (other[i] > 0);
     p->ranks[k] = 2 * degree + overlaps;
     if (p->ranks[k] < rank) rank = p->ranks[k];
   }
@@ -190,8 +206,8 @@ static void add_minimal(Pairs *p, int32_t added) {
   }
 }
 
-/* Gebauer and Möller's update, for the polynomials from `added` up to `end` while there is room for `room` pairs.
-   No active lead divides theirs. Returns the first that it has not taken in. */
+/* Gebauer and Möller's update, for the polynomials from `added` up to `end` while there is room for `room`
+   pairs. No active lead divides theirs. Returns the first that it has not taken in. */
 EXPORT int64_t add_to_basis(Pairs *p, int64_t added, int64_t end, int64_t room) {
   for (; added < end && p->pair_count + p->active_count <= room; added++) {
     const int32_t *lead = p->leads + added * p->size;

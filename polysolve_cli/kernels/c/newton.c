@@ -2,16 +2,17 @@
    The values are taken in double-doubles, since they cancel; the Jacobian in doubles. */
 #include "program.h"
 
-#define CORNER 1.5 /* the corners of the square around a disc are √2 of its radii out */
+#define CORNER 1.5   /* the corners of the square around a disc are √2 of its radii out */
+#define INFLATIONS 3 /* an X that is too small in some coordinate is widened beyond what came out */
 
 typedef struct {
-  const Program *values;  /* F */
-  const Program *both;    /* F, then J row by row */
+  const Program *values; /* F */
+  const Program *both;   /* F, then J row by row */
   Complex *table, *rows;
   Precise *precise_table;
   Bound *bounds;
   Real *weights;
-  Complex *high, *low;    /* the point */
+  Complex *high, *low; /* the point */
 } Workspace;
 
 static Workspace lay_out(Scratch *scratch, const Program *values, const Program *both) {
@@ -76,8 +77,8 @@ static Mask newton_step(const Workspace *w, int is_precise, Mask moving, double 
 }
 
 /* Refines (count, n) points in place, by up to `steps` steps. With `lows` they are double-doubles. */
-EXPORT int64_t newton(Complex *space, const Program *values, const Program *both, int64_t count, Scalar *highs,
-                      Scalar *lows, int64_t steps, double converged) {
+EXPORT int64_t newton(Complex *space, const Program *values, const Program *both, int64_t count,
+                      Scalar *highs, Scalar *lows, int64_t steps, double converged) {
   Scratch scratch = {space, 0};
   Workspace w = lay_out(&scratch, values, both);
   int64_t n = values->inputs;
@@ -101,21 +102,25 @@ INLINE void scatter_reals(double *rows, const Real *from, int64_t first, int64_t
 }
 
 /* Discs that hold a program's outputs while the inputs are within `reach` of high + low. */
-static void enclose_outputs(const Workspace *w, int is_precise, const Real *reach, Complex *centres, Real *radii) {
+static void enclose_outputs(const Workspace *w, int is_precise, const Real *reach, Complex *centres,
+                            Real *radii) {
   const Program *program = is_precise ? w->values : w->both;
   for (int64_t j = 0; j < program->inputs; j++) {
     Real low = modulus(w->low[j]);
-    w->bounds[FIRST_INPUT + j] = (Bound){modulus(w->high[j]) + low + reach[j], is_precise ? reach[j] : reach[j] + low};
+    w->bounds[FIRST_INPUT + j] =
+        (Bound){modulus(w->high[j]) + low + reach[j], is_precise ? reach[j] : reach[j] + low};
   }
   run_bounds(program, w->bounds, is_precise ? PRECISE_UNIT : DOUBLE_UNIT);
   for (int64_t k = 0; k < program->output_count; k++) {
     int32_t node = program->outputs[k];
     centres[k] = is_precise ? high_part(w->precise_table[node]) : w->table[node];
-    radii[k] = above(w->bounds[node].error + (is_precise ? modulus(low_part(w->precise_table[node])) : all(0)));
+    radii[k] =
+        above(w->bounds[node].error + (is_precise ? modulus(low_part(w->precise_table[node])) : all(0)));
   }
 }
 
-/* For (count, n) discs, discs that hold the outputs of `values` (in double-doubles) or of `both` (in doubles). */
+/* For (count, n) discs, discs that hold the outputs of `values` (in double-doubles) or of `both` (in
+ * doubles). */
 EXPORT int64_t enclose(Complex *space, const Program *values, const Program *both, int64_t is_precise,
                        int64_t count, const Scalar *highs, const Scalar *lows, const double *reaches,
                        Scalar *centres, double *radii) {
@@ -128,8 +133,10 @@ EXPORT int64_t enclose(Complex *space, const Program *values, const Program *bot
     gather(w.high, highs, first, count, n), gather(w.low, lows, first, count, n);
     for (int64_t j = 0; j < n; j++)
       EACH_LANE(l) reach[j][l] = reaches[(first + l < count ? first + l : first) * n + j];
-    if (is_precise) run_at_point(&w);
-    else run_at_high(&w);
+    if (is_precise)
+      run_at_point(&w);
+    else
+      run_at_high(&w);
     enclose_outputs(&w, is_precise != 0, reach, middle, radius);
     scatter(centres, middle, first, count, outputs), scatter_reals(radii, radius, first, count, outputs);
   }
@@ -146,60 +153,92 @@ static void invert_jacobian(const Workspace *w, int64_t n) {
   solve_rows(w->rows, w->weights, n, 2 * n);
 }
 
-/* The test around (count, n) double-doubles z. It leaves in their place the centres of K, in `radii` its radii,
-   and in `outer` those of X. Where K is not inside X, a radius is infinite. */
-EXPORT int64_t krawczyk(Complex *space, const Program *values, const Program *both, int64_t count, Scalar *highs,
-                        Scalar *lows, double *radii, double *outer) {
+/* Krawczyk's operator at one point z, in the making. */
+typedef struct {
+  Complex *centres, *step;          /* discs of F and J; Y·F(z), as computed */
+  Real *radii, *spill;              /* the discs' radii; a number for each equation */
+  Real *sizes;                      /* of Y's entries */
+  Real *step_error, *reach, *inner; /* the radii of the step, of X, and of K around z − step */
+} Operator;
+
+/* What a sum of n products loses, relative to the sum of their sizes. */
+INLINE double product_units(int64_t n) { return (2 + 0.5 * (double)n) * DOUBLE_UNIT; }
+
+static void enclose_step(const Workspace *w, const Operator *k, int64_t n) {
+  for (int64_t j = 0; j < n; j++) k->reach[j] = all(0);
+  enclose_outputs(w, 1, k->reach, k->centres, k->radii);
+  for (int64_t j = 0; j < n; j++) k->spill[j] = k->radii[j] + product_units(n) * modulus(k->centres[j]);
+  for (int64_t i = 0; i < n; i++) {
+    const Complex *inverse = w->rows + i * 2 * n + n;
+    k->step[i] = zero(), k->step_error[i] = all(0);
+    for (int64_t j = 0; j < n; j++) {
+      k->sizes[i * n + j] = modulus(inverse[j]);
+      k->step[i] = plus_product(k->step[i], inverse[j], k->centres[j]);
+      k->step_error[i] += k->sizes[i * n + j] * k->spill[j];
+    }
+    k->step_error[i] += PRECISE_UNIT * (modulus(w->high[i]) + modulus(k->step[i])); /* of taking the step */
+  }
+}
+
+/* Adds (I − Y·J(X))·(X − z) to the step's radii. Returns the lanes in which K's squares lie inside X. */
+static Mask enclose_image(const Workspace *w, const Operator *k, int64_t n) {
+  enclose_outputs(w, 0, k->reach, k->centres, k->radii);
+  const Complex *jacobian = k->centres + n;
+  for (int64_t e = 0; e < n; e++) { /* what J(X)'s radii and the rounding of Y·J add to an equation */
+    k->spill[e] = all(0);
+    for (int64_t j = 0; j < n; j++)
+      k->spill[e] +=
+          (k->radii[n + e * n + j] + product_units(n) * modulus(jacobian[e * n + j])) * k->reach[j];
+  }
+  Mask is_inside = ~(Mask){0};
+  for (int64_t i = 0; i < n; i++) {
+    const Complex *inverse = w->rows + i * 2 * n + n;
+    Real radius = k->step_error[i];
+    for (int64_t j = 0; j < n; j++) {
+      Complex entry = zero();
+      for (int64_t e = 0; e < n; e++) entry = plus_product(entry, inverse[e], jacobian[e * n + j]);
+      radius +=
+          modulus(i == j ? minus(entry, one()) : entry) * k->reach[j] + k->sizes[i * n + j] * k->spill[j];
+    }
+    k->inner[i] = above(radius);
+    is_inside &= (Mask)(above(modulus(k->step[i]) + k->step_error[i] + CORNER * k->inner[i]) < k->reach[i]);
+  }
+  return is_inside;
+}
+
+/* The test around (count, n) double-doubles z. It leaves in their place the centres of K, in `radii` its
+   radii, and in `outer` those of X. Where K is not inside X, its radii are infinite. */
+EXPORT int64_t krawczyk(Complex *space, const Program *values, const Program *both, int64_t count,
+                        Scalar *highs, Scalar *lows, double *radii, double *outer) {
   Scratch scratch = {space, 0};
   Workspace w = lay_out(&scratch, values, both);
   int64_t n = values->inputs;
-  Complex *centre = take(&scratch, n + n * n), *step = take(&scratch, n);
-  Real *radius = take(&scratch, n + n * n), *sizes = take(&scratch, n * n), *reach = take(&scratch, n);
-  Real *inner = take(&scratch, n), *spill = take(&scratch, n);
-  double product_units = (2 + 0.5 * (double)n) * DOUBLE_UNIT; /* of a sum of n products */
+  Operator k;
+  k.centres = take(&scratch, n + n * n), k.radii = take(&scratch, n + n * n), k.sizes = take(&scratch, n * n);
+  k.step = take(&scratch, n), k.spill = take(&scratch, n), k.step_error = take(&scratch, n);
+  k.reach = take(&scratch, n), k.inner = take(&scratch, n);
   for (int64_t first = 0; space && first < count; first += LANES) {
     gather(w.high, highs, first, count, n), gather(w.low, lows, first, count, n);
-    run_at_high(&w), run_at_point(&w), invert_jacobian(&w, n);
+    run_at_high(&w), run_at_point(&w), invert_jacobian(&w, n), enclose_step(&w, &k, n);
     Real scale = all(1);
-    for (int64_t j = 0; j < n; j++) reach[j] = all(0), scale = larger(scale, modulus(w.high[j]));
-
-    enclose_outputs(&w, 1, reach, centre, radius);
-    for (int64_t k = 0; k < n; k++) spill[k] = radius[k] + product_units * modulus(centre[k]);
-    for (int64_t i = 0; i < n; i++) { /* Y·F(z) */
-      const Complex *inverse = w.rows + i * 2 * n + n;
-      step[i] = zero(), inner[i] = all(0);
-      for (int64_t k = 0; k < n; k++) {
-        sizes[i * n + k] = modulus(inverse[k]);
-        step[i] = plus_product(step[i], inverse[k], centre[k]), inner[i] += sizes[i * n + k] * spill[k];
-      }
-      /* Any radii are sound. These leave room for the step, and for rounding K's centre. */
-      reach[i] = 4 * (modulus(step[i]) + inner[i]) + 0x1p-80 * modulus(w.high[i]) + 0x1p-100 * scale;
-    }
-
-    enclose_outputs(&w, 0, reach, centre, radius);
-    for (int64_t k = 0; k < n; k++) { /* what J(X)'s radii and the rounding of Y·J add to row k */
-      spill[k] = all(0);
+    for (int64_t j = 0; j < n; j++) scale = larger(scale, modulus(w.high[j]));
+    /* Any radii are sound. These leave room for the step, and for rounding K's centre to 128 bits. */
+    for (int64_t j = 0; j < n; j++)
+      k.reach[j] =
+          4 * (modulus(k.step[j]) + k.step_error[j]) + 0x1p-80 * modulus(w.high[j]) + 0x1p-100 * scale;
+    Mask is_inside = enclose_image(&w, &k, n);
+    for (int round = 1; round < INFLATIONS && any(~is_inside); round++) {
       for (int64_t j = 0; j < n; j++)
-        spill[k] += (radius[n + k * n + j] + product_units * modulus(centre[n + k * n + j])) * reach[j];
+        k.reach[j] = pick(is_inside, k.reach[j], larger(k.reach[j], 4 * k.inner[j]));
+      is_inside = enclose_image(&w, &k, n);
     }
-    for (int64_t i = 0; i < n; i++) { /* (I − Y·J(X))·(X − z) */
-      const Complex *inverse = w.rows + i * 2 * n + n;
-      for (int64_t j = 0; j < n; j++) {
-        Complex entry = zero();
-        for (int64_t k = 0; k < n; k++) entry = plus_product(entry, inverse[k], centre[n + k * n + j]);
-        inner[i] += modulus(i == j ? minus(entry, one()) : entry) * reach[j] + sizes[i * n + j] * spill[j];
-      }
-    }
-    for (int64_t i = 0; i < n; i++) {
-      Precise moved = precise_sum(joined(w.high[i], w.low[i]), joined(scaled(all(-1), step[i]), zero()));
-      Real rounding = PRECISE_UNIT * (modulus(w.high[i]) + modulus(step[i]));
-      inner[i] = above(inner[i] + rounding);
-      Mask is_inside = (Mask)(above(modulus(step[i]) + rounding + CORNER * inner[i]) < reach[i]);
-      inner[i] = pick(is_inside, inner[i], all(__builtin_inf()));
-      w.high[i] = high_part(moved), w.low[i] = low_part(moved);
+    for (int64_t j = 0; j < n; j++) {
+      Precise moved = precise_sum(joined(w.high[j], w.low[j]), joined(scaled(all(-1), k.step[j]), zero()));
+      w.high[j] = high_part(moved), w.low[j] = low_part(moved);
+      k.inner[j] = pick(is_inside, k.inner[j], all(__builtin_inf()));
     }
     scatter(highs, w.high, first, count, n), scatter(lows, w.low, first, count, n);
-    scatter_reals(radii, inner, first, count, n), scatter_reals(outer, reach, first, count, n);
+    scatter_reals(radii, k.inner, first, count, n), scatter_reals(outer, k.reach, first, count, n);
   }
   return scratch.used;
 }

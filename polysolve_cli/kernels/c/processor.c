@@ -14,7 +14,8 @@ EXPORT int64_t widest_lanes(void) {
   unsigned a, b, c, d, saved;
   if (!__get_cpuid(1, &a, &b, &c, &d) || (c & basics) != basics) return 2;
   __asm__("xgetbv" : "=a"(saved), "=d"(d) : "c"(0));
-  if (!__get_cpuid_count(7, 0, &a, &b, &c, &d) || !(b & bit_AVX2) || (saved & saves_ymm) != saves_ymm) return 2;
+  if (!__get_cpuid_count(7, 0, &a, &b, &c, &d) || !(b & bit_AVX2) || (saved & saves_ymm) != saves_ymm)
+    return 2;
   return (b & avx512) == avx512 && (saved & saves_zmm) == saves_zmm ? 8 : 4;
 #else
   return 2;

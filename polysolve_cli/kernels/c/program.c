@@ -84,6 +84,21 @@ INLINE Bound with_rounding(Bound bound, double units) {
   return (Bound){bound.size + TINY, bound.error + units * bound.size + TINY};
 }
 
+/* One unit each for a coefficient and its product, and half a unit for each addition. */
+INLINE double sum_units(int32_t terms) { return 2 + 0.5 * terms; }
+
+/* Without its roundings. A coefficient has so many real `parts`, and may have underflowed. */
+INLINE Bound row_bound(int32_t terms, const int32_t *nodes, const double *weights, int64_t parts,
+                       int64_t stride, const Bound *table) {
+  Bound sum = {all(0), all(0)};
+  for (int32_t k = 0; k < terms; k++, weights += stride) {
+    Real size = all(__builtin_fabs(weights[0]) + (parts == 2 ? __builtin_fabs(weights[1]) : 0) + TINY);
+    Bound term = product_bound((Bound){size, all(TINY)}, table[nodes[k]]);
+    sum.size += term.size, sum.error += term.error;
+  }
+  return sum;
+}
+
 void run_bounds(const Program *program, Bound *table, double unit) {
   const int32_t *code = program->code, *end = code + program->length;
   const double *weights = program->high;
@@ -95,19 +110,19 @@ void run_bounds(const Program *program, Bound *table, double unit) {
     if (operation == PRODUCTS) {
       for (int32_t k = 0; k < rows; k++, code += 2)
         out[k] = with_rounding(product_bound(table[code[0]], table[code[1]]), unit);
+    } else if (operation == DOT) {
+      Bound sum = table[ZERO_NODE];
+      for (int32_t k = 0; k < terms; k++, code += 2) {
+        Bound term = product_bound(table[code[0]], table[code[1]]);
+        sum.size += term.size, sum.error += term.error;
+      }
+      *out = with_rounding(sum, sum_units(terms) * unit);
     } else {
-      for (int32_t r = 0; r < rows; r++) out[r] = table[ZERO_NODE];
-      for (int32_t k = 0; k < terms; k++, code += operation == DOT ? 2 : 1)
-        for (int32_t r = 0; r < rows; r++) {
-          Bound factor = {all(TINY), all(TINY)}; /* a coefficient may have underflowed */
-          if (operation == DOT) factor = table[code[1]];
-          if (operation != DOT) factor.size += __builtin_fabs(*weights++);
-          if (operation == COMPLEX_ROWS) factor.size += __builtin_fabs(*weights++);
-          Bound term = product_bound(factor, table[*code]);
-          out[r].size += term.size, out[r].error += term.error;
-        }
-      /* One unit each for a coefficient and its product, and half a unit for each addition. */
-      for (int32_t r = 0; r < rows; r++) out[r] = with_rounding(out[r], (2 + 0.5 * terms) * unit);
+      int64_t parts = operation == REAL_ROWS ? 1 : 2;
+      for (int32_t r = 0; r < rows; r++)
+        out[r] = with_rounding(row_bound(terms, code, weights + r * parts, parts, rows * parts, table),
+                               sum_units(terms) * unit);
+      code += terms, weights += rows * parts * terms;
     }
     out += rows;
   }

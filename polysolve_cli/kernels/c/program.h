@@ -16,7 +16,9 @@ typedef struct {
 
 /* What is known of a node while the inputs range over discs: a bound on its modulus, and on its distance from
    the value that was computed at the centres. Both must still be raised by UPWARD. */
-typedef struct { Real size, error; } Bound;
+typedef struct {
+  Real size, error;
+} Bound;
 
 /* Each of these is over twice what a complex product or sum can lose, relative to its operands. */
 #define DOUBLE_UNIT 0x1p-50

@@ -1,5 +1,6 @@
-/* Follows paths of H(x, s) = 0 from s = 1 down to 0, one in each lane: Hermite's cubic, then two Newton steps.
-   `tracker.py` describes the two kinds of homotopy. In each projective factor the chart moves with the point. */
+/* Follows paths of H(x, s) = 0 from s = 1 down to 0, one in each lane: Hermite's cubic, then two Newton
+   steps. `tracker.py` describes the two kinds of homotopy. In each projective factor the chart moves with the
+   point. */
 #include "program.h"
 
 typedef struct {
@@ -14,12 +15,12 @@ typedef struct {
 typedef struct {
   double tolerance; /* the size that the first Newton step should have */
   double floor;     /* a coordinate's step is measured beside its own size plus this */
-  double noise;     /* a Newton step this small needs no contraction; an end is regular only if it gets there */
-  double cutoff;    /* a path is given up below this s */
-  int64_t steps;    /* or after so many */
+  double noise;  /* a Newton step this small needs no contraction; an end is regular only if it gets there */
+  double cutoff; /* a path is given up below this s */
+  int64_t steps; /* or after so many */
 } Care;
 
-#define SLACK 5.0          /* a step fails when it is this many times too rough */
+#define SLACK 5.0 /* a step fails when it is this many times too rough */
 #define POLISHING_STEPS 3
 #define FIRST_STEP 0.05
 #define SHORTEST_STEP 1e-13 /* beside s */
@@ -70,7 +71,8 @@ INLINE void load_blend(const Tracker *t, int64_t i, Real s) {
   alpha.re += 0x1p-100; /* a start system has α = 0 */
   Complex inverse = reciprocal(alpha), ratio = times(plus_scaled(spread(ends[3]), s, d_beta), inverse);
   for (int64_t j = 0; j <= m; j++)
-    row[j] = of_g[j] == ZERO_NODE ? t->table[of_f[j]] : plus_product(t->table[of_f[j]], ratio, t->table[of_g[j]]);
+    row[j] =
+        of_g[j] == ZERO_NODE ? t->table[of_f[j]] : plus_product(t->table[of_f[j]], ratio, t->table[of_g[j]]);
   row[m + 1] = times(inverse, plus_product(times(d_alpha, t->table[of_f[m]]), d_beta, t->table[of_g[m]]));
   if (h->residuals) {
     Precise f = t->precise_table[h->residuals->outputs[i]];
@@ -79,7 +81,8 @@ INLINE void load_blend(const Tracker *t, int64_t i, Real s) {
   }
 }
 
-/* One Newton step on `trial`, at right angles to it. Leaves −dx/ds in `trial_tangent`; returns the step's size. */
+/* One Newton step on `trial`, at right angles to it. Leaves −dx/ds in `trial_tangent`; returns the step's
+ * size. */
 static Real correct(const Tracker *t, Real s) {
   const Homotopy *h = t->homotopy;
   int64_t m = t->size, width = m + 2;
@@ -90,7 +93,8 @@ static Real correct(const Tracker *t, Real s) {
     for (int64_t j = 0; j < m; j++) t->precise_table[FIRST_INPUT + j] = joined(x[j], zero());
     run_precisely(h->residuals, t->precise_table);
   }
-  for (int64_t j = 0; j < m; j++) t->scales[j] = h->terms ? all(1) : squared(x[j]) + t->care->floor * t->care->floor;
+  for (int64_t j = 0; j < m; j++)
+    t->scales[j] = h->terms ? all(1) : squared(x[j]) + t->care->floor * t->care->floor;
   for (int64_t i = 0; i < h->equations; i++) {
     Complex *row = t->rows + i * width;
     if (h->terms)
@@ -103,7 +107,8 @@ static Real correct(const Tracker *t, Real s) {
   }
   for (int64_t g = 0, start = 0; g < h->groups; start = h->group_ends[g++]) {
     Complex *row = t->rows + (h->equations + g) * width;
-    for (int64_t j = 0; j < width; j++) row[j] = start <= j && j < h->group_ends[g] ? conjugate(x[j]) : zero();
+    for (int64_t j = 0; j < width; j++)
+      row[j] = start <= j && j < h->group_ends[g] ? conjugate(x[j]) : zero();
     t->weights[h->equations + g] = all(1);
   }
   solve_rows(t->rows, t->weights, m, width);
@@ -166,9 +171,9 @@ static double first_step(const Tracker *t, int lane) {
   return step < FIRST_STEP ? step : FIRST_STEP;
 }
 
-/* Moves each of (count, size) points, of norm 1 in each group, from its s in `clocks` as far as it gets. There
-   s becomes 0 only for a path that ends at a regular point. `powers` is (count, terms + 1), with the span
-   last; `steps` gets each path's steps, and `errors` the size of its last Newton step. */
+/* Moves each of (count, size) points, of norm 1 in each group, from its s in `clocks` as far as it gets.
+   There s becomes 0 only for a path that ends at a regular point. `powers` is (count, terms + 1), with the
+   span last; `steps` gets each path's steps, and `errors` the size of its last Newton step. */
 EXPORT int64_t track(Complex *space, const Homotopy *h, const Care *care, int64_t count, Scalar *points,
                      double *clocks, const double *powers, int64_t *steps, double *errors) {
   Scratch scratch = {space, 0};
@@ -186,15 +191,18 @@ EXPORT int64_t track(Complex *space, const Homotopy *h, const Care *care, int64_
   Real s = all(0), step = all(0), back = all(0);
   EACH_LANE(l) path[l] = -1, polished[l] = 0;
   for (;;) {
-    EACH_LANE(l) if (path[l] < 0 && next < count) { /* its first step has length 0, and finds the tangent */
-      path[l] = next++, busy++, steps[path[l]] = polished[l] = 0;
-      s[l] = clocks[path[l]], step[l] = back[l] = 0;
-      for (int64_t j = 0; j < m; j++) {
-        put_lane(t.point + j, l, points[path[l] * m + j]), put_lane(t.old_point + j, l, points[path[l] * m + j]);
-        put_lane(t.tangent + j, l, (Scalar){0, 0}), put_lane(t.old_tangent + j, l, (Scalar){0, 0});
+    EACH_LANE(l)
+      if (path[l] < 0 && next < count) { /* its first step has length 0, and finds the tangent */
+        path[l] = next++, busy++, steps[path[l]] = polished[l] = 0;
+        s[l] = clocks[path[l]], step[l] = back[l] = 0;
+        for (int64_t j = 0; j < m; j++) {
+          put_lane(t.point + j, l, points[path[l] * m + j]),
+              put_lane(t.old_point + j, l, points[path[l] * m + j]);
+          put_lane(t.tangent + j, l, (Scalar){0, 0}), put_lane(t.old_tangent + j, l, (Scalar){0, 0});
+        }
+        for (int64_t k = 0; h->terms && k <= h->terms; k++)
+          t.powers[k][l] = powers[path[l] * (h->terms + 1) + k];
       }
-      for (int64_t k = 0; h->terms && k <= h->terms; k++) t.powers[k][l] = powers[path[l] * (h->terms + 1) + k];
-    }
     if (!busy) return scratch.used;
 
     Real to = s - step;
@@ -207,23 +215,28 @@ EXPORT int64_t track(Complex *space, const Homotopy *h, const Care *care, int64_
     accept(&t, is_good);
 
     Real factor = 0.9 * root(root(care->tolerance / (roughness + 1e-300)));
-    EACH_LANE(l) if (path[l] >= 0) {
-      int has_ended = 0;
-      if (s[l] == 0) {
-        has_ended = !is_good[l] || second[l] < care->noise || ++polished[l] == POLISHING_STEPS;
-        if (has_ended && !(is_good[l] && second[l] < care->noise)) s[l] = care->cutoff;
-      } else {
-        if (!is_good[l]) step[l] *= RETREAT;
-        else if (step[l] == 0) step[l] = first_step(&t, l);
-        else back[l] = s[l] - to[l], s[l] = to[l], step[l] *= factor[l] < GROWTH ? factor[l] : GROWTH;
-        if (step[l] > s[l]) step[l] = s[l];
-        has_ended = s[l] > 0 && (s[l] < care->cutoff || !(step[l] > SHORTEST_STEP * s[l]) || steps[path[l]] >= care->steps);
+    EACH_LANE(l)
+      if (path[l] >= 0) {
+        int has_ended = 0;
+        if (s[l] == 0) {
+          has_ended = !is_good[l] || second[l] < care->noise || ++polished[l] == POLISHING_STEPS;
+          if (has_ended && !(is_good[l] && second[l] < care->noise)) s[l] = care->cutoff;
+        } else {
+          if (!is_good[l])
+            step[l] *= RETREAT;
+          else if (step[l] == 0)
+            step[l] = first_step(&t, l);
+          else
+            back[l] = s[l] - to[l], s[l] = to[l], step[l] *= factor[l] < GROWTH ? factor[l] : GROWTH;
+          if (step[l] > s[l]) step[l] = s[l];
+          has_ended = s[l] > 0 && (s[l] < care->cutoff || !(step[l] > SHORTEST_STEP * s[l]) ||
+                                   steps[path[l]] >= care->steps);
+        }
+        steps[path[l]]++;
+        if (has_ended) {
+          for (int64_t j = 0; j < m; j++) points[path[l] * m + j] = in_lane(t.point[j], l);
+          clocks[path[l]] = s[l], errors[path[l]] = second[l], path[l] = -1, busy--;
+        }
       }
-      steps[path[l]]++;
-      if (has_ended) {
-        for (int64_t j = 0; j < m; j++) points[path[l] * m + j] = in_lane(t.point[j], l);
-        clocks[path[l]] = s[l], errors[path[l]] = second[l], path[l] = -1, busy--;
-      }
-    }
   }
 }

@@ -50,7 +50,7 @@ class Root:
 
 
 class RootTable(Sequence[Root]):
-    """Roots on their way to the output, most of them as plain numbers: objects would take longer than the solve.
+    """Roots on their way to the output, most of them as plain numbers: objects would take long.
 
     A plain root is simple, certified and affine. It has a row in `numbers`: each coordinate's real and
     imaginary part, the residual, and the error. `others` has the rest by their places.

@@ -45,7 +45,7 @@ def planes_meeting_planes(width):
 
 
 def minors_of_a_matrix(size):
-    """Random combinations of all minors of a square matrix of unknowns: 42 roots for size 3, among 1,680 paths."""
+    """Random combinations of all minors of a square matrix of unknowns: for size 3, 42 roots."""
     rng, matrix = random.Random(size), sympy.Matrix(size, size, lambda i, j: sympy.Symbol(f"x{i}{j}"))
     subsets = [list(itertools.combinations(range(size), k)) for k in range(1, size + 1)]
     minors = [1, *(matrix.extract(list(r), list(c)).det() for sets in subsets for r in sets for c in sets)]

@@ -22,7 +22,7 @@ def run_job(
     salvage: Callable[[StoppedError], Any] = lambda _: None,
     on_interrupt: Callable[[Any], Any] | None = None,
 ) -> Any:
-    """`salvage` may make a result of what a stopped job had published, and `on_interrupt` does so after Ctrl-C."""
+    """`salvage` may make a result of what a stopped job had published; `on_interrupt`, after Ctrl-C."""
     options = shared.options_from(flags)
     files.check_target(
         flags["output"], [0] if shared.reads_standard_input(flags) else filter(None, [flags["file"]])

@@ -1,4 +1,4 @@
-"""The polyhedral start (Huber and Sturmfels): a random system on the Newton polytopes, with its mixed volume of roots.
+"""The polyhedral start (Huber and Sturmfels): a random system on the same Newton polytopes.
 
 Each mixed cell gives a binomial system. Its roots are followed to those of the random system, as the other
 terms grow in at rates that the cell's lifting sets.
@@ -80,7 +80,7 @@ class PolyhedralStart:
         return np.exp(2j * np.pi * np.einsum("pij,pj->pi", np.linalg.inv(matrices)[which], sides))
 
     def _powers(self, edges: np.ndarray) -> np.ndarray:
-        """For each cell, how far each lifted point lies above its support's edge, at most 1; and then the span."""
+        """For each cell, how far each lifted point is above its support's edge, at most 1; then the span."""
         first, second = edges[:, :, 0], edges[:, :, 1]
         drops = (self._heights[first] - self._heights[second])[:, :, None]
         normals = np.linalg.solve(self._points[second] - self._points[first], drops)[:, :, 0]

@@ -36,7 +36,7 @@ def bezout(problem: Problem) -> Bound | None:
 
 
 def partitioned(problem: Problem) -> tuple[Bound, Partition] | None:
-    """The multihomogeneous bound of a square affine problem in its natural groups, if it is below Bézout's."""
+    """The multihomogeneous bound of a square affine problem in its natural groups, if below Bézout's."""
     if not problem.is_square or problem.groups:
         return None
     partition = natural_partition(problem.supports)
@@ -48,7 +48,7 @@ def partitioned(problem: Problem) -> tuple[Bound, Partition] | None:
 
 
 def path_bound(problem: Problem) -> int:
-    """The paths from a start system of the problem's degrees, or of the highest ones if it has extra equations."""
+    """The paths from a start system of the problem's degrees: with extra equations, the highest ones."""
     bound = bezout(problem)
     return bound.value if bound else math.prod(sorted(problem.degrees, reverse=True)[: problem.size])
 

@@ -76,7 +76,7 @@ def _partition_bound(problem: Problem) -> Steps:
 
 
 def shortening(problem: Problem, context: Context) -> Steps:
-    """Spares the rest of a long count, once the certified roots are as many as its staircase has monomials."""
+    """Spares the rest of a long count, once the certified roots fill its staircase."""
     known, rng = (yield 0.0), context.random("second prime")
     while not known.facts.guide(Count):
         found, roots = known.facts.guide(Staircase), known.roots.certified_count

@@ -1,4 +1,4 @@
-"""From boxes to the roots as they are listed: in the user's coordinates, rounded, real ones first, then in order."""
+"""From boxes to the roots as listed: in the user's coordinates, rounded, real ones first, then in order."""
 
 from array import array
 from bisect import bisect_left

@@ -32,7 +32,7 @@ class Reduced(NamedTuple):
 
 
 def useful_rows(matrix: Matrix, field: Field, rng: np.random.Generator) -> Work[np.ndarray]:
-    """The earliest rows that span all the remainders, found from random linear functionals on the remainders."""
+    """The earliest rows that span all the remainders, found from random linear functionals on them."""
     width, count, prime = len(matrix.monomials), len(matrix.rows.targets), field.prime
     free = np.setdiff1d(np.arange(width), matrix.reducers.targets, assume_unique=True)
     rows = matrix.rows._replace(targets=np.arange(width, width + count, dtype=np.int32))

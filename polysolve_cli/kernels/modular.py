@@ -28,7 +28,7 @@ def zeros(height: int, width: int, prime: int) -> np.ndarray:
 
 
 class Rows(NamedTuple):
-    """Sparse rows. Row k has `lengths[k]` terms: a run of `columns`, and a run of places among some factors."""
+    """Sparse rows. Each has so many terms: a run of `columns`, and a run of places among some factors."""
 
     targets: np.ndarray
     lengths: np.ndarray
@@ -62,7 +62,7 @@ class Rows(NamedTuple):
 
 
 class Substitution:
-    """For each row in turn, values[target] −= Σ factor·values[column]. In the right order, a triangular solve."""
+    """Row by row, values[target] −= Σ factor·values[column]. In the right order, a triangular solve."""
 
     def __init__(self, rows: Rows, factors: np.ndarray, height: int, prime: int) -> None:
         for indices in (rows.targets, rows.columns):

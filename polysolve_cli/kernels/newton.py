@@ -1,4 +1,4 @@
-"""Newton's method, enclosures and Krawczyk's operator in doubles and double-doubles, on many points at once."""
+"""Newton's method, enclosures and Krawczyk's operator in doubles and double-doubles, at many points."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -39,7 +39,7 @@ class Evaluator:
         self._seconds = SECONDS_PER_OPERATION * operations
 
     def refined(self, starts: np.ndarray, steps: int, converged: float) -> np.ndarray:
-        """Newton's method in doubles, until a step is `converged` times the point's size, or cannot be taken."""
+        """Newton's method in doubles, until a step fails or is `converged` times the point's size."""
         points = np.array(starts, complex, order="C")
         self._newton(points, None, steps, converged)
         return points
@@ -53,7 +53,7 @@ class Evaluator:
         return high, low
 
     def enclose(self, around: Discs, is_precise: bool) -> Discs:
-        """Over (count, size) discs: the values in double-doubles; or the values and then the Jacobian in doubles."""
+        """Over (count, size) discs: the values in double-doubles; or they and the Jacobian in doubles."""
         count = len(around.high)
         centres = np.empty((count, (self._values if is_precise else self._both).output_count), complex)
         radii, around = np.empty(centres.shape), Discs(*map(np.ascontiguousarray, around))

@@ -75,7 +75,7 @@ class Course:
         return (yield from self._in_batches(numbers, Effort.BRISK))
 
     def mend(self) -> Following:
-        """Follow again the paths that failed on the way, and those of which one must have jumped to another."""
+        """Follow again the paths that failed on the way, and those that ended together: one has jumped."""
         is_suspect = self.times > ENDGAME
         is_suspect[self.ends_well] = matching.is_shared(self.keys[self.ends_well])
         return (yield from self._in_batches(np.flatnonzero(is_suspect), Effort.CAREFUL))

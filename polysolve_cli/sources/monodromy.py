@@ -1,4 +1,4 @@
-"""Roots from loops in the constant terms: for systems with far fewer roots than paths, and for the last few."""
+"""Roots from loops in the constant terms: where they are far fewer than paths, and the last few."""
 
 from collections.abc import Generator
 from functools import partial

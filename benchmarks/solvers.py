@@ -1,6 +1,7 @@
 """Each solver as a whole process, and its roots counted by substitution."""
 
 import json
+import math
 import os
 import pickle
 import re
@@ -11,7 +12,6 @@ import threading
 import time
 from dataclasses import dataclass
 from importlib.util import find_spec
-from pathlib import Path
 
 import numpy as np
 
@@ -19,12 +19,8 @@ from examples import generators
 
 VALID = 1e-8  # each equation cancels to this share of its terms; loose enough for every solver's defaults
 SAME = 1e-7  # relative distance below which two points are one root
+NEIGHBOURS = 8  # along a generic line, among which a point's twin is sought
 
-FLOOR = """
-import sys, numpy, scipy.linalg, sympy, click
-size = int(sys.argv[1])
-numpy.linalg.eig(numpy.random.default_rng(0).standard_normal((size, size)))
-"""
 PYPOLSYS = """
 import pickle, numpy, pypolsys
 system = pickle.load(open("system.pickle", "rb"))
@@ -44,7 +40,7 @@ class Run:
     seconds: float | None  # None if it ran out of time
     peak_bytes: int = 0
     roots: int = 0
-    certified: int = 0
+    certified: int | None = None
 
 
 def missing_peers():
@@ -56,9 +52,10 @@ def missing_peers():
     return advice
 
 
-def timed(command, folder, threads, limit):
-    """Wall time, and the peak memory of the largest process in the tree."""
+def timed(command, folder, threads, limit, package=None):
+    """Wall time, and the peak memory of the largest process in the tree. `package` goes on Python's path."""
     environment = os.environ | dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS"), str(threads))
+    environment |= {"PYTHONPATH": str(package)} if package else {}
     with open(folder / "stdout", "wb") as output:
         start = time.perf_counter()
         process = subprocess.Popen(
@@ -82,37 +79,45 @@ def timed(command, folder, threads, limit):
 
 def count_roots(system, points):
     """The distinct points at which every equation vanishes."""
-    arrays = [(np.array(list(f)), np.array([float(c) for c in f.values()])) for f in system]
-    kept = np.zeros((0, len(system)), complex)
+    points = np.asarray(points, complex).reshape(-1, len(system))
     with np.errstate(all="ignore"):
-        for point in np.asarray(points, complex).reshape(-1, len(system)):
-            size = np.abs(point).max()
-            point = np.where(np.abs(point) < 1e-13 * size, 0, point)
-            terms = [c * np.prod(point**exponents, axis=1) for exponents, c in arrays]
-            is_valid = all(abs(t.sum()) <= VALID * np.abs(t).sum() < np.inf for t in terms)
-            if is_valid and not (np.abs(kept - point).max(axis=1) < SAME * size).any():
-                kept = np.vstack([kept, point])
-    return len(kept)
+        points = np.where(np.abs(points) < 1e-13 * np.abs(points).max(axis=1, keepdims=True), 0, points)
+        powers = [
+            {e: column**e for e in {a[i] for f in system for a in f}} for i, column in enumerate(points.T)
+        ]
+        is_valid = np.ones(len(points), bool)
+        for f in system:
+            value, size = np.zeros(len(points), complex), np.zeros(len(points))
+            for a, c in f.items():
+                term = math.prod((powers[i][e] for i, e in enumerate(a) if e), start=float(c))
+                value, size = value + term, size + np.abs(term)
+            is_valid &= (np.abs(value) <= VALID * size) & (size < np.inf)
+    points = points[is_valid]
+    points = points[np.argsort((points @ np.exp(1j * np.arange(1, len(system) + 1))).real)]
+    is_repeated = np.zeros(len(points), bool)
+    for gap in range(1, NEIGHBOURS):
+        distances = np.abs(points[gap:] - points[:-gap]).max(axis=1)
+        is_repeated[gap:] |= distances < SAME * np.abs(points[gap:]).max(axis=1)
+    return int((~is_repeated).sum())
 
 
-def floor(roots, folder, threads, limit):
-    return timed([sys.executable, "-c", FLOOR, str(roots)], folder, threads, limit)
-
-
-def polysolve(system, folder, threads, limit):
+def polysolve(system, folder, threads, limit, package=None):
+    """This checkout's, or the one in `package`."""
     (folder / "system.txt").write_text(generators.native_text(system))
-    run = timed(
-        [Path(sys.executable).with_name("polysolve"), "solve", "system.txt", "-f", "json"],
-        folder,
-        threads,
-        limit,
-    )
+    command = [sys.executable, "-m", "polysolve_cli", "solve", "system.txt", "-f", "json"]
+    run = timed(command, folder, threads, limit, package)
     if run.seconds:
-        roots = json.loads((folder / "stdout").read_text())["roots"]
-        run.roots = count_roots(
-            system, [[complex(v["re"], v["im"]) for v in r["values"].values()] for r in roots]
-        )
-        run.certified = sum(root["certified"] for root in roots)
+        # Line by line: a child's peak memory counts that of the process which starts it.
+        with open(folder / "stdout") as output:
+            roots = (
+                json.loads(line.rstrip(",\n")) for line in output if line.lstrip().startswith('{"values"')
+            )
+            rows = [
+                (np.array([complex(v["re"], v["im"]) for v in r["values"].values()]), r["certified"])
+                for r in roots
+            ]
+        run.roots = count_roots(system, [point for point, _ in rows])
+        run.certified = sum(is_certified for _, is_certified in rows)
     return run
 
 

@@ -1,4 +1,4 @@
-"""Whole-process times of polysolve, the floor and the peers, as Markdown tables and a plot."""
+"""Whole-process times of polysolve, its last release and the peers, as Markdown tables and a plot."""
 
 import statistics
 import tempfile
@@ -7,12 +7,13 @@ from pathlib import Path
 
 import click
 
-from benchmarks import solvers
+from benchmarks import groebner, release, solvers
 from examples import generators
 
-DENSE = [(2, 2), (2, 31), (2, 43), (2, 61), (3, 9), (3, 13), (4, 4), (5, 3)]
+DENSE = [(2, 2), (4, 4), (5, 3), (3, 9), (2, 31), (3, 13), (2, 61)]
+RELEASE_UP_TO = 4000  # roots; past this the release, whose time grows with their cube, takes too long
 REPEAT_BELOW = 5.0  # seconds; short runs are noisy, and cheap to repeat
-REPEATS = 5
+MANY_ROUNDS, FEW_ROUNDS = 5, 3
 NO_LIMIT = 3600
 
 
@@ -22,26 +23,37 @@ def rows(seed):
         "sparse": (generators.paper_sparse, 2352),
         "Katsura 10": (partial(generators.katsura, 10), 1024),
         "cyclic 7": (partial(generators.cyclic, 7), 924),
+        "dense 3, 21": (partial(generators.dense, 3, 21, seed), 9261),
+        "Katsura 16": (partial(generators.katsura, 16), 65536),
     }
 
 
-def median_runs(*measures):
+def median_runs(measures):
     """The measures take turns, so that a slow spell of the machine falls on all of them."""
-    rounds = [[measure() for measure in measures]]
-    if max(run.seconds for run in rounds[0]) < REPEAT_BELOW:
-        rounds += [[measure() for measure in measures] for _ in range(REPEATS - 1)]
-    columns = list(zip(*rounds, strict=True))
-    middles = [statistics.median_low(run.seconds for run in runs) for runs in columns]
-    return [
-        next(run for run in runs if run.seconds == middle)
-        for runs, middle in zip(columns, middles, strict=True)
-    ]
+    rounds = [{name: measure() for name, measure in measures.items()}]
+    count = MANY_ROUNDS if max(run.seconds for run in rounds[0].values()) < REPEAT_BELOW else FEW_ROUNDS
+    rounds += [{name: measure() for name, measure in measures.items()} for _ in range(count - 1)]
+    middles = {name: statistics.median_low(runs[name].seconds for runs in rounds) for name in measures}
+    return {
+        name: next(runs[name] for runs in rounds if runs[name].seconds == middles[name]) for name in measures
+    }
 
 
-def cell(run, roots, limit):
+def cell(run, roots, limit=NO_LIMIT):
     if run.seconds is None:
         return f"over {limit:g}"
-    return f"{run.seconds:.3g}" + f" ({roots - run.roots} lost)" * (run.roots != roots)
+    lost, is_uncertified = roots - run.roots, run.certified not in (None, roots)
+    return f"{run.seconds:.3g}" + f" ({lost} lost)" * bool(lost) + " (not all certified)" * is_uncertified
+
+
+def echo_row(cells):
+    click.echo("| " + " | ".join(map(str, cells)) + " |")
+
+
+def echo_headings(headings):
+    click.echo()
+    echo_row(headings)
+    click.echo("|---" * len(headings) + "|")
 
 
 def draw(results, path):
@@ -51,10 +63,8 @@ def draw(results, path):
     axes = figure.add_subplot(
         xscale="log", yscale="log", xlabel="roots", ylabel="seconds, whole process, one thread"
     )
-    for (name, points), marker in zip(results.items(), "o_s^", strict=False):
-        if name == "floor":
-            axes.plot(*zip(*sorted(points), strict=True), color="grey", label=name, zorder=0)
-        elif points:
+    for (name, points), marker in zip(results.items(), "os^", strict=False):
+        if points:
             axes.scatter(*zip(*points, strict=True), marker=marker, label=name)
     axes.legend(frameon=False)
     figure.savefig(path, dpi=110)
@@ -62,48 +72,59 @@ def draw(results, path):
 
 @click.command()
 @click.option("--only", multiple=True, help="Rows whose name contains this.")
-@click.option("--threads", "thread_counts", multiple=True, type=int, default=(1, 2))
-@click.option("--peer-limit", default=300.0, help="Seconds for each run of a peer; 0 leaves the peers out.")
+@click.option("--against", default=release.LAST_RELEASE, help="A commit to time too; '' for none.")
+@click.option("--peer-limit", default=60.0, help="Seconds for each run of a peer; 0 leaves the peers out.")
 @click.option("--seed", default=1, help="For the dense systems' coefficients.")
 @click.option("--plot", type=click.Path(), help="Draw the one-thread times into this file.")
-def main(only, thread_counts, peer_limit, seed, plot):
+def main(only, against, peer_limit, seed, plot):
+    def is_wanted(name):
+        return not only or any(part in name for part in only)
+
     missing = solvers.missing_peers()
     for advice in missing.values() if peer_limit else ():
         click.echo(advice)
     peers = [name for name in ("phc", "pypolsys") if peer_limit and name not in missing]
-    results = {name: [] for name in ("polysolve", "floor", *peers)}
+    results = {name: [] for name in ("polysolve", *peers)}
     with tempfile.TemporaryDirectory() as temporary:
-        for threads in thread_counts:
-            headings = ["System", "Roots", "polysolve", "Floor", "Ratio", "Peak MB", *peers]
-            click.echo(
-                f"\nThreads: {threads}\n\n| " + " | ".join(headings) + " |\n" + "|---" * len(headings) + "|"
-            )
-            for name, (make, roots) in rows(seed).items():
-                if only and not any(part in name for part in only):
-                    continue
-                system, where = make(), (Path(temporary), threads)
-                ours, floor = median_runs(
-                    partial(solvers.polysolve, system, *where, NO_LIMIT),
-                    partial(solvers.floor, roots, *where, NO_LIMIT),
-                )
-                others = [getattr(solvers, peer)(system, *where, peer_limit) for peer in peers]
-                cells = [
-                    name,
-                    roots,
-                    cell(ours, roots, NO_LIMIT) + " (not all certified)" * (ours.certified != roots),
-                ]
-                cells += [
-                    f"{floor.seconds:.3g}",
-                    f"{ours.seconds / floor.seconds:.2f}",
-                    ours.peak_bytes >> 20,
-                ]
-                click.echo(
-                    "| "
-                    + " | ".join(map(str, cells + [cell(run, roots, peer_limit) for run in others]))
-                    + " |"
-                )
-                for points, run in zip(results.values(), [ours, floor, *others], strict=True):
-                    points += [(roots, run.seconds)] * (threads == 1 and run.seconds is not None)
+        folder = Path(temporary)
+        earlier = release.unpacked(against, folder) if against else None
+        if against and not earlier:
+            click.echo(f"{against} is skipped: git cannot find it here")
+        compared = [against, "Times as fast"] * bool(earlier)
+        echo_headings(["System", "Roots", "One thread", "Two", "Gain", "Peak MB", *compared, *peers])
+        for name, (make, roots) in rows(seed).items():
+            if not is_wanted(name):
+                continue
+            system = make()
+            measures = {k: partial(solvers.polysolve, system, folder, k, NO_LIMIT) for k in (1, 2)}
+            if earlier and roots <= RELEASE_UP_TO:
+                measures[against] = partial(solvers.polysolve, system, folder, 1, NO_LIMIT, earlier)
+            runs = median_runs(measures)
+            one, two, old = runs[1], runs[2], runs.get(against)
+            others = [getattr(solvers, peer)(system, folder, 1, peer_limit) for peer in peers]
+            cells = [name, roots, cell(one, roots), cell(two, roots), f"{one.seconds / two.seconds:.2f}"]
+            cells += [max(one.peak_bytes, two.peak_bytes) >> 20]
+            cells += [cell(old, roots), f"{old.seconds / one.seconds:.1f}"] if old else [""] * len(compared)
+            echo_row(cells + [cell(run, roots, peer_limit) for run in others])
+            for points, run in zip(results.values(), [one, *others], strict=True):
+                points += [(roots, run.seconds)] * (run.seconds is not None)
+
+        msolve = groebner.find_msolve() if peer_limit else None
+        if peer_limit and not msolve:
+            click.echo(groebner.MSOLVE_ADVICE)
+        echo_headings(
+            ["F4 modulo a prime", "polysolve", *compared, *list(groebner.MSOLVE_WAYS) * bool(msolve)]
+        )
+        for name, make in groebner.SYSTEMS.items():
+            if is_wanted(name):
+                measures = {"ours": partial(groebner.polysolve, make(), folder, release.ROOT)}
+                measures |= {against: partial(groebner.polysolve, make(), folder, earlier)} if earlier else {}
+                for way in groebner.MSOLVE_WAYS if msolve else ():
+                    measures[way] = partial(groebner.msolve, make(), folder, msolve, way)
+                seconds = {key: run.seconds for key, run in median_runs(measures).items()}
+                cells = [f"{value:.3g}" for value in seconds.values()]
+                ratio = [f"{seconds[against] / seconds['ours']:.1f}"] if earlier else []
+                echo_row([name, *cells[: 1 + len(ratio)], *ratio, *cells[1 + len(ratio) :]])
     if plot:
         draw(results, plot)
 

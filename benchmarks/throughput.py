@@ -1,4 +1,4 @@
-"""What does not depend on the eigenvalues: start-up, reading, and batches of small systems."""
+"""What does not depend on the number of roots: start-up, reading, and batches of small systems."""
 
 import random
 import statistics

@@ -1,4 +1,4 @@
-"""Dense, Katsura and cyclic systems of any size. A polynomial maps exponents to a Fraction or an int."""
+"""Benchmark systems of any size. A polynomial maps exponents to a Fraction or an int."""
 
 import itertools
 import random
@@ -43,6 +43,27 @@ def katsura(k):
 def cyclic(size):
     runs = [[[(i + j) % size for j in range(length)] for i in range(size)] for length in range(1, size)]
     return [{_exponents(size, run): 1 for run in row} for row in runs] + [{(1,) * size: 1, (0,) * size: -1}]
+
+
+def economics(size):
+    """Morgan's model, with 2^(size − 2) roots."""
+    last = size - 1
+    system = [
+        {_exponents(size, [k, last]): 1}
+        | {_exponents(size, [i, i + k + 1, last]): 1 for i in range(last - k - 1)}
+        | {_exponents(size, []): -(k + 1)}
+        for k in range(last)
+    ]
+    return [*system, {_exponents(size, [i]): 1 for i in range(last)} | {_exponents(size, []): 1}]
+
+
+def noon(size):
+    """Noonburg's neural network, with 3^size − 2·size roots."""
+    return [
+        {_exponents(size, [i, j, j]): 10 for j in range(size) if j != i}
+        | {_exponents(size, [i]): -11, _exponents(size, []): 10}
+        for i in range(size)
+    ]
 
 
 def paper_sparse():

@@ -1,5 +1,6 @@
 """Roots in arrays: they must come out as those in balls do."""
 
+import json
 import pickle
 from fractions import Fraction
 
@@ -13,7 +14,8 @@ from polysolve_cli.certify.packed import Block, PackedRoots
 from polysolve_cli.certify.root_set import Enclosure, RootSet
 from polysolve_cli.kernels import balls
 from polysolve_cli.options import Options
-from polysolve_cli.output import json_output
+from polysolve_cli.output import doubles, json_output
+from polysolve_cli.output.csv_output import solution_csv
 from polysolve_cli.request import Input
 from polysolve_cli.runtime.jobs import Job
 
@@ -94,3 +96,15 @@ def test_a_table_of_roots_prints_and_travels_as_its_roots_do():
 
 def test_distinct_roots_that_print_alike_are_pointed_out():
     assert [w.code for w in solve("(x - 1)*(x - 1 - 1/10^20)").warnings] == ["same_digits"]
+
+
+def test_many_roots_print_as_the_same_doubles(monkeypatch):
+    solution = Job(Input("text", content="x^30 = 1e-150, y^2 = 1e40*x"), Options()).run()
+
+    def printed():
+        rows = [list(map(float, line.split(",")[:4])) for line in solution_csv(solution).splitlines()[1:]]
+        return rows, json.loads(json_output.indented(json_output.solution_fields(solution)))
+
+    few = printed()
+    monkeypatch.setattr(doubles, "MANY_NUMBERS", 0)
+    assert printed() == few and few[0] == solution.array.view(float).tolist()

@@ -34,7 +34,7 @@ class Block(NamedTuple):
     def discs(self) -> Discs:
         return Discs(self.high, self.low, self.radii)
 
-    def rows(self, which: np.ndarray) -> "Block":
+    def rows(self, which: np.ndarray | slice) -> "Block":
         return Block(*(part[which] for part in self))
 
     def conjugate(self) -> "Block":
@@ -78,7 +78,7 @@ def shadows(high: np.ndarray, radii: np.ndarray) -> np.ndarray:
 
 def meeting_pairs(intervals: np.ndarray) -> np.ndarray:
     """(2, pairs): the numbers of every two intervals that meet, the lower first. It takes a sort."""
-    order = np.argsort(intervals[:, 0], kind="stable")
+    order = np.argsort(intervals[:, 0])
     following = np.arange(1, len(order) + 1)
     counts = np.searchsorted(intervals[order, 0], intervals[order, 1], "right") - following
     return np.sort([order.repeat(counts), order[ragged_range(following, counts)]], axis=0)
@@ -112,10 +112,9 @@ class PackedRoots:
     def rows(self, numbers: np.ndarray) -> Block:
         ends, order = np.cumsum([len(block.high) for block in self._blocks]), np.argsort(numbers)
         parts = np.split(numbers[order], np.searchsorted(numbers[order], ends[:-1]))
-        found = (
-            b.rows(own - end + len(b.high)) for b, own, end in zip(self._blocks, parts, ends, strict=True)
-        )
-        return joined(*found).rows(np.argsort(order))
+        owners = zip(self._blocks, parts, ends, strict=True)
+        found = [block.rows(own - end + len(block.high)) for block, own, end in owners if len(own)]
+        return joined(*found or [self._blocks[0].rows(numbers)]).rows(np.argsort(order))
 
     def with_new(self, block: Block) -> "PackedRoots":
         """Of boxes that overlap, and so may hold the same root, the earliest stays."""

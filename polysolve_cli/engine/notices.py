@@ -98,7 +98,9 @@ def about_rounding(space: Space, roots: RootSet, options: Options) -> Iterator[N
 
 
 def _enormous(sizes: np.ndarray, rounding: float) -> int:
-    sizes = np.sort(np.maximum(sizes, min(1.0, np.median(sizes)) or 1.0))
+    sizes = np.sort(sizes)
+    median = (sizes[len(sizes) // 2] + sizes[~(len(sizes) // 2)]) / 2  # NumPy's own is slow to load
+    sizes = np.maximum(sizes, min(1.0, median) or 1.0)
     typical = sizes[(len(sizes) - 1) // 4]
     beyond = (sizes[1:] > ENORMOUS_GAP * sizes[:-1]) & (sizes[1:] > typical * rounding**-0.25)
     return len(sizes) - 1 - int(beyond.argmax()) if beyond.any() else 0

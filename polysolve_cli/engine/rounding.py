@@ -2,16 +2,19 @@
 
 from collections.abc import Sequence
 from decimal import MAX_EMAX, MIN_EMIN, ROUND_CEILING, Context, Decimal
+from functools import cache
 
 import numpy as np
 from flint import acb, arb, fmpz
 
 from polysolve_cli.certify.packed import Block
 from polysolve_cli.kernels import balls
+from polysolve_cli.kernels.threads import in_slices
 from polysolve_cli.results import Coordinate, Real
 
 DOUBLE_DIGITS = 17  # for a value outside a double's range, where no digits were asked for
 SMALLEST, LARGEST = 2.0**-1000, 2.0**1023  # inside these a double is normal, and has all its bits
+SECONDS_PER_COORDINATE = 1e-6  # priced high, so that a slice of the arrays stays in the cache
 _UPWARD = Context(prec=2, rounding=ROUND_CEILING, Emax=MAX_EMAX, Emin=MIN_EMIN)
 
 
@@ -31,6 +34,16 @@ def rounded_block(block: Block, powers: Sequence[int]) -> tuple[np.ndarray, np.n
 
     The error covers each double, and the shortest decimal that rounds to it.
     """
+    parts, errors = np.empty((len(block.high), 2 * len(powers))), np.empty(len(block.high))
+
+    def round_rows(rows: slice) -> None:
+        parts[rows], errors[rows] = _rounded_rows(block.rows(rows), powers)
+
+    in_slices(round_rows, len(errors), SECONDS_PER_COORDINATE * len(powers))
+    return parts, _two_digits_above(errors)
+
+
+def _rounded_rows(block: Block, powers: Sequence[int]) -> tuple[np.ndarray, np.ndarray]:
     scales = np.ldexp(1.0, np.repeat(powers, 2))
     high, low = (part.view(float) * scales for part in (block.high, block.low))
     radii = block.radii.repeat(2, axis=1) * scales
@@ -41,14 +54,18 @@ def rounded_block(block: Block, powers: Sequence[int]) -> tuple[np.ndarray, np.n
         np.ldexp(np.rint(np.ldexp(parts.clip(-(2.0**15), 2.0**15), 10)), -10) == parts
     )
     gaps = np.abs(high - parts) + np.abs(low) + radii + np.where(is_short, 0, np.spacing(np.abs(parts)) / 2)
-    return parts, _two_digits_above(np.hypot(gaps[:, ::2], gaps[:, 1::2]).max(axis=1))
+    return parts, np.hypot(gaps[:, ::2], gaps[:, 1::2]).max(axis=1)
 
 
 def _two_digits_above(values: np.ndarray) -> np.ndarray:
     exponents = np.floor(np.log10(np.where(values > 0, values, 1))).astype(int) - 1
     digits = np.ceil(values / 10.0**exponents * (1 + 1e-12)).astype(int)
-    codes, which = np.unique(1000 * exponents + digits, return_inverse=True)
-    return np.array([float(f"{code % 1000}e{code // 1000}") for code in codes.tolist()])[which]
+    return np.array(list(map(_decimal_double, digits.tolist(), exponents.tolist())))
+
+
+@cache
+def _decimal_double(digits: int, exponent: int) -> float:
+    return float(f"{digits}e{exponent}")
 
 
 def rounded_point(point: Sequence[acb], digits: int | None) -> tuple[list[Coordinate], list[acb]]:

@@ -34,7 +34,7 @@ class Reduced(NamedTuple):
 def useful_rows(matrix: Matrix, field: Field, rng: np.random.Generator) -> Work[np.ndarray]:
     """The earliest rows that span all the remainders, found from random linear functionals on them."""
     width, count, prime = len(matrix.monomials), len(matrix.rows.targets), field.prime
-    free = np.setdiff1d(np.arange(width), matrix.reducers.targets, assume_unique=True)
+    free = np.delete(np.arange(width), matrix.reducers.targets)
     rows = matrix.rows._replace(targets=np.arange(width, width + count, dtype=np.int32))
     backward = matrix.reducers.chosen(slice(None, None, -1))
     both = Rows._make([*map(np.concatenate, zip(backward[:4], rows[:4], strict=True)), rows.columns])
@@ -63,9 +63,7 @@ def useful_rows(matrix: Matrix, field: Field, rng: np.random.Generator) -> Work[
 def reduce_rows(rows: Rows, reducers: Rows, width: int, field: Field) -> Work[Reduced]:
     count, prime = len(rows.targets), field.prime
     is_reached = Substitution(reducers, field.residues, width, prime).reach(rows.flat()[1])
-    is_free = np.ones(width, bool)
-    is_free[reducers.targets] = False
-    free, reducers = np.flatnonzero(is_free), reducers.chosen(is_reached)
+    free, reducers = np.delete(np.arange(width), reducers.targets), reducers.chosen(is_reached)
     yield TRANSPOSE_SECONDS * reducers.entries
     memory.require(count * (24 * len(free) + width // 4), field.max_memory, "the Gröbner basis")
     substitute = Substitution(reducers, field.residues, width, prime).transposed()

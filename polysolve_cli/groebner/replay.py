@@ -82,7 +82,7 @@ def _redo(step: Step, values: np.ndarray, enclose: bool) -> np.ndarray:
     work = _Reduction(step, values, enclose).run()
     remainders = np.where(step.is_nonzero[step.remaining], work[step.remaining], 0).T
     pivots = step.support.argmax(axis=1)
-    others = np.setdiff1d(np.arange(remainders.shape[1]), pivots)
+    others = np.delete(np.arange(remainders.shape[1]), pivots)
     echelon = np.ones(remainders.shape, values.dtype)
     if len(others):
         solve = partial(balls.solve, enclose=enclose) if values.dtype == object else np.linalg.solve

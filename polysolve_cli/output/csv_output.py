@@ -5,8 +5,8 @@ import io
 import re
 from collections.abc import Iterable, Sequence
 
-from polysolve_cli.output.json_output import number
-from polysolve_cli.results import Root, Solution
+from polysolve_cli.output.doubles import RootText, root_texts
+from polysolve_cli.results import Solution
 
 ROOT_FIELDS = ("multiplicity", "real", "residual", "certified", "error")
 PLAIN_NUMBER = re.compile(r"[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?")
@@ -33,15 +33,16 @@ def coordinate_header(variables: Sequence[str]) -> list[str]:
     return [text_cell(f"{name}_{part}") for name in variables for part in ("re", "im")]
 
 
-def coordinate_cells(root: Root) -> list[str]:
-    return [number(part) for value in root.values.values() for part in value]
+def coordinate_cells(root: RootText) -> tuple[str, ...]:
+    return root.numbers[:-2]
 
 
-def root_cells(root: Root) -> list[str]:
-    flags = [str(flag).lower() for flag in (root.real, root.certified)]
-    return [str(root.multiplicity), flags[0], number(root.residual), flags[1], number(root.error)]
+def root_cells(root: RootText) -> tuple[str, ...]:
+    real, certified = (str(flag).lower() for flag in (root.real, root.certified))
+    return str(root.multiplicity), real, root.numbers[-2], certified, root.numbers[-1]
 
 
 def solution_csv(solution: Solution) -> str:
-    header = [*coordinate_header(solution.variables), *ROOT_FIELDS]
-    return lines([header, *(coordinate_cells(root) + root_cells(root) for root in solution.roots)])
+    """Numbers and flags need no quoting."""
+    rows = (",".join(coordinate_cells(root) + root_cells(root)) + "\n" for root in root_texts(solution.roots))
+    return "".join([lines([[*coordinate_header(solution.variables), *ROOT_FIELDS]]), *rows])

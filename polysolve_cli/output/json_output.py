@@ -4,9 +4,11 @@ import json
 from collections.abc import Sequence
 from dataclasses import asdict
 from decimal import Decimal
+from functools import cache
 from typing import Any
 
-from polysolve_cli.results import Real, Root, RootTable, Solution
+from polysolve_cli.output.doubles import number, root_texts
+from polysolve_cli.results import Root, Solution
 from polysolve_cli.status import Status
 
 LISTS_BY_LINE = ("roots", "samples", "warnings")
@@ -14,10 +16,6 @@ LISTS_BY_LINE = ("roots", "samples", "warnings")
 
 class Raw(str):
     """Text that is JSON already."""
-
-
-def number(value: Real) -> str:
-    return repr(value) if isinstance(value, float) else str(value).lower().replace("e+", "e")
 
 
 def encode(value: Any) -> str:
@@ -35,12 +33,20 @@ def encode(value: Any) -> str:
 
 def indented(fields: dict[str, Any]) -> str:
     """A line for each field, and for each root."""
-    lines = []
+    pieces = ["{"]  # joined once, since the text may have a hundred megabytes
     for key, value in fields.items():
-        by_line = key in LISTS_BY_LINE and value
-        text = "[\n    " + ",\n    ".join(map(encode, value)) + "\n  ]" if by_line else encode(value)
-        lines.append(f"  {json.dumps(key)}: {text}")
-    return "{\n" + ",\n".join(lines) + "\n}\n"
+        pieces += [f"\n  {json.dumps(key)}: "]
+        if key in LISTS_BY_LINE and value:
+            pieces += [
+                piece
+                for k, item in enumerate(value)
+                for piece in (",\n    " if k else "[\n    ", encode(item))
+            ]
+            pieces += ["\n  ]", ","]
+        else:
+            pieces += [encode(value), ","]
+    pieces[-1] = "\n}\n"
+    return "".join(pieces)
 
 
 def solution_fields(solution: Solution) -> dict[str, Any]:
@@ -70,6 +76,7 @@ def _roots(roots: Sequence[Root], names: list[str], is_projective: bool) -> list
     """From a template: there may be millions of numbers."""
     values = ", ".join(name.replace("%", "%%") + ': {"re": %s, "im": %s}' for name in names)
 
+    @cache
     def template(multiplicity: int, real: bool, certified: bool, at_infinity: bool | None) -> str:
         ending = f', "at_infinity": {json.dumps(at_infinity)}' * is_projective
         return (
@@ -77,14 +84,4 @@ def _roots(roots: Sequence[Root], names: list[str], is_projective: bool) -> list
             f'"residual": %s, "certified": {json.dumps(certified)}, "error": %s{ending}}}'
         )
 
-    def text(root: Root) -> str:
-        numbers = (*(part for value in root.values.values() for part in value), root.residual, root.error)
-        return template(root.multiplicity, root.real, root.certified, root.at_infinity) % tuple(
-            map(number, numbers)
-        )
-
-    plain = [template(1, real, True, None) for real in (True, False)]
-    return [
-        Raw(text(row) if isinstance(row, Root) else plain[any(row[1:-2:2])] % tuple(row))
-        for row in (roots.rows() if isinstance(roots, RootTable) else roots)
-    ]
+    return [Raw(template(*root[1:]) % root.numbers) for root in root_texts(roots)]

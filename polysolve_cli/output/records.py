@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from polysolve_cli.output import csv_output, json_output
 from polysolve_cli.output.csv_output import ROOT_FIELDS, text_cell, value_cell
+from polysolve_cli.output.doubles import root_texts
 from polysolve_cli.output.summary import closing_line, printable
 from polysolve_cli.output.table import GAP, format_real, pad
 from polysolve_cli.request import Label
@@ -99,14 +100,14 @@ class Csv(Records):
     def text(self, label: Label, solution: Solution) -> str:
         start = [*self.key(label), solution.status, solution.evidence or ""]
         rows: list[list[object]] = []
-        for k, root in enumerate(solution.roots, start=1):
+        for k, root in enumerate(root_texts(solution.roots), start=1):
             cells, tail = csv_output.coordinate_cells(root), csv_output.root_cells(root)
             if self.is_sweep:
                 rows.append([*start, k, *cells, *tail])
             else:
                 rows += [
                     [*start, k, text_cell(n), *cells[2 * i : 2 * i + 2], *tail]
-                    for i, n in enumerate(root.values)
+                    for i, n in enumerate(solution.variables)
                 ]
         rows = rows or [[*start, *[""] * (len(self.rest) - 3)]]
         has_news = not solution.roots or solution.status == Status.INCOMPLETE

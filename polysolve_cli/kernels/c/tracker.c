@@ -21,6 +21,7 @@ typedef struct {
 } Care;
 
 #define SLACK 5.0 /* a step fails when it is this many times too rough */
+#define POLISH 1e-4 /* an end is polished until its steps are this share of the noise, or for so many */
 #define POLISHING_STEPS 3
 #define FIRST_STEP 0.05
 #define SHORTEST_STEP 1e-13 /* beside s */
@@ -219,7 +220,7 @@ EXPORT int64_t track(Complex *space, const Homotopy *h, const Care *care, int64_
       if (path[l] >= 0) {
         int has_ended = 0;
         if (s[l] == 0) {
-          has_ended = !is_good[l] || second[l] < care->noise || ++polished[l] == POLISHING_STEPS;
+          has_ended = !is_good[l] || second[l] < POLISH * care->noise || ++polished[l] == POLISHING_STEPS;
           if (has_ended && !(is_good[l] && second[l] < care->noise)) s[l] = care->cutoff;
         } else {
           if (!is_good[l])

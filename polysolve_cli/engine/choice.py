@@ -6,7 +6,7 @@ from polysolve_cli.model.problem import Problem
 from polysolve_cli.options import Method
 from polysolve_cli.sources import prices
 from polysolve_cli.sources.context import Context
-from polysolve_cli.sources.steps import Needs, Steps, await_count
+from polysolve_cli.sources.steps import Knowledge, Needs, Steps, await_count
 from polysolve_cli.status import Evidence
 
 
@@ -25,7 +25,7 @@ def continuing(problem: Problem, context: Context) -> Steps:
     bound, options = bounds.path_bound(problem), context.options
     is_asked_for = options.method is Method.HOMOTOPY
     known = yield 0.0 if is_asked_for else prices.continuation_seconds(problem, bound)
-    if _needs_count(problem, context):
+    if _needs_count(problem, context, known):
         known = yield from await_count()
     elif not is_asked_for and not problem.is_dense:
         known = yield Needs(Count, prices.count_first_seconds(problem, bound))
@@ -45,7 +45,9 @@ def continuing(problem: Problem, context: Context) -> Steps:
     yield from from_continuation(problem, context)
 
 
-def _needs_count(problem: Problem, context: Context) -> bool:
-    """Where no bound can be reached, the count may as well come first."""
+def _needs_count(problem: Problem, context: Context, known: Knowledge) -> bool:
+    """Where no bound can be reached, or a cheaper construction has fallen short, the count comes first."""
     is_free = context.options.method is Method.AUTO and not context.options.quick
-    return not problem.is_square or (is_free and problem.is_singular_at_origin)
+    return not problem.is_square or (
+        is_free and (problem.is_singular_at_origin or known.quotient is not None)
+    )

@@ -4,6 +4,7 @@ import itertools
 import json
 import logging
 import random
+from fractions import Fraction
 
 import numpy as np
 import pytest
@@ -129,6 +130,33 @@ def test_roots_far_out_are_found_and_points_at_infinity_are_not():
         "homotopy",
         [1e9] * 3,
     )
+
+
+@pytest.mark.parametrize("quick", [False, True])
+def test_roots_whose_coordinates_differ_by_many_decades(quick):
+    rng, support = random.Random(0), generators.up_to_degree(2, 8)
+    system = [
+        {
+            a: rng.randint(1, 9) * Fraction(10) ** rng.randint(-12, 12)
+            for a in (*rng.sample(support, 6), support[0])
+        }
+        | {tuple(2 * (i == k) for i in range(8)): 1}
+        for k in range(8)
+    ]
+    solution = solve(text_of(system), quick=quick)
+    sizes = np.abs(solution.array)
+    assert (solution.status, solution.method, len(sizes)) == ("finite", "homotopy", 256)
+    assert (sizes.max(axis=1) / sizes.min(axis=1)).max() > 1e25
+
+
+def test_a_degree_at_which_powers_of_one_half_underflow():
+    solution = solve("x^3000 - 3*x^17 + x - 2", method="homotopy")
+    assert (solution.status, solution.method, len(solution.roots)) == ("finite", "homotopy", 3000)
+
+
+def test_clusters_of_simple_roots_are_not_deflated(logged):
+    solution = solve("(x - 1)*(x - 1 - 1e-30) + y^2 - 4, y^2 - 4", method="homotopy")
+    assert solution.counts.certified == 4 and "deflation" not in logged.text
 
 
 def test_singular_roots_beside_many_regular_ones():

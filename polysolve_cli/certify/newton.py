@@ -12,7 +12,7 @@ DOUBLE_STEPS = 12  # sound eigenvalues need two; poor ones wander for a while be
 CONVERGED = 1e-11
 # In double-doubles a step gains the digits that the Jacobian has in doubles: nearly always, one is enough.
 PRECISE_STEPS, PRECISELY_CONVERGED = 8, 2.0**-46
-# A part this small, beside the point, is tried as an exact zero. A wrong guess only costs accuracy.
+# A part this small, beside the point, is tried as an exact zero. A wrong guess only costs a second test.
 NEGLIGIBLE = 2.0**-66
 # A point whose equations cancel to this share of their terms is near some root, and worth multiprecision.
 PLAUSIBLE = 1e-7
@@ -24,15 +24,34 @@ def refined_in_doubles(system: SquareSystem, starts: np.ndarray) -> np.ndarray:
 
 
 def isolate_in_doubles(
-    system: SquareSystem, points: np.ndarray, starts: np.ndarray
+    system: SquareSystem, points: np.ndarray, starts: np.ndarray, target_bits: int
 ) -> tuple[Block, np.ndarray]:
     """A box for each refined point, and whether it is certified."""
     high, low = system.kernel.refined_precisely(points, PRECISE_STEPS, PRECISELY_CONVERGED)
-    limit = NEGLIGIBLE * floating.scale_of(high)[:, None]
-    is_zero, is_real = np.abs(high) < limit, (np.abs(high.imag) < limit).all(axis=1)
-    for part in (high, low):
-        part[is_zero], part.imag[is_real] = 0, 0
-    return certify_doubles(system, high, low, starts)
+    limits = NEGLIGIBLE * floating.scale_of(high)[:, None]
+    boxes, holds = certify_doubles(system, *_without_parts_below(limits, high, low), starts)
+    # What was taken for noise beside the largest coordinate may be a small one, as in chemistry.
+    if len(
+        again := np.flatnonzero(
+            ~(holds & boxes.is_resolved(target_bits)) & (np.abs(high.imag) < limits).any(axis=1)
+        )
+    ):
+        centres = _without_parts_below(NEGLIGIBLE * np.abs(high[again]), high[again], low[again])
+        others, is_better = certify_doubles(system, *centres, starts[again])
+        is_better &= ~holds[again] | others.is_resolved(target_bits)
+        for part, other in zip(boxes, others, strict=True):
+            part[again[is_better]] = other[is_better]
+        holds[again[is_better]] = True
+    return boxes, holds
+
+
+def _without_parts_below(
+    limits: np.ndarray, high: np.ndarray, low: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """Coordinates that small become zero, and a point becomes real if all its imaginary parts are."""
+    is_zero, is_real = np.abs(high) < limits, (np.abs(high.imag) <= limits).all(axis=1, keepdims=True)
+    high, low = (np.where(is_zero, 0, np.where(is_real, part.real, part)) for part in (high, low))
+    return high, low
 
 
 def is_plausible(system: SquareSystem, points: np.ndarray) -> np.ndarray:

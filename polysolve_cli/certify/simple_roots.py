@@ -52,11 +52,11 @@ class SimpleRoots:
 
     def from_doubles(self, proposal: Points, bits: int, target_bits: int) -> Confirmed:
         """Points on which the test in double-doubles fails are tried again with so many `bits`."""
-        starts = np.asarray(proposal.starts, complex)
+        starts = np.array(proposal.starts, complex)
         points = newton.refined_in_doubles(self.system, starts)
         resolved, others, holds = None, [], np.zeros(len(points), bool)
         if self.problem.is_square:
-            boxes, holds = newton.isolate_in_doubles(self.system, points, starts)
+            boxes, holds = newton.isolate_in_doubles(self.system, points, starts, target_bits)
             holds &= self._are_off_poles(boxes)
             is_resolved = boxes.is_resolved(target_bits)
             resolved = boxes.rows(holds & is_resolved)

@@ -33,7 +33,7 @@ class Effort(Enum):
     BRISK = Care(tolerance=2e-2, floor=3e-2, noise=1e-7, cutoff=1e-10, steps=1000)
     CAREFUL = Care(tolerance=2e-3, floor=1e-4, noise=1e-8, cutoff=1e-16, steps=3000)
     # H itself is taken in double-doubles, which carries Newton's method to a condition number near 1e14.
-    PRECISE = Care(tolerance=5e-3, floor=1e-12, noise=1e-12, cutoff=1e-60, steps=3000)
+    PRECISE = Care(tolerance=5e-3, floor=1e-60, noise=1e-12, cutoff=1e-120, steps=3000)
 
     @property
     def length(self) -> int:

@@ -3,7 +3,6 @@
 With one group, and coordinates for the linear forms, it is the total-degree system x_i^d − x_0^d.
 """
 
-import math
 from collections.abc import Iterator
 from itertools import accumulate
 
@@ -76,7 +75,9 @@ class ProductStart:
             forms = np.stack([units[1:], units[[0] * equations]], axis=1)
         else:
             phases = np.exp(2j * np.pi * rng.random((2 * equations, target.size)))
-            forms = target.normalised(phases).reshape(equations, 2, -1)
+            forms = (phases / np.sqrt(target.group_sizes).repeat(target.group_sizes)).reshape(
+                equations, 2, -1
+            )
         self.name = "total-degree" if len(target.groups) == 1 else "multihomogeneous"
         self.forms, self.path_seconds = forms, 0.0
         self.partner: Partner = Products(target, forms)
@@ -87,7 +88,7 @@ class ProductStart:
         target, count = self.target, len(numbers)
         groups, turns = self._unranked(numbers)
         if len(target.groups) == 1:
-            return np.column_stack([np.ones(count), turns]) / math.sqrt(target.size)
+            return np.column_stack([np.ones(count), turns])
         parts = []
         for g, group in enumerate(target.groups):
             equations = np.nonzero(groups == g)[1].reshape(count, -1)

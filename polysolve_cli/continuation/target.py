@@ -55,6 +55,12 @@ class Target:
         """About each equation's size where all coordinates have modulus 1."""
         return np.array([np.linalg.norm(list(f.values())) for f in self.rounded])
 
+    @property
+    def spread(self) -> float:
+        """The greatest ratio of two coefficients in one equation."""
+        sizes = [np.abs(list(f.values())) for f in self.rounded]
+        return float(max(size.max() / size.min() for size in sizes))
+
     @cached_property
     def charts(self) -> np.ndarray:
         """A linear form for each group, side by side, that is 1 at the problem's own points."""
@@ -66,8 +72,8 @@ class Target:
         return forms
 
     def normalised(self, points: np.ndarray) -> np.ndarray:
-        """Of norm 1 in each group."""
-        return np.hstack([p / np.linalg.norm(p, axis=1, keepdims=True) for p in self._parts(points)])
+        """With the largest coordinate of each group of modulus 1."""
+        return np.hstack([p / np.abs(p).max(axis=1, keepdims=True) for p in self._parts(points)])
 
     def heights(self, points: np.ndarray) -> np.ndarray:
         """(points, groups): the charts' forms, which vanish at the problem's infinity."""

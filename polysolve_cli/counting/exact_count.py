@@ -25,7 +25,7 @@ from polysolve_cli.work import Work, free_of_charge
 # Seconds for the first prime, from which on the second is worth charging for, and worth sparing.
 LONG_FROM = 0.03
 MAX_PRIMES = 6  # two disagree about once in a million systems; six would mean a defect, not bad luck
-CHARPOLY_SECONDS = 2e-9  # times δ³
+CHARPOLY_SECONDS = 1e-9  # times δ³
 # With constants that may obey a hidden relation a pivot may be zero, which no precision would show.
 DOUBLINGS_IN_DOUBT = 5
 

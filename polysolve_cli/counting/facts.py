@@ -181,6 +181,11 @@ class Facts(tuple[Fact, ...]):
         fact, settled = self.guide(kind), {Assumption.GENERIC_CONSTANTS} if self.guide(Pivots) else set()
         return fact if fact and fact.assumes <= settled else None
 
+    @property
+    def is_search_exhausted(self) -> bool:
+        shortfall = self.guide(Shortfall)
+        return shortfall is not None and shortfall.is_exhausted
+
     def most_roots(self) -> int | None:
         """The best guess at how many isolated roots there can be. It only guides."""
         for count in (self.guide(Count), self.guide(FirstCount)):

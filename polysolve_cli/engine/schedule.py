@@ -20,7 +20,7 @@ from polysolve_cli.errors import LimitError, PolysolveError, UnsuitableError
 from polysolve_cli.normal_form.quotient import Quotient
 from polysolve_cli.options import Method
 from polysolve_cli.progress import announce, log
-from polysolve_cli.sources.steps import Changes, Event, Idle, Knowledge, Needs, Steps
+from polysolve_cli.sources.steps import Changes, Event, Knowledge, Needs, Steps
 from polysolve_cli.work import Work
 
 FIRST_HORIZON = 0.125  # seconds; most small systems are done within it
@@ -49,7 +49,7 @@ class Stage:
     method: Method | None = None
     cost: float = 0.0  # of its next step
     spent: float = 0.0
-    awaits: Needs | Changes | Idle | None = None
+    awaits: Needs | Changes | None = None
     has_started: bool = False
     has_ended: bool = False
     clock: float = 0.0  # real seconds, for the log alone
@@ -128,7 +128,6 @@ class Schedule:
         judged = None
         while self.known is judged or not goal(judged := self.known):
             ready = list(dict.fromkeys(filter(None, map(self._next_for, drivers))))
-            ready = ready or [stage for stage in drivers if isinstance(stage.awaits, Idle)]
             if not ready:
                 return
             stage = self._current = self._choose(ready)
@@ -138,7 +137,7 @@ class Schedule:
     def _next_for(self, stage: Stage) -> Stage | None:
         """The stage that must move for this one to get on: itself, one whose fact it needs, or none."""
         match stage.awaits:
-            case awaits if stage.has_ended or isinstance(awaits, Idle):
+            case _ if stage.has_ended:
                 return None
             case Changes(seen) if seen.roots is self.known.roots and seen.facts is self.known.facts:
                 return None
@@ -198,7 +197,7 @@ class Schedule:
         match event:
             case float() | int():
                 stage.cost = event
-            case Needs() | Changes() | Idle():
+            case Needs() | Changes():
                 stage.awaits = event
             case Fact():
                 self.known = replace(known, facts=known.facts.with_new(event))

@@ -81,8 +81,7 @@ def find_roots(
 
 
 def _is_left_uncounted(known: Knowledge, context: Context) -> bool:
-    shortfall = known.facts.guide(Shortfall)
-    is_exhausted = context.options.quick and shortfall is not None and shortfall.is_exhausted
+    is_exhausted = context.options.quick and known.facts.is_search_exhausted
     return (
         is_exhausted and not known.facts.guide(Count) and not verdict(known.roots, known.facts).lacks_no_root
     )

@@ -79,5 +79,5 @@ def _solution(space: Space, findings: Findings, source: str, context: Context) -
         bound=outcome.bound,
         groups=space.group_names,
         dimension=outcome.dimension,
-        method=findings.method and str(findings.method),
+        method=str(findings.method) if findings.method and len(isolated) else None,
     )

@@ -18,7 +18,7 @@ from polysolve_cli.sources import constructions, prices
 from polysolve_cli.sources.constructions import Construction
 from polysolve_cli.sources.context import Context
 from polysolve_cli.sources.eigenvalues import from_construction, from_torus_part
-from polysolve_cli.sources.steps import Event, Idle, Knowledge, Needs, Steps, await_count
+from polysolve_cli.sources.steps import Changes, Event, Knowledge, Needs, Steps, await_count
 
 # The share of a waiting construction's cost that goes to counts, which may show that it cannot work. That is
 # rare if most monomials are present.
@@ -33,6 +33,7 @@ BENEFIT_OF_DOUBT = 0.5
 def for_roots(problem: Problem, context: Context) -> Schedule:
     """Every source that the options allow."""
     stages = [*resolving(problem, context), *_constructions(problem, context)]
+    is_asked_for = context.options.method is Method.HOMOTOPY and suits_continuation(problem, context)
     if suits_continuation(problem, context):
         stages.append(
             Stage("continuation", continuing(problem, context), Role.CONSTRUCTION, is_interruptible=True)
@@ -40,7 +41,7 @@ def for_roots(problem: Problem, context: Context) -> Schedule:
     if problem.is_square:
         stages.append(Stage(COUNTING, shortening(problem, context)))
     if context.options.method not in NUMERICAL_METHODS:
-        stages.append(replaying(problem, context, is_last_resort=context.options.method is Method.HOMOTOPY))
+        stages.append(replaying(problem, context, is_last_resort=is_asked_for))
     if _has_torus_part(problem, context):
         stages += [
             Stage("toric construction", _in_torus(problem, context), Role.CONSTRUCTION),
@@ -200,7 +201,9 @@ def _in_torus(problem: Problem, context: Context) -> Steps:
     torus = (yield Needs(TorusBound, MIXED_VOLUME_SECONDS)).facts.established(TorusBound)
     if torus and torus.bound.value >= TORIC_FROM:
         yield Needs(OffTorusCount)  # beside which the roots from continuation may be enough
-        yield constructions.eigenvalue_seconds(torus.bound.value)
+        known = yield constructions.eigenvalue_seconds(torus.bound.value)
+        if known.roots.certified_in_torus == torus.bound.value:
+            return
         inside = problem.with_nonzero(range(problem.size))
         if construction := constructions.toric_construction(inside, context, torus.bound.value):
             yield from from_torus_part(construction, context)
@@ -213,10 +216,10 @@ def _off_torus(problem: Problem, context: Context) -> Steps:
 
 
 def _replay(problem: Problem, context: Context, is_last_resort: bool) -> Steps:
-    count = (yield from await_count()).facts.guide(Count)
-    if count and count.roots:
-        if is_last_resort:
-            yield Idle()
+    known = yield from await_count()
+    if (count := known.facts.guide(Count)) and count.roots:
+        while is_last_resort and not known.facts.is_search_exhausted:
+            known = yield Changes(known)
         from polysolve_cli.sources.replay import from_count
 
         yield from from_count(count, problem, context)

@@ -4,13 +4,13 @@ from collections.abc import Collection
 from functools import cached_property
 
 import numpy as np
-from flint import nmod_mat
 
 from polysolve_cli import memory
 from polysolve_cli.errors import LimitError
 from polysolve_cli.groebner import staircase
 from polysolve_cli.groebner.f4 import Basis
 from polysolve_cli.kernels import modular
+from polysolve_cli.kernels.characteristic import characteristic_polynomial
 from polysolve_cli.kernels.residues import Reduction
 from polysolve_cli.model import polynomials
 from polysolve_cli.model.polynomials import Polynomial
@@ -98,8 +98,7 @@ class Trace:
         targets, lengths = np.arange(len(forms), len(values), dtype=np.int32), np.full(size, unknowns)
         rows = modular.Rows(targets, lengths, unknowns * np.arange(size), 0 * lengths, columns.ravel())
         modular.Substitution(rows, rng.integers(1, prime, unknowns, values.dtype), len(values), prime)(values)
-        matrix = nmod_mat(size, size, values[targets, :size].ravel().tolist(), prime)
-        _, factors = matrix.charpoly().factor_squarefree()
+        _, factors = characteristic_polynomial(values[targets, :size], prime, rng).factor_squarefree()
         return {int(multiplicity): factor.degree() for factor, multiplicity in factors}
 
     def _require_matrix(self, roots: int) -> None:

@@ -18,7 +18,9 @@ USUAL_STEPS = 80  # of a path, for pricing it beforehand
 
 class Care(NamedTuple):
     tolerance: float  # the size that the first Newton step after a prediction should have
-    floor: float  # a coordinate's step is measured beside its own size plus this, where its group has norm 1
+    floor: (
+        float  # a coordinate's step is measured beside its own size plus this, where its group's largest is 1
+    )
     noise: float  # a Newton step this small needs no contraction; an end is regular only if it gets there
     cutoff: float  # a path is given up below this s
     steps: int  # or after so many
@@ -65,7 +67,7 @@ def track_blend(
 ) -> Paths:
     """H_i = α_i·F_i + β_i·G_i on a product of projective spaces.
 
-    The starts, at s = `time`, have norm 1 in each.
+    The starts, at s = `time`, are normalised in each.
 
     For each equation the program gives F's gradient, F, G's gradient and G. A row of `weights` holds α at
     s = 1 and at 0, and then β likewise; both are linear between. `residuals`, which is run in double-doubles,

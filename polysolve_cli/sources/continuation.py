@@ -5,6 +5,7 @@ all, or to look for a start with fewer paths.
 """
 
 import math
+from collections import Counter
 from collections.abc import Generator
 from functools import cached_property
 from typing import NamedTuple
@@ -21,7 +22,6 @@ from polysolve_cli.continuation.target import Target
 from polysolve_cli.counting import bounds
 from polysolve_cli.counting.facts import (
     BernsteinBound,
-    Count,
     FirstCount,
     Multiplicities,
     PartitionBound,
@@ -36,7 +36,7 @@ from polysolve_cli.sources.context import Context
 from polysolve_cli.sources.course import MIN_BATCH, Course, Following
 from polysolve_cli.sources.monodromy import PATHS_PER_ROOT, RoundTrips, course_from_loops
 from polysolve_cli.sources.prices import TRACES_ARE_SLOW_FROM
-from polysolve_cli.sources.steps import Event, Knowledge, Needs, Steps, await_count, surcharged
+from polysolve_cli.sources.steps import Event, Knowledge, Needs, Steps, surcharged
 from polysolve_cli.status import Evidence
 from polysolve_cli.work import Work
 
@@ -45,9 +45,9 @@ NOT_WORTH_CHOOSING = 0.05  # seconds for all of a start's paths
 GOOD_YIELD = 0.8  # if this share of the paths lead to roots, no other start can be much cheaper
 MIXED_VOLUME_SHARE = 0.1  # of what the roots would cost without it
 MIXED_VOLUME_SECONDS = 0.1, 10.0  # it gets at least and at most so long
-RELUCTANCE = (
-    8  # where the normal form is within easy reach, further homotopies count so many times their cost
-)
+WILD_SPREAD = 1e6  # with such coefficients many roots lie beyond brisk paths, and a sample must go further
+DEFLATION_SECONDS = 0.02  # of one root
+RELUCTANCE = 8  # where the normal form is in easy reach, further homotopies count so many times their cost
 
 
 class Patience(NamedTuple):
@@ -94,13 +94,13 @@ def from_continuation(problem: Problem, context: Context) -> Steps:
         known = yield _mixed_volume(route)
     if is_quick and not search.has_reached_all:
         known = yield from search.go_on(known, QUICK_PATIENCE)
-    if _lacks_roots(known):
-        yield Shortfall(is_exhausted=True, evidence=Evidence.NUMERICAL)
-        known = yield Needs(FirstCount)
-        if (first := known.facts.guide(FirstCount)) and first.dimension == 0:
-            is_few = first.roots < TRACES_ARE_SLOW_FROM
-            known = yield from surcharged(search.go_on(known, PATIENCE), RELUCTANCE if is_few else 1)
-            yield from _propose_singular(search.course, known)
+    yield Shortfall(is_exhausted=True, evidence=Evidence.NUMERICAL)
+    known = yield Needs(FirstCount)
+    # In one unknown Aberth's iteration is far better at the last roots.
+    if (first := known.facts.guide(FirstCount)) and first.dimension == 0 and problem.size > 1:
+        is_few = first.roots < TRACES_ARE_SLOW_FROM
+        known = yield from surcharged(search.go_on(known, PATIENCE), RELUCTANCE if is_few else 1)
+        yield from search.propose_singular(known)
     raise UnsuitableError("some paths lead to no regular root")
 
 
@@ -112,6 +112,7 @@ class Search:
     def __init__(self, problem: Problem, route: Route | None, rng: np.random.Generator) -> None:
         self.problem, self.route, self.rng = problem, route, rng
         self._passes = self._vain_passes = 0  # over all the route's paths
+        self._has_proposed_singular = False
 
     @cached_property
     def _shifting(self) -> Blend:
@@ -148,7 +149,7 @@ class Search:
         """Round trips and further passes take turns, so that each gets about as much time."""
         while _lacks_roots(known):
             if self._passes and known.facts.guide(FirstCount):
-                known = yield from _propose_singular(self.course, known)
+                known = yield from self.propose_singular(known)
             may_pass = self.route is not None and self._vain_passes < patience.passes
             may_loop = known.roots.simple_count > 0 and self._trips.in_vain < patience.trips
             if not _lacks_roots(known) or not (may_pass or may_loop):
@@ -161,6 +162,22 @@ class Search:
             else:
                 known = yield from self._trips.go_round(known)
         return known
+
+    def propose_singular(self, known: Knowledge) -> Following:
+        """As many paths end at a multiple root as its multiplicity. Such clusters are tried once."""
+        missing = (known.facts.most_roots() or 0) - known.roots.simple_count
+        if self._has_proposed_singular or not (
+            centres := singular_centres(self.course.other_ends(known), missing)
+        ):
+            return known
+        known = yield Needs(Multiplicities)
+        sizes = Counter(size for _, size in centres) + Counter({1: known.roots.simple_count})
+        multiplicities = known.facts.established(Multiplicities)
+        if not multiplicities or multiplicities.pattern != sizes:
+            return known
+        self._has_proposed_singular = True
+        yield DEFLATION_SECONDS * len(centres)
+        return (yield ClusterCentres(centres, may_deflate=True, replay_bits=DOUBLE_BITS))
 
     def _is_loop_cheaper(self, route: Route, known: Knowledge) -> bool:
         trip = 2 * known.roots.simple_count * route.course.path_seconds
@@ -220,7 +237,9 @@ def _mixed_volume(route: Route | None) -> Needs:
 
 def _sampled(start: Start, rng: np.random.Generator) -> Generator[Event, Knowledge, Route]:
     course = _course_from(start, Blend(start.target, start.partner), rng)
-    yield from course.extend(min(start.paths, MIN_BATCH))
+    known = yield from course.extend(min(start.paths, MIN_BATCH))
+    if start.target.spread > WILD_SPREAD:
+        yield from course.insist(known, is_patient=True)
     log.info(
         "%s start: %d paths; of %d, %d end at roots",
         start.name,
@@ -242,16 +261,3 @@ def _course_from(start: Start, blend: Blend, rng: np.random.Generator) -> Course
         return start.points(numbers * stride % start.paths, effort)
 
     return Course(blend, blend.from_partner(rng), starts)
-
-
-def _propose_singular(course: Course, known: Knowledge) -> Following:
-    """As many paths end at a multiple root as its multiplicity.
-
-    If such clusters make up the count, they are tried.
-    """
-    missing = (known.facts.most_roots() or 0) - known.roots.simple_count
-    centres = [] if known.roots.multiple else singular_centres(course.other_ends(known), missing)
-    if not centres or not (yield from await_count()).facts.established(Count):
-        return known
-    yield Needs(Multiplicities)
-    return (yield ClusterCentres(centres, may_deflate=True, replay_bits=DOUBLE_BITS))

@@ -18,6 +18,7 @@ Following = Generator[Event, Knowledge, Knowledge]
 # Paths go in batches of an eighth of the work so far, within these seconds. Longer ones keep the threads
 # busier; shorter ones show progress.
 BATCH_SECONDS, BATCH_SHARE, MIN_BATCH = (0.05, 0.8), 1 / 8, 32
+INSISTING_SHARE, MIN_INSISTING_SECONDS = 0.1, 0.02  # of the work so far, for precise paths in vain
 BATCH_OVERHEAD = 1e-3  # the NumPy calls around the kernels, and those of the certifier
 
 
@@ -49,7 +50,7 @@ class Course:
 
     @property
     def ends_well(self) -> np.ndarray:
-        return np.asarray((self.times == 0) & (self.heights > FINITE))
+        return np.asarray((self.times == 0) & (self.heights > FINITE * ~self._was_precise))
 
     @property
     def path_seconds(self) -> float:
@@ -83,15 +84,17 @@ class Course:
     def insist(self, known: Knowledge, is_patient: bool) -> Following:
         """Follow precisely the paths that have given no root of their own, the least far out first.
 
-        Unless it `is_patient` it stops after a batch that gives no new root.
+        Unless it `is_patient` it stops after a batch that gives no new root, once it has
+        had its share of time.
         """
         is_fruitful = (self.times == 0) & matching.is_among(self.keys, self._keys_of(known))
         is_fruitful[is_fruitful] = ~matching.is_shared(self.keys[is_fruitful])
         numbers = np.flatnonzero(~is_fruitful & ~self._was_precise)
         numbers, size = numbers[np.argsort(-self.heights[numbers], kind="stable")], MIN_BATCH
+        allowance = self.blend.spent + max(self.blend.spent * INSISTING_SHARE, MIN_INSISTING_SECONDS)
         while len(numbers):
             before, known = len(known.roots), (yield from self._in_batches(numbers[:size], Effort.PRECISE))
-            if len(known.roots) == before and not is_patient:
+            if len(known.roots) == before and not is_patient and self.blend.spent > allowance:
                 break
             numbers, size = numbers[size:], 2 * size
         return known

@@ -1,5 +1,6 @@
 """Roots from the eigenvalues of multiplication matrices in doubles."""
 
+import math
 from collections import Counter
 from collections.abc import Generator
 from contextlib import suppress
@@ -60,7 +61,7 @@ def from_torus_part(construction: Construction, context: Context) -> Steps:
         yield from await_count()
     known = yield construction.seconds
     count = known.facts.established(Count)
-    if not count or count.roots >= construction.roots:
+    if known.roots.certified_in_torus < construction.roots <= (count.roots if count else math.inf):
         yield construction.method
         yield from _diagonalise(construction.build(), context, context.random("torus"), careful=False)
 

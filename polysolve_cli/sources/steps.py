@@ -7,7 +7,7 @@ A stage is a generator. It yields one of these, and each `yield` returns what is
     a Fact            which it has established
     a Quotient        whose eigenvalues it is about to propose
     a Method          to which the roots that it proposes from now on are due
-    Needs, Changes, Idle    what it waits for
+    Needs, Changes    what it waits for
 
 So a stage can read what is known, but has no way to write it.
 """
@@ -51,11 +51,7 @@ class Changes(NamedTuple):
     known: Knowledge
 
 
-class Idle(NamedTuple):
-    """Until no other stage can go on."""
-
-
-Event = float | Proposal | Fact | Quotient | Method | Needs | Changes | Idle
+Event = float | Proposal | Fact | Quotient | Method | Needs | Changes
 Steps = Generator[Event, Knowledge, None]
 
 

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from flint import fmpz, nmod_mat
 
-from polysolve_cli.kernels import modular
+from polysolve_cli.kernels import characteristic, modular
 from polysolve_cli.kernels.modular import Rows, Substitution
 
 LARGEST = [next(p for p in range(2**bits - 1, 0, -2) if fmpz(p).is_prime()) for bits in (30, 50)]
@@ -88,3 +88,15 @@ def test_the_echelon_form_is_flint_s_and_keeps_the_earliest_rows(prime, height, 
         for row in nmod_mat(entries.T.tolist(), prime).rref()[0].tolist()[:rank]
     ]
     assert np.flatnonzero(pivots >= 0).tolist() == earliest and not matrix[pivots < 0].any()
+
+
+@pytest.mark.parametrize("prime", LARGEST)
+@pytest.mark.parametrize("repeats", [0, 1, 7, 39])
+def test_the_characteristic_polynomial_is_flint_s(prime, repeats, monkeypatch):
+    monkeypatch.setattr(characteristic, "KRYLOV_FROM", 1)
+    rng, size = np.random.default_rng(repeats), 40
+    diagonal = np.diag(np.append(rng.integers(prime, size=size - repeats - 1), [5] * (repeats + 1)))
+    change = nmod_mat(rng.integers(prime, size=(size, size)).tolist(), prime)
+    matrix = change * nmod_mat(diagonal.tolist(), prime) * change.inv()
+    entries = np.array(list(map(int, matrix.entries())), modular.residue_type(prime)).reshape(size, size)
+    assert characteristic.characteristic_polynomial(entries, prime, rng) == matrix.charpoly()

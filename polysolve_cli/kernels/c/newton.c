@@ -3,7 +3,8 @@
 #include "program.h"
 
 #define CORNER 1.5   /* the corners of the square around a disc are √2 of its radii out */
-#define INFLATIONS 3 /* an X that is too small in some coordinate is widened beyond what came out */
+#define INFLATIONS 4 /* an X that is too small in some coordinate is widened beyond what came out */
+#define SMALLEST_COORDINATE 0x1p-400 /* that sets a scale: the square of its inverse must not overflow */
 
 typedef struct {
   const Program *values; /* F */
@@ -36,20 +37,24 @@ static void run_at_point(const Workspace *w) {
   run_precisely(w->values, w->precise_table);
 }
 
-/* Copies J into `rows`, each divided by about its norm so that no square overflows. The column after J gets
-   those factors. */
+INLINE Real rough_modulus(Complex a) { return larger(a.re, -a.re) + larger(a.im, -a.im); }
+
+/* Copies J into `rows`, and the factor by which each was scaled into the column after it. A row is divided by
+   its size in the unknowns' logarithms, so that the pivots suit coordinates of very different sizes (Skeel). */
 static void load_jacobian(const Workspace *w, int64_t n, int64_t width) {
   const int32_t *partials = w->both->outputs + n;
+  for (int64_t j = 0; j < n; j++) {
+    Real size = rough_modulus(w->high[j]);
+    w->weights[j] = pick((Mask)(size > SMALLEST_COORDINATE), size, all(1));
+  }
   for (int64_t i = 0; i < n; i++) {
     Real size = all(0);
-    for (int64_t j = 0; j < n; j++) {
-      Complex entry = w->table[partials[i * n + j]];
-      size += larger(entry.re, -entry.re) + larger(entry.im, -entry.im);
-    }
+    for (int64_t j = 0; j < n; j++) size += rough_modulus(w->table[partials[i * n + j]]) * w->weights[j];
     size = 1 / size;
     for (int64_t j = 0; j < n; j++) w->rows[i * width + j] = scaled(size, w->table[partials[i * n + j]]);
-    w->rows[i * width + n] = (Complex){size, all(0)}, w->weights[i] = all(1);
+    w->rows[i * width + n] = (Complex){size, all(0)};
   }
+  for (int64_t i = 0; i < n; i++) w->weights[i] = all(1);
 }
 
 /* Moves the lanes that are `moving`, and returns those whose step was finite and over `converged`. */
@@ -220,12 +225,10 @@ EXPORT int64_t krawczyk(Complex *space, const Program *values, const Program *bo
   for (int64_t first = 0; space && first < count; first += LANES) {
     gather(w.high, highs, first, count, n), gather(w.low, lows, first, count, n);
     run_at_high(&w), run_at_point(&w), invert_jacobian(&w, n), enclose_step(&w, &k, n);
-    Real scale = all(1);
-    for (int64_t j = 0; j < n; j++) scale = larger(scale, modulus(w.high[j]));
     /* Any radii are sound. These leave room for the step, and for rounding K's centre to 128 bits. */
     for (int64_t j = 0; j < n; j++)
       k.reach[j] =
-          4 * (modulus(k.step[j]) + k.step_error[j]) + 0x1p-80 * modulus(w.high[j]) + 0x1p-100 * scale;
+          4 * (modulus(k.step[j]) + k.step_error[j]) + 0x1p-80 * modulus(w.high[j]);
     Mask is_inside = enclose_image(&w, &k, n);
     for (int round = 1; round < INFLATIONS && any(~is_inside); round++) {
       for (int64_t j = 0; j < n; j++)

@@ -130,11 +130,14 @@ static void predict(const Tracker *t, Real step, Real back) {
   for (int64_t start = 0, g = 0, end; start < t->size; start = end, g++) {
     end = h->groups ? h->group_ends[g] : t->size;
     Complex height = h->groups ? zero() : one(), drift = zero(); /* of the old point, in the new chart */
+    Real norm = all(h->groups ? 0 : 1);
     for (int64_t j = start; h->groups && j < end; j++) {
+      norm += squared(t->point[j]);
       height = plus_product(height, conjugate(t->point[j]), t->old_point[j]);
       drift = plus_product(drift, conjugate(t->point[j]), t->old_tangent[j]);
     }
-    Complex by = reciprocal(height);
+    Complex by = scaled(norm, reciprocal(height));
+    drift = scaled(1 / norm, drift);
     for (int64_t j = start; j < end; j++) {
       Complex old = times(t->old_point[j], by), gap = minus(old, t->point[j]);
       Complex before = scaled(back, times(minus_product(t->old_tangent[j], old, drift), by));
@@ -146,12 +149,13 @@ static void predict(const Tracker *t, Real step, Real back) {
   }
 }
 
+/* The largest coordinate of each group gets modulus 1, so that its powers neither overflow nor underflow. */
 static void accept(const Tracker *t, Mask is_good) {
   const Homotopy *h = t->homotopy;
   for (int64_t start = 0, g = 0, end; start < t->size; start = end, g++) {
     end = h->groups ? h->group_ends[g] : t->size;
     Real norm = all(h->groups ? 0 : 1);
-    for (int64_t j = start; h->groups && j < end; j++) norm += squared(t->trial[j]);
+    for (int64_t j = start; h->groups && j < end; j++) norm = larger(norm, squared(t->trial[j]));
     norm = 1 / root(norm);
     for (int64_t j = start; j < end; j++) {
       t->old_point[j] = choose(is_good, t->point[j], t->old_point[j]);
@@ -172,7 +176,7 @@ static double first_step(const Tracker *t, int lane) {
   return step < FIRST_STEP ? step : FIRST_STEP;
 }
 
-/* Moves each of (count, size) points, of norm 1 in each group, from its s in `clocks` as far as it gets.
+/* Moves each of (count, size) points, scaled as by `accept`, from its s in `clocks` as far as it gets.
    There s becomes 0 only for a path that ends at a regular point. `powers` is (count, terms + 1), with the
    span last; `steps` gets each path's steps, and `errors` the size of its last Newton step. */
 EXPORT int64_t track(Complex *space, const Homotopy *h, const Care *care, int64_t count, Scalar *points,

@@ -188,7 +188,7 @@ def test_a_double_root_among_many_stays_on_the_fast_path(caplog):
         solution = solve(generators.native_text(tangent_curves(27)))
     assert (solution.status, solution.counts.found, solution.counts.certified) == ("finite", 729, 727)
     assert [root for root in listed(solution) if root[2] > 1] == [(1, 1, 2)]
-    assert "null space by LU" in caplog.text and "Gröbner basis in" not in caplog.text
+    assert solution.method == "homotopy" and "Gröbner basis in" not in caplog.text
 
 
 def test_a_double_root_split_by_rounding_is_two_roots_and_a_warning():

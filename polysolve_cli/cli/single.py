@@ -8,7 +8,7 @@ from contextlib import contextmanager, suppress
 from typing import Any
 
 from polysolve_cli.cli import shared, terminal
-from polysolve_cli.errors import OutputError, PolysolveError, SignalExit
+from polysolve_cli.errors import LimitError, OutputError, PolysolveError, SignalExit
 from polysolve_cli.output import files, json_output
 from polysolve_cli.results import Solution
 from polysolve_cli.runtime.jobs import Job
@@ -46,7 +46,10 @@ def run_job(
 def reporting_failure(flags: Mapping[str, Any], output_format: str) -> Iterator[None]:
     """In JSON there is always one object. It goes to standard output rather than over an existing file."""
     try:
-        yield
+        try:
+            yield
+        except MemoryError:  # in this process: while the roots are written out
+            raise LimitError("the memory ran out") from None
     except PolysolveError as error:
         terminal.say(f"error: {error}")
         if output_format == "json":

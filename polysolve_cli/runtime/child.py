@@ -13,7 +13,7 @@ from functools import partial
 from importlib import import_module
 from typing import Any, BinaryIO
 
-from polysolve_cli.errors import CrashError, PolysolveError
+from polysolve_cli.errors import CrashError, LimitError, PolysolveError
 from polysolve_cli.progress import STARTED, log
 
 PR_SET_PDEATHSIG = 1
@@ -71,6 +71,8 @@ def main(loads_ahead: bool = False) -> None:
                 channel.send("result", job.run(partial(channel.send, "partial")))
             except PolysolveError as error:
                 channel.send("failure", error)
+            except MemoryError:  # while the result is packed up
+                channel.send("failure", LimitError("the memory ran out"))
             except Exception as error:
                 log.info("%s", traceback.format_exc())
                 message = f"internal error, which -v shows in full: {type(error).__name__}: {error}"

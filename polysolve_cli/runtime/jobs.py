@@ -35,6 +35,10 @@ class Job:
             return self.work(self._read(), publish)
         except MemoryError:
             raise LimitError("the memory ran out") from None
+        except ImportError as error:  # a library that is loaded late may find no room
+            if "failed to map segment" not in str(error):
+                raise
+            raise LimitError("the memory ran out while a library was loaded") from None
 
     def work(self, system: System, publish: Publish | None) -> Any:
         from polysolve_cli.engine.solve import solve_system

@@ -149,6 +149,12 @@ def test_roots_whose_coordinates_differ_by_many_decades(quick):
     assert (sizes.max(axis=1) / sizes.min(axis=1)).max() > 1e25
 
 
+def test_roots_in_invariant_subspaces_need_no_multiprecision(logged):
+    solution = solve(text_of(generators.katsura(8)))
+    assert (solution.array == 0).any(axis=1).sum() > 10
+    assert {m.partition("(")[2].split()[0] for m in logged.messages if m.startswith("sharpening")} <= {"1"}
+
+
 def test_a_degree_at_which_powers_of_one_half_underflow():
     solution = solve("x^3000 - 3*x^17 + x - 2", method="homotopy")
     assert (solution.status, solution.method, len(solution.roots)) == ("finite", "homotopy", 3000)

@@ -27,16 +27,18 @@ def isolate_in_doubles(
     system: SquareSystem, points: np.ndarray, starts: np.ndarray, target_bits: int
 ) -> tuple[Block, np.ndarray]:
     """A box for each refined point, and whether it is certified."""
-    high, low = system.kernel.refined_precisely(points, PRECISE_STEPS, PRECISELY_CONVERGED)
-    limits = NEGLIGIBLE * floating.scale_of(high)[:, None]
-    boxes, holds = certify_doubles(system, *_without_parts_below(limits, high, low), starts)
+    scales = floating.scale_of(points)[:, None]
+    # Noise in place of a zero would set the scale of a pivot, and spoil the step in the other coordinates.
+    is_small = np.abs(points) < PRECISELY_CONVERGED * scales
+    high, low = system.kernel.refined_precisely(
+        np.where(is_small, 0, points), PRECISE_STEPS, PRECISELY_CONVERGED
+    )
+    boxes, holds = certify_doubles(system, *_without_parts_below(NEGLIGIBLE * scales, high, low), starts)
     # What was taken for noise beside the largest coordinate may be a small one, as in chemistry.
-    if len(
-        again := np.flatnonzero(
-            ~(holds & boxes.is_resolved(target_bits)) & (np.abs(high.imag) < limits).any(axis=1)
-        )
-    ):
-        centres = _without_parts_below(NEGLIGIBLE * np.abs(high[again]), high[again], low[again])
+    has_small_part = (np.abs(points.imag) < PRECISELY_CONVERGED * scales).any(axis=1)
+    if len(again := np.flatnonzero(has_small_part & ~(holds & boxes.is_resolved(target_bits)))):
+        high, low = system.kernel.refined_precisely(points[again], PRECISE_STEPS, PRECISELY_CONVERGED)
+        centres = _without_parts_below(NEGLIGIBLE * np.abs(high), high, low)
         others, is_better = certify_doubles(system, *centres, starts[again])
         is_better &= ~holds[again] | others.is_resolved(target_bits)
         for part, other in zip(boxes, others, strict=True):

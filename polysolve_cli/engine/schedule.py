@@ -155,7 +155,8 @@ class Schedule:
         urgent = {self._next_for(s) for s in hopeful}
         share = self._counting_share(sum(s.method is not None and s not in hopeful for s in constructions))
         if not self.known.facts.guide(Shortfall) and (begun := [s for s in hopeful if s.method]):
-            # One that is under way and going well is not overtaken by another.
+            # One that is under way and going well is not overtaken by another, and hardly needs a count.
+            share /= GROWTH_OF_DOUBT
             ready = [s for s in ready if s in begun or s not in constructions] or ready
 
         def is_due(stage: Stage) -> bool:

@@ -225,10 +225,14 @@ EXPORT int64_t krawczyk(Complex *space, const Program *values, const Program *bo
   for (int64_t first = 0; space && first < count; first += LANES) {
     gather(w.high, highs, first, count, n), gather(w.low, lows, first, count, n);
     run_at_high(&w), run_at_point(&w), invert_jacobian(&w, n), enclose_step(&w, &k, n);
-    /* Any radii are sound. These leave room for the step, and for rounding K's centre to 128 bits. */
-    for (int64_t j = 0; j < n; j++)
-      k.reach[j] =
-          4 * (modulus(k.step[j]) + k.step_error[j]) + 0x1p-80 * modulus(w.high[j]);
+    /* Any radii are sound. These leave room for the step, for rounding K's centre to 128 bits, and in a
+       coordinate that is zero for the rounding in the others. */
+    Real scale = all(1);
+    for (int64_t j = 0; j < n; j++) scale = larger(scale, modulus(w.high[j]));
+    for (int64_t j = 0; j < n; j++) {
+      Real room = pick((Mask)(rough_modulus(w.high[j]) == 0), 0x1p-100 * scale, 0x1p-80 * modulus(w.high[j]));
+      k.reach[j] = 4 * (modulus(k.step[j]) + k.step_error[j]) + room;
+    }
     Mask is_inside = enclose_image(&w, &k, n);
     for (int round = 1; round < INFLATIONS && any(~is_inside); round++) {
       for (int64_t j = 0; j < n; j++)

@@ -40,7 +40,8 @@ def find_roots(
 ) -> Findings:
     """`publish` hears the roots so far before long work, and after an interrupt.
 
-    Raises LimitError if a limit left none."""
+    Raises LimitError if a limit left none.
+    """
     schedule = stages.for_roots(problem, context)
     published, spent_since = schedule.known.roots, 0.0
 

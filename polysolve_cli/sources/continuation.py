@@ -1,51 +1,33 @@
-"""The source whose work grows only with the number of roots: homotopy continuation, from the cheapest start.
+"""The source whose work grows only with the number of roots: continuation, until none is missing."""
 
-A sample of a start system's paths shows what share of them lead to roots. That decides whether to follow them
-all, or to look for a start with fewer paths.
-"""
-
-import math
 from collections import Counter
-from collections.abc import Generator
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from polysolve_cli.certify.proposals import ClusterCentres
-from polysolve_cli.continuation.blend import ENDGAME, Blend, Effort
+from polysolve_cli.continuation.blend import ENDGAME, Blend
 from polysolve_cli.continuation.matching import singular_centres
 from polysolve_cli.continuation.monodromy import REACHES, shifting
-from polysolve_cli.continuation.products import ProductStart
-from polysolve_cli.continuation.start import Start
 from polysolve_cli.continuation.target import Target
-from polysolve_cli.counting import bounds
 from polysolve_cli.counting.facts import (
-    BernsteinBound,
     FirstCount,
     Multiplicities,
-    PartitionBound,
     Shortfall,
 )
 from polysolve_cli.errors import LimitError, UnsuitableError
 from polysolve_cli.kernels.balls import DOUBLE_BITS
 from polysolve_cli.model.problem import Problem
 from polysolve_cli.options import MAX_ROOTS
-from polysolve_cli.progress import log
 from polysolve_cli.sources.context import Context
-from polysolve_cli.sources.course import MIN_BATCH, Course, Following
+from polysolve_cli.sources.course import Course, Following
 from polysolve_cli.sources.monodromy import PATHS_PER_ROOT, RoundTrips, course_from_loops
 from polysolve_cli.sources.prices import TRACES_ARE_SLOW_FROM
-from polysolve_cli.sources.steps import Event, Knowledge, Needs, Steps, surcharged
+from polysolve_cli.sources.routes import MAX_PATHS, Route, cheapest_route, course_from, mixed_volume_need
+from polysolve_cli.sources.steps import Knowledge, Needs, Steps, surcharged
 from polysolve_cli.status import Evidence
-from polysolve_cli.work import Work
 
-MAX_PATHS = 20_000_000  # of one start system; each has a record of some forty bytes
-NOT_WORTH_CHOOSING = 0.05  # seconds for all of a start's paths
-GOOD_YIELD = 0.8  # if this share of the paths lead to roots, no other start can be much cheaper
-MIXED_VOLUME_SHARE = 0.1  # of what the roots would cost without it
-MIXED_VOLUME_SECONDS = 0.1, 10.0  # it gets at least and at most so long
-WILD_SPREAD = 1e6  # with such coefficients many roots lie beyond brisk paths, and a sample must go further
 DEFLATION_SECONDS = 0.02  # of one root
 RELUCTANCE = 8  # where the normal form is in easy reach, further homotopies count so many times their cost
 
@@ -62,36 +44,16 @@ class Patience(NamedTuple):
 QUICK_PATIENCE, PATIENCE = Patience(passes=0, trips=len(REACHES)), Patience(passes=2, trips=8 * len(REACHES))
 
 
-class Route(NamedTuple):
-    """A start system, of whose paths the course has followed a sample."""
-
-    start: Start
-    course: Course
-
-    @property
-    def seconds(self) -> float:
-        return self.start.paths * (self.course.path_seconds + self.start.path_seconds)
-
-    @property
-    def roots(self) -> float:
-        """An estimate, which is not 0 even if the sample had none."""
-        return self.start.paths * min(1.0, (int(self.course.ends_well.sum()) + 0.5) / len(self.course))
-
-    @property
-    def is_good(self) -> bool:
-        return self.seconds <= NOT_WORTH_CHOOSING or self.roots >= GOOD_YIELD * self.start.paths
-
-
 def from_continuation(problem: Problem, context: Context) -> Steps:
     """For a square problem, none of whose equations is a constant."""
     rng, is_quick = context.random("continuation"), context.options.quick
-    route = yield from _cheapest_route(problem, rng)
+    route = yield from cheapest_route(problem, rng)
     if not (route and route.is_good) and not is_quick:
         yield Shortfall(is_exhausted=False, evidence=Evidence.NUMERICAL)
     search = Search(problem, route, rng)
     known = yield from search.begin()
     if route and _lacks_roots(known):  # those that it has found may reach a smaller bound
-        known = yield _mixed_volume(route)
+        known = yield mixed_volume_need(route)
     if is_quick and not search.has_reached_all:
         known = yield from search.go_on(known, QUICK_PATIENCE)
     yield Shortfall(is_exhausted=True, evidence=Evidence.NUMERICAL)
@@ -137,7 +99,8 @@ class Search:
         is_worth_trying = not route or not (route.is_good or route.roots > most)
         if is_worth_trying and (found := (yield from course_from_loops(self._shifting, most, self.rng))):
             return (yield from self._follow(*found))
-        if route and route.is_good and route.roots > MAX_ROOTS:
+        # With extra equations the paths may be far more than the roots, which have then been counted.
+        if route and route.is_good and route.roots > MAX_ROOTS and not (yield 0.0).facts.guide(FirstCount):
             yield Shortfall(is_exhausted=True, is_past_limit=True, evidence=Evidence.NUMERICAL)
         if not route:
             raise LimitError(
@@ -166,9 +129,10 @@ class Search:
     def propose_singular(self, known: Knowledge) -> Following:
         """As many paths end at a multiple root as its multiplicity. Such clusters are tried once."""
         missing = (known.facts.most_roots() or 0) - known.roots.simple_count
-        if self._has_proposed_singular or not (
-            centres := singular_centres(self.course.other_ends(known), missing)
-        ):
+        centres = (
+            [] if self._has_proposed_singular else singular_centres(self.course.other_ends(known), missing)
+        )
+        if not centres:
             return known
         known = yield Needs(Multiplicities)
         sizes = Counter(size for _, size in centres) + Counter({1: known.roots.simple_count})
@@ -185,9 +149,7 @@ class Search:
 
     def _pass(self, route: Route) -> Following:
         self._passes += 1
-        course = (
-            route.course if self._passes == 1 else _course_from(route.start, route.course.blend, self.rng)
-        )
+        course = route.course if self._passes == 1 else course_from(route.start, route.course.blend, self.rng)
         return (yield from self._follow(course, route.start.paths))
 
     def _follow(self, course: Course, paths: int) -> Following:
@@ -201,63 +163,3 @@ def _lacks_roots(known: Knowledge) -> bool:
     multiplicities = known.facts.guide(Multiplicities)
     wanted = multiplicities.pattern.get(1, 0) if multiplicities else known.facts.most_roots()
     return wanted is None or known.roots.simple_count < wanted
-
-
-def _cheapest_route(problem: Problem, rng: np.random.Generator) -> Generator[Event, Knowledge, Route | None]:
-    """None if every start system has too many paths."""
-    bezout = bounds.bezout(problem)
-    paths, partition = bezout.value if bezout else math.inf, None
-    if grouped := (yield Needs(PartitionBound)).facts.guide(PartitionBound):
-        paths, partition = grouped.bound.value, grouped.partition
-    if not paths:
-        raise UnsuitableError("it has no isolated roots")
-    route = (
-        (yield from _sampled(ProductStart(Target(problem, partition), rng), rng))
-        if paths <= MAX_PATHS
-        else None
-    )
-    if route and route.is_good:
-        return route
-    bernstein = (yield _mixed_volume(route)).facts.guide(BernsteinBound)
-    if bernstein and not bernstein.bound.value:
-        raise UnsuitableError("it has no isolated roots")
-    if bernstein and bernstein.cells and 2 * bernstein.bound.value < min(paths, 2 * MAX_PATHS):
-        from polysolve_cli.continuation.polyhedral import PolyhedralStart
-
-        polyhedral = yield from _sampled(PolyhedralStart(Target(problem), bernstein.cells, rng), rng)
-        return polyhedral if not route or polyhedral.seconds < route.seconds else route
-    return route
-
-
-def _mixed_volume(route: Route | None) -> Needs:
-    by_loops = PATHS_PER_ROOT * route.roots * route.course.path_seconds if route else math.inf
-    seconds = MIXED_VOLUME_SHARE * min(route.seconds if route else math.inf, by_loops)
-    return Needs(BernsteinBound, float(np.clip(seconds, *MIXED_VOLUME_SECONDS)))
-
-
-def _sampled(start: Start, rng: np.random.Generator) -> Generator[Event, Knowledge, Route]:
-    course = _course_from(start, Blend(start.target, start.partner), rng)
-    known = yield from course.extend(min(start.paths, MIN_BATCH))
-    if start.target.spread > WILD_SPREAD:
-        yield from course.insist(known, is_patient=True)
-    log.info(
-        "%s start: %d paths; of %d, %d end at roots",
-        start.name,
-        start.paths,
-        len(course),
-        course.ends_well.sum(),
-    )
-    return Route(start, course)
-
-
-def _course_from(start: Start, blend: Blend, rng: np.random.Generator) -> Course:
-    # Steps of the golden ratio's share of the paths visit them all, and any first few are a fair sample.
-    stride = next(
-        k for k in range(int(0.618 * start.paths), start.paths + 1) if math.gcd(k, start.paths) == 1
-    )
-
-    def starts(numbers: np.ndarray, effort: Effort) -> Work[np.ndarray]:
-        yield len(numbers) * start.path_seconds * effort.length
-        return start.points(numbers * stride % start.paths, effort)
-
-    return Course(blend, blend.from_partner(rng), starts)

@@ -25,13 +25,14 @@ lint: $(VENV)/.installed-dev
 
 # Compiles with warnings as errors, and tests each vector width that this processor has under the sanitizers.
 # Python itself frees nothing at its exit, so leaks are not reported; the kernels allocate nothing.
+# The sanitizer's second stack is not aligned for the widest vectors in some versions of gcc.
 kernels: $(VENV)/.installed-dev
 	CC=gcc $(BIN)/python $(KERNELS)/compiler.py build/optimised -Werror
 	CC=gcc $(BIN)/python $(KERNELS)/compiler.py build/sanitized $(SANITIZE)
 	set -e; for lanes in $$($(BIN)/python -m tests.kernels.widths); do \
 	  export POLYSOLVE_LANES=$$lanes; \
 	  POLYSOLVE_KERNELS=$(CURDIR)/build/optimised $(BIN)/python -m pytest -q tests/kernels; \
-	  POLYSOLVE_KERNELS=$(CURDIR)/build/sanitized ASAN_OPTIONS=detect_leaks=0 \
+	  POLYSOLVE_KERNELS=$(CURDIR)/build/sanitized ASAN_OPTIONS=detect_leaks=0:detect_stack_use_after_return=0 \
 	  LD_PRELOAD="$$(gcc -print-file-name=libasan.so) $$(gcc -print-file-name=libstdc++.so)" \
 	  $(BIN)/python -m pytest -q --capture=sys tests/kernels; \
 	done

@@ -48,9 +48,7 @@ def solve(**flags: Any) -> None:
     def after_interrupt(partial: Solution | None) -> Solution:
         if partial is None or (flags["output"] and not partial.counts.distinct):  # nothing worth a file
             sys.exit(INTERRUPTED)
-        if flags["output"] and os.path.isfile(
-            flags["output"]
-        ):  # whoever interrupts may want the old file kept
+        if os.path.isfile(flags["output"] or ""):  # whoever interrupts may want the old file kept
             flags["output"] = None
         return replace(partial, warnings=(*partial.warnings, notice))
 

@@ -18,9 +18,8 @@ SHARP = SAME / 100  # an end point's last Newton step
 # An end point whose chart's form is below this is taken to lie at infinity, unless it was followed with more
 # effort.
 FINITE = 1e-7
-ENDGAME = (
-    1e-6  # a path that stops above this s has failed; below it, its end is singular, far out, or at infinity
-)
+# A path that stops above this s has failed. Below it, its end is singular, far out, or at infinity.
+ENDGAME = 1e-6
 
 
 class Effort(Enum):

@@ -16,7 +16,7 @@ from polysolve_cli.counting.facts import (
 )
 from polysolve_cli.errors import LimitError, UnluckyChartError
 from polysolve_cli.groebner import replay, staircase
-from polysolve_cli.groebner.trace import Trace, begin, learn, reduction_of
+from polysolve_cli.groebner.trace import Trace, begin, ideal_of, learn, reduction_of
 from polysolve_cli.kernels.balls import FIRST_BITS, two_to
 from polysolve_cli.model.problem import Problem
 from polysolve_cli.status import Evidence
@@ -87,7 +87,7 @@ def confirm_ceiling(
     """
     if not staircase.has_size(found.leads, roots):
         return None
-    prime, residues = reduction_of(problem.with_new_charts(rng)).draw(rng, [found.basis.prime])
+    prime, residues = reduction_of(ideal_of(problem.with_new_charts(rng))).draw(rng, [found.basis.prime])
     agrees = yield from free_of_charge(found.basis.apply(found.basis.steps[: found.steps], residues, prime))
     return Ceiling(roots, evidence=Evidence.MODULAR) if agrees else None
 

@@ -38,7 +38,6 @@ from polysolve_cli.sources.constructions import eigenvalue_memory
 from polysolve_cli.sources.context import Context
 from polysolve_cli.sources.prices import continuation_memory
 from polysolve_cli.sources.steps import Needs
-from polysolve_cli.status import Status
 
 SECONDS_PER_FIGURE = 2.0
 REHEARSAL_SECONDS = 0.3  # of a solve, to see which method it takes; a small one is then over
@@ -183,9 +182,7 @@ def _rehearsed(problem: Problem, context: Context) -> Method | None:
     """What the schedule of a solve comes to, if it chooses soon."""
     schedule, spent = stages.for_roots(problem, context), 0.0
     with np.errstate(all="ignore"):
-        for cost in schedule.steps(
-            lambda known: verdict(known.roots, known.facts).status is not Status.INCOMPLETE
-        ):
+        for cost in schedule.steps(lambda known: verdict(known.roots, known.facts).is_settled):
             is_tracking = any(
                 stage.method is Method.HOMOTOPY and not stage.has_ended for stage in schedule.stages
             )

@@ -43,13 +43,13 @@ class Listing(NamedTuple):
 
     def has_twins(self) -> bool:
         """Whether two roots agree in every printed digit."""
-        plain, values = self._plain_table(), [tuple(root.values.values()) for root in self.others]
+        if (self.plain[1:, :-2] == self.plain[:-1, :-2]).all(axis=1).any():
+            return True
+        if not self.others:
+            return False
+        plain, values = self._plain_table(), {tuple(root.values.values()) for root in self.others}
         nearest = (plain[k] for root in self.others if (k := self._place(plain, root)) < len(plain))
-        return bool(
-            (self.plain[1:, :-2] == self.plain[:-1, :-2]).all(axis=1).any()
-            or len(set(values)) < len(values)
-            or not set(values).isdisjoint(tuple(root.values.values()) for root in nearest)
-        )
+        return len(values) < len(self.others) or any(tuple(r.values.values()) in values for r in nearest)
 
     def table(self) -> RootTable:
         plain = self._plain_table()

@@ -11,7 +11,7 @@ from polysolve_cli.engine.verdict import verdict
 from polysolve_cli.model.problem import Problem
 from polysolve_cli.sources.context import Context
 from polysolve_cli.sources.steps import Steps
-from polysolve_cli.status import Evidence, Status
+from polysolve_cli.status import Evidence
 
 
 def count_off_torus(
@@ -23,7 +23,7 @@ def count_off_torus(
         part = schedule_for(
             problem.on_hyperplanes([i]).with_nonzero(range(i)), context.within(f"hyperplane {i}")
         )
-        yield from part.steps(lambda known: verdict(known.roots, known.facts).status is not Status.INCOMPLETE)
+        yield from part.steps(lambda known: verdict(known.roots, known.facts).is_settled)
         outcome = verdict(part.known.roots, part.known.facts)
         if not outcome.lacks_no_root:
             return

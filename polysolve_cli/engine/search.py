@@ -14,7 +14,7 @@ from polysolve_cli.options import MAX_ROOTS, NUMERICAL_METHODS, Method
 from polysolve_cli.results import Notice
 from polysolve_cli.sources.context import Context
 from polysolve_cli.sources.steps import Knowledge, Needs
-from polysolve_cli.status import Evidence, Status
+from polysolve_cli.status import Evidence
 
 UPGRADE_SECONDS = 0.05  # for a mixed volume whose only use is to turn `modular` into `proved`
 SECONDS_PER_PUBLISHED_ROOT = 2e-3  # of other work between partial answers: ten times what printing takes
@@ -49,7 +49,7 @@ def find_roots(
         return Findings(known.roots.resolved(context.target_bits), known.facts, None, schedule.method)
 
     def is_final(known: Knowledge) -> bool:
-        return verdict(*findings(known)[:2]).status is not Status.INCOMPLETE
+        return verdict(*findings(known)[:2]).is_settled
 
     def is_enough(known: Knowledge) -> bool:
         if (shortfall := known.facts.guide(Shortfall)) and shortfall.is_past_limit:

@@ -33,15 +33,15 @@ BENEFIT_OF_DOUBT = 0.5
 def for_roots(problem: Problem, context: Context) -> Schedule:
     """Every source that the options allow."""
     stages = [*resolving(problem, context), *_constructions(problem, context)]
-    is_asked_for = context.options.method is Method.HOMOTOPY and suits_continuation(problem, context)
-    if suits_continuation(problem, context):
+    if is_continued := suits_continuation(problem, context):
         stages.append(
             Stage("continuation", continuing(problem, context), Role.CONSTRUCTION, is_interruptible=True)
         )
     if problem.is_square:
         stages.append(Stage(COUNTING, shortening(problem, context)))
     if context.options.method not in NUMERICAL_METHODS:
-        stages.append(replaying(problem, context, is_last_resort=is_asked_for))
+        is_last_resort = is_continued and context.options.method is Method.HOMOTOPY
+        stages.append(replaying(problem, context, is_last_resort))
     if _has_torus_part(problem, context):
         stages += [
             Stage("toric construction", _in_torus(problem, context), Role.CONSTRUCTION),

@@ -27,6 +27,10 @@ class Verdict(NamedTuple):
     dimension: int | None = None  # with `infinite`
 
     @property
+    def is_settled(self) -> bool:
+        return self.status is not Status.INCOMPLETE
+
+    @property
     def lacks_no_root(self) -> bool:
         return self.status in (Status.FINITE, Status.NONE)
 

@@ -31,17 +31,18 @@ def ideal_of(problem: Problem) -> list[Polynomial]:
     return ideal
 
 
-def reduction_of(problem: Problem) -> Reduction:
-    return Reduction([c for f in ideal_of(problem) for c in f.values()])
+def reduction_of(ideal: list[Polynomial]) -> Reduction:
+    return Reduction([c for f in ideal for c in f.values()])
 
 
 def begin(
     problem: Problem, rng: np.random.Generator, max_memory: int | None, used_primes: Collection[int] = ()
 ) -> tuple[Reduction, Basis]:
     """The problem's ideal modulo a random prime."""
-    reduction, size = reduction_of(problem), problem.size + len(problem.inverted)
+    ideal, size = ideal_of(problem), problem.size + len(problem.inverted)
+    reduction = reduction_of(ideal)
     prime, residues = reduction.draw(rng, used_primes)
-    supports = [np.array(list(f), np.int64) for f in ideal_of(problem)]
+    supports = [np.array(list(f), np.int64) for f in ideal]
     return reduction, Basis(size, supports, residues, prime, rng, max_memory)
 
 

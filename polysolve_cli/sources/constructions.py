@@ -52,11 +52,11 @@ class Construction(NamedTuple):
 
 
 def eigenvalue_seconds(roots: int) -> float:
-    return EIGENVALUE_FLOPS * _capped(roots) ** 3 / FLOPS_PER_SECOND
+    return EIGENVALUE_FLOPS * capped(roots) ** 3 / FLOPS_PER_SECOND
 
 
 def eigenvalue_memory(problem: Problem, roots: int) -> float:
-    return _bytes_per_entry(problem) * (problem.size + 5) * _capped(roots) ** 2
+    return _bytes_per_entry(problem) * (problem.size + 5) * capped(roots) ** 2
 
 
 def refusal(roots: int, needed: float, max_memory: int | None) -> LimitError:
@@ -90,8 +90,8 @@ def dense_constructions(problem: Problem, context: Context, bezout: int) -> Iter
     is_promising = method is Method.AUTO and steps <= MAX_STEPS and columns > dense.SMALL
     if len(problem.groups) <= 1 and (method is Method.STEPWISE or is_promising):
         layers = monomials.hilbert_function(problem.degrees) if steps < 10_000 else [bezout]
-        widths = [_capped(problem.size * h) / 2 for h in layers]
-        flops = sum(8 * w**3 + 4 * w * _capped(bezout) ** 2 + 1e7 for w in widths)
+        widths = [capped(problem.size * h) / 2 for h in layers]
+        flops = sum(8 * w**3 + 4 * w * capped(bezout) ** 2 + 1e7 for w in widths)
         priced = partial(_priced, problem, context, Method.STEPWISE, bezout)
         yield priced("stepwise", flops, 12 * max(widths) ** 2, partial(_stepwise, problem, context, False))
         if flops > THOROUGH_FROM * FLOPS_PER_SECOND:
@@ -118,13 +118,13 @@ def _macaulay(
     spaces: Callable[[], Spaces],
 ) -> Construction:
     """`sizes` counts the monomials of V, the equations' multiples, and the monomials outside W."""
-    columns, height, layer = map(_capped, sizes)
+    columns, height, layer = map(capped, sizes)
     asked = context.options.method
     method = asked if asked is not Method.AUTO else Method.SVD if columns <= dense.SMALL else Method.LU
     if method is Method.SVD:
         flops, entries = 25 * height * columns**2, 3 * height * columns + 4 * columns**2
     else:
-        rank, front = max(0.0, columns - _capped(roots)), _capped(roots) + layer / 2
+        rank, front = max(0.0, columns - capped(roots)), capped(roots) + layer / 2
         redundant, terms = max(0.0, height - rank), max(map(len, problem.equations))
         flops = rank * front * (rank + front / 2) + height * redundant**2
         entries = max((columns + rank) * front, 2 * height * redundant) + 5 * height * terms
@@ -183,5 +183,5 @@ def _bytes_per_entry(problem: Problem) -> int:
     return 8 if problem.is_real else 16
 
 
-def _capped(size: int) -> float:
+def capped(size: int) -> float:
     return float(min(size, HOPELESS))

@@ -4,6 +4,7 @@ from polysolve_cli.counting.facts import Count
 from polysolve_cli.kernels.balls import FIRST_BITS
 from polysolve_cli.model.problem import Problem
 from polysolve_cli.options import MAX_ROOTS
+from polysolve_cli.sources.constructions import capped
 
 BYTES_PER_COORDINATE = 400  # of a root: its box, its start, and its text in the output
 # Loading the tracker and writing its programs, and the same for each term.
@@ -34,7 +35,7 @@ def continuation_seconds(problem: Problem, bound: int, count: Count | None = Non
 
 
 def continuation_memory(problem: Problem, roots: int) -> float:
-    return float(min(roots, 2**200)) * BYTES_PER_COORDINATE * problem.size
+    return capped(roots) * BYTES_PER_COORDINATE * problem.size
 
 
 def count_first_seconds(problem: Problem, bound: int) -> float:

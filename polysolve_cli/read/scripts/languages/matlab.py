@@ -13,8 +13,9 @@ from polysolve_cli.read.scripts import grammar, indexing, operators, trees
 from polysolve_cli.read.scripts.data import Array, Dictionary, Infinity, List
 from polysolve_cli.read.scripts.grammar import ScriptGrammar, ScriptParser
 from polysolve_cli.read.scripts.language import Language
-from polysolve_cli.read.scripts.languages import matlab_vocabulary as own
+from polysolve_cli.read.scripts.languages import matlab_statements as own
 from polysolve_cli.read.scripts.languages.matlab_solvers import handle_of
+from polysolve_cli.read.scripts.languages.matlab_vocabulary import FUNCTIONS
 from polysolve_cli.read.scripts.meanings import elementary, lists, matrices
 from polysolve_cli.read.scripts.trees import apply, literal
 from polysolve_cli.read.tree import Tree, walk
@@ -274,7 +275,7 @@ def _with_elements(statements: Sequence[Tree]) -> Sequence[Tree]:
     listed = last.parts[1] if last.kind == "assign" else last
     if listed.label is not own.bracketed:
         return statements
-    known = {*trees.assigned_in(trees.block(*statements)), *own.FUNCTIONS, *MATLAB.constants}
+    known = {*trees.assigned_in(trees.block(*statements)), *FUNCTIONS, *MATLAB.constants}
     calls = [x for x in walk(listed) if x.kind == "call" and x.parts[0].label not in known]
     uses = [x for x in walk(listed) if x.kind == "name" and x.label not in known]
     found = {(x.parts[0].label, *(index.label for index in x.parts[1:])) for x in calls}
@@ -313,7 +314,7 @@ MATLAB = Language(
     parse=MatlabParser.parse,
     parse_text=TextParser.parse,
     operate=own.operate,
-    functions=own.FUNCTIONS,
+    functions=FUNCTIONS,
     constants={"pi": "pi", "i": "I", "j": "I", "true": True, "false": False, "NaN": "NaN", "nan": "NaN"}
     | dict.fromkeys(("Inf", "inf"), Infinity()),
     undefined=lambda env, name: env.read("2^-52") if name == "eps" else None,

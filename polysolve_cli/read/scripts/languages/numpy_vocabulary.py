@@ -1,4 +1,4 @@
-"""What the calls of NumPy, SciPy, mpmath and math mean."""
+"""What the functions of NumPy, SciPy, mpmath and math mean."""
 
 import re
 from collections.abc import Callable
@@ -11,15 +11,13 @@ from polysolve_cli.errors import InputError
 from polysolve_cli.expr.graph import Expr
 from polysolve_cli.read.scripts import data, decisions, indexing, kinds, operators, overflow, signatures
 from polysolve_cli.read.scripts.data import Array, List, Value, objects
-from polysolve_cli.read.scripts.environment import Environment, Question
-from polysolve_cli.read.scripts.kinds import Counts, Flag, Function, Items, Lazy, Scalar, Tensor, Whole
+from polysolve_cli.read.scripts.environment import Environment
+from polysolve_cli.read.scripts.kinds import Counts, Items, Scalar, Tensor, Whole
 from polysolve_cli.read.scripts.language import Meaning, Vocabulary, alike, picked, within
-from polysolve_cli.read.scripts.meanings import calculus, elementary, lists, matrices, residuals, solving
+from polysolve_cli.read.scripts.meanings import elementary, lists, matrices, solving
 
 Type = Literal["float", "float64", "double", "complex", "complex128", "object"]
 _TYPES = {name: "complex" if re.match("complex|object", name) else "float" for name in get_args(Type)}
-# mpmath's solvers that keep to an interval
-BRACKETING = ("bisect", "illinois", "pegasus", "anderson", "ridder")
 
 
 def _polyval(env: Environment, coefficients: Tensor, point: Value, /) -> Value:
@@ -155,106 +153,6 @@ def _norm(env: Environment, x: Tensor, ord: Whole | None = None, axis: Whole | N
     )
 
 
-def _further(args: Value) -> list[Value]:
-    """What is no tuple is one argument."""
-    if args is None:
-        return []
-    return list(args.items) if data.is_list(args, "tuple") else [args]
-
-
-def _flat_guess(env: Environment, guess: Value) -> Value:
-    if data.is_symbol(guess):
-        return guess
-    return env.attempt(signatures.checked, env, METHODS["ravel"], [guess])
-
-
-def _first_of_pair(function: Value) -> data.Builtin:
-    """Of a function that also returns its derivative."""
-
-    def residuals_only(env: Environment, own: Value, /, *arguments: Lazy) -> Value:
-        return lists.first(env, kinds.items(env, env.call(own, *arguments)))
-
-    return data.Builtin("residuals", residuals_only, [function])
-
-
-@signatures.solver("fprime full_output col_deriv xtol maxfev band epsfcn factor diag")
-def _fsolve(env: Environment, func: Function, x0: Lazy, args: Value = None) -> Question:
-    return solving.question(env, residuals.of_function(env, func, _flat_guess(env, x0), _further(args)))
-
-
-@signatures.solver("method tol callback options")
-def _root(
-    env: Environment, fun: Function, x0: Lazy, args: Value = None, *, jac: Function | Flag = False
-) -> Question:
-    return _fsolve(env, _first_of_pair(fun) if jac is True else fun, x0, args)
-
-
-@signatures.solver("jac method ftol xtol gtol x_scale diff_step max_nfev verbose")
-def _least_squares(
-    env: Environment, fun: Function, x0: Lazy, *, bounds: Items | None = None, args: Items | None = None
-) -> Question:
-    system = residuals.of_function(env, fun, _flat_guess(env, x0), args or ())
-    if bounds is not None and len(bounds) != 2:
-        raise InputError("bounds are a pair")
-    return solving.question(env, system, None, residuals.bounds(env, system, *bounds) if bounds else List())
-
-
-@signatures.solver("f_tol f_rtol x_tol x_rtol maxiter verbose method")
-def _quasi_newton(env: Environment, function: Function, guess: Lazy, /) -> Question:
-    return solving.question(env, residuals.of_function(env, function, guess))
-
-
-@signatures.solver("xtol rtol maxiter full_output disp")
-def _bracketed(env: Environment, f: Function, a: Value, b: Value, args: Value = None) -> Question:
-    return residuals.of_one_unknown(env, f, [a, b], _further(args))
-
-
-@signatures.solver("tol maxiter fprime2 x1 rtol full_output disp")
-def _newton(
-    env: Environment, func: Function, x0: Scalar, fprime: Lazy = None, args: Items | None = None
-) -> Question:
-    return residuals.of_one_unknown(env, func, [x0], args or ())
-
-
-@signatures.solver("x1 xtol rtol maxiter options")
-def _root_scalar(  # noqa: PLR0913 (the signature is SciPy's)
-    env: Environment,
-    f: Function,
-    args: Value = None,
-    *,
-    method: str | None = None,
-    bracket: Items | None = None,
-    x0: Lazy = None,
-    fprime: Function | Flag = False,
-    fprime2: Function | Flag = False,
-) -> Question:
-    is_open = bracket is None or (method or "").lower() in ("newton", "secant", "halley")
-    function = _first_of_pair(f) if True in (fprime, fprime2) else f
-    return residuals.of_one_unknown(env, function, [x0] if is_open else bracket or [], _further(args))
-
-
-@signatures.solver("tol verbose verify maxsteps J df")
-def _findroot(env: Environment, f: Function | List, x0: Lazy, solver: kinds.Word = "secant") -> Question:
-    """mpmath passes the unknowns one by one."""
-    functions = kinds.items(env, f) if isinstance(f, List) else [f]
-    names = residuals.argument_names(lists.first(env, functions))
-    if not isinstance(f, List) and len(names) < 2:
-        return residuals.of_one_unknown(env, f, kinds.items(env, x0) if solver in BRACKETING else [x0])
-
-    def residual(vector: Value) -> List:
-        return List(env.call(function, *data.leaves(vector)) for function in functions)
-
-    return solving.question(env, residuals.of_residual(env, residual, "v", x0))
-
-
-@signatures.solver("verbose tasks precision checkin dictionary_output vrblvl")
-def _solve_texts(env: Environment, pols: Items) -> Question:
-    """phcpy's, in which i is imaginary."""
-    unit = {env.symbol("i"): env.build.constant("I")}
-    texts = (signatures.converted(env, str, text).strip().removesuffix(";") for text in pols)
-    return solving.question(env, List(calculus.replaced(env, env.read(text), unit.items()) for text in texts))
-
-
 def _arithmetic(sign: str, env: Environment, left: Value, right: Value, /) -> Value:
     """It makes Python's integers its own."""
     result = operators.binary(env, sign, left, right)
@@ -349,18 +247,6 @@ _NUMPY: Vocabulary = {
     "random.rand": lambda env, *sizes: _full(None, env, list(map(kinds.count, sizes))),
     **within("linalg", _LINEAR | alike("cross matmul trace", signatures.shadowing)),
 }
-_SCIPY: Vocabulary = {
-    **alike("broyden1 broyden2 anderson newton_krylov", _quasi_newton),
-    **alike("brentq brenth bisect ridder toms748", _bracketed),
-    "zeros": signatures.shadowing,
-    "fsolve": _fsolve,
-    "leastsq": signatures.solver("Dfun full_output ftol xtol gtol maxfev")(_fsolve.function),
-    "root": _root,
-    "least_squares": _least_squares,
-    "Bounds": lambda env, lb, ub: List([lb, ub], "tuple"),
-    "newton": _newton,
-    "root_scalar": _root_scalar,
-}
 _SPECIAL: Vocabulary = {
     **elementary.listables("erf erfc gamma ndtr=normcdf expit exp2 exp10 expm1 log1p cbrt=real_cbrt"),
     **elementary.listables("j0=besselj0 j1=besselj1 y0=bessely0 y1=bessely1 sindg=sind cosdg=cosd"),
@@ -392,7 +278,6 @@ _MPMATH: Vocabulary = {
 FUNCTIONS: Vocabulary = {
     **within("numpy", _NUMPY),
     **within("scipy.linalg", _LINEAR),
-    **within("scipy.optimize", _SCIPY),
     **within("math", {name: on_reals(meaning) for name, meaning in (_MATH | _MATH_ALONE).items()}),
     **within("cmath", picked(_MATH, f"{elementary.USUAL} log10")),
     **within("mpmath", _MPMATH),
@@ -404,7 +289,4 @@ FUNCTIONS: Vocabulary = {
     "math.prod": lists.product,
     "mpmath.mpf": elementary.number_from,
     "mpmath.mpc": _mpc,
-    "mpmath.findroot": _findroot,
-    "mpmath.polyroots": signatures.solver("maxsteps extraprec")(solving.roots_of_coefficients.function),
-    "phcpy.solve": _solve_texts,
 }

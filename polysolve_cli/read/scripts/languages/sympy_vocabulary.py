@@ -13,7 +13,7 @@ from polysolve_cli.read.scripts.data import Array, Formula, List, Predicate, Val
 from polysolve_cli.read.scripts.environment import Environment, Question
 from polysolve_cli.read.scripts.kinds import Flag, Lazy, Scalar, Symbol, Symbols, Word
 from polysolve_cli.read.scripts.language import Meaning, Vocabulary, alike, picked
-from polysolve_cli.read.scripts.languages.numpy_vocabulary import BRACKETING
+from polysolve_cli.read.scripts.languages.python_solvers import BRACKETING
 from polysolve_cli.read.scripts.meanings import calculus, elementary, lists, matrices, poles, solving, symbols
 
 _RANGE = re.compile(r"([0-9]{0,6}:[0-9]{1,6}|[a-zA-Z]?:[a-zA-Z])")

@@ -17,7 +17,7 @@ from polysolve_cli.read.scripts.signatures import Effect
 from tests.hunt.dialect import ON_VALUES, Dialect
 from tests.hunt.grammar import Grammar
 from tests.hunt.interpreter import Interpreter, RejectedError
-from tests.hunt.values import difference, off_cuts, read
+from tests.hunt.values import difference, off_cuts, on_real_points, read
 
 STEPS = 10  # statements that are tried on one script
 SKIPPED = "a call that does not bear on the equations"
@@ -77,6 +77,8 @@ class Hunt:
             values = self._interpreter.values(script)
             if re.search(r"a(?:rc)?(?:tanh|coth)", script):
                 values = off_cuts(model, values)
+            if "real_root(" in script:  # such a model is no polynomial, so its unknowns are real
+                values = on_real_points(values)
             found = difference(model, values, self._dialect.has_ideals)
         except (InputError, LimitError) as error:
             return Outcome("refused", str(error))

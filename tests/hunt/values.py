@@ -65,6 +65,10 @@ def off_cuts(model: Model, true: Values) -> Values:
     return {k: row for k, row in true.items() if not is_on_cut(POINTS[k])}
 
 
+def on_real_points(true: Values) -> Values:
+    return {k: row for k, row in true.items() if not any(z.imag for z in POINTS[k])}
+
+
 def _balls(model: Model, point: tuple[complex, ...]) -> list[acb] | None:
     named = dict(zip(model.unknowns, map(acb, point), strict=False))
     with ctx.workprec(53):

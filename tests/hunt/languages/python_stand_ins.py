@@ -94,11 +94,22 @@ def roots(coefficients):
     report(POINTS, lambda point: [np.polyval(np.array(coefficients, complex), point[0])])
 
 
+def simplified(equation, simplify=sympy.Eq._eval_simplify, **options):
+    """SymPy's result, less a constant factor that it has put on both sides, which changes no root."""
+    result = simplify(equation, **options)
+    if not isinstance(result, sympy.Eq) or not isinstance(result.lhs, sympy.Expr):
+        return result
+    factor = sympy.simplify((equation.lhs - equation.rhs) / (result.lhs - result.rhs))
+    is_constant = factor.is_number and factor.is_finite and not factor.is_zero
+    return sympy.Eq(factor * result.lhs, factor * result.rhs, evaluate=False) if is_constant else result
+
+
 def main():
     warnings.simplefilter("ignore")
     evalf = sympy.Expr.evalf  # for us it changes nothing, so it must not round to a few digits here
     sympy.Expr.evalf = sympy.Expr.n = lambda e, n=15, *more, **own: evalf(e, max(n or 0, 15), *more, **own)
     sympy.Float = lambda value, digits=None, exact=sympy.Float: exact(value)
+    sympy.Eq._eval_simplify = simplified
     for name in ("solve", "nonlinsolve", "solve_poly_system", "linsolve", "roots"):
         setattr(sympy, name, solve)
     sympy.nsolve = lambda equations, unknowns, guess, **_: solve(equations, unknowns)

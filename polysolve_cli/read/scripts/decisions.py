@@ -4,6 +4,7 @@ None is decided for a parameter that is left open, so a sweep that needs one is 
 """
 
 import operator
+import re
 from collections.abc import Collection, Iterable
 
 from flint import acb, fmpq
@@ -24,6 +25,7 @@ COMPARISONS = {
     ">=": operator.ge,
 }
 REAL_VALUED = ("abs", "real", "imag", "arg")  # whatever their operands are
+_TO_FLOAT = {"float", "Float", "bfloat", "evalf", "numer"}
 ROUNDING = "with doubles, a rounding error decides this: write the number that is meant"
 
 
@@ -55,6 +57,18 @@ def whole(value: Value) -> int:
 def is_whole(value: Value) -> bool:
     number = rational(value) if isinstance(value, Expr) else None
     return number is not None and number.q == 1
+
+
+def is_integer(env: Environment, value: Value) -> bool:
+    """Whether it is whole, and has that type in the language too."""
+    return is_whole(value) and value not in env.retyped
+
+
+def require_one_type(env: Environment, number: Expr) -> None:
+    """Of a number that is found equal to another."""
+    may_be_float = not is_integer(env, number) or env.words & _TO_FLOAT
+    if may_be_float and number.is_constant and re.search(env.language.compares_types, env.source.text):
+        raise InputError("a float and an equal exact number may differ here")
 
 
 def is_binary(number: fmpq) -> bool:
@@ -110,6 +124,8 @@ def truth(env: Environment, value: Value) -> bool:
     left, right = map(scalar, (value.left, value.right))
     if left is right and left in env.inexact:
         raise InputError(ROUNDING)
+    if left is right and value.sign in ("==", "!="):
+        require_one_type(env, left)
     return COMPARISONS[value.sign](sign_of(env.build.difference(left, right)), 0)
 
 

@@ -88,6 +88,7 @@ class Environment(ABC):
         self.constants: list[tuple[str, Value]] = []  # each that was assigned to a name, in order
         self.inexact: set[Expr] = set()  # those that doubles would have missed by a rounding
         self.floats: set[Expr] = set()  # those that were last written as floats, or made from such
+        self.retyped: set[Expr] = set()  # whole numbers that were ever floats, quotients or ring elements
         self.numpy_integers: set[Expr] = set()  # those that came out of an array, or were made from such
         self.cuts: dict[Expr, tuple[str, Expr]] = {}  # parts of inverse functions: their name and argument
         self.decimal_digits = 0

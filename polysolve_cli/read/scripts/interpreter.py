@@ -136,6 +136,8 @@ class Interpreter(ControlFlow):
             self.decimal_digits = max(self.decimal_digits, len(digits.strip("0")))
         number = self.build.number(decimal(digits, exponent))
         (self.floats.add if exponent else self.floats.discard)(number)
+        if exponent:
+            self.retyped.add(number)
         return number
 
     def _terms(self, tree: Tree) -> Expr:

@@ -38,6 +38,7 @@ class Language:
     changed_by: Meaning | None = None  # (function, arguments, keywords): what an unknown call may change
     has_real_symbols: bool = False  # they are their own conjugates
     goes_complex: str = ""  # a script that matches gets a complex number for log(-1.0)
+    compares_types: str = "(?!)"  # in a script that matches, 1/2 and 0.5 may be unequal
     int64: Literal["", "numpy", "all"] = ""  # the whole numbers that overflow, unless they are floats
     # Indices
     first_index: int = 1

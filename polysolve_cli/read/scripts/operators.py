@@ -90,6 +90,8 @@ def of_numbers(env: Environment, sign: str, left: Expr, right: Expr) -> Value:
             return Predicate(left, sign, right)
     if result.is_constant and _is_rounded(env, sign, left, right, result):
         env.inexact.add(result)
+    if result.is_constant and (sign == "/" or not all(decisions.is_integer(env, x) for x in (left, right))):
+        env.retyped.add(result)
     overflow.of_numbers(env, sign, left, right, result)
     return result
 

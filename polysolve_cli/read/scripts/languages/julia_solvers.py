@@ -1,10 +1,11 @@
 """What the systems, problems and solving calls of Julia's packages ask."""
 
+import re
 from dataclasses import replace
 
 from polysolve_cli.errors import InputError
 from polysolve_cli.expr.graph import Expr
-from polysolve_cli.read.scripts import data, decisions, kinds, operators, signatures
+from polysolve_cli.read.scripts import data, decisions, kinds, signatures
 from polysolve_cli.read.scripts.data import (
     Array,
     Builtin,
@@ -20,6 +21,9 @@ from polysolve_cli.read.scripts.environment import Environment, Question
 from polysolve_cli.read.scripts.kinds import Function, Items, Lazy, Scalar, Symbols
 from polysolve_cli.read.scripts.language import Vocabulary, alike
 from polysolve_cli.read.scripts.meanings import calculus, lists, matrices, residuals, solving
+
+# In such a script a real value may have a complex type, as an entry of an array has beside a complex one.
+COMPLEX = re.compile(r"(?<![^\W\d])im\b|[cC]omplex")
 
 
 @signatures.entry(ignoring="name")
@@ -192,7 +196,7 @@ def _roots(env: Environment, function: Function | kinds.Symbol, /, *further: Laz
     sides = _box(env, region).items
     guess = env.build.zero if isinstance(region, Span) else List(env.build.zero for _ in sides)
     system = residuals.of_function(env, function, guess)
-    if decisions.has_imaginary_unit(operators.expressions_in(env, system)):
+    if COMPLEX.search(env.source.text):
         raise InputError("in a box of real intervals, the function must be real")
     bounds = residuals.bounds(env, system, List(x.left for x in sides), List(x.right for x in sides))
     return solving.question(env, system, None, bounds, is_real=True)

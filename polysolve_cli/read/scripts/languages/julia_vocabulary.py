@@ -12,7 +12,7 @@ from polysolve_cli.read.scripts.data import Array, Equations, List, Rule, Value,
 from polysolve_cli.read.scripts.environment import Environment
 from polysolve_cli.read.scripts.kinds import Counts, Items, Lazy, Scalar, Symbols
 from polysolve_cli.read.scripts.language import Meaning, Vocabulary, alike, picked
-from polysolve_cli.read.scripts.languages.julia_solvers import SOLVERS
+from polysolve_cli.read.scripts.languages.julia_solvers import COMPLEX, SOLVERS
 from polysolve_cli.read.scripts.meanings import calculus, elementary, lists, matrices, poles, symbols
 
 _FACTOR = rf"([^\W\d{RAISED}{LOWERED}]+(?:[{LOWERED}][{LOWERED}₋]*)?)([{RAISED}]*)"
@@ -140,7 +140,7 @@ def _neutral(value: int, env: Environment, like: Expr, /) -> Expr:
 
 def _with_cut(name: str, env: Environment, x: Scalar, /) -> Expr:
     """On the cut a real number is an error, and a complex one goes by the sign of its imaginary zero."""
-    if re.search(r"(?<![^\W\d])im\b|[cC]omplex", env.source.text):
+    if COMPLEX.search(env.source.text):
         raise InputError(f"Julia's {name} of a complex number may be on another branch: write it with log")
     return elementary.UNARY[name](env, x)
 

@@ -35,13 +35,17 @@ def _indexed_name(env: Environment, stem: str, index: Value) -> str:
 def _subscript(env: Environment, owner: Value, index: Value) -> Value:
     """x_1 is one name; of a ring, a list or a matrix it is an entry."""
     if symbols.is_field(owner) or symbols.is_field(index) or isinstance(index, Ring):
+        env.retyped.update(leaves(owner))
         return owner  # with a precision, or in that ring
     if data.is_symbol(owner):
         return env.lookup(_indexed_name(env, owner.argument, index))
     indices = index.items if data.is_list(index, "tuple") else [decisions.scalar(index)]
     if len(indices) != (2 if isinstance(owner, Array) else 1):
         raise InputError("this subscript is not understood: take single entries")
-    return indexing.entry(env, List(owner.generators) if isinstance(owner, Ring) else owner, *indices)
+    entry = indexing.entry(env, List(owner.generators) if isinstance(owner, Ring) else owner, *indices)
+    if isinstance(owner, Array):
+        env.retyped.add(entry)
+    return entry
 
 
 def _wholes(env: Environment, first: int, last: int) -> list[Expr]:
@@ -139,6 +143,8 @@ def _substitute(env: Environment, value: Value, images: Ring | Rule | List, /) -
 
 
 def _apply(env: Environment, items: Count | List, function: Function, /) -> List:
+    if isinstance(items, int) and env.number(items) in env.retyped:
+        raise InputError("apply counts only up to an integer, and this may have another type: write a range")
     listed = items if isinstance(items, List) else List(map(env.number, range(items)))
     return lists.each_of(env, function, listed)
 

@@ -4,7 +4,8 @@ from collections.abc import Sequence
 from functools import partial
 
 from polysolve_cli.errors import InputError
-from polysolve_cli.expr.graph import Expr, is_whole_power, reached
+from polysolve_cli.expr.graph import Expr, is_whole_power, rational, reached
+from polysolve_cli.expr.operations import HALF
 from polysolve_cli.read.lexer import NAME, Token
 from polysolve_cli.read.parser import Infix, Power
 from polysolve_cli.read.scripts import data, decisions, grammar, kinds, operators, signatures, trees
@@ -28,6 +29,7 @@ from polysolve_cli.read.scripts.trees import apply, literal
 from polysolve_cli.read.tree import Tree, walk
 
 _FOLDS = {"sum": lists.total, "product": lists.product}
+_AS_IF_REAL = "Maxima simplifies this as if its symbols were real: write out what is meant"
 _FLAGS = grammar.words("numer float expand")  # of ev, which change no value
 
 
@@ -43,19 +45,41 @@ def _stays_apart(factor: Expr) -> bool:
     return base.is_call("number", "unknown") or (base.is_call("sum") and not base.is_constant)
 
 
-def _require_no_power(env: Environment, argument: Expr, function: str = "power") -> None:
-    """Maxima makes sqrt(x^2) into abs(x), sqrt(1/x) into 1/sqrt(x), and log(x^2) into 2*log(x)."""
+def _is_linear(factor: Expr) -> bool:
+    """Maxima gives such a factor no sign, unless an assumption does."""
+    varying = [x for x in factor.operands if not x.is_constant]
+    is_combination = factor.is_call("sum") or (factor.is_call("product") and len(varying) == 1)
+    return (
+        factor.is_unknown
+        or rational(factor) is not None
+        or (is_combination and all(map(_is_linear, varying)))
+    )
+
+
+def _require_as_written(env: Environment, argument: Expr, exponent: Expr | None = None) -> None:
+    """Of a power that is not whole, or without an exponent of a logarithm.
+
+    Maxima makes sqrt(x^2) into abs(x), sqrt(1/x) into 1/sqrt(x), log(x^2) into 2*log(x), (x*y)^z into
+    x^z*y^z, and sqrt((x^2 + 1)*y) into sqrt(x^2 + 1)*sqrt(y).
+    """
     factors = simplified(env.build, [argument])
-    if function == "log" and factors[0].is_call("product") and all(map(_stays_apart, factors[0].operands)):
+    if not exponent and factors[0].is_call("product") and all(map(_stays_apart, factors[0].operands)):
         return
     for x in factors:
         factors += x.operands if x.is_call("product") else ()
         if x.is_call("power", "exp") and not (x.is_constant and decisions.sign_of(x.operands[0]) > 0):
-            raise InputError("Maxima simplifies this as if its symbols were real: write out what is meant")
+            raise InputError(_AS_IF_REAL)
+    signed = [x for x in factors if not x.is_call("product") and not _is_positive(x)]
+    if exponent and signed[1:] and (rational(exponent) is None or not all(map(_is_linear, signed))):
+        raise InputError(_AS_IF_REAL)
+
+
+def _is_positive(x: Expr) -> bool:
+    return x.is_constant and decisions.is_real(x, ()) and decisions.enclosure(x).real > 0
 
 
 def _branched(name: str, env: Environment, x: Scalar, /) -> Expr:
-    _require_no_power(env, x, name)
+    _require_as_written(env, x, env.number(HALF) if name == "sqrt" else None)
     return env.build.call(name, x)
 
 
@@ -70,7 +94,7 @@ def _power(env: Environment, base: Expr | List, exponent: Scalar) -> Value:
     for node in operators.expressions_in(env, base):
         elementary.require_principal(node, exponent)
         if not decisions.is_whole(exponent):
-            _require_no_power(env, node)
+            _require_as_written(env, node, exponent)
     return operators.binary(env, "^", base, exponent)
 
 
@@ -160,7 +184,7 @@ def _solve(env: Environment, equations: Value, unknowns: Symbols | None = None, 
     real = elementary.real_symbols(env)
     for node in reached(operators.expressions_in(env, equations)):
         if node.is_call("log") or (node.is_call("power") and not decisions.is_whole(node.operands[1])):
-            _require_no_power(env, node.operands[0], node.operation)  # as after a substitution
+            _require_as_written(env, *node.operands)  # as after a substitution
         if (
             node.is_call("abs", "sign")
             and not is_real
@@ -381,6 +405,7 @@ MAXIMA = Language(
     | {"true": True, "false": False},
     undefined=lambda env, name: env.opaque(f"{name} is not understood") if name[0] == "%" else None,
     options=options,
+    compares_types="",
     elements=".*",
     assigns_outward="always",
     is_dynamic=True,

@@ -94,6 +94,13 @@ def _part(name: str, env: Environment, value: Value, /) -> Value:
     return indexing.sharing(elementary.listable(elementary.UNARY[name]))(env, a)
 
 
+def modulus(env: Environment, value: Value, /) -> Value:
+    has_poly = re.search(r"\b(?:Poly|poly|charpoly)\(", env.source.text)
+    if has_poly and any(not x.argument.startswith("#") for x in operators.symbols_in(env, value)):
+        raise InputError("abs of a Poly is that of each coefficient: write SymPy's Abs")
+    return signatures.checked(env, elementary.listable(elementary.UNARY["abs"]), [value])
+
+
 def _arange(
     env: Environment, first: Scalar, stop: Scalar | None = None, step: Scalar | None = None, /
 ) -> Array:
@@ -187,7 +194,8 @@ _PAIRS = "hypot atan2 arctan2=atan2 minimum=min maximum=max"
 _ARRAY: Vocabulary = {
     **elementary.listables(f"{elementary.USUAL} {_INVERSES} log10 log2 log1p exp2 expm1 cbrt=real_cbrt"),
     **elementary.listables(" ".join(f"arc{name[1:]}={name}" for name in _INVERSES.split())),
-    **elementary.listables("radians deg2rad=radians degrees rad2deg=degrees abs absolute=abs fabs=abs"),
+    **elementary.listables("radians deg2rad=radians degrees rad2deg=degrees"),
+    **alike("abs absolute fabs", modulus),
     **elementary.listables("conj conjugate=conj square sign floor ceil round=round_to_even"),
     **{name: elementary.pairwise(meaning) for name, meaning in picked(elementary.BINARY, _PAIRS).items()},
     **{name: partial(_arithmetic, sign) for name, sign in _ARITHMETIC.items()},

@@ -152,7 +152,10 @@ def is_same(env: Environment, left: Value, right: bool | None) -> bool:
 
 
 def is_in(env: Environment, item: Value, container: List | Dictionary) -> bool:
-    return decisions.key_of(item) in list(map(decisions.key_of, kinds.members(env, container)))
+    is_member = decisions.key_of(item) in list(map(decisions.key_of, kinds.members(env, container)))
+    if is_member and isinstance(item, Expr):
+        decisions.require_one_type(env, item)
+    return is_member
 
 
 def updated(env: Environment, old: Lazy, sign: str, other: Lazy) -> Value:
@@ -280,8 +283,8 @@ def _by_owner(name: str, env: Environment, owner: Value, /, *arguments: Lazy, **
 
 FUNCTIONS: Vocabulary = {
     **picked(elementary.UNARY, "int=trunc round=round_to_even"),
-    **elementary.listables("abs"),
     **elementary.EXTREMES,
+    "abs": numpy.modulus,
     "float": numpy.on_reals(_float),
     **alike("exec execfile globals locals vars setattr", symbols.unsafe),
     "eval": symbols.evaluated_text,

@@ -45,16 +45,18 @@ def _operation(name: str, env: Environment, x: Scalar, /) -> Expr:
     return env.build.call(name, x)
 
 
-def _with_real_cut(name: str, env: Environment, x: Scalar, /) -> Expr:
-    """On the cut, as in atanh(2), languages take different sides."""
+def _with_cut(name: str, env: Environment, x: Scalar, /) -> Expr:
+    """On a cut, as in atanh(2) or atan(2i), languages take different sides."""
+    if decisions.has_imaginary_unit([x]):
+        raise InputError(f"languages differ on {name} of a complex number: write it with log")
     result = env.build.call(name, x)
     if not x.is_constant:
         own = set(reached([result])).difference(reached([x]))
-        env.cuts |= {node: (name, x) for node in own if node.is_call("log", "asin", "acos")}
+        env.cuts |= {node: (name, x) for node in own if node.is_call("log", *_INVERSE_NAMES)}
     elif has_parameter(x):
         if name in ("atanh", "acoth"):  # so a sweep is read for each row; the others agree on real numbers
             raise InputError(f"{name} needs its argument's value here")
-    elif decisions.enclosure(x).imag.contains(0) and not decisions.enclosure(result).imag.contains(0):
+    elif not all(decisions.enclosure(own).imag.contains(0) for own in (x, result)):
         raise InputError(f"languages differ on {name} where it is not real: write its value")
     return result
 
@@ -206,7 +208,7 @@ def hypot(env: Environment, x: Scalar, y: Scalar, /) -> Expr:
 
 
 def arctangent(env: Environment, y: Scalar, x: Scalar | None = None, /) -> Expr:
-    return env.build.call("atan", y) if x is None else env.build.call("atan2", y, x)
+    return _with_cut("atan", env, y) if x is None else env.build.call("atan2", y, x)
 
 
 def arctangent_in_degrees(env: Environment, y: Scalar, x: Scalar | None = None, /) -> Expr:
@@ -219,7 +221,7 @@ def _odd_arccotangent(env: Environment, x: Scalar, /) -> Expr:
     if x is env.build.zero:
         return call("radians", 90)
     if x.is_constant and not has_parameter(x):
-        return call("acot", x)
+        return _with_cut("acot", env, x)
     return call("atan2", call("sign", call("sum", call("sign", x), HALF)), call("abs", x))
 
 
@@ -284,13 +286,13 @@ _FORMULAS: dict[str, Callable[..., Expr]] = {
     "bessely0": lambda f, x: f("bessely", 0, x),
     "bessely1": lambda f, x: f("bessely", 1, x),
 }
-_CUT_ON_THE_REAL_LINE = ("asin", "acos", "asec", "acsc", "acosh", "atanh", "acoth", "asech")
 _CIRCULAR = ("sin", "cos", "tan", "cot", "sec", "csc")
 _HYPERBOLIC = tuple(f"{name}h" for name in _CIRCULAR)
+_INVERSE_NAMES = tuple(f"a{name}" for name in (*_CIRCULAR, *_HYPERBOLIC))
 
 UNARY: Vocabulary = {
     **{name: partial(_operation, name) for name, row in FUNCTIONS.items() if row.arity == 1},
-    **{name: partial(_with_real_cut, name) for name in _CUT_ON_THE_REAL_LINE},
+    **{name: partial(_with_cut, name) for name in _INVERSE_NAMES},
     **{name: partial(_defined, formula) for name, formula in _FORMULAS.items()},
     **{f"{name}d": partial(_composed, name, "radians") for name in _CIRCULAR},
     **{f"a{name}d": partial(_composed, "degrees", f"a{name}") for name in _CIRCULAR},
@@ -312,7 +314,7 @@ BINARY: Vocabulary = {
 # Groups of words, for `picked`
 USUAL = "sqrt exp log sin cos tan sinh cosh tanh"  # which nearly every language spells so
 RECIPROCALS = "cot sec csc coth sech csch"
-INVERSES = " ".join(f"a{name}" for name in (*_CIRCULAR, *_HYPERBOLIC))
+INVERSES = " ".join(_INVERSE_NAMES)
 ARC_INVERSES = " ".join(f"arc{name}=a{name}" for name in (*_CIRCULAR, *_HYPERBOLIC))
 IN_DEGREES = " ".join(f"{name}d a{name}d" for name in _CIRCULAR)
 EXTREMES: Vocabulary = {name: partial(extreme, name) for name in ("min", "max")}

@@ -1,7 +1,7 @@
 """The range in which each angle is listed: all that the inequalities allow, or else one period."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 from flint import arb, ctx, fmpq
@@ -67,6 +67,16 @@ def ranges_of(
             f"the intervals of the angles hold each solution over {MAX_COPIES:,} times: narrow them"
         )
     return ranges
+
+
+def check_exclusions(ranges: Mapping[str, AngleRange], excluded: Iterable[LinearForm]) -> None:
+    """An angle with a bound is a number, and no longer a direction: `!=` may then mean either."""
+    for name, *others in (form.multiples for form in excluded if form.multiples):
+        if not others and name in ranges and ranges[name].closing:
+            raise InputError(
+                f"!= on the angle {name} may leave out one value, or all its whole turns: bound it on both "
+                f"sides for the first, or write the condition with sin or cos for the second"
+            )
 
 
 def _linked(name: str, inequalities: Sequence[Inequality]) -> list[Inequality]:

@@ -11,7 +11,7 @@ from typing import NamedTuple
 from flint import fmpq
 
 from polysolve_cli.compile import angles
-from polysolve_cli.compile.angle_ranges import Inequality, ranges_of
+from polysolve_cli.compile.angle_ranges import Inequality, check_exclusions, ranges_of
 from polysolve_cli.compile.angles import TRIGONOMETRIC, CirclePoint, LinearForm
 from polysolve_cli.compile.exponentials import without_common_exponential
 from polysolve_cli.compile.rational_functions import constant_values
@@ -84,6 +84,7 @@ class RationalModel:
             self._relate_angles(LinearForm({name: fmpq(1)}, self.build.zero), ">")
         inequalities = [Inequality(x.form, x.sign == ">") for x in self.angle_relations if x.sign != "!="]
         self.ranges = ranges_of(self.build, self.turns, inequalities)
+        check_exclusions(self.ranges, (x.form for x in self.angle_relations if x.sign == "!="))
         for closing in filter(None, (x.closing for x in self.ranges.values())):
             self._relate_angles(closing.form, ">" if closing.is_strict else ">=")
 

@@ -165,6 +165,13 @@ class RegularPoint(Fact):
     dimension: int
 
 
+@dataclass(eq=False, repr=False)
+class DimensionBound(Fact):
+    """No part of the selected real solutions has a higher dimension."""
+
+    dimension: int
+
+
 # Checks that settle a hypothesis.
 
 

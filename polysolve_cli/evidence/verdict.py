@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 from polysolve_cli.evidence.facts import (
     Cover,
+    DimensionBound,
     ExactCount,
     Fact,
     Facts,
@@ -31,6 +32,7 @@ from polysolve_cli.results import Bound
 from polysolve_cli.status import Evidence, Status
 
 _UNCERTIFIED = Fact(evidence=Evidence.MODULAR)  # roots without a certificate are confirmed through counts
+_HIGHEST_FOUND = Fact(evidence=Evidence.NUMERICAL)  # no part of a higher dimension has turned up
 
 
 class Tally(NamedTuple):
@@ -87,7 +89,9 @@ def _by_cover(roots: Tally, facts: Facts) -> Verdict | None:
     if not cover:
         return None
     if point := facts.established(RegularPoint):
-        return replace(deduced(Verdict, [point], Status.INFINITE), dimension=point.dimension)
+        bound = facts.established(DimensionBound)
+        highest = bound if bound and bound.dimension == point.dimension else _HIGHEST_FOUND
+        return replace(deduced(Verdict, [point, highest], Status.INFINITE), dimension=point.dimension)
     if cover.undecided:
         return deduced(Verdict, [cover], Status.INCOMPLETE)
     return deduced(Verdict, [cover], Status.FINITE if roots.with_multiplicity else Status.NONE)

@@ -42,6 +42,16 @@ def cuts(ranges: np.ndarray) -> np.ndarray:
     return np.where(is_mirrored, -places, places)
 
 
+def halves(boxes: np.ndarray, unknowns: np.ndarray) -> np.ndarray:
+    """Each box is cut across its own unknown, and its two halves follow one another."""
+    rows = np.arange(len(boxes))
+    places = cuts(boxes[rows, unknowns])
+    parts = boxes.repeat(2, axis=0)
+    parts[2 * rows, unknowns, 1] = places
+    parts[2 * rows + 1, unknowns, 0] = places
+    return parts
+
+
 def middles(boxes: np.ndarray) -> np.ndarray:
     """A point of each, also of an unbounded one."""
     points = 0.5 * boxes[..., 0] + 0.5 * boxes[..., 1]

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from polysolve_cli.interval import contractors
-from polysolve_cli.interval.boxes import are_alive, are_bounded, can_be_cut, cuts, middles, widths
+from polysolve_cli.interval.boxes import are_alive, are_bounded, can_be_cut, halves, middles, widths
 from polysolve_cli.interval.paving import Batch
 from polysolve_cli.interval.regions import Regions
 from polysolve_cli.kernels import interval_newton
@@ -109,12 +109,7 @@ class Brancher:
             is_open = is_open[~is_stuck]
         is_due = is_open & ~_can_wait(batch.boxes, is_open)
         chosen = np.where(is_due, self._compiled.program.smears(batch.boxes), -1).argmax(axis=1)
-        rows = np.arange(len(chosen))
-        places = cuts(batch.boxes[rows, chosen])
-        halves = batch.boxes.repeat(2, axis=0)
-        halves[2 * rows, chosen, 1] = places
-        halves[2 * rows + 1, chosen, 0] = places
-        return Batch(halves, batch.shares.repeat(2) / 2, batch.blurs.repeat(2)), stuck
+        return Batch(halves(batch.boxes, chosen), batch.shares.repeat(2) / 2, batch.blurs.repeat(2)), stuck
 
 
 def _can_wait(boxes: np.ndarray, is_open: np.ndarray) -> np.ndarray:

@@ -52,6 +52,7 @@ class RangeSearch:
         seeds: Sequence[Sequence[float]] = (),
     ) -> None:
         self._problem = problem
+        self._target_bits = target_bits
         self._seeds = seeds
         self._regions = Regions(compiled)
         self._brancher = Brancher(compiled, self._regions)
@@ -60,13 +61,18 @@ class RangeSearch:
         self._seconds = 0.0
         self._deadline = math.inf
         self._next_trial = FIRST_TRIAL_SECONDS
+        self._last_decided: np.ndarray | None = None  # of the boxes that needed more digits
         self.paving = Paving(compiled)
         self.is_hard = False  # doubles alone have turned out not to be enough
         self.sample: Sample | None = None  # it shows that there are infinitely many solutions
 
     def steps(self) -> Proposing[None]:
         """Until the paving is empty, a sample is found, or it is plain that a part will stay undecided."""
-        return relayed(self._steps(), self._hear)
+        yield from relayed(self._steps(), self._hear)
+        if self.sample or self.paving.given_up:
+            from polysolve_cli.interval.dimension import highest_part
+
+            self.sample = yield from highest_part(self._problem, self.sample, self._target_bits)
 
     def _hear(self, event: float | RealProposal, roots: RootSet) -> RootSet:
         if isinstance(event, float):
@@ -204,10 +210,19 @@ class RangeSearch:
             return cluster[None]
         margins = CLUSTER_MARGIN * np.abs(cluster).min(axis=1)
         margins += np.minimum(box_arrays.widths(cluster), CLUSTER_MARGIN)
+        is_creeping = self._last_decided is not None and _is_beside(cluster, self._last_decided)
+        if self._last_decided is not None and is_creeping:  # as through a wide zone of overflow
+            margins = np.maximum(margins, box_arrays.widths(self._last_decided))
         wider = cluster + np.nan_to_num(margins)[:, None] * [-1, 1]
         outcome = yield from self._precise.searched(wider, self._deadline - self._seconds)
         self.sample = outcome.sample
         self._regions.add(outcome.regions)
         if not len(outcome.undecided):
             self._regions.add(wider[None])
-        return box_arrays.common_parts(outcome.undecided, cluster)
+            self._last_decided = wider
+        return box_arrays.common_parts(outcome.undecided, self.paving.range if is_creeping else cluster)
+
+
+def _is_beside(box: np.ndarray, other: np.ndarray) -> bool:
+    """Whether it lies within the other's width of it."""
+    return bool(box_arrays.meet(box[None], other + box_arrays.widths(other)[:, None] * [-1, 1])[0])

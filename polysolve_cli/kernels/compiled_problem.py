@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import replace
 from functools import cached_property, lru_cache, partial, reduce
 
 import numpy as np
@@ -71,7 +70,7 @@ class CompiledProblem:
         own = set(reached(problem.equations))
         if not any(may_be_undefined(x) for x in reached(problem.expressions) if x not in own):
             return self
-        return CompiledProblem(replace(problem, relations=(), cancelled=()))
+        return CompiledProblem(problem.equations_alone())
 
     def _equation(self, expression: Expr) -> int:
         step = self._step(expression)

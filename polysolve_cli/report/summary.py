@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from polysolve_cli.options import Method
 from polysolve_cli.results import Answer, Notice
 from polysolve_cli.status import Evidence, Status
 
@@ -39,10 +40,7 @@ def closing_line(solution: Answer) -> str:
     if solution.status in (Status.ERROR, Status.LIMIT):
         return (solution.message or solution.status).splitlines()[0]
     if solution.status == Status.INFINITE:
-        place = "round the sample, " if solution.method == "interval" else ""
-        sentences = [
-            f"Infinitely many solutions: {place}{_shape(solution.dimension or 0)}, {_basis(solution)}."
-        ]
+        sentences = [f"Infinitely many solutions: {_extent(solution)}."]
     elif solution.counts.distinct is None:
         sentences = [_real_outcome(solution)]
     elif solution.dimension:
@@ -74,6 +72,13 @@ def _names(names: Sequence[str]) -> str:
 
 def _shape(dimension: int) -> str:
     return f"a set of dimension {dimension}{_SHAPES.get(dimension, '')}"
+
+
+def _extent(solution: Answer) -> str:
+    shape = _shape(solution.dimension or 0)
+    if solution.method == Method.INTERVAL and solution.evidence != Evidence.PROVED:
+        return f"{shape} is certified, but a part of a higher dimension is not ruled out"
+    return f"{shape}, {_basis(solution)}"
 
 
 def _basis(solution: Answer) -> str:

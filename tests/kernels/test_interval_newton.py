@@ -216,3 +216,20 @@ def test_a_box_may_solve_only_where_a_cancelled_term_is_defined():
     boxes = [(0.9, 1.1), (-1.1, -0.9), (2, 3)]
     assert [system.may_solve([between(*box)]) for box in boxes] == [True, False, False]
     assert not system.relations([between(-1, 1)])[1]
+
+
+@pytest.mark.parametrize(
+    ("rows", "is_full"),
+    [
+        ([[(1, np.inf), (-np.inf, np.inf)]], True),
+        ([[(0, 1), (-1, 0)]], False),
+        ([[(1, 1), (2, 2), (0, 0)], [(2, 2), (4, 4), (0, 0)]], False),
+        ([[(3, 3), (1, 1)], [(1, 1), (1 / 3, np.nextafter(1 / 3, 1))]], False),
+        ([[(1, 1), (-np.inf, np.inf), (0, 0)], [(0, 0), (-np.inf, np.inf), (2, 3)]], True),
+        ([[(1, 2), (1, 2)], [(1, 2), (3, 4)]], False),
+        ([[(1, 2), (1, 2)], [(1, 2), (5, 6)]], True),
+    ],
+)
+def test_full_rank_is_claimed_only_for_every_matrix_in_the_intervals(rows, is_full):
+    with np.errstate(all="ignore"):
+        assert interval_newton.have_full_rank(np.array([rows], float)).tolist() == [is_full]

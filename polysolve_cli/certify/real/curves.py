@@ -9,7 +9,7 @@ from flint import acb, arb, arb_mat, ctx, fmpq
 
 from polysolve_cli.certify.root_set import Enclosure
 from polysolve_cli.compile.real.constants import UndecidedError
-from polysolve_cli.evidence.facts import RegularPoint
+from polysolve_cli.evidence.facts import DimensionBound, RegularPoint
 from polysolve_cli.expr.intervals import Interval, UndefinedError, around
 from polysolve_cli.kernels.real_system import RealBox, RealSystem, centre_of
 from polysolve_cli.status import Evidence
@@ -20,6 +20,7 @@ DIGITS = 6  # of a free coordinate; a sample that needs more is tried as it stan
 class Sample(NamedTuple):
     point: Enclosure
     fact: RegularPoint
+    bound: DimensionBound | None = None
 
 
 def sample_near(system: RealSystem, point: Sequence[float], bits: int) -> Sample | None:

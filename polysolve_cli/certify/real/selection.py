@@ -25,7 +25,7 @@ from polysolve_cli.kernels.real_system import RealBox, RealSystem
 
 SPARE_BITS = 32  # by which a fraction must be simpler than chance would make it, to be worth an exact test
 LAST_BITS = 4096  # beyond what the model's numbers call for; a tie that survives them stays open
-ZERO_BITS = 1100  # likewise for a coordinate that only looks zero: it is then below the least double
+ZERO_BITS = 1100  # at least, for a coordinate that only looks zero: it is then below the least double
 BITS_PER_HEIGHT = 8
 KEPT_PROBLEMS = 256  # with some unknowns pinned; many roots share a few, or else each has its own
 
@@ -77,10 +77,11 @@ class RealSelector:
                     if may_pin and not _is_settled(judged, self._target_bits):
                         pinned = self._pinned(pinned.box) or pinned
                         judged = self._as_it_stands(root, pinned)
-                last = called_for + (LAST_BITS if judged.is_selected is None else ZERO_BITS)
+                is_tie = judged.is_selected is None
+                last = called_for + LAST_BITS if is_tie else max(called_for, ZERO_BITS + self._target_bits)
                 if _is_settled(judged, self._target_bits) or bits >= last:
                     return judged
-                bits = min(max(4 * bits, self._target_bits + RESIDUAL_BITS), last)
+                bits = min(max((4 if is_tie else 8) * bits, self._target_bits + RESIDUAL_BITS), last)
                 pinned = self.sharpened(pinned, bits)
         except UndefinedError:
             return Judged(root, False, pinned)
@@ -142,7 +143,7 @@ class RealSelector:
     def _lies_at(self, values: dict[Expr, Expr], box: RealBox) -> bool:
         """Whether the root is shown to have these values, by the equations alone."""
         try:
-            smaller = RealCertifier(replace(self._problem, relations=(), cancelled=()).with_values(values))
+            smaller = RealCertifier(self._problem.equations_alone().with_values(values))
         except (UndefinedError, UndecidedError):
             return False
         return self._isolated(smaller, values, box) is not None

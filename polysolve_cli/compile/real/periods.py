@@ -8,7 +8,7 @@ from typing import NamedTuple
 from flint import fmpq
 
 from polysolve_cli.compile import angles
-from polysolve_cli.compile.angle_ranges import Inequality, ranges_of
+from polysolve_cli.compile.angle_ranges import Inequality, check_exclusions, ranges_of
 from polysolve_cli.compile.angles import IN_DEGREES, LinearForm
 from polysolve_cli.compile.real.collection import may_be_undefined
 from polysolve_cli.errors import NotPolynomialError
@@ -65,6 +65,7 @@ def periods_of(build: Builder, conditions: Sequence[Expr], relations: Sequence[R
             )
             inequalities.append(Inequality(form._replace(constant=constant), sign == ">"))
     ranges = ranges_of(build, turns, inequalities)
+    check_exclusions(ranges, (linear[x] for x, sign in relations if sign == "!=" and x in linear))
     closing = [own.closing for own in ranges.values() if own.closing]
     for name in (name for name, own in ranges.items() if own.interval is None):
         half = build.call("product", turns[name], build.constant("pi"))

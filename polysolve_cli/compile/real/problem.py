@@ -1,14 +1,14 @@
 """The equations and relations whose real solutions are sought."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 from flint import fmpq
 
-from polysolve_cli.compile.real.collection import ONE, Collector, unreached
+from polysolve_cli.compile.real.collection import ONE, Collector, factors_of, unreached
 from polysolve_cli.compile.real.complex_parts import complex_parts
 from polysolve_cli.compile.real.constants import Constants, UndecidedError, at_values
 from polysolve_cli.compile.real.periods import Periods, periods_of
@@ -24,6 +24,7 @@ from polysolve_cli.model.model import Model, Relation
 
 MAX_ORDER = 10_000  # of two; a constant such as exp(−10⁹) calls for no more digits than that
 MAX_SUBSTITUTED = 12  # unknowns; each substitution collects the whole problem again
+MAX_COMMON_FACTORS = 40  # likewise
 
 
 @dataclass(frozen=True, eq=False)
@@ -111,6 +112,23 @@ class RealProblem:
                     smaller, values = self.with_values({unknown: rest}).without_linear_unknowns()
                     return smaller, values | {unknown: substituted(self.build, [rest], values)[0]}
         return self, {}
+
+    def equations_alone(self) -> "RealProblem":
+        return replace(self, relations=(), cancelled=())
+
+    def on_common_factors(self) -> "Iterator[RealProblem]":
+        """Parts of its solutions that have fewer equations: on each, a factor of several is 0."""
+        build = self.build
+        collector = Collector(build)
+        terms = (term for equation in self.equations for term in collector.combination(equation))
+        factors = {x: None for term in terms for x, e in factors_of(term).items() if e > 0}
+        for factor in [x for x in factors if not x.is_constant][:MAX_COMMON_FACTORS]:
+            with suppress(InputError):  # the factor is a denominator too
+                others = substituted(build, self.equations, {factor: build.zero})
+                domain = [*self.equations, *self.cancelled]
+                part = _collected(build, self.unknowns, [factor, *others], self.relations, domain)
+                if len(part.equations) < len(self.equations):
+                    yield part
 
     def with_values(self, values: dict[Expr, Expr]) -> "RealProblem":
         """These unknowns are replaced. Raises UndefinedError if a function then has no real value.

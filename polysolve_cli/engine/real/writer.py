@@ -70,7 +70,9 @@ class RealWriter:
             sample = None
             warnings.append(_NOT_ISOLATED)
         judged = [] if sample else list(map(self._selector.judged, roots.loose))
-        facts = Facts((cover, selection_of(judged), *([sample.fact] if sample else [])))
+        facts = Facts(
+            (cover, selection_of(judged), *filter(None, [sample.fact, sample.bound] if sample else []))
+        )
         outcome = verdict(roots.tally, facts)
         rows = sorted((self._row(x) for x in judged if x.is_selected), key=order_of)
         listed = Listing.of(self._names, rows)

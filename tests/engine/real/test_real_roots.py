@@ -175,6 +175,28 @@ def test_a_regular_point_shows_infinitely_many(text, dimension):
     assert solution.samples and all(float(sample.residual) < 1e-15 for sample in solution.samples)
 
 
+@pytest.mark.parametrize(
+    ("text", "dimension"),
+    [
+        ("log(x)*y, log(x)*z", 2),
+        ("exp(x) - 1 + x*y, sin(x) + x*z", 2),
+        ("(exp(x) - y)*z, (exp(x) - y)*(x + z - 1)", 2),
+        ("log(x)*y, log(x)*(y - 1)", 1),
+        ("sqrt(x)*y^1.852, sqrt(x)*(z - 1)", None),
+    ],
+)
+def test_a_dimension_is_not_proved_beside_a_drop_in_rank(text, dimension):
+    solution = solve(text)
+    assert solution.status == "incomplete" or solution.evidence == "numerical"
+    assert dimension is None or (solution.status, solution.dimension) == ("infinite", dimension)
+
+
+@pytest.mark.parametrize("equation", ["sin(t) = 1", "exp(sin(t)) = E"])
+def test_an_excluded_value_of_an_angle_with_one_bound_is_ambiguous(equation):
+    with pytest.raises(InputError, match="all its whole turns"):
+        solve(f"{equation}, t > 0, t != pi/2")
+
+
 def test_too_few_equations_may_have_no_solution():
     assert_roots("exp(x) + y^2 = -1", [])
 

@@ -3,6 +3,7 @@
 Its boxes are few and its steps slow. It works on the problem without its linear unknowns.
 """
 
+import itertools
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
@@ -21,6 +22,7 @@ from polysolve_cli.expr import intervals
 from polysolve_cli.expr.intervals import Interval, UndefinedError, around
 from polysolve_cli.interval.boxes import OFF_CENTRE, WIDE, middles
 from polysolve_cli.interval.charts import Charts
+from polysolve_cli.interval.folds import Folds
 from polysolve_cli.kernels.real_system import RealBox, RealSystem, centre_of
 from polysolve_cli.work import relayed
 
@@ -31,7 +33,7 @@ SECONDS_PER_BIT = 0.004  # more, for each of the model's longest number: a near 
 MAX_SECONDS = 10.0
 AFTER_FAILURE_SECONDS = 0.05
 ESTIMATE_STEPS = 10  # a certificate costs as much as so many boxes
-BESIDE_EXTREMUM = 2.0**-8  # of a range, the part that is kept round the place where the slope vanishes
+PARTS_BEFORE_FOLD = 2  # an exact point, or a regular root, is quicker
 FLAT_RADIUS = 2.0**-40  # of the box on which the equations are tried for being 0 all over
 GUARD_BITS = 40  # a box is never cut into the last so many of its ends
 NOISE = 2.0**-20  # rounding may take up this share of an enclosure; with more the digits are doubled
@@ -52,6 +54,7 @@ class PreciseSearch:
         self._system = RealSystem(self._problem)
         self._candidates = Candidates(self._problem)
         self._charts = Charts(self._problem)
+        self._folds = Folds(self._system)
         self._seconds = 0.0  # that are left for this box
         self._tried: set[tuple] = set()
         self._regions: list[RealBox] = []  # round exact points
@@ -86,7 +89,11 @@ class PreciseSearch:
         if any(not x.is_finite or x.width > WIDE for x in own):
             own = yield from self._charts.bounded(own, lambda end: bool(end > WIDE))
         pending: list[tuple[RealBox, int]] = [(own, FIRST_BITS)] if all(x.lo <= x.hi for x in own) else []
-        while pending and self._seconds > 0 and all(x.is_finite for x in own):
+        for count in itertools.count():
+            if not (pending and self._seconds > 0 and all(x.is_finite for x in own)):
+                break
+            if count == PARTS_BEFORE_FOLD:
+                yield from self._round_fold(own)
             part, bits = pending.pop()
             cost = self._system.seconds * (1 + (bits / DOUBLING_BITS) ** 1.5)
             self._seconds -= cost
@@ -95,13 +102,15 @@ class PreciseSearch:
         undecided = np.array([self._in_doubles(part, box) for part, _ in pending]).reshape(-1, *box.shape)
         return Outcome(undecided, self._regions_in_doubles(self._regions[known:]))
 
-    def around_exact_point(self, box: np.ndarray) -> Proposing[np.ndarray]:
-        """A region round the simplest point in the box or just beside it, if that is special. Else none."""
+    def round_special_point(self, box: np.ndarray) -> Proposing[np.ndarray]:
+        """A region round the simplest point in the box or just beside it, or round a fold. Else none."""
         known = len(self._regions)
         with ctx.workprec(FIRST_BITS):
             point = self._special_point([around(x.ball + arb(0, x.width)) for x in self._projected(box)])
         if point:
             yield from self._isolate(point, 2 * FIRST_BITS)
+        if len(self._regions) == known:
+            yield from self._round_fold(self._projected(box))
         return self._regions_in_doubles(self._regions[known:])
 
     def _parts_left(self, box: RealBox, bits: int, roots: RootSet) -> Proposing[list[tuple[RealBox, int]]]:
@@ -117,7 +126,7 @@ class PreciseSearch:
             point = self._special_point(narrower)
             is_converging = 2 * max(x.width for x in narrower) < max(x.width for x in box)
             estimate = self._lifted(narrower) if is_injective and is_converging else None
-            halves = [narrower] if is_converging else self._round_extremum(narrower) or _halves(narrower)
+            halves = [narrower] if is_converging else _halves(narrower)
         if estimate:
             self._seconds -= ESTIMATE_STEPS * system.seconds
             yield RealEstimate(estimate, 2 * bits)
@@ -177,19 +186,21 @@ class PreciseSearch:
                     return False
         return True
 
-    def _round_extremum(self, box: RealBox) -> list[RealBox]:
-        """In one unknown: a short part where the slope seems to vanish, and the two beside it."""
-        if len(box) > 1 or not self._problem.is_square:
-            return []
-        ((lo, hi, _),) = box
-        first, last = (self._system.jacobian([Interval(end, end)]) for end in (lo, hi))
-        if first is None or last is None or not first[0, 0] * last[0, 0] < 0:
-            return []
-        place = lo + (hi - lo) * first[0, 0] / (first[0, 0] - last[0, 0])
-        left, right = ((place + side * BESIDE_EXTREMUM * (hi - lo)).mid() for side in (-1, 1))
-        if not lo < left < right < hi:
-            return []
-        return [[Interval(left, right)], [Interval(lo, left)], [Interval(right, hi)]]
+    def _round_fold(self, box: RealBox) -> Proposing[None]:
+        """Makes a region round the box, if that holds a near miss or two close roots."""
+        fold = yield from relayed(self._folds.near(box), self._charged)
+        if not fold:
+            return
+        roots = RootSet()
+        for estimate in fold.estimates:
+            with ctx.workprec(fold.bits):
+                lifted = self._lifted(estimate)
+            if lifted:
+                roots = yield RealEstimate(lifted, 2 * fold.bits)
+        boxes = (real_box(root) for root in roots.loose)
+        inside = sum(_holds(fold.region, [own[j] for j in self._columns]) for own in boxes)
+        if inside == len(fold.estimates):
+            self._regions.append(fold.region)
 
     def _flat_sample(self, box: np.ndarray) -> Sample | None:
         (middle,) = middles(box[None]).tolist()

@@ -199,7 +199,7 @@ class RangeSearch:
         for cluster in box_arrays.grouped(boxes, TRIED_CLUSTERS, reach=2):
             is_narrow = (box_arrays.widths(cluster) < TRIED_WIDTH * np.abs(cluster).max(initial=1)).all()
             if is_narrow and box_arrays.meet(boxes, cluster).sum() >= TRIED_BOXES and not self._is_over:
-                self._regions.add((yield from self._precise.around_exact_point(cluster)))
+                self._regions.add((yield from self._precise.round_special_point(cluster)))
         self._next_trial = TRIAL_GROWTH * self._seconds
 
     def _undecided_in(self, cluster: np.ndarray) -> Proposing[np.ndarray]:

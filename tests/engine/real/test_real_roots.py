@@ -197,6 +197,17 @@ def test_an_excluded_value_of_an_angle_with_one_bound_is_ambiguous(equation):
         solve(f"{equation}, t > 0, t != pi/2")
 
 
+@pytest.mark.parametrize("miss", ["1e-14", "1e-40", "1e-300"])
+def test_a_near_miss_of_two_curves_is_decided(miss):
+    curves = "exp(x) + exp(y) = 2 {}\nsin(x) + sin(y) + x*y = 0\n-1 < [x, y] < 1"
+    assert_roots(curves.format(f"- {miss}"), [])
+    solution = solve(curves.format(f"+ {miss}"))
+    assert solution.status == "finite"
+    assert solution.array[:, 0].real == pytest.approx(
+        np.array([-1, 1]) * sqrt(float(miss) / 2), rel=1e-6, abs=0
+    )
+
+
 def test_too_few_equations_may_have_no_solution():
     assert_roots("exp(x) + y^2 = -1", [])
 

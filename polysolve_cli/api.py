@@ -7,7 +7,7 @@ from dataclasses import fields
 from typing import Any
 
 from polysolve_cli.errors import InputError
-from polysolve_cli.options import Options, parse_size
+from polysolve_cli.options import GAP, Options, parse_size
 from polysolve_cli.prepared import Family, run_for_caller, text_of
 from polysolve_cli.request import Input
 from polysolve_cli.runtime.jobs import Job
@@ -41,6 +41,13 @@ def solve(  # noqa: PLR0913 (a keyword for each option)
     sort: object = None,
     degrees: bool = False,
     exact: bool = False,
+    minimize: object = None,
+    maximize: object = None,
+    data: "str | os.PathLike[str] | None" = None,
+    gap: float = GAP,
+    absolute_gap: float = 0.0,
+    local: bool = False,
+    stationary: bool = False,
     seed: int = 0,
     timeout: float | None = None,
     max_memory: int | str | None = None,

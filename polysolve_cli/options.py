@@ -28,6 +28,7 @@ SCRIPT_LANGUAGES = (
 )
 INPUT_FORMATS = ("auto", "native", "phc", "bertini", "msolve", *SCRIPT_LANGUAGES)
 MAX_ROOTS = 1_000_000  # their output takes gigabytes, and finding them the better part of an hour
+GAP = 1e-6  # between the bounds on an optimum; a regular one is then enclosed to all its digits anyway
 MAX_DIGITS = 100_000  # a root then takes seconds; the cost grows faster than the digits
 
 _SIZE = re.compile(r"\s*(\d+\.?\d*|\.\d+)\s*(?:([kmgt])i?)?b?\s*", re.IGNORECASE)
@@ -59,6 +60,13 @@ class Options:
     degrees: bool = False
     exact: bool = False
     count_all: bool = False  # the complex roots, even where only real ones are asked for
+    minimize: str | None = None  # as in the directive
+    maximize: str | None = None
+    data: str | None = None  # the path of a table
+    gap: float = GAP  # beside the optimum
+    absolute_gap: float = 0.0
+    local: bool = False  # every local optimum, and not only the global ones
+    stationary: bool = False  # every stationary point
 
     @property
     def may_take_apart(self) -> bool:

@@ -7,7 +7,7 @@ from bisect import bisect_left
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
-from typing import TYPE_CHECKING, Any, NamedTuple, NoReturn, overload
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple, NoReturn, overload
 
 if TYPE_CHECKING:
     import numpy as np
@@ -16,6 +16,9 @@ FORMAT_VERSION = 1
 
 # A Decimal stands where a double cannot: with `digits`, and outside a double's range.
 Real = float | Decimal
+Sense = Literal["minimize", "maximize"]
+Kind = Literal["minimum", "maximum", "saddle"]  # of a stationary point
+OBJECTIVE = "objective"  # the name of its value among those that are shown
 
 
 class Coordinate(NamedTuple):
@@ -58,6 +61,7 @@ class Root:
     at_infinity: bool | None = None
     shown: Mapping[str, Coordinate | None] | None = None  # a value is None where it is not defined
     exact: Mapping[str, Exact] | None = None
+    kind: Kind | None = None  # where the Answer has kinds; None if it is undecided
 
     __iter__ = None  # or Python would iterate by asking for root[0], root[1], …
 
@@ -156,6 +160,16 @@ class Bound:
 
 
 @dataclass(frozen=True)
+class Optimum:
+    """Proved bounds on the best value of an objective. None stands for an infinite one."""
+
+    sense: Sense
+    lower: Real | None
+    upper: Real | None
+    all_listed: bool  # it is proved that no point but the listed ones is optimal
+
+
+@dataclass(frozen=True)
 class Answer:
     """The fields of the JSON output. Python callers get the subclass in `solution.py`."""
 
@@ -180,7 +194,9 @@ class Answer:
     undecided: tuple[
         Mapping[str, tuple[float | None, float | None]], ...
     ] = ()  # boxes; None for an infinite end
+    objective: Optimum | None = None  # the roots are then the best points, unless it has kinds
     # For the closing line; the JSON has none of these.
+    has_kinds: bool = False  # the roots are the local optima, or the stationary points
     reached: Bound | None = None  # what the complex roots make up, whatever the evidence
     is_narrowed: bool = False  # they are infinitely many, and only a part with all selected ones was solved
     real_unknowns: tuple[str, ...] = ()  # that the model itself asks to be real,
@@ -190,7 +206,7 @@ class Answer:
     @property
     def has_news(self) -> bool:
         """Whether a partial answer is worth printing."""
-        return bool(self.counts.distinct or self.roots or self.undecided or self.dimension)
+        return bool(self.counts.distinct or self.roots or self.undecided or self.dimension or self.objective)
 
     @property
     def array(self) -> np.ndarray:

@@ -10,8 +10,10 @@ class Status(StrEnum):
     FINITE = "finite"
     NONE = "none"
     APPROXIMATE = "approximate"
+    OPTIMAL = "optimal"
     ERROR = "error"
     INFINITE = "infinite"
+    UNBOUNDED = "unbounded"
     INCOMPLETE = "incomplete"
     LIMIT = "limit"
 
@@ -28,8 +30,10 @@ EXIT_CODES: dict[str, int] = {
     Status.FINITE: 0,
     Status.NONE: 0,
     Status.APPROXIMATE: 0,
+    Status.OPTIMAL: 0,
     Status.ERROR: 1,
     Status.INFINITE: 3,
+    Status.UNBOUNDED: 3,
     Status.INCOMPLETE: 4,
     Status.LIMIT: 5,
 }

@@ -8,7 +8,7 @@ from polysolve_cli.errors import InputError
 from polysolve_cli.expr.builder import Builder
 from polysolve_cli.expr.graph import Expr
 from polysolve_cli.places import Place
-from polysolve_cli.results import Notice
+from polysolve_cli.results import Notice, Sense
 
 Sign = Literal[">", ">=", "!="]
 
@@ -18,6 +18,13 @@ class Relation(NamedTuple):
 
     expression: Expr
     sign: Sign
+
+
+class Objective(NamedTuple):
+    """The model's equations and relations are its constraints, and all the unknowns are real."""
+
+    expression: Expr
+    sense: Sense
 
 
 class Setting(NamedTuple):
@@ -65,6 +72,7 @@ class Model:
     notes: Sequence[str] = ()  # on how the text was understood
     warnings: Sequence[Notice] = ()
     place: Place | None = None  # of a script's solving call
+    objective: Objective | None = None
 
     @property
     def conditions(self) -> list[Expr]:

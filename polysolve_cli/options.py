@@ -69,6 +69,10 @@ class Options:
     stationary: bool = False  # every stationary point
 
     @property
+    def has_objective(self) -> bool:
+        return self.minimize is not None or self.maximize is not None
+
+    @property
     def may_take_apart(self) -> bool:
         """The paper's methods and the Gröbner basis, when asked for, work on the system as it is."""
         return self.method in (Method.AUTO, Method.HOMOTOPY)
@@ -92,12 +96,42 @@ class Options:
             raise OptionError("--digits needs refinement: leave out --no-refine")
         if self.groups and self.setting not in (None, "multihom"):
             raise OptionError(f"groups belong to the multihom setting, not to {self.setting}")
+        if self.minimize is not None and self.maximize is not None:
+            raise OptionError("--minimize conflicts with --maximize: there is one objective")
+        if self.has_objective:
+            self.check_with_objective()
+
+    def check_with_objective(self) -> None:
+        conflicts = {
+            "--complex": self.complex,
+            "--count-all": self.count_all,
+            "--groups": self.groups,
+            f"--setting {self.setting}": self.setting in ("proj", "multihom"),
+        }
+        for flag, is_given in conflicts.items():
+            if is_given:
+                raise OptionError(f"an optimum is sought among real points, so {flag} does not apply")
+
+    def check_without_objective(self) -> None:
+        needing = {
+            "--local": self.local,
+            "--stationary": self.stationary,
+            "--gap": self.gap != GAP,
+            "--absolute-gap": self.absolute_gap,
+        }
+        for flag, is_given in needing.items():
+            if is_given:
+                raise OptionError(f"{flag} needs an objective: write minimize: or maximize:, or leave it out")
 
     def _check_numbers(self) -> None:
         for name in ("digits", "tolerance", "timeout", "max_memory", "threads"):
             value = getattr(self, name)
             if value is not None and not (isinstance(value, int | float) and 0 < value < math.inf):
                 raise OptionError(f"{name} must be a number above 0, not {value!r}")
+        for name in ("gap", "absolute_gap"):
+            value = getattr(self, name)
+            if not (isinstance(value, int | float) and 0 <= value < math.inf):
+                raise OptionError(f"{name} must be 0 or a number above it, not {value!r}")
         for name in ("digits", "seed", "threads"):
             if not isinstance(getattr(self, name), int | None):
                 raise OptionError(f"{name} must be a whole number")

@@ -3,6 +3,15 @@
 from collections.abc import Mapping
 from typing import NamedTuple
 
+from polysolve_cli.results import Sense
+
+
+class GivenObjective(NamedTuple):
+    """One that stands beside the text."""
+
+    sense: Sense
+    expression: object  # text, or a SymPy expression
+
 
 class Input(NamedTuple):
     """A file or its content, and equations given one by one."""
@@ -11,6 +20,7 @@ class Input(NamedTuple):
     path: str | None = None
     content: bytes | str | None = None
     equations: tuple[object, ...] = ()  # text, or SymPy expressions
+    objective: GivenObjective | None = None
 
 
 class Label(NamedTuple):

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, NamedTuple
 from polysolve_cli.batch.row_solver import RowSolver
 from polysolve_cli.errors import InputError, OptionError, PolysolveError
 from polysolve_cli.options import Options
-from polysolve_cli.read.document import parse
+from polysolve_cli.read.document import document_of
 from polysolve_cli.read.tables import cells, delimited
 from polysolve_cli.read.tables.ranges import ParameterRange, read_range
 from polysolve_cli.request import Input, Label
@@ -58,7 +58,7 @@ class Sweep:
         self.options = options
         self.kept = kept
         self.axes = list(map(read_range, ranges))
-        self.document = parse(given, options.input_format)
+        self.document = document_of(given, options)
         self.table = None
         if table:
             text = "\n".join(source.text for source in self.document.sources)

@@ -26,7 +26,8 @@ AnyJob = TypeVar("AnyJob", bound=Job)
 
 def _source_name(flags: Mapping[str, Any]) -> str:
     if flags["file"] is None:
-        return "<equations>" if flags["equations"] else STANDARD_INPUT
+        is_typed = flags["equations"] or flags["minimize"] is not None or flags["maximize"] is not None
+        return "<equations>" if is_typed else STANDARD_INPUT
     return STANDARD_INPUT if flags["file"] == "-" else flags["file"]
 
 

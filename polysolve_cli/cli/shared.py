@@ -10,7 +10,7 @@ from typing import Any
 import click
 
 from polysolve_cli.errors import OptionError
-from polysolve_cli.options import INPUT_FORMATS, METHODS, SETTINGS, Options, parse_size
+from polysolve_cli.options import GAP, INPUT_FORMATS, METHODS, SETTINGS, Options, parse_size
 
 Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
 USUAL_WIDTH = 80  # of a terminal that does not tell its own
@@ -69,6 +69,11 @@ reading = _all(
     click.option("--setting", type=_choice(SETTINGS), help="Where roots are sought.  [default: affine]"),
     click.option("--groups", metavar='"x1,x2|y"', help="Groups of unknowns; implies --setting multihom."),
     repeatable("-p", "--parameter", "parameters", metavar="NAME=VALUE", help="A named constant"),
+    click.option("--minimize", "--minimise", "minimize", metavar="EXPR", help="Seek its least value."),
+    click.option("--maximize", "--maximise", "maximize", metavar="EXPR", help="Seek its greatest value."),
+    click.option(
+        "--data", type=PATH, metavar="FILE", callback=one_path, help="A table: each column is a vector."
+    ),
     click.option("--complex", is_flag=True, help="Only the unknowns that an inequality names are real."),
     click.option(
         "--input-format", type=_choice(INPUT_FORMATS), default="auto", help="Told from the content."
@@ -92,6 +97,18 @@ roots = _all(
     click.option("--no-refine", is_flag=True, help="Give the method's roots as they come."),
     click.option("--count-all", is_flag=True, help="Count the complex roots too, however many they are."),
     click.option("--quick", is_flag=True, help="Stop when no more roots are found; wait for no count."),
+    click.option(
+        "--gap",
+        type=float,
+        default=GAP,
+        metavar="G",
+        help=f"Between an optimum's bounds, relative.  [default: {GAP:g}]",
+    ),
+    click.option(
+        "--absolute-gap", type=float, default=0.0, metavar="G", help="A gap that is enough in any case."
+    ),
+    click.option("--local", is_flag=True, help="List every local optimum."),
+    click.option("--stationary", is_flag=True, help="List every stationary point of the objective."),
 )
 jobs = click.option(
     "-j", "--jobs", type=click.IntRange(1, 4096), metavar="N", help="Workers; one for each core."

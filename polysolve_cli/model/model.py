@@ -78,3 +78,8 @@ class Model:
     def conditions(self) -> list[Expr]:
         """The equations, and the expressions of the relations."""
         return [*self.equations, *(relation.expression for relation in self.relations)]
+
+    @property
+    def expressions(self) -> list[Expr]:
+        """The conditions, and the objective if there is one."""
+        return [*self.conditions, self.objective.expression] if self.objective else self.conditions

@@ -8,13 +8,14 @@ from functools import lru_cache
 from importlib import import_module
 from typing import TYPE_CHECKING, NamedTuple
 
-from polysolve_cli.errors import InputError
+from polysolve_cli.errors import InputError, OptionError
 from polysolve_cli.expr.builder import Builder
 from polysolve_cli.expr.graph import Expr
 from polysolve_cli.expr.values import scalar
 from polysolve_cli.model.model import Model
 from polysolve_cli.options import SCRIPT_LANGUAGES, Options
 from polysolve_cli.places import Source
+from polysolve_cli.read.additions import with_additions
 from polysolve_cli.read.lexer import canonical_name
 from polysolve_cli.read.names import spelling_of, stem_and_indices
 from polysolve_cli.read.native.assembly import Assembly, value_of
@@ -23,7 +24,7 @@ from polysolve_cli.read.native.statements import read_native, read_option
 from polysolve_cli.read.native.syntax import Syntax
 from polysolve_cli.read.recognition import format_of, parted_from_directives
 from polysolve_cli.read.source import HARD_BREAK, check_size, decode, read_bytes, tidy
-from polysolve_cli.request import Input
+from polysolve_cli.request import GivenObjective, Input
 
 if TYPE_CHECKING:
     from polysolve_cli.read.minibex.program import Minibex
@@ -37,6 +38,7 @@ class Document(NamedTuple):
     format: str  # of the first source; any other is in the native language
     sources: tuple[Source, ...]
     objects: tuple[object, ...] = ()  # SymPy's
+    objective: GivenObjective | None = None
     # Where a sweep keeps one set of projective coordinates for all its rows, these stand against the text's.
     affine_unknowns: frozenset[str] | None = None
     groups: tuple[tuple[str, ...], ...] = ()
@@ -47,7 +49,8 @@ class Document(NamedTuple):
         An InputError may then mean only that one of those needs its value, as an exponent or a range does.
         """
         model = self._assembly(options).model(open_names)
-        if not model.conditions:
+        _check_options(model, options)
+        if not model.expressions:
             raise InputError(f"{self.name} has no equations: write one on each line, such as x^2 + y^2 = 1")
         if not model.unknowns:
             raise InputError(f"{self.name} has no unknowns")
@@ -79,6 +82,11 @@ class Document(NamedTuple):
         return Assembly(syntax, script, options)
 
 
+def document_of(given: Input, options: Options) -> Document:
+    """With what the options add to the input."""
+    return parse(with_additions(given, options), options.input_format)
+
+
 def parse(given: Input, input_format: str = "auto") -> Document:
     """The format is chosen here, once. Raises InputError if the text is not valid in it."""
     sources = []
@@ -101,7 +109,7 @@ def parse(given: Input, input_format: str = "auto") -> Document:
         input_format = format_of(sources[0])
     if not sources or (content is None and input_format not in SCRIPT_LANGUAGES):
         input_format = "native"
-    document = Document(given.name, input_format, tuple(sources), objects)
+    document = Document(given.name, input_format, tuple(sources), objects, given.objective)
     _parsed(document)
     return document
 
@@ -133,12 +141,26 @@ def _parsed(document: Document) -> "tuple[Syntax, Script | Minibex | None]":
         syntax.words.update(set(re.findall(r"\w+", code.text)))
     elif document.format != "native":
         import_module(f"polysolve_cli.read.formats.{document.format}").read(native.pop(0), syntax)
-    if document.objects:
+    objective = document.objective
+    typed = objective if objective and isinstance(objective.expression, str) else None
+    if document.objects or objective is not typed:
         from polysolve_cli.read.formats import sympy_objects
 
-        sympy_objects.read(document.objects, syntax)
-    read_native(native, syntax)
+        sympy_objects.read(document.objects, syntax, None if typed else objective)
+    if typed:
+        native.append(Source(f"--{typed.sense}", tidy(str(typed.expression))))
+    read_native(native, syntax, typed.sense if typed else None)
     return syntax, script
+
+
+def _check_options(model: Model, options: Options) -> None:
+    """Those that depend on whether the text has an objective."""
+    if not model.objective:
+        options.check_without_objective()
+    elif model.setting.is_affine(options.setting):
+        options.check_with_objective()
+    else:
+        raise OptionError("an objective has no value at a projective point: use the affine setting")
 
 
 def _script(code: Source, language: str) -> "Script | Minibex":

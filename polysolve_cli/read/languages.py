@@ -3,6 +3,9 @@
 import re
 from pathlib import PurePath
 
+from polysolve_cli.read.native.directives import DIRECTIVES, GOAL_WORD
+
+_DIRECTIVE = "|".join((*DIRECTIVES, GOAL_WORD))
 _LINE = r"^[^\S\n]*+"
 _ENDED = r"[^\S\n]*+$"
 _LIST = rf"(?:{_LINE}|; *)(?:\w++ *= *)?\["  # that starts a statement
@@ -110,7 +113,7 @@ _SIGNS = {
         rf"[\w)\]]\s*+\${_ENDED}|[)\]0-9]\$ +\w+ *[(:]": OWN,
         r"%(?:pi|i|e)\b": OWN,
         r"\b(?:algsys|to_poly_solve|mnewton|ratsimp|makelist|kill)\(|\bblock\(\[|\bfind_root\([^\n]*;": OWN,
-        rf"{_LINE}(?!(?i:variables|parameters|setting|groups|show)\b)\w++\s*+:[^=\n][^\n]*;": OWN,
+        rf"{_LINE}(?!(?i:{_DIRECTIVE})\b)\w++\s*+:[^=\n][^\n]*;": OWN,
         r"\bsolve\(\s*+\[[^\[\]=<>]*=[^=~]": TYPICAL,
         r"/\*": SHARED,
     },

@@ -3,7 +3,7 @@
 import re
 
 from polysolve_cli.places import Source
-from polysolve_cli.read.native.directives import DIRECTIVES
+from polysolve_cli.read.native.directives import DIRECTIVES, GOAL_WORD
 from polysolve_cli.read.native.expressions import BUILT_IN
 from polysolve_cli.read.source import HARD_BREAK, blank
 
@@ -19,12 +19,12 @@ _BERTINI = (
     rf"(?im)\A\s*+(?:CONFIG|INPUT){_SPACE}$|(?:^|;|\bINPUT\b){_SPACE}(?:hom_)?variable_group\s+\w"
     rf"|(?:^|;){_SPACE}function\s++[\w\[\], ]++;"
 )
-# It starts with a section of declarations, perhaps after comments, and has one of constraints.
+# It starts with a section of declarations, perhaps after comments, and has an objective or constraints.
 _MINIBEX = (
     r"(?i)\s*+(?:(?://.*|/\*[\s\S]*?\*/)\s*+)*+(?:constants|variables)\s++[\w*/]"
-    r"[\s\S]*?\bconstraints\s++[^:=]"
+    r"[\s\S]*?\b(?:(?:constraints|minimize)\s++[^:=]|minimize[-(])"
 )
-_KEYWORD = rf"(?:{'|'.join(DIRECTIVES)}){_SPACE}:"
+_KEYWORD = rf"(?:{'|'.join(DIRECTIVES)}|{GOAL_WORD}){_SPACE}:"
 # Maxima assigns with a colon too: a list, or up to its own end mark.
 _DIRECTIVE = rf"(?im){_LINE}{_KEYWORD}(?!=|\s*\[|.*[$;]{_SPACE}$)[^\n{HARD_BREAK}]*"
 
@@ -90,7 +90,7 @@ def format_of(source: Source) -> str:
     if is_cut or (re.search(rf"(?m)\n{_SPACE}[0-9]++{_SPACE}$", text) and re.match(MSOLVE_HEAD, text)):
         return "msolve"
     lowered = text.lower()
-    if "constraints" in lowered and re.match(_MINIBEX, source.text):
+    if ("constraints" in lowered or "minimize" in lowered) and re.match(_MINIBEX, source.text):
         return "ibex"
     has_keyword = any(part in lowered for part in ("config", "input", "variable_group", "function"))
     if has_keyword and re.search(_BERTINI, without_comments(text, "%")):

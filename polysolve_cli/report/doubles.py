@@ -5,7 +5,7 @@ from array import array
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from polysolve_cli.results import Exact, Real, Root, RootTable
+from polysolve_cli.results import Exact, Kind, Real, Root, RootTable
 
 MANY_NUMBERS = 50_000  # from here on it pays to load orjson, which is ten times as fast as `repr`
 # orjson finds the digits that `repr` does, but has its own ways with some exponents.
@@ -26,6 +26,7 @@ class RootText(NamedTuple):
     kind: RootKind
     numbers: tuple[str, ...]  # each coordinate's real and imaginary part, the residual, and the error
     shown: tuple[tuple[str, str] | None, ...] = ()
+    stationary_kind: Kind | None = None
 
 
 def number(value: Real) -> str:
@@ -83,4 +84,4 @@ def _of_root(root: Root) -> RootText:
     kind = RootKind(root.real, root.multiplicity, root.certified, root.at_infinity, exact)
     numbers = (*(part for value in root.values.values() for part in value), root.residual, root.error)
     shown = tuple(value and (number(value.re), number(value.im)) for value in (root.shown or {}).values())
-    return RootText(kind, tuple(map(number, numbers)), shown)
+    return RootText(kind, tuple(map(number, numbers)), shown, root.kind)

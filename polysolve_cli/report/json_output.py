@@ -72,6 +72,8 @@ def solution_fields(solution: Answer, branches: BranchNumbers = None) -> dict[st
     fields |= {"status": solution.status, "evidence": solution.evidence}
     if solution.message is not None:
         fields["message"] = solution.message
+    if solution.objective:
+        fields["objective"] = asdict(solution.objective)
     if solution.domain != "complex":
         fields["domain"] = solution.domain
     fields["method"] = solution.method
@@ -88,7 +90,7 @@ def solution_fields(solution: Answer, branches: BranchNumbers = None) -> dict[st
 
 def solution_line(solution: Answer, branches: BranchNumbers = None) -> str:
     """As `encode` writes its fields, but for the closing brace. The rows of a sweep differ in little else."""
-    if solution.dimension or solution.undecided:
+    if solution.dimension or solution.undecided or solution.objective or solution.has_kinds:
         return encode(solution_fields(solution, branches))[:-1]
     before, after, templates = _frame(_all_but_roots(solution))
     if not (plain := plain_roots(solution.roots)):
@@ -134,4 +136,6 @@ def _roots(roots: Sequence[Root], solution: Answer, branches: BranchNumbers = No
         if root.shown:
             values = (parts and Raw(f'{{"re": {parts[0]}, "im": {parts[1]}}}') for parts in root.shown)
             text = f'{text[:-1]}, "shown": {encode(dict(zip(solution.shown, values, strict=True)))}}}'
+        if solution.has_kinds:
+            text = f'{text[:-1]}, "kind": {encode(root.stationary_kind)}}}'
         yield _on_branch(text, branch)

@@ -91,12 +91,12 @@ class Job:
         return failure(self.given.name, self.options, error)
 
     def parsed(self) -> Document:
-        from polysolve_cli.read.document import parse
+        from polysolve_cli.read.document import document_of
 
         if not isinstance(self.given, Input):
             return self.given
         with stage("reading"):
-            return parse(self.given, self.options.input_format)
+            return document_of(self.given, self.options)
 
     def question(self, document: Document, publish: Publish | None = None) -> Question:
         from polysolve_cli.engine.question import Question

@@ -52,11 +52,9 @@ def test_an_unknown_i_in_a_family():
     assert {(solution.variables, len(solution)) for solution in solutions} == {(("I", "R", "S"), 2)}
 
 
-@pytest.mark.parametrize(
-    "line", ["minimize x^2 + y^2", "Maximize: x + y", "min x^2 + y^2", "minimise(x + y)"]
-)
-def test_an_objective_is_refused(line):
-    with pytest.raises(InputError, match="critical points"):
+@pytest.mark.parametrize("line", ["min x^2 + y^2", "max: x + y", "maximize -x^2 + y"])
+def test_what_may_be_an_objective_is_refused(line):
+    with pytest.raises(InputError, match="may ask for an optimum"):
         read(f"{line}\nx*y = 1")
 
 

@@ -12,8 +12,9 @@ from flint import fmpz
 from polysolve_cli.errors import InputError
 from polysolve_cli.expr.operations import FUNCTIONS
 from polysolve_cli.read.names import stem_and_indices
-from polysolve_cli.read.native.syntax import Comparison, Syntax
+from polysolve_cli.read.native.syntax import Comparison, Goal, Syntax
 from polysolve_cli.read.tree import Tree
+from polysolve_cli.request import GivenObjective
 
 _CONSTANTS = {sympy.I: "I", sympy.pi: "pi", sympy.E: "E"}
 _FUNCTIONS = {
@@ -42,11 +43,14 @@ def as_sympy(given: object) -> Any:
         ) from None
 
 
-def read(objects: Sequence[Any], syntax: Syntax) -> None:
-    symbols = set().union(*(x.atoms(sympy.Dummy) for x in objects if isinstance(x, sympy.Basic)))
+def read(objects: Sequence[Any], syntax: Syntax, objective: GivenObjective | None = None) -> None:
+    everything = [*objects, objective.expression] if objective else objects
+    symbols = set().union(*(x.atoms(sympy.Dummy) for x in everything if isinstance(x, sympy.Basic)))
     converter = _Converter(syntax, Counter(map(str, symbols)))
     for expression in objects:
         syntax.statements += converter.statements(expression)
+    if objective:
+        syntax.goals.append(converter.goal(objective))
     for name, symbol in converter.symbols.items():
         syntax.statements += _assumptions(symbol, name, syntax)
 
@@ -89,6 +93,14 @@ class _Converter:
             yield Comparison(None, (self._tree(sympy.Integer(0 if expression else 1)),))
         else:
             yield Comparison(None, (self._tree(expression),))
+
+    def goal(self, objective: GivenObjective) -> Goal:
+        expression: Any = objective.expression
+        if getattr(expression, "shape", None) == (1, 1) and expression.is_Matrix:  # as x.T*A*x is
+            expression = expression[0, 0]
+        if not isinstance(expression, sympy.Expr | sympy.Poly) or expression.is_Matrix:
+            raise InputError(f"an objective is one expression, and no {type(expression).__name__}")
+        return Goal(None, 0, objective.sense, self._tree(expression))
 
     def _tree(self, node: Any) -> Tree:
         self._syntax.length += 2

@@ -1,4 +1,4 @@
-"""A Minibex file to a Model: its constants, variables, functions and constraints."""
+"""A Minibex file to a Model: its constants, variables, functions, objective and constraints."""
 
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
@@ -7,7 +7,7 @@ from polysolve_cli.errors import InputError, LimitError
 from polysolve_cli.expr.builder import Builder
 from polysolve_cli.expr.graph import Expr, unknowns_in
 from polysolve_cli.limits import MAX_UNKNOWNS
-from polysolve_cli.model.model import Model, Relation
+from polysolve_cli.model.model import Model, Objective, Relation
 from polysolve_cli.places import Source
 from polysolve_cli.read.minibex import values
 from polysolve_cli.read.minibex.expressions import RESERVED, ExpressionReader, Function
@@ -43,14 +43,16 @@ class Minibex:
         for name in sorted(given.keys() - declared):
             raise place.error(f"{name} is no constant of these equations, so it cannot be given a value")
         chosen = [name for name in unknowns or reader.variables if name not in given]
+        evaluated = [*reader.equations, reader.objective.expression] if reader.objective else reader.equations
         with build.placing_errors():
-            domain = domain_of(build, [*reader.equations, *(x for x, _ in reader.relations)])
+            domain = domain_of(build, [*evaluated, *(x for x, _ in reader.relations)])
         relations = list(dict.fromkeys([*reader.relations, *domain]))
         build.place = place
         missing = {*reader.variables, *reader.undeclared} - {*chosen, *given}
         if missing:
-            missing &= set(unknowns_in([*reader.equations, *(x for x, _ in relations)]))
+            missing &= set(unknowns_in([*evaluated, *(x for x, _ in relations)]))
         named = {name: x for name, x in reader.scope.items() if name in wanted}
+        section = "objective" if reader.words[reader.last_section] == "minimize" else "constraints"
         return Model(
             build,
             chosen,
@@ -62,8 +64,9 @@ class Minibex:
                 name: x for name, x in named.items() if isinstance(x, Expr) and name not in (*given, *chosen)
             },
             decimal_digits=reader.decimal_digits,
-            notes=[f"read as Ibex: the constraints on line {place.line}"],
+            notes=[f"read as Ibex: the {section} on line {place.line}"],
             place=place,
+            objective=reader.objective,
         )
 
 
@@ -74,6 +77,7 @@ class _ProgramReader(ExpressionReader):
         self.variables: list[str] = []  # each entry of an array by itself
         self.equations: list[Expr] = []
         self.relations: list[Relation] = []
+        self.objective: Objective | None = None
         self.last_section = 0  # the index of its keyword
         self._seen_by_functions: dict[str, Value | Function] = {}
 
@@ -84,18 +88,28 @@ class _ProgramReader(ExpressionReader):
             self.move_to(self.index)
             section = self.expect(*SECTIONS)
             if section == "minimize":
-                raise InputError(
-                    "this asks for a minimum, and not for roots: write the critical points' equations"
-                )
+                self._objective()
             if section == "function":
                 self._function()
             self.accept(";")
             while section in items and self.word not in _AFTER_SECTION:
                 items[section]()
                 self._separator()
-        self.expect("end")
+        if self.words[self.last_section] == "minimize":  # only the constraints need their end
+            self.accept("end")
+        else:
+            self.expect("end")
         if self.word != LAST:
             raise self.unexpected("nothing after the last end")
+
+    def _objective(self) -> None:
+        if self.objective:
+            raise InputError("this is a second objective: keep one")
+        value = self.expression()
+        self.move_to(self.last_section)
+        if isinstance(value, list):
+            raise InputError("an objective is one number, and this is an array")
+        self.objective = Objective(scalar(value), "minimize")
 
     def _separator(self) -> None:
         if self.word not in _AFTER_SECTION and self.words[self.index - 1] != "end":

@@ -15,7 +15,7 @@ from polysolve_cli.expr.operations import CONJUGATING
 from polysolve_cli.expr.substitution import substituted
 from polysolve_cli.expr.values import Value, is_complex
 from polysolve_cli.limits import MAX_EXPANSION
-from polysolve_cli.model.model import Model, Relation
+from polysolve_cli.model.model import Model, Objective, Relation
 from polysolve_cli.options import Options
 from polysolve_cli.places import Source, error_at
 from polysolve_cli.read.lexer import canonical_name
@@ -26,6 +26,7 @@ from polysolve_cli.read.native.syntax import Comparison, Syntax
 from polysolve_cli.read.native.unknowns import Unknowns, undecided_constants
 from polysolve_cli.read.native.unrolling import Unrolling
 from polysolve_cli.read.parser import room_for_nesting
+from polysolve_cli.results import OBJECTIVE
 
 if TYPE_CHECKING:
     from polysolve_cli.read.minibex.program import Minibex
@@ -65,6 +66,9 @@ class Assembly:
             declared = unrolling.declare_unknowns(self._syntax.variables or ())
         model = self._after_script(declared) if self._script else self._of_statements(declared)
         self._check_names(model)
+        if model.objective:
+            self._check_objective(model, model.objective)
+            return replace(model, real=frozenset(model.unknowns))
         return replace(model, real=model.real | self._real(model))
 
     def _after_script(self, declared: Sequence[str]) -> Model:
@@ -90,6 +94,7 @@ class Assembly:
         with self._build.placing_errors(), room_for_nesting():
             groups = [unrolling.unknowns_among(group) for group in syntax.groups or ()]
             unrolling.run_statements()
+            objective = self._objective(model)
             shown = unrolling.shown()
         constants = {name: value for name, value in unrolling.constants.items() if isinstance(value, Expr)}
         return replace(
@@ -98,10 +103,20 @@ class Assembly:
             relations=[*model.relations, *unrolling.relations],
             constants={**model.constants, **constants},
             shown=shown,
+            objective=objective,
             setting=model.setting._replace(name=syntax.setting.name, groups=groups or model.setting.groups),
             decimal_digits=max(model.decimal_digits, self._digits),
             warnings=[*syntax.warnings, *model.warnings],
         )
+
+    def _objective(self, of_script: Model) -> Objective | None:
+        goals = self._syntax.goals
+        if surplus := goals[0 if of_script.objective else 1 :]:
+            raise error_at(
+                surplus[0].place,
+                "this is a second objective: keep one, or join them in a weighted sum, or bound the other",
+            )
+        return self._unrolling.objective(goals[0]) if goals else of_script.objective
 
     def parameter_names(self) -> tuple[list[str], list[str]]:
         """Those without values, and those with.
@@ -117,7 +132,9 @@ class Assembly:
             declared = unrolling.declare_unknowns(self._syntax.variables or ())
             if declared and not self._script:
                 unrolling.run_statements()
-                used = unknowns_in([*unrolling.equations, *(x.expression for x in unrolling.relations)])
+                objectives = [unrolling.objective(goal).expression for goal in self._syntax.goals]
+                compared = [relation.expression for relation in unrolling.relations]
+                used = unknowns_in([*unrolling.equations, *compared, *objectives])
                 undeclared = [name for name in used if name not in declared]
         has_value = {name: value is not None for name, value in self._of_script(declared).constants.items()}
         for name, value in unrolling.constants.items():
@@ -156,14 +173,15 @@ class Assembly:
     def _with_unknowns(self, model: Model, declared: Sequence[str], needs_unit: bool) -> Model:
         """And with each name that had two readings as the one that is taken."""
         build = self._build
-        nodes = reached(model.conditions)
+        nodes = reached(model.expressions)
         used = {node.argument: node for node in nodes if node.is_unknown}
         exponents = [node for node in nodes if node.is_call("exp")]
         needs_unit |= "I" + UNDECIDED in unknowns_in(exponents)
         known = self._unrolling.known | {stem for stem, _ in self._unrolling.scope.rules}
         unknowns = Unknowns(self._syntax, used, declared, known)
         is_projective = (self._options.setting or model.setting.name) == "proj"
-        unknowns.settle(len(model.equations) + (1 if is_projective else 0), needs_unit)
+        square_size = len(model.equations) + (1 if is_projective else 0)
+        unknowns.settle(None if model.objective else square_size, needs_unit)
         images = {used[name]: build.constant(meaning) for name, meaning in unknowns.constants.items()}
         for name in self._unrolling.scope.undecided & self._syntax.words.keys():
             images[build.unknown(name + UNDECIDED)] = (
@@ -174,7 +192,9 @@ class Assembly:
                 model = _substituted(model, images)
                 self._unrolling.typed = substituted(build, self._unrolling.typed, images)
         labels = []
-        if len(unknowns.names) > len(model.equations):  # each label is one unknown more
+        if (
+            len(unknowns.names) > len(model.equations) and not model.objective
+        ):  # each label is one unknown more
             labels = [
                 name for name in _labels(self._syntax) if name in unknowns.names and name not in declared
             ]
@@ -183,7 +203,9 @@ class Assembly:
         )
 
     def _check_names(self, model: Model) -> None:
-        added = self._unrolling.typed if self._script else []
+        added = list(self._unrolling.typed) if self._script else []
+        if self._script and model.objective:
+            added.append(model.objective.expression)
         for node in reached([*model.shown.values(), *added]):
             if node.is_unknown and node.argument not in model.unknowns:
                 raise error_at(
@@ -200,6 +222,20 @@ class Assembly:
                 raise definition.source.at(definition.position).error(
                     "this is shown under the name of an unknown: choose another name"
                 )
+
+    def _check_objective(self, model: Model, objective: Objective) -> None:
+        place = self._syntax.goals[0].place if self._syntax.goals else model.place
+        if not unknowns_in([objective.expression]):
+            raise error_at(place, "this objective has no unknown, so there is nothing to choose")
+        taken = f"the name {OBJECTIVE} is that of the objective's own column"
+        for definition in self._syntax.shown:
+            if definition.name == OBJECTIVE:
+                raise definition.source.at(definition.position).error(f"{taken}: choose another")
+        if OBJECTIVE in model.unknowns:
+            written = (
+                x.place for x in reached(model.expressions) if x.is_unknown and x.argument == OBJECTIVE
+            )
+            raise error_at(next(written, place), f"{taken}: rename this unknown, or define it with :=")
 
     def _real(self, model: Model) -> frozenset[str]:
         """The unknowns that the statements make real."""
@@ -226,8 +262,10 @@ def _substituted(model: Model, images: Mapping[Expr, Expr]) -> Model:
         return substituted(model.build, nodes, images)
 
     compared = each([relation.expression for relation in model.relations])
+    objective = model.objective
     return replace(
         model,
+        objective=objective and objective._replace(expression=each([objective.expression])[0]),
         equations=each(model.equations),
         relations=[Relation(x, relation.sign) for x, relation in zip(compared, model.relations, strict=True)],
         shown=dict(zip(model.shown, each(list(model.shown.values())), strict=True)),

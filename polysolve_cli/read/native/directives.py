@@ -10,6 +10,7 @@ from polysolve_cli.read.source import HARD_BREAK
 from polysolve_cli.read.tree import Tree
 
 DIRECTIVES = ("variables", "parameters", "setting", "groups", "show")
+GOAL_WORD = "m(?:in|ax)imi[sz]e"  # a pattern
 
 
 class DirectiveParser(ExpressionParser):

@@ -8,21 +8,25 @@ from collections.abc import Iterable, Sequence
 from polysolve_cli.places import Source
 from polysolve_cli.read.lexer import CLOSERS, LOOKALIKES, NEW_LINE, SPACE, TOUCHING, Token
 from polysolve_cli.read.native.arithmetic import OPERAND_STARTS
-from polysolve_cli.read.native.directives import DIRECTIVES, DirectiveParser
+from polysolve_cli.read.native.directives import DIRECTIVES, GOAL_WORD
+from polysolve_cli.read.native.objectives import ObjectiveParser
 from polysolve_cli.read.native.syntax import Ambiguity, Comparison, Definition, Range, Syntax
 from polysolve_cli.read.native.tokens import COMPARISONS, NATIVE, ends_statement, gap_in, partners, tokens_of
 from polysolve_cli.read.parser import room_for_nesting
 from polysolve_cli.read.source import HARD_BREAK
 from polysolve_cli.read.tree import Tree
+from polysolve_cli.results import Sense
 
 SEPARATORS = (",", *NATIVE.terminators)
 _CODE_WORDS = ("import", "def", "class", "using", "for", "while", "return")
-_GOAL = re.compile(r"(?i)m(?:in|ax)(?:imi[sz]e)?")
 _CONSTANT_ELSEWHERE = ("E", "im", "i")
 
 
-def read_native(sources: Sequence[Source], syntax: Syntax) -> None:
-    """Adds their statements. Which names are functions is settled for all of them together."""
+def read_native(sources: Sequence[Source], syntax: Syntax, sense: Sense | None = None) -> None:
+    """Adds their statements. Which names are functions is settled for all of them together.
+
+    With a `sense`, the last source is an objective alone.
+    """
     texts = [
         source.text if source.text.isascii() else source.text.translate(LOOKALIKES) for source in sources
     ]
@@ -33,7 +37,10 @@ def read_native(sources: Sequence[Source], syntax: Syntax) -> None:
     for source, own in zip(sources, tokens, strict=True):
         parser = StatementParser(source, own, syntax, bare)
         with parser.placing_errors(), room_for_nesting():
-            parser.statements()
+            if sense and own is tokens[-1]:
+                parser.lone_objective(sense)
+            else:
+                parser.statements()
 
 
 def read_option(source: Source, syntax: Syntax, directive: str) -> None:
@@ -72,7 +79,7 @@ def _defined_functions(tokens: list[Token]) -> Iterable[str]:
             yield tokens[start - 1].text
 
 
-class StatementParser(DirectiveParser):
+class StatementParser(ObjectiveParser):
     def __init__(self, source: Source, tokens: list[Token], syntax: Syntax, bare: set[str]) -> None:
         super().__init__(source, tokens, syntax, bare)
         self._first = self.token  # of the present statement
@@ -89,7 +96,7 @@ class StatementParser(DirectiveParser):
         while (token := self.tokens[index]).kind != "last":
             after = self.tokens[index + 1]
             if token.gap == NEW_LINE:
-                is_directive = after.text == ":"
+                is_directive = after.text == ":" and not re.fullmatch(GOAL_WORD, token.text.lower())
             if token.kind == ";" and not is_directive and (after.gap == NEW_LINE or after.kind == HARD_BREAK):
                 found = index
             index = self.partner.get(index, index) + 1
@@ -130,11 +137,20 @@ class StatementParser(DirectiveParser):
                 self.advance()
                 self.directive(keyword)
                 continue
-            self._refuse_other_intent()
-            self.syntax.statements += self._statement()
+            if self.starts_goal():
+                self.goal()
+            else:
+                self._refuse_other_intent()
+                self.syntax.statements += self._statement()
             self._end_of_statement()
         if self._lists:
             self.syntax.statements[start:] = self._with_assignments(self.syntax.statements[start:])
+
+    def lone_objective(self, sense: Sense) -> None:
+        with self.within("list"):
+            self.objective(sense, self.token)
+        if self.token.kind != "last":
+            raise self.unexpected("the end of the objective")
 
     def _skip_separators(self) -> bool:
         """Whether anything follows them."""
@@ -163,12 +179,10 @@ class StatementParser(DirectiveParser):
             )
         if is_factor and word.lower() in DIRECTIVES[:2]:
             raise self.error(f"this may be a directive or a product: write {word}: with a colon, or *")
-        is_goal = _GOAL.fullmatch(word) and (len(word) > len("min") or after.text != "(")
-        if is_goal and self._counts[word] == 1:
+        if word.lower() in ("min", "max") and after.text != "(" and self._counts[word] == 1:
             raise self.error(
-                f"{word} asks for an optimum, and not for roots. For the critical points of f under g = 0, "
-                "define f := … and g := …, and write diff(f - mu*g, [x, y]) = 0 and g = 0; "
-                "show: value = f compares them"
+                f"this may ask for an optimum, or be a product: write {word.lower()}imize: before an "
+                "objective, or *"
             )
 
     def _statement(self) -> Sequence[Definition | Comparison]:
@@ -187,7 +201,9 @@ class StatementParser(DirectiveParser):
             self.syntax.ambiguities.setdefault(
                 token.text, Ambiguity(self.place(token), message, "a displayed value's name")
             )
-        return [self._comparison()]
+        comparison = self._comparison()
+        self.refuse_goal_as_term(token, comparison)
+        return [comparison]
 
     def _definition(self) -> Definition:
         token = self.token

@@ -15,7 +15,7 @@ from polysolve_cli.expr.values import Value
 from polysolve_cli.model.model import Setting
 from polysolve_cli.places import Place, Source
 from polysolve_cli.read.tree import Tree
-from polysolve_cli.results import Notice
+from polysolve_cli.results import Notice, Sense
 
 Locals = Mapping[str, Value]  # arguments and loops' indices
 
@@ -60,6 +60,19 @@ class Comparison(NamedTuple):
     ranges: tuple[Range, ...] = ()
 
 
+class Goal(NamedTuple):
+    """The statement of an objective."""
+
+    source: Source | None  # None for one of SymPy's objects
+    position: int
+    sense: Sense
+    body: Tree
+
+    @property
+    def place(self) -> Place | None:
+        return self.source and self.source.at(self.position)
+
+
 class Ambiguity(NamedTuple):
     """A reason against taking a name for an unknown that no line declares."""
 
@@ -78,6 +91,7 @@ class Syntax:
     parameters: list[Declaration] = field(default_factory=list)
     groups: list[list[Declaration]] | None = None
     shown: list[Definition] = field(default_factory=list)
+    goals: list[Goal] = field(default_factory=list)  # more than one is an error
     setting: Setting = field(default_factory=Setting)  # without its groups
     is_in_order_of_appearance: bool = False  # of the unknowns, which are otherwise sorted
     real: set[str] = field(default_factory=set)  # the names that are assumed to be so

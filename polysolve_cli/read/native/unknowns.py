@@ -53,8 +53,8 @@ class Unknowns:
         if len(self.names) > MAX_UNKNOWNS:
             raise LimitError(f"there are more than the limit of {MAX_UNKNOWNS} unknowns")
 
-    def settle(self, square_size: int, needs_unit: bool) -> None:
-        """`square_size` unknowns would make the system square.
+    def settle(self, square_size: int | None, needs_unit: bool) -> None:
+        """`square_size` unknowns would make the system square. It is None where the shape tells nothing.
 
         With `needs_unit`, I cannot always be an unknown.
         """
@@ -82,7 +82,7 @@ class Unknowns:
         )
         self.warnings.append(Notice("read_as_unknown", message))
 
-    def _settle_i(self, square_size: int, needs_unit: bool) -> None:
+    def _settle_i(self, square_size: int | None, needs_unit: bool) -> None:
         if "I" not in self._undecided or not _has_names_like_i(self.names):
             return
         makes_square = len(self.names) + 1 == square_size
@@ -97,11 +97,11 @@ class Unknowns:
             self.names.append("I")
             self._take("I", "the imaginary unit")
 
-    def _settle_pi(self, square_size: int) -> None:
+    def _settle_pi(self, square_size: int | None) -> None:
         """Pi is π in Maple and Mathematica, and phosphate in chemistry."""
         if "Pi" not in self._syntax.splittable or "Pi" in self._stated or "Pi" not in self.names:
             return
-        if len(self.names) == square_size + 1:
+        if len(self.names) - 1 == square_size:
             self.names.remove("Pi")
             self.constants["Pi"] = "pi"
         elif len(self.names) != square_size:

@@ -11,10 +11,10 @@ from polysolve_cli.expr.builder import Builder
 from polysolve_cli.expr.graph import Expr
 from polysolve_cli.expr.values import Value, describe, entries_of, shape_of
 from polysolve_cli.limits import MAX_ENTRIES, MAX_UNKNOWNS
-from polysolve_cli.model.model import Relation
+from polysolve_cli.model.model import Objective, Relation
 from polysolve_cli.read.names import Index, element_name, stem_and_indices, without_values
 from polysolve_cli.read.native.scope import Scope
-from polysolve_cli.read.native.syntax import Comparison, Declaration, Definition, Locals, Syntax
+from polysolve_cli.read.native.syntax import Comparison, Declaration, Definition, Goal, Locals, Syntax
 from polysolve_cli.read.tree import Tree, walk
 
 Element = tuple[str, tuple[Index, ...]]  # a stem and its indices, if any
@@ -144,6 +144,7 @@ class Unrolling:
         if (
             not self.equations
             and not self.relations
+            and not self.syntax.goals
             and isinstance(last, Definition)
             and last.body.kind == "array"
         ):
@@ -238,6 +239,17 @@ class Unrolling:
             raise InputError("!= between arrays may mean some entry or every entry: write it for single ones")
         self.relations += [Relation(entry, sign) for entry in entries]  # type: ignore[arg-type]
         return entries
+
+    def objective(self, goal: Goal) -> Objective:
+        """It may use every definition, wherever that stands."""
+        with self.scope.reading(goal.source, goal.position):
+            value = self.scope.value(goal.body, {})
+            self.scope.move_to(goal.position)
+        if not isinstance(value, Expr):
+            raise InputError(
+                f"an objective is one number, and this is {describe(value)}: take its sum, or its norm"
+            )
+        return Objective(value, goal.sense)
 
     def shown(self) -> Mapping[str, Expr]:
         """An array has a column for each entry."""

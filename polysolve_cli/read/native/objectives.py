@@ -1,0 +1,78 @@
+"""The statement that asks for an optimum. Its words are ordinary names wherever they cannot be that."""
+
+import re
+from functools import cached_property
+
+from polysolve_cli.read.lexer import NEW_LINE, SPACE, Token
+from polysolve_cli.read.native.arithmetic import OPERAND_STARTS
+from polysolve_cli.read.native.directives import GOAL_WORD, DirectiveParser
+from polysolve_cli.read.native.syntax import Comparison, Goal
+from polysolve_cli.read.native.tokens import COMPARISONS
+from polysolve_cli.results import Sense
+
+_GOAL = re.compile(rf"(?i){GOAL_WORD}")
+_GOAL_OR_TERM = re.compile(rf"(?i)({GOAL_WORD})(?= *[-+−(]| +\w)")
+
+
+def _sense_of(word: str) -> Sense:
+    return "minimize" if word.lower().startswith("min") else "maximize"
+
+
+class ObjectiveParser(DirectiveParser):
+    def starts_goal(self) -> bool:
+        token = self.token
+        if token.kind != "name" or not _GOAL.fullmatch(token.text):
+            return False
+        if self.peek().text == ":":
+            return True
+        return self._heads_line(self.index) and token.text not in self._ordinary_names
+
+    def _heads_line(self, index: int) -> bool:
+        """Whether the word there starts a line, with an operand after it."""
+        word, after = self.tokens[index : index + 2]
+        is_spaced = after.gap == SPACE and after.kind in (*OPERAND_STARTS, "terms", "[")
+        is_defined = word.text in self.syntax.functions
+        return word.gap == NEW_LINE and (is_spaced or after.kind == "(") and not is_defined
+
+    @cached_property
+    def _ordinary_names(self) -> set[str]:
+        """The words for an optimum that also stand where they can only be names."""
+        names = {token.text for token in self.tokens if token.kind == "name"}
+        words = set(filter(_GOAL.fullmatch, names))
+        places = (k for k, token in enumerate(self.tokens) if token.text in words)
+        return {
+            self.tokens[k].text for k in places if not self._heads_line(k) and self.tokens[k + 1].text != ":"
+        }
+
+    def goal(self) -> None:
+        """From its keyword on."""
+        keyword = self.advance()
+        if self.token.text == ":":
+            self.advance()
+        self.objective(_sense_of(keyword.text), keyword)
+
+    def objective(self, sense: Sense, start: Token) -> None:
+        body = self.expression()
+        if self.token.kind in ("=", *COMPARISONS) and self.token.gap != NEW_LINE:
+            raise self.error(
+                f"an objective is an expression, with no {self.token.text}: write each constraint by itself"
+            )
+        self.check_decimal_comma()
+        self.syntax.goals.append(Goal(self.source, start.position, sense, body))
+
+    def refuse_goal_as_term(self, first: Token, comparison: Comparison) -> None:
+        """As in `maximize -x^2`, which is also an equation in an unknown of that name."""
+        match = _GOAL_OR_TERM.match(self.source.text, first.position)
+        if not match or comparison.signs:
+            return
+        word = match[1]
+        if self._is_alone(word):
+            raise self.error(
+                f"this may ask for an optimum, or be an equation in an unknown {word}: write {word}: with a "
+                "colon, or end the equation with = 0",
+                first,
+            )
+
+    def _is_alone(self, word: str) -> bool:
+        """Whether it stands once, outside comments."""
+        return re.findall(rf"#.*|(?<![^\W\d])({word})(?!\w)", self.source.text).count(word) == 1

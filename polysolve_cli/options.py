@@ -73,6 +73,11 @@ class Options:
         return self.minimize is not None or self.maximize is not None
 
     @property
+    def asks_for_kinds(self) -> bool:
+        """Whether an objective's local optima or stationary points are sought, and no bounds."""
+        return self.local or self.stationary
+
+    @property
     def may_take_apart(self) -> bool:
         """The paper's methods and the Gröbner basis, when asked for, work on the system as it is."""
         return self.method in (Method.AUTO, Method.HOMOTOPY)

@@ -15,6 +15,7 @@ from polysolve_cli.read.document import document_of
 from polysolve_cli.read.tables import cells, delimited
 from polysolve_cli.read.tables.ranges import ParameterRange, read_range
 from polysolve_cli.request import Input, Label
+from polysolve_cli.results import OBJECTIVE, Sense
 from polysolve_cli.runtime.jobs import model_and_system, with_values
 from polysolve_cli.runtime.pool import for_one_of
 
@@ -37,6 +38,7 @@ class _Coordinates(NamedTuple):
     shown: tuple[str, ...]
     periods: list[float | None]
     projective: System | None  # the row's system, in a projective setting
+    sense: Sense | None = None  # of its objective
 
 
 class Sweep:
@@ -71,6 +73,7 @@ class Sweep:
         self.variables = coordinates.variables
         self.shown = coordinates.shown
         self.periods = coordinates.periods
+        self.sense = coordinates.sense
         self._is_projective = coordinates.projective is not None
         if coordinates.projective:
             self._fix_coordinates(coordinates.projective)
@@ -94,6 +97,11 @@ class Sweep:
         reference = {name: self.typical[name] for k, name in enumerate(self.parameters) if k not in constant}
         return RowSolver(self.document, for_one_of(workers, self.options), reference, len(self))
 
+    def check_branches(self) -> None:
+        """Raises OptionError unless they can be followed."""
+        if self.sense:
+            raise OptionError("--branches follows roots, and an optimum may jump between rows: leave it out")
+
     def cell_fault(self, label: Label, message: str | None) -> str | None:
         """Why a cell of the row holds no value, if the table or the parser's message shows that."""
         if label.fault or not self.table or not message:
@@ -114,6 +122,10 @@ class Sweep:
     def _coordinates(self, label: Label) -> _Coordinates:
         options = with_values(self.options, label.parameters)
         model, system = model_and_system(self.document, options)
+        if model.objective:
+            no_periods: list[float | None] = [None] * len(model.unknowns)
+            columns = (OBJECTIVE, *model.shown)
+            return _Coordinates(tuple(model.unknowns), columns, no_periods, None, model.objective.sense)
         if system:
             shown = tuple(system.lowering.shown if system.lowering else ())
             projective = None if system.setting in ("affine", "toric") else system

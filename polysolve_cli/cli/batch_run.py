@@ -17,6 +17,7 @@ from polysolve_cli.cores import available_cores
 from polysolve_cli.errors import OutputError
 from polysolve_cli.read.source import read_bytes
 from polysolve_cli.report import csv_records, files, json_records, table_records
+from polysolve_cli.report.csv_output import BOUND_FIELDS, KIND_FIELDS
 from polysolve_cli.report.records import RecordFormat
 from polysolve_cli.request import Input
 from polysolve_cli.runtime.pool import cluster_pool, for_one_of, local_pool
@@ -35,7 +36,10 @@ def run(flags: Mapping[str, Any], output_format: str) -> Counter[str]:
         system = read_bytes(paths[0])
         with shared.wrong_usage():
             given = Input(paths[0], content=system)
-            labels: Labels = Sweep(given, options, flags["ranges"], flags["sweep"], flags["keep"])
+            sweep = Sweep(given, options, flags["ranges"], flags["sweep"], flags["keep"])
+            if flags["branches"]:
+                sweep.check_branches()
+        labels: Labels = sweep
     else:
         labels = find_systems(paths, flags["glob"], target)
     records = _record_format(labels, output_format, flags)
@@ -60,7 +64,8 @@ def _record_format(labels: Labels, output_format: str, flags: Mapping[str, Any])
     if isinstance(labels, list):
         return csv_records.CsvRecords()
     names = (labels.parameters, labels.variables, labels.shown, labels.kept)
-    return csv_records.CsvRecords(*names, flags["branches"])
+    of_objective = KIND_FIELDS if labels.options.asks_for_kinds else BOUND_FIELDS
+    return csv_records.CsvRecords(*names, flags["branches"], of_objective if labels.sense else ())
 
 
 def _solve_the_rest(flags: Mapping[str, Any], labels: Labels, output: BatchOutput) -> None:

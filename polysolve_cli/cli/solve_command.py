@@ -20,23 +20,25 @@ FILE_WIDTH = 200  # of a table that goes to a file or a pipe, where it should no
 @shared.roots
 @shared.running
 def solve(**flags: Any) -> None:
-    """Find every root of one system.
+    """Find every root of one system, or its global optimum.
 
     FILE holds one equation on each line, or a model, or a script, which is never run; or it is a PHCpack,
     Bertini or msolve file. - is standard input. A model that does not come down to polynomials has real
-    unknowns; bounds such as 0 < x < 10 are needed only if the answer asks for them.
+    unknowns; bounds such as 0 < x < 10 are needed only if the answer asks for them. With an objective,
+    the equations and relations are its constraints.
 
     \b
     Examples:
       polysolve solve -e "x^2 + y^2 = 4" -e "x*y = 1"
       polysolve solve -e "x*tan(x) = 2" -e "0 < x < 15"
+      polysolve solve --maximize "x*y" -e "x^2 + 4*y^2 <= 8"
       polysolve solve system.txt --real --digits 30
       polysolve solve system.txt -f json | jq '.roots[].values.x.re'
 
     \b
     Exit codes:
       0 complete    1 cannot read or write    2 wrong usage
-      3 infinitely many solutions    4 incomplete    5 past a limit
+      3 infinitely many solutions, or unbounded    4 incomplete    5 past a limit
       130 interrupted; the roots confirmed by then are printed
     """
     from dataclasses import replace
@@ -51,13 +53,18 @@ def solve(**flags: Any) -> None:
     def after_interrupt(partial: Answer | None) -> Answer:
         if partial is None:
             sys.exit(INTERRUPTED)
-        if flags["output"] and not (partial.counts.distinct or partial.roots):  # nothing worth a file
+        if flags["output"] and not (
+            partial.counts.distinct or partial.roots or partial.objective
+        ):  # nothing worth a file
             sys.exit(INTERRUPTED)
         if files.would_replace(flags["output"]):  # whoever interrupts may want the old file kept
             flags["output"] = None
+        found = "bounds and the best point" if partial.objective else "roots confirmed"
+        if partial.objective and not partial.roots:
+            found = "bounds"
+        notice = Notice("interrupted", f"the search was interrupted: these are the {found} by then")
         return replace(partial, warnings=(*partial.warnings, notice))
 
-    notice = Notice("interrupted", "the search was interrupted: these are the roots confirmed by then")
     output_format = shared.chosen_format(flags, *FORMATS)
     with running.reporting_failure(flags, output_format == "json"):
         solution = running.run_job(flags, running.job_from(flags, Job), after_stop, after_interrupt)
@@ -79,7 +86,8 @@ def solve(**flags: Any) -> None:
     if not flags["quiet"]:
         terminal.warn(solution.warnings)
         # CSV has no place for the status, and whoever wrote to a file has seen nothing yet.
-        is_ordinary = solution.status == Status.FINITE and not solution.dimension
+        is_ordinary = solution.status in (Status.FINITE, Status.OPTIMAL) and not solution.dimension
         if flags["output"] or not (output_format == "table" or is_ordinary):
             terminal.say(summary.closing_line(solution))
-    sys.exit(INTERRUPTED if notice in solution.warnings else EXIT_CODES[solution.status])
+    was_interrupted = any(warning.code == "interrupted" for warning in solution.warnings)
+    sys.exit(INTERRUPTED if was_interrupted else EXIT_CODES[solution.status])

@@ -104,6 +104,7 @@ def describe_range(question: Question) -> Info:
         "variables": list(model.unknowns),
         "groups": None,
         "domain": "real",
+        **({"objective": {"sense": model.objective.sense}} if model.objective else {}),
         "equations": len(model.equations),
         "relations": len(model.relations),
         "range": dict(zip(model.unknowns, ends, strict=True)) if ends else None,

@@ -15,10 +15,13 @@ from polysolve_cli.work import finish, with_cost, within_budget
 
 JOB_SECONDS = 1.0  # nominal; longer jobs would keep records waiting, and workers idle at the end
 MOST_ROWS_AT_ONCE = 16  # more would save nothing
+OPTIMA_AT_ONCE = 4  # their cost is not known beforehand; so few keep records coming, and most rows have seeds
 
 
 def rows_at_once(first: Question) -> int:
     """Raises UnsuitableError if the first row is so long that each deserves a job of its own."""
+    if first.model.objective:
+        return OPTIMA_AT_ONCE
     with kernel_threads(first.options.threads):
         trial = finish(within_budget(with_cost(RealRun(first, None).work), JOB_SECONDS / 2))
     if not trial:

@@ -5,10 +5,12 @@ import io
 import re
 from collections.abc import Iterable, Iterator, Sequence
 
-from polysolve_cli.report.doubles import RootText, plain_roots, root_texts
-from polysolve_cli.results import Answer, Root
+from polysolve_cli.report.doubles import RootText, number, plain_roots, root_texts
+from polysolve_cli.results import Answer, Optimum, Root
 
 ROOT_FIELDS = ("multiplicity", "real", "residual", "certified", "error")
+BOUND_FIELDS = ("objective_lower", "objective_upper", "all_listed")
+KIND_FIELDS = ("kind",)
 _FLAGS = {False: "false", True: "true"}
 PLAIN_NUMBER = re.compile(r"[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?")
 
@@ -57,6 +59,26 @@ def root_lines(roots: Sequence[Root]) -> Iterator[str]:
             yield ",".join(root.numbers[:-2] + root_cells(root) + shown_cells(root))
 
 
+def bound_cells(optimum: Optimum | None) -> list[str]:
+    """Those of BOUND_FIELDS. An infinite bound is empty."""
+    if not optimum:
+        return [""] * len(BOUND_FIELDS)
+    ends = ["" if end is None else number(end) for end in (optimum.lower, optimum.upper)]
+    return [*ends, _FLAGS[optimum.all_listed]]
+
+
+def solution_lines(solution: Answer) -> Iterator[str]:
+    """Each root's cells, and after them its kind or the bounds if there is an objective."""
+    roots = root_lines(solution.roots)
+    if solution.has_kinds:
+        return (f"{line},{root.kind or ''}" for line, root in zip(roots, solution.roots, strict=True))
+    if solution.objective:
+        cells = ",".join(bound_cells(solution.objective))
+        return (f"{line},{cells}" for line in roots)
+    return roots
+
+
 def solution_csv(solution: Answer) -> str:
     header = [*coordinate_header(solution.variables), *ROOT_FIELDS, *coordinate_header(solution.shown)]
-    return "".join([lines([header]), *(line + "\n" for line in root_lines(solution.roots))])
+    header += KIND_FIELDS if solution.has_kinds else BOUND_FIELDS if solution.objective else ()
+    return "".join([lines([header]), *(line + "\n" for line in solution_lines(solution))])

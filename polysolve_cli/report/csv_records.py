@@ -7,10 +7,11 @@ from contextlib import suppress
 from itertools import groupby
 
 from polysolve_cli.report import csv_output, records
-from polysolve_cli.report.csv_output import ROOT_FIELDS, text_cell, value_cell
+from polysolve_cli.report.csv_output import BOUND_FIELDS, ROOT_FIELDS, text_cell, value_cell
 from polysolve_cli.report.doubles import root_texts
 from polysolve_cli.report.files import to_bytes
 from polysolve_cli.report.json_output import BranchNumbers
+from polysolve_cli.report.optimum_words import UNDECIDED
 from polysolve_cli.report.records import Cells, RecordFormat, StoredRecord
 from polysolve_cli.report.summary import closing_line, plural
 from polysolve_cli.request import Label
@@ -31,14 +32,17 @@ class CsvRecords(RecordFormat):
         shown: Sequence[str] = (),
         kept: Sequence[str] = (),
         has_branches: bool = False,
+        of_objective: Sequence[str] = (),
     ) -> None:
+        """`of_objective` is KIND_FIELDS or BOUND_FIELDS, in a sweep over an optimum."""
+        self._has_bounds = of_objective == BOUND_FIELDS
         self.is_sweep = parameters is not None
         self.columns = [*(parameters or ()), *kept]
         self.rest = ["status", "evidence", "root"]
         if has_branches:
             self.rest.append("branch")
         self.rest += csv_output.coordinate_header(variables) if self.is_sweep else ["variable", "re", "im"]
-        self.rest += [*ROOT_FIELDS, *csv_output.coordinate_header(shown), "message"]
+        self.rest += [*ROOT_FIELDS, *csv_output.coordinate_header(shown), *of_objective, "message"]
         self.leading = ["row" if self.is_sweep else "source"]
         self.leading += map(text_cell, _set_apart(self.columns, {"row", *self.rest}))
         self.header = csv_output.lines([self.leading + self.rest])
@@ -63,14 +67,16 @@ class CsvRecords(RecordFormat):
     def text(self, label: Label, solution: Answer, branches: BranchNumbers = None) -> str:
         start = [self.name(label), *self._cells(label), solution.status, solution.evidence or ""]
         has_news = not solution.roots or solution.status == Status.INCOMPLETE or bool(solution.dimension)
+        has_news |= bool(solution.objective) and not self._has_bounds
         notes = [closing_line(solution)] if has_news else []
         note = text_cell(" ".join(notes + [warning.message for warning in solution.warnings]))
         if not solution.roots:
-            return csv_output.lines([[*start, *[""] * (len(self.rest) - 3), note]])
+            bounds = csv_output.bound_cells(solution.objective) if self._has_bounds else []
+            return csv_output.lines([[*start, *[""] * (len(self.rest) - 3 - len(bounds)), *bounds, note]])
         if not self.is_sweep:
-            return csv_output.lines([*start, *row, note] for row in _by_coordinate(solution))
+            return csv_output.lines([*start, *row] for row in _by_coordinate(solution, note))
         before, after, _ = csv_output.lines([start, ["", note]]).split("\n")
-        roots = csv_output.root_lines(solution.roots)
+        roots = csv_output.solution_lines(solution)
         if branches is not None:
             roots = (f"{'' if b is None else b},{root}" for b, root in zip(branches, roots, strict=True))
         return "".join([f"{before},{k},{root}{after}\n" for k, root in enumerate(roots, start=1)])
@@ -111,9 +117,11 @@ def _set_apart(names: Sequence[str], taken: set[str]) -> Iterator[str]:
         yield own
 
 
-def _by_coordinate(solution: Answer) -> Iterator[list[object]]:
+def _by_coordinate(solution: Answer, note: str) -> Iterator[list[object]]:
+    """All files share the columns, so a kind is told in the message."""
     for k, root in enumerate(root_texts(solution.roots), start=1):
         cells = root.numbers[:-2] + csv_output.shown_cells(root)
-        tail = csv_output.root_cells(root)
+        message = f"Kind: {root.stationary_kind or UNDECIDED}. {note}".strip() if solution.has_kinds else note
+        tail = (*csv_output.root_cells(root), message)
         for i, name in enumerate((*solution.variables, *solution.shown)):
             yield [k, text_cell(name), *cells[2 * i : 2 * i + 2], *tail]

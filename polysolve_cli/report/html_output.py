@@ -41,7 +41,7 @@ def _table(solution: Answer, are_samples: bool) -> str:
     refined = solution.evidence != Evidence.NUMERICAL or solution.counts.certified != 0
     points = table.displayed(solution, chosen, are_samples, refined)
     digits = _digits(chosen)
-    headings = ["#", *solution.variables, *solution.shown]
+    headings = ["#", *table.headings(solution)]
     if any(point.note for point in points):
         headings.append("note")
     cells = [[str(k + 1), *point.texts(digits), point.note] for k, point in zip(kept, points, strict=True)]

@@ -32,14 +32,20 @@ def info_table(info: dict[str, Any]) -> str:
 
 
 def _range_rows(info: dict[str, Any]) -> list[tuple[str, str]]:
-    ranges = [_range(name, *ends) for name, ends in (info["range"] or {}).items()] or ["empty  (no roots)"]
+    has_objective = "objective" in info
+    empty = f"empty  ({'no point obeys the constraints' if has_objective else 'no roots'})"
+    ranges = [_range(name, *ends) for name, ends in (info["range"] or {}).items()] or [empty]
     return [
         ("source", info["source"]),
         ("unknowns", f"{', '.join(info['variables'])}  (real)"),
+        *([("objective", info["objective"]["sense"])] if has_objective else []),
         ("equations", str(info["equations"])),
         ("relations", str(info["relations"])),
         *(("" if k else "range", text) for k, text in enumerate(ranges)),
-        ("method", f"{info['method']}  (it counts no complex roots)"),
+        (
+            "method",
+            f"{info['method']}  ({'branch and bound' if has_objective else 'it counts no complex roots'})",
+        ),
     ]
 
 

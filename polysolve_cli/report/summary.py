@@ -3,7 +3,8 @@
 from collections.abc import Sequence
 
 from polysolve_cli.options import Method
-from polysolve_cli.results import Answer, Notice
+from polysolve_cli.report.optimum_words import bounds, extreme, tally_of_kinds
+from polysolve_cli.results import Answer, Notice, Optimum
 from polysolve_cli.status import Evidence, Status
 
 _BOUNDS = {
@@ -39,8 +40,13 @@ def closing_line(solution: Answer) -> str:
     """The count and its evidence, and then whatever narrowed the question without an option."""
     if solution.status in (Status.ERROR, Status.LIMIT):
         return (solution.message or solution.status).splitlines()[0]
-    if solution.status == Status.INFINITE:
-        sentences = [f"Infinitely many solutions: {_extent(solution)}."]
+    if solution.objective:
+        sentences = [_optimum_outcome(solution, solution.objective)]
+    elif solution.status == Status.INFINITE:
+        points = "stationary points" if solution.has_kinds else "solutions"
+        sentences = [f"Infinitely many {points}: {_extent(solution)}."]
+    elif solution.has_kinds:
+        sentences = [_local_outcome(solution)]
     elif solution.counts.distinct is None:
         sentences = [_real_outcome(solution)]
     elif solution.dimension:
@@ -51,7 +57,7 @@ def closing_line(solution: Answer) -> str:
         ]
     else:
         sentences = [_outcome(solution, "root")]
-    if solution.real_unknowns:
+    if solution.real_unknowns and not (solution.objective or solution.has_kinds):
         sentences.append(f"{_subject(solution)} taken to be real, because of {solution.real_because}.")
     if solution.periodic:
         sentences.append(f"One period of {_names(solution.periodic)} stands for all.")
@@ -83,6 +89,35 @@ def _extent(solution: Answer) -> str:
 
 def _basis(solution: Answer) -> str:
     return _BASES[solution.evidence or Evidence.NUMERICAL]
+
+
+def _optimum_outcome(solution: Answer, optimum: Optimum) -> str:
+    if solution.status == Status.NONE:
+        return f"No point obeys the constraints, {_basis(solution)}."
+    if solution.status == Status.UNBOUNDED:
+        side = "below" if optimum.sense == "minimize" else "above"
+        return f"No {extreme(optimum)}: the objective is unbounded {side}, {_basis(solution)}."
+    statement = f"The global {extreme(optimum)} is {bounds(optimum)}"
+    if solution.status == Status.INCOMPLETE:
+        if not solution.roots:
+            return f"{statement}. INCOMPLETE: no point that obeys the constraints is known."
+        return f"{statement}. INCOMPLETE: the gap is open, so a better point may exist."
+    if not optimum.all_listed:
+        return f"{statement}, {_basis(solution)}. Other points may be as good."
+    count = len(solution.roots)
+    points = "No other point is" if count == 1 else f"No point but these {count} is"
+    return f"{statement}, {_basis(solution)}. {points} optimal."
+
+
+def _local_outcome(solution: Answer) -> str:
+    tally = tally_of_kinds(solution.roots) if solution.roots else "No points of the kind that was sought"
+    if solution.status == Status.INCOMPLETE:
+        return f"{tally} so far. INCOMPLETE: a part of the range is undecided."
+    return (
+        f"{tally}. None is missing, {_basis(solution)}."
+        if solution.roots
+        else f"{tally}, {_basis(solution)}."
+    )
 
 
 def _real_outcome(solution: Answer) -> str:

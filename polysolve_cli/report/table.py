@@ -7,6 +7,7 @@ from functools import cache
 from operator import add
 from typing import NamedTuple
 
+from polysolve_cli.report.optimum_words import UNDECIDED
 from polysolve_cli.report.summary import closing_line, printable
 from polysolve_cli.results import Answer, Coordinate, Real, Root
 from polysolve_cli.status import Status
@@ -121,10 +122,16 @@ def grid(columns: Sequence[Sequence[str]]) -> list[str]:
     return [rows[0], GAP.join(RULE * width for width in widths), *rows[1:]]
 
 
-def _entries(root: Root) -> tuple[Coordinate | str, ...]:
+def headings(solution: Answer) -> list[str]:
+    """Of the values of a displayed root."""
+    return [*solution.variables, *solution.shown, *(["kind"] if solution.has_kinds else [])]
+
+
+def _entries(root: Root, has_kind: bool) -> tuple[Coordinate | str, ...]:
     exact = root.exact or {}
     values = ((name in exact and exact[name].exact) or value for name, value in root.values.items())
-    return *values, *(value or "undefined" for value in (root.shown or {}).values())
+    shown = (value or "undefined" for value in (root.shown or {}).values())
+    return *values, *shown, *([root.kind or UNDECIDED] if has_kind else [])
 
 
 def _note(root: Root, marks_uncertified: bool) -> str:
@@ -144,7 +151,11 @@ def displayed(
     # `error` is for the largest coordinate. A refined root has all these digits in each, however small.
     is_exact = refined and solution.status != Status.APPROXIMATE
     return [
-        DisplayedRoot(_entries(root), 0.0 if is_exact else root.error, _note(root, marks_uncertified))
+        DisplayedRoot(
+            _entries(root, solution.has_kinds),
+            0.0 if is_exact else root.error,
+            _note(root, marks_uncertified),
+        )
         for root in roots
     ]
 
@@ -166,7 +177,7 @@ def samples_heading(solution: Answer) -> str:
 def _root_lines(
     solution: Answer, are_samples: bool, width: int, digits: int | None, refined: bool
 ) -> list[str]:
-    names = [printable(name) for name in (*solution.variables, *solution.shown)]
+    names = list(map(printable, headings(solution)))
     roots = list(solution.samples if are_samples else solution.roots)
     points = displayed(solution, roots, are_samples, refined)
 
@@ -194,10 +205,13 @@ def _root_lines(
 
     # Too wide: a block for each root, with a line for each coordinate.
     lines = []
+    is_optimum = bool(solution.objective or solution.has_kinds)
     starts = [f"  {name} = " for name in _padded(names)[1]]
     for k, row in enumerate(rows(choices[0], 1)):
-        heading = f"{'Point' if are_samples else 'Root'} {k + 1}"
-        remarks = ", ".join(filter(None, ["real" if roots[k].real else "", points[k].note]))
+        heading = f"{'Point' if are_samples or is_optimum else 'Root'} {k + 1}"
+        remarks = ", ".join(
+            filter(None, ["real" if roots[k].real and not is_optimum else "", points[k].note])
+        )
         lines.append(f"{heading} ({remarks})" if remarks else heading)
         lines.append("\n".join(map(str.rstrip, map(add, starts, _aligned(*row)))) + "\n")
     return lines

@@ -6,11 +6,12 @@ from collections.abc import Iterable, Iterator, Sequence
 
 from polysolve_cli.report.files import to_bytes
 from polysolve_cli.report.json_output import BranchNumbers
+from polysolve_cli.report.optimum_words import bounds, extreme, tally_of_kinds
 from polysolve_cli.report.records import Cells, RecordFormat, StoredRecord, cells_of, row_name
 from polysolve_cli.report.summary import closing_line, printable
 from polysolve_cli.report.table import GAP, cell_len, format_real, pad
 from polysolve_cli.request import Label
-from polysolve_cli.results import Answer
+from polysolve_cli.results import OBJECTIVE, Answer
 from polysolve_cli.status import EXIT_CODES, Status
 
 MAX_LABEL_WIDTH = 60
@@ -90,22 +91,31 @@ class TableRecords(RecordFormat):
         return "".join(line.rstrip() + "\n" for line in lines)
 
     def text(self, label: Label, solution: Answer, branches: BranchNumbers = None) -> str:
-        has_counts = solution.status not in (Status.ERROR, Status.LIMIT, Status.INFINITE)
+        has_counts = solution.status not in (Status.ERROR, Status.LIMIT, Status.INFINITE, Status.UNBOUNDED)
         counts = (solution.counts.distinct, solution.counts.real, solution.counts.listed)
         cells = [*self._cells(label), solution.status, solution.evidence or ""]
         cells += [str(count) if has_counts and count is not None else "" for count in counts]
-        notes = []
+        notes = _about_optimum(solution)
         if solution.dimension:
             notes.append(f"{'beside ' if has_counts else ''}dimension {solution.dimension}")
         elif not has_counts:
             notes.append(closing_line(solution))
         elif len(solution.roots) == 1 and (root := solution.roots[0]).real:  # as --positive often leaves it
             values = {**root.values, **(root.shown or {})}
+            if solution.objective:  # its bounds are there already
+                values.pop(OBJECTIVE, None)
             notes += [f"{n} = {format_real(v.re, SHOWN_DIGITS)}" for n, v in values.items() if v and not v.im]
         if numbers := [str(branch) for branch in branches or () if branch is not None]:
             notes.append(f"{'branches' if len(numbers) > 1 else 'branch'} {' '.join(numbers)}")
         notes += [warning.code for warning in solution.warnings]
         return self._line(cells, ", ".join(notes))
+
+
+def _about_optimum(solution: Answer) -> list[str]:
+    optimum = solution.objective
+    if optimum and solution.status in (Status.OPTIMAL, Status.INCOMPLETE):
+        return [f"{extreme(optimum)} {bounds(optimum, SHOWN_DIGITS)}"]
+    return [tally_of_kinds(solution.roots)] if solution.has_kinds and solution.roots else []
 
 
 def _fitted(label: str, label_width: int, outcome: str, note: str, width: int) -> list[str]:

@@ -37,8 +37,14 @@ class AlgebraJob(Job):
         from polysolve_cli.engine.search import on_generic_chart
         from polysolve_cli.read.document import polynomial_beside
 
+        model = document.model(self.options)
+        if model.objective:
+            raise InputError(
+                "a model with an objective has no quotient algebra: solve finds its optimum; for the algebra "
+                "of its equations, leave the objective out"
+            )
         try:
-            system = self._system(document.model(self.options))
+            system = self._system(model)
         except NotPolynomialError as error:
             raise error.with_consequence(
                 "the model has no quotient algebra: solve finds its real roots"

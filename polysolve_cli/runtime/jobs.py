@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from polysolve_cli.errors import LimitError, PolysolveError
+from polysolve_cli.errors import LimitError, PolysolveError, UnsuitableError
 from polysolve_cli.options import Options
 from polysolve_cli.progress import log, stage
 from polysolve_cli.request import Input
@@ -51,7 +51,10 @@ def family_of(document: Document, options: Options, names: Sequence[str]) -> Ope
     """The same with these parameters left open. Raises InputError if one of them shapes the equations."""
     from polysolve_cli.compile.lowered_system import compile_family
 
-    return compile_family(document.model(options, names), options, names)
+    model = document.model(options, names)
+    if model.objective:
+        raise UnsuitableError("the model has an objective")
+    return compile_family(model, options, names)
 
 
 def with_values(options: Options, values: Mapping[str, str]) -> Options:

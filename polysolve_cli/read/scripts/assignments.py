@@ -18,7 +18,7 @@ from polysolve_cli.read.tree import Tree
 def to_name(env: Environment, name: str, value: Value, may_override: bool) -> None:
     if data.is_list(value, "iterator"):
         raise InputError("an iterator is worked out when it is used: make it a list")
-    if is_symbol(value) and value.argument.startswith("#"):
+    if data.is_placeholder(value):
         env.unpacked.append((name, value))
     if isinstance(value, Closure) and value.tree.label.pattern:
         value = _overloaded(env, name, value)

@@ -199,6 +199,11 @@ def is_symbol(value: Value) -> bool:
     return isinstance(value, Expr) and value.is_unknown
 
 
+def is_placeholder(value: Value) -> bool:
+    """Whether it stands for a number that a numerical solver passes to the script's function."""
+    return is_symbol(value) and value.argument.startswith("#")
+
+
 def weight_of(value: Value) -> int:
     """About how long it takes to go through it."""
     value = value.body if isinstance(value, Equations | Formula) else value

@@ -4,7 +4,6 @@ None is decided for a parameter that is left open, so a sweep that needs one is 
 """
 
 import operator
-import re
 from collections.abc import Collection, Iterable
 
 from flint import acb, fmpq
@@ -67,7 +66,7 @@ def is_integer(env: Environment, value: Value) -> bool:
 def require_one_type(env: Environment, number: Expr) -> None:
     """Of a number that is found equal to another."""
     may_be_float = not is_integer(env, number) or env.words & _TO_FLOAT
-    if may_be_float and number.is_constant and re.search(env.language.compares_types, env.source.text):
+    if may_be_float and number.is_constant and env.compares_types:
         raise InputError("a float and an equal exact number may differ here")
 
 

@@ -68,6 +68,7 @@ class Environment(ABC):
         self.given = given  # values from outside, which stand against the script's
         self.arrays = Arrays(build)
         self.words = set(re.findall(r"\w+", source.text))
+        self.compares_types = bool(re.search(language.compares_types, source.text))
         self.position = 0
         self.in_text = False  # a string is being read, so its trees' positions mean nothing
         self.root = CallFrame()

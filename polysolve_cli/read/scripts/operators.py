@@ -52,6 +52,15 @@ def symbols_in(env: Environment, value: Value) -> list[Expr]:
     return [node for node in reached(expressions_in(env, value)) if node.is_unknown]
 
 
+def has_symbols(env: Environment, value: Value) -> bool:
+    """Whether it is an expression in the language too."""
+    return not all(map(data.is_placeholder, symbols_in(env, value)))
+
+
+def is_complex(env: Environment, *values: Value) -> bool:
+    return decisions.has_imaginary_unit(expressions_in(env, List(values)))
+
+
 def binary(env: Environment, sign: str, left: Value, right: Value) -> Value:
     if isinstance(known(left), Expr) and isinstance(known(right), Expr):
         return of_numbers(env, sign.lstrip("."), left, right)

@@ -131,7 +131,7 @@ def _repeated(env: Environment, value: Expr | data.Span, /, *sizes: kinds.Count)
 
 def _neutral(value: int, env: Environment, like: Expr, /) -> Expr:
     """It is a float beside floats and unknowns. A name without a value may be a type."""
-    if data.is_symbol(like) and not like.argument.startswith("#") and like.argument not in env.declared:
+    if data.is_symbol(like) and not data.is_placeholder(like) and like.argument not in env.declared:
         raise InputError("a number is needed here")
     is_integer = decisions.is_whole(like) and like not in env.floats
     (env.floats.discard if is_integer else env.floats.add)(env.number(value))

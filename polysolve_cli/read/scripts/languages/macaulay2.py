@@ -85,7 +85,7 @@ def _remainder(env: Environment, left: Value, right: Value) -> Value:
 
 def _as_index(tree: Tree) -> Tree:
     if tree.label is _remainder:
-        tree = tree._replace(label=elementary.of_naturals(elementary.floor_remainder))
+        tree = tree._replace(label=partial(elementary.of_naturals, elementary.floor_remainder))
     elif tree.kind != "operator" and tree.label not in (lists.as_tuple, operators.negated):
         return tree
     return tree._replace(parts=tuple(map(_as_index, tree.parts)))

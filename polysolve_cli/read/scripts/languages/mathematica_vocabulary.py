@@ -206,7 +206,7 @@ def _find_root(env: Environment, equations: Value, first: Items, /, *others: Ite
     if not rows or any(not 2 <= len(row) <= 4 or isinstance(row[1], List) for row in rows):
         raise InputError("each unknown needs its start, as in {x, 1}")
     bounds = (symbols.bracket(env, row[0], row[2:]) for row in rows if len(row) == 4)
-    is_complex = decisions.has_imaginary_unit(operators.expressions_in(env, List(row[1] for row in rows)))
+    is_complex = operators.is_complex(env, *(row[1] for row in rows))
     system = data.Equations(solving.symbolic(env, equations), is_numerical=not is_complex)
     return solving.question(env, system, [kinds.symbol(row[0]) for row in rows], *bounds)
 

@@ -108,7 +108,7 @@ def _eval(env: Environment, value: calculus.Symbolic, /) -> Value:
 
 def _require_symbolic(env: Environment, value: Value) -> None:
     found = calculus.symbols_of(env, value)
-    if not found or any(x.argument.startswith("#") for x in found):
+    if not found or any(map(data.is_placeholder, found)):
         raise InputError("of numbers, this takes their differences, which is not understood")
 
 
@@ -152,8 +152,7 @@ def _fold(sign: str, env: Environment, array: Tensor, axis: Count | None = None,
 
 
 def _extreme(name: str, env: Environment, first: Value, second: Value = None, /) -> Value:
-    is_complex = decisions.has_imaginary_unit(operators.expressions_in(env, List([first, second])))
-    if is_complex or re.search(r"\b[0-9.]+[ij]\b", env.source.text):
+    if operators.is_complex(env, first, second) or re.search(r"\b[0-9.]+[ij]\b", env.source.text):
         raise InputError(f"beside complex numbers, {name} compares moduli: write it with abs")
     if second is None:
         return elementary.extreme(name, env, first)

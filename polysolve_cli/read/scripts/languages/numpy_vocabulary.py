@@ -77,7 +77,7 @@ def on_reals(meaning: Meaning) -> Meaning:
     """It would drop the imaginary part of one of NumPy's numbers."""
 
     def of_reals(env: Environment, /, *arguments: Value) -> Value:
-        if decisions.has_imaginary_unit(operators.expressions_in(env, List(arguments))):
+        if operators.is_complex(env, *arguments):
             raise InputError("this call takes only real numbers")
         return signatures.checked(env, meaning, arguments)
 
@@ -87,16 +87,14 @@ def on_reals(meaning: Meaning) -> Meaning:
 def _part(name: str, env: Environment, value: Value, /) -> Value:
     """Of an array, it is a view."""
     a = _as_array(env, value)
-    has_symbols = any(not x.argument.startswith("#") for x in operators.symbols_in(env, a))
     has_objects = {"I", "sympy"} <= env.words or (isinstance(a, Array) and env.words & {"findroot", "mpc"})
-    if has_symbols or has_objects or (isinstance(value, Array) and value.is_matrix):
+    if operators.has_symbols(env, a) or has_objects or (isinstance(value, Array) and value.is_matrix):
         raise InputError("NumPy takes no parts of SymPy's expressions or mpmath's numbers: write re or im")
     return indexing.sharing(elementary.listable(elementary.UNARY[name]))(env, a)
 
 
 def modulus(env: Environment, value: Value, /) -> Value:
-    has_poly = re.search(r"\b(?:Poly|poly|charpoly)\(", env.source.text)
-    if has_poly and any(not x.argument.startswith("#") for x in operators.symbols_in(env, value)):
+    if env.words & {"Poly", "poly", "charpoly"} and operators.has_symbols(env, value):
         raise InputError("abs of a Poly is that of each coefficient: write SymPy's Abs")
     return signatures.checked(env, elementary.listable(elementary.UNARY["abs"]), [value])
 
@@ -233,7 +231,7 @@ ATTRIBUTES: Vocabulary = {
 _NUMPY: Vocabulary = {
     **_PARTS,
     **{name: _on_arrays(meaning) for name, meaning in _ARRAY.items()},
-    **picked(METHODS, "sum prod product=prod ravel squeeze"),
+    **picked(METHODS, "sum prod ravel squeeze"),
     **{name: partial(_full, value) for name, value in _FILLINGS.items()},
     **{f"{name}_like": partial(_full_like, value) for name, value in _FILLINGS.items()},
     **{name: partial(_joined, getattr(np, name)) for name in ("hstack", "vstack", "column_stack")},

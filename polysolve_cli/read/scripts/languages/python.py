@@ -20,7 +20,7 @@ from polysolve_cli.read.tree import Tree
 _METHODS = {"@": "_decorated", "if": "_branch"}  # of the statements that are not named after their keywords
 _SAGE_INFIX = {
     "^": grammar.ARITHMETIC["^"],
-    "//": Infix(Power.PRODUCT, partial(sage.of_integers, elementary.floor_quotient)),
+    "//": Infix(Power.PRODUCT, partial(elementary.of_naturals, elementary.floor_quotient)),
     "%": Infix(Power.PRODUCT, sage.percent),
 }
 

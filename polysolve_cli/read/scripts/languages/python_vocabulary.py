@@ -146,7 +146,7 @@ def both(env: Environment, left: Predicate | List | bool, right: Predicate | Lis
 
 
 def is_same(env: Environment, left: Value, right: bool | None) -> bool:
-    if data.is_symbol(left) and left.argument not in env.declared and not left.argument.startswith("#"):
+    if data.is_symbol(left) and left.argument not in env.declared and not data.is_placeholder(left):
         raise InputError("this name has no value")
     return left is right
 

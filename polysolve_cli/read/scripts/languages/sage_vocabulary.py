@@ -43,15 +43,7 @@ def percent(env: Environment, left: str | Count, right: Value) -> Value:
     """Fractions and floats have other remainders than in Python."""
     if isinstance(left, str):
         return python.percent(env, left, right)
-    return of_integers(elementary.floor_remainder, env, left, kinds.count(right))
-
-
-def of_integers(meaning: Meaning, env: Environment, left: Count, right: Count, /) -> Expr:
-    """A whole quotient such as 4/2 is a fraction, of which // leaves no remainder."""
-    operands = [env.number(left), env.number(right)]
-    if not env.floats.isdisjoint(operands):
-        raise InputError("this is understood for integers, and not for a quotient or a float")
-    return meaning(env, *operands)
+    return elementary.of_naturals(elementary.floor_remainder, env, left, kinds.count(right))
 
 
 def symbol(env: Environment, name: str) -> Expr:
@@ -136,13 +128,6 @@ def _abs(env: Environment, x: Expr | Formula, /) -> Expr:
     return env.build.call("abs", decisions.scalar(x))
 
 
-def _of_positive(name: str, env: Environment, x: kinds.Scalar, /) -> Expr:
-    """At a negative number Sage may leave the principal branch."""
-    if x.is_constant and decisions.sign_of(x) < 0:
-        raise InputError(f"{name} of a negative number is not understood: write its value")
-    return env.build.call(name, x)
-
-
 def _approximated(
     env: Environment, value: Expr | Array | Formula | Predicate, /, *, digits: Count = 0, prec: Count = 0
 ) -> Value:
@@ -201,7 +186,6 @@ def _find_root(env: Environment, f: Value, a: kinds.Scalar, b: kinds.Scalar) -> 
 
 _SHARED: Vocabulary = {
     **picked(elementary.UNARY, f"{elementary.USUAL} {elementary.RECIPROCALS} {elementary.ARC_INVERSES}"),
-    **{f"arc{name}": partial(_of_positive, f"a{name}") for name in ("cosh", "sech")},
     **picked(elementary.UNARY, "ln=log erf erfc gamma sign sgn=sign"),
     **picked(elementary.UNARY, "conjugate=conj real imag real_part=real imag_part=imag floor ceil factorial"),
     **alike("expand simplify factor", poles.rewritten),
@@ -218,7 +202,7 @@ _SHARED: Vocabulary = {
 FUNCTIONS: Vocabulary = {
     **python.FUNCTIONS,
     **_SHARED,
-    **{name: _SHARED[f"arc{name[1:]}"] for name in elementary.INVERSES.split()},
+    **picked(elementary.UNARY, elementary.INVERSES),
     **picked(elementary.BINARY, "atan2 arctan2=atan2 bessel_J=besselj bessel_Y=bessely"),
     **{f"{name}_symbolic": partial(elementary.of_several, name) for name in ("min", "max")},
     **alike("matrix Matrix", _over_a_field(_matrix)),

@@ -150,7 +150,7 @@ def _integrate(env: Environment, polynomial: Expr, innermost: List, /, *others: 
 
 def _diff(env: Environment, value: calculus.Symbolic, /, *by: Scalar) -> Value:
     """A Poly takes a number for the place of a generator, and a residual function's unknown is a number."""
-    has_numbers = any(x.argument.startswith("#") for x in operators.symbols_in(env, value))
+    has_numbers = any(map(data.is_placeholder, operators.symbols_in(env, value)))
     if ((has_numbers or isinstance(value, List)) and not by) or (
         isinstance(value, Formula) and not all(map(data.is_symbol, by))
     ):
@@ -262,8 +262,9 @@ def _nsolve(
     )
     start = first if guess is None else guess
     brackets = [symbols.bracket(env, x, kinds.items(env, start)) for x in unknowns if solver in BRACKETING]
-    is_complex = decisions.has_imaginary_unit(operators.expressions_in(env, start))
-    system = data.Equations(solving.symbolic(env, equations), is_numerical=not is_complex)
+    system = data.Equations(
+        solving.symbolic(env, equations), is_numerical=not operators.is_complex(env, start)
+    )
     return solving.question(env, system, unknowns, *brackets)
 
 
@@ -311,7 +312,7 @@ FUNCTIONS: Vocabulary = {
     "root": elementary.principal_root,
     "cbrt": lambda env, x: elementary.principal_root(env, decisions.scalar(x)),
     **alike("lambdify Lambda", _lambdify),
-    **alike("flatten reshape product minimum maximum jn yn", signatures.shadowing),
+    **alike("flatten reshape minimum maximum jn yn", signatures.shadowing),
     "log": elementary.log,
     "real_root": _real_root,
     "Pow": lambda env, x, y: operators.of_numbers(env, "^", *map(decisions.scalar, (x, y))),

@@ -84,7 +84,7 @@ def _require_within_assumptions(env: Environment, parts: list[Expr], images: Map
     inside = set(reached([*reducible, *(x for x in parts if x.is_call(*decisions.REAL_VALUED))]))
     for claim in (x for x, _ in env.assumptions if x.left in images and x.left in inside):
         new = images[claim.left]
-        if new is claim.left or any(data.word(x).startswith("#") for x in reached([new])):
+        if new is claim.left or any(map(data.is_placeholder, reached([new]))):
             continue  # a numerical solver's unknowns are real where there is such a call
         is_real = decisions.is_real(new, elementary.real_symbols(env))
         if not is_real or (claim.sign != "real" and not decisions.truth(env, replace(claim, left=new))):
@@ -189,7 +189,7 @@ def called(env: Environment, function: Formula, arguments: Sequence[Value]) -> V
         raise InputError(f"this takes {len(function.arguments)} arguments, and is given {len(arguments)}")
     pairs = paired_off(env, zip(function.arguments, arguments, strict=True))
     images = {old: decisions.scalar(new) for old, new in pairs}
-    env.unpacked += [(old.argument, new) for old, new in images.items() if data.word(new).startswith("#")]
+    env.unpacked += [(old.argument, new) for old, new in images.items() if data.is_placeholder(new)]
     return _with_images(env, data.known(function.body), images)
 
 

@@ -54,7 +54,7 @@ def _with_cut(name: str, env: Environment, x: Scalar, /) -> Expr:
         own = set(reached([result])).difference(reached([x]))
         env.cuts |= {node: (name, x) for node in own if node.is_call("log", *_INVERSE_NAMES)}
     elif has_parameter(x):
-        if name in ("atanh", "acoth"):  # so a sweep is read for each row; the others agree on real numbers
+        if name in ("atanh", "acoth", "acosh", "asech"):  # languages agree on the others at real numbers
             raise InputError(f"{name} needs its argument's value here")
     elif not all(decisions.enclosure(own).imag.contains(0) for own in (x, result)):
         raise InputError(f"languages differ on {name} where it is not real: write its value")
@@ -78,8 +78,7 @@ def real_symbols(env: Environment) -> set[Expr]:
 
 
 def conjugate(env: Environment, x: Scalar, /) -> Expr:
-    symbols = operators.symbols_in(env, x)
-    if env.language.has_real_symbols and any(not own.argument.startswith("#") for own in symbols):
+    if env.language.has_real_symbols and operators.has_symbols(env, x):
         if decisions.has_imaginary_unit([x]) or has_parameter(x):
             raise InputError("packages differ in how they conjugate this: write the conjugate out")
         return x
@@ -124,13 +123,12 @@ truncated_quotient = partial(_quotient, _truncated)
 truncated_remainder = partial(_remainder, _truncated)  # it has the sign of the dividend
 
 
-def of_naturals(meaning: Meaning) -> Meaning:
+def of_naturals(meaning: Meaning, env: Environment, left: Count, right: Count, /) -> Expr:
     """Only for the operands on which every convention for quotients and remainders agrees."""
-
-    def on_naturals(env: Environment, left: Count, right: Count, /) -> Expr:
-        return meaning(env, env.number(left), env.number(right))
-
-    return on_naturals
+    operands = [env.number(left), env.number(right)]
+    if not env.floats.isdisjoint(operands):
+        raise InputError("this is understood for integers, and not for a quotient or a float")
+    return meaning(env, *operands)
 
 
 def identity(env: Environment, value: Expr | List | Array | Formula | Predicate, /) -> Value:

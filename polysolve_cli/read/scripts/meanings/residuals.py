@@ -9,7 +9,7 @@ from polysolve_cli.errors import InputError, LimitError
 from polysolve_cli.expr.graph import Expr, reached, unknowns_in
 from polysolve_cli.expr.substitution import substituted
 from polysolve_cli.limits import MAX_UNKNOWNS
-from polysolve_cli.read.scripts import data, decisions, kinds, operators, trees
+from polysolve_cli.read.scripts import data, kinds, operators, trees
 from polysolve_cli.read.scripts.data import Array, Closure, Equations, List, Opaque, Value, leaves
 from polysolve_cli.read.scripts.environment import Environment, Question
 from polysolve_cli.read.scripts.meanings import solving, symbols
@@ -82,7 +82,7 @@ def of_residual(env: Environment, residual: Residual, stem: str, guess: Value) -
     unknowns = list(map(env.symbol, names))
     env.forget(lambda claim: claim.left in unknowns)  # those were other symbols of the same names
     named = substituted(env.build, equations, dict(zip(first.unknowns, unknowns, strict=True)))
-    is_complex = is_shaped and decisions.has_imaginary_unit(operators.expressions_in(env, start))
+    is_complex = is_shaped and operators.is_complex(env, start)
     return Equations(List(named), unknowns, is_numerical=not is_complex)
 
 

@@ -34,7 +34,7 @@ def membership(env: Environment, subject: Value, domain: kinds.Word, /) -> List:
 def between(
     env: Environment, subject: Value, lowest: Value, highest: Value, signs: Sequence[str] = (">=", "<=")
 ) -> List:
-    if decisions.has_imaginary_unit(operators.expressions_in(env, List([lowest, highest]))):
+    if operators.is_complex(env, lowest, highest):
         raise InputError("a box of complex numbers is not understood: leave it out")
     return List([Predicate(subject, signs[0], lowest), Predicate(subject, signs[1], highest)], "conjunction")
 

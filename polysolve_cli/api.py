@@ -9,7 +9,7 @@ from typing import Any
 from polysolve_cli.errors import InputError
 from polysolve_cli.options import GAP, Options, parse_size
 from polysolve_cli.prepared import Family, run_for_caller, text_of
-from polysolve_cli.request import Input
+from polysolve_cli.request import DataTable, GivenObjective, Input
 from polysolve_cli.runtime.jobs import Job
 from polysolve_cli.runtime.worker import Worker
 from polysolve_cli.solution import Solution
@@ -20,7 +20,7 @@ _FILE_NAME = re.compile(r"[\w\-. /\\:~]*\.[A-Za-z]{2,}")
 
 
 def solve(  # noqa: PLR0913 (a keyword for each option)
-    system: "str | os.PathLike[str] | Iterable[object]",
+    system: "str | os.PathLike[str] | Iterable[object]" = (),
     *,
     variables: Sequence[object] | None = None,
     setting: str | None = None,
@@ -43,7 +43,7 @@ def solve(  # noqa: PLR0913 (a keyword for each option)
     exact: bool = False,
     minimize: object = None,
     maximize: object = None,
-    data: "str | os.PathLike[str] | None" = None,
+    data: object = None,
     gap: float = GAP,
     absolute_gap: float = 0.0,
     local: bool = False,
@@ -57,7 +57,11 @@ def solve(  # noqa: PLR0913 (a keyword for each option)
 
     `system` is the text of a system, the path of a file, or a list of strings or SymPy expressions.
     `variables` gives the unknowns and their order; the other keywords are the options of `polysolve solve`.
-    Look at the result's `status`: only `finite`, `none` and `approximate` are complete answers.
+    Look at the result's `status`: only `finite`, `none`, `approximate` and `optimal` are complete answers.
+
+    With `minimize` or `maximize`, as text or a SymPy expression, the system is the constraints and may be
+    left out. The roots are then the optimal points, and the result's `objective` has the bounds. `data` is
+    the path of a table, a mapping of columns, or a DataFrame.
 
     Raises InputError if the input cannot be read, OptionError for a senseless option, and LimitError if a
     limit of size, memory or time is met before any root is confirmed.
@@ -70,7 +74,7 @@ def solve(  # noqa: PLR0913 (a keyword for each option)
         return run_for_caller(job, worker)
 
 
-def prepare(system: "str | os.PathLike[str] | Iterable[object]", **keywords: Any) -> Family:
+def prepare(system: "str | os.PathLike[str] | Iterable[object]" = (), **keywords: Any) -> Family:
     """Read a system once, to solve it for many values of its parameters. The keywords are `solve`'s.
 
     >>> circle = prepare("parameters: r\\nx^2 + y^2 = r, x*y = 2", positive=True)
@@ -96,9 +100,45 @@ def _job(arguments: Mapping[str, Any]) -> Job:
         given["sort"] = str(given["sort"])
     if isinstance(given["max_memory"], str):
         given["max_memory"] = parse_size(given["max_memory"])
+    objective = None
+    for sense in ("minimize", "maximize"):
+        if given[sense] is not None:
+            objective = GivenObjective(sense, given[sense])
+            given[sense] = str(given[sense])
+    table = None
+    if isinstance(given["data"], str | os.PathLike):
+        given["data"] = os.fspath(given["data"])
+    elif given["data"] is not None:
+        table = _table(given.pop("data"))
     variables = arguments["variables"]
     directives = () if variables is None else (f"variables: {_listed(variables)}",)
-    return Job(_input(arguments["system"], directives), Options(**given))
+    system = () if arguments["system"] is None and objective else arguments["system"]
+    return Job(_input(system, directives)._replace(objective=objective, table=table), Options(**given))
+
+
+def _table(data: Any) -> DataTable:
+    """From a mapping of columns, a DataFrame, or an array with named fields."""
+    names = data if isinstance(data, Mapping) else getattr(data, "columns", None)
+    if names is None:
+        names = getattr(getattr(data, "dtype", None), "names", None)
+    if names is None or not len(names):
+        raise InputError("data must be the path of a table, a mapping of columns, or a DataFrame")
+    columns = []
+    for name in names:
+        column = data[name]
+        if (
+            isinstance(column, str | Mapping)
+            or not isinstance(column, Iterable)
+            or getattr(column, "ndim", 1) != 1
+        ):
+            raise InputError(f"the column {name!r} of the data must be one sequence of numbers")
+        entries = getattr(column, "values", column)  # a Series itself would give a float32 false digits
+        columns.append((str(name), tuple(map(text_of, entries))))
+    lengths = {len(entries): name for name, entries in columns}
+    if len(lengths) > 1:
+        found = ", ".join(f"{name} has {length}" for length, name in lengths.items())
+        raise InputError(f"the columns of the data must have one length, but {found}")
+    return DataTable("<data>", columns=tuple(columns))
 
 
 def _shown(show: str | Sequence[str] | Mapping[str, object]) -> tuple[str, ...]:

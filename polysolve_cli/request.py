@@ -13,6 +13,14 @@ class GivenObjective(NamedTuple):
     expression: object  # text, or a SymPy expression
 
 
+class DataTable(NamedTuple):
+    """The text of a table's file; or a Python caller's columns, each with its heading and its entries."""
+
+    name: str
+    text: str = ""
+    columns: tuple[tuple[str, tuple[str, ...]], ...] = ()
+
+
 class Input(NamedTuple):
     """A file or its content, and equations given one by one."""
 
@@ -21,6 +29,8 @@ class Input(NamedTuple):
     content: bytes | str | None = None
     equations: tuple[object, ...] = ()  # text, or SymPy expressions
     objective: GivenObjective | None = None
+    table: DataTable | None = None
+    folder: str | None = None  # in which the content's `data:` may name a file; a path has its own
 
 
 class Label(NamedTuple):

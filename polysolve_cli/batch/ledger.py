@@ -17,7 +17,9 @@ from typing import Any, BinaryIO, NamedTuple
 from polysolve_cli.batch.folders import identity
 from polysolve_cli.errors import OutputError, PolysolveError
 from polysolve_cli.options import Options
+from polysolve_cli.read.additions import folder_of, self_contained
 from polysolve_cli.read.source import read_bytes
+from polysolve_cli.request import DataTable, Input
 
 LEDGER_VERSION = 2  # a later line with this number says that the records of version 1 have been looked over
 RESOURCES = ("timeout", "max_memory", "threads")  # the options that leave a finished answer as it is
@@ -31,9 +33,12 @@ class Provenance(NamedTuple):
     options: Mapping[str, Any]  # by their flags; only those that are given, so that new ones change nothing
     system: str | None = None  # the digest of a sweep's system
     inherited: int = 0  # records that were there before the ledger, and are only taken to have these options
+    data: str | None = None  # the digest of the table of --data, or of a sweep's `data:`
 
     def changes_since(self, earlier: "Provenance") -> list[str]:
         changes = [] if self.system == earlier.system else ["the text of the system has changed"]
+        if self.data != earlier.data:
+            changes.append("the table of data has changed")
         for flag in {**earlier.options, **self.options}:
             then = earlier.options.get(flag)
             now = self.options.get(flag)
@@ -62,16 +67,19 @@ def entry_of(record: bytes) -> LedgerEntry:
     return LedgerEntry(len(lines), sum(map(zlib.crc32, lines)) % CHECKSUMS)
 
 
-def provenance_of(options: Options, system: bytes | None, kept: Sequence[str], branches: bool) -> Provenance:
-    """`system` is the file of a sweep's."""
+def provenance_of(
+    options: Options, system: bytes | None, table: DataTable | None, kept: Sequence[str], branches: bool
+) -> Provenance:
+    """`system` is the file of a sweep's. A table counts by its text, wherever it lies."""
     flags: dict[str, Any] = {f"-p {name}": value for name, value in options.parameters.items()}
     for field in fields(Options):
         value = getattr(options, field.name)
-        if field.name not in (*RESOURCES, "parameters", "refine") and value != field.default:
+        if field.name not in (*RESOURCES, "parameters", "refine", "data") and value != field.default:
             flags["--" + field.name.replace("_", "-")] = list(value) if isinstance(value, tuple) else value
     further = {"--no-refine": not options.refine, "--keep": list(kept), "--branches": branches}
     flags |= {flag: value for flag, value in further.items() if value}
-    return Provenance(flags, None if system is None else _digest(system))
+    data = table and _digest(table.text.encode())
+    return Provenance(flags, None if system is None else _digest(system), data=data)
 
 
 def _spelt(flag: str, value: Any) -> str:
@@ -89,10 +97,20 @@ def _digest(content: bytes) -> str:
 
 
 def digest_of_file(path: str) -> str | None:
+    """Of a system, with the table that it names."""
     with suppress(PolysolveError):
         if os.path.isfile(path):  # reading would empty a pipe
-            return _digest(read_bytes(path))
+            content = read_bytes(path)
+            return _digest(content + _named_table(path, content))
     return None
+
+
+def _named_table(path: str, content: bytes) -> bytes:
+    if b"data" in content.replace(b"\0", b"").lower():  # in any encoding; other files need not be decoded
+        with suppress(PolysolveError):
+            table = self_contained(Input(path, content=content, folder=folder_of(path))).table
+            return table.text.encode() if table else b""
+    return b""
 
 
 class Entries:
@@ -136,7 +154,9 @@ class Ledger:
                 case {"format_version": version}:
                     self.is_current = version == LEDGER_VERSION
                     if isinstance(line.get("options"), dict):
-                        provenance = Provenance(line["options"], line.get("system"), line.get("inherited", 0))
+                        provenance = Provenance(
+                            line["options"], line.get("system"), line.get("inherited", 0), line.get("data")
+                        )
                 case {"record": str(name), "lines": int(count), "checksum": int(checksum)} if provenance:
                     path = line.get("path") if isinstance(line.get("path"), str) else None
                     entries.add(name, LedgerEntry(count, checksum, path, line.get("digest")))

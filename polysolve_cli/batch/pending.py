@@ -8,7 +8,7 @@ from polysolve_cli.batch.output import BatchOutput
 from polysolve_cli.errors import InputError
 from polysolve_cli.options import Options
 from polysolve_cli.report.json_output import BranchNumbers
-from polysolve_cli.request import Input, Label
+from polysolve_cli.request import DataTable, Input, Label
 from polysolve_cli.results import Answer
 from polysolve_cli.runtime.jobs import Job, failure
 from polysolve_cli.runtime.pool import Pool
@@ -21,11 +21,15 @@ Answers = Iterator[tuple[Label, Answer, BranchNumbers]]
 OTHER_COLUMNS = "this row has other unknowns than the first, and so other columns: use -f json"
 
 
-def of_files(labels: list[Label], options: Options, pool: Pool, output: BatchOutput) -> Answers:
+def of_files(
+    labels: list[Label], options: Options, table: DataTable | None, pool: Pool, output: BatchOutput
+) -> Answers:
+    """`table` is that of --data, which is read once for all."""
+
     def jobs() -> Iterator[tuple[Label, Job]]:
         for label in filter(output.is_wanted, labels):
             output.before_reading(label)
-            yield label, Job(Input(label.source, path=label.source), options)
+            yield label, Job(Input(label.source, path=label.source, table=table), options)
 
     return ((label, solution, None) for label, solution in pool.in_order(jobs()))
 

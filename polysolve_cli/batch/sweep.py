@@ -64,6 +64,7 @@ class Sweep:
         self.table = None
         if table:
             text = "\n".join(source.text for source in self.document.sources)
+            text += f"\n{options.minimize or options.maximize or ''}"
             self.table = delimited.read_table(table, self.document.mentions, text, kept, not self.axes)
         self.parameters = [*(self.table.parameters if self.table else ()), *(a.name for a in self.axes)]
         self.shape = (*([len(self.table)] if self.table else ()), *(a.length for a in self.axes))

@@ -15,11 +15,12 @@ from polysolve_cli.batch.resuming import Labels
 from polysolve_cli.cli import shared, terminal
 from polysolve_cli.cores import available_cores
 from polysolve_cli.errors import OutputError
+from polysolve_cli.read.additions import folder_of, table_of
 from polysolve_cli.read.source import read_bytes
 from polysolve_cli.report import csv_records, files, json_records, table_records
 from polysolve_cli.report.csv_output import BOUND_FIELDS, KIND_FIELDS
 from polysolve_cli.report.records import RecordFormat
-from polysolve_cli.request import Input
+from polysolve_cli.request import DataTable, Input
 from polysolve_cli.runtime.pool import cluster_pool, for_one_of, local_pool
 
 
@@ -28,18 +29,21 @@ def run(flags: Mapping[str, Any], output_format: str) -> Counter[str]:
     options = shared.options_from(flags)
     paths = flags["paths"]
     target = flags["output"]
-    files.check_target(target, [*paths, flags["sweep"] or ""])
+    files.check_target(target, [*paths, flags["sweep"] or "", options.data or ""])
+    table = table_of(options)
     system = None
     if flags["sweep"] or flags["ranges"]:
         from polysolve_cli.batch.sweep import Sweep
 
         system = read_bytes(paths[0])
         with shared.wrong_usage():
-            given = Input(paths[0], content=system)
+            given = Input(paths[0], content=system, table=table, folder=folder_of(paths[0]))
             sweep = Sweep(given, options, flags["ranges"], flags["sweep"], flags["keep"])
             if flags["branches"]:
                 sweep.check_branches()
         labels: Labels = sweep
+        table = sweep.document.table
+        files.check_target(target, [table.name] if table else [])
     else:
         labels = find_systems(paths, flags["glob"], target)
     records = _record_format(labels, output_format, flags)
@@ -48,11 +52,12 @@ def run(flags: Mapping[str, Any], output_format: str) -> Counter[str]:
             raise OutputError(f"cannot resume {target}, which is only appended to: give the file's own name")
         output = BatchOutput(target, records)
     else:
-        output = FileOutput(target, records, provenance_of(options, system, flags["keep"], flags["branches"]))
+        provenance = provenance_of(options, system, table, flags["keep"], flags["branches"])
+        output = FileOutput(target, records, provenance)
     with closing(output):
         if isinstance(output, FileOutput):
             output.read(labels, flags["resume"])
-        _solve_the_rest(flags, labels, output)
+        _solve_the_rest(flags, labels, table, output)
     return output.statuses
 
 
@@ -63,12 +68,22 @@ def _record_format(labels: Labels, output_format: str, flags: Mapping[str, Any])
         return table_records.TableRecords(labels, shared.terminal_width(flags))
     if isinstance(labels, list):
         return csv_records.CsvRecords()
-    names = (labels.parameters, labels.variables, labels.shown, labels.kept)
     of_objective = KIND_FIELDS if labels.options.asks_for_kinds else BOUND_FIELDS
-    return csv_records.CsvRecords(*names, flags["branches"], of_objective if labels.sense else ())
+    return csv_records.CsvRecords(
+        csv_records.SweepColumns(
+            labels.parameters,
+            labels.kept,
+            labels.variables,
+            labels.shown,
+            flags["branches"],
+            of_objective if labels.sense else (),
+        )
+    )
 
 
-def _solve_the_rest(flags: Mapping[str, Any], labels: Labels, output: BatchOutput) -> None:
+def _solve_the_rest(
+    flags: Mapping[str, Any], labels: Labels, table: DataTable | None, output: BatchOutput
+) -> None:
     def note(text: str) -> None:
         if not flags["quiet"]:
             terminal.say(f"note: {text}")
@@ -86,9 +101,8 @@ def _solve_the_rest(flags: Mapping[str, Any], labels: Labels, output: BatchOutpu
         output.begin(note)
         display = stack.enter_context(terminal.display(flags["verbose"], flags["quiet"], remaining))
         if isinstance(labels, list):
-            found = pending.of_files(
-                labels, for_one_of(local_workers, shared.options_from(flags)), pool, output
-            )
+            options = for_one_of(local_workers, shared.options_from(flags))
+            found = pending.of_files(labels, options, table, pool, output)
         else:
             found = pending.of_rows(labels, labels.solver(local_workers), pool, output, flags["branches"])
         for answer in found:

@@ -12,7 +12,7 @@ import click
 from polysolve_cli.cli import shared, terminal
 from polysolve_cli.errors import InputError, LimitError, OutputError, PolysolveError, SignalExit
 from polysolve_cli.memory import check_process_limits
-from polysolve_cli.read import source
+from polysolve_cli.read import additions, source
 from polysolve_cli.report import files, json_output
 from polysolve_cli.request import Input
 from polysolve_cli.runtime.jobs import Job, failure
@@ -35,18 +35,24 @@ def input_from(flags: Mapping[str, Any]) -> Input:
     """Read here: a pipe such as <(…) is open in this process only, and the worker is still loading."""
     name = _source_name(flags)
     files.check_target(flags["output"], [0 if name == STANDARD_INPUT else flags["file"] or ""])
-    if name == STANDARD_INPUT:
-        if sys.stdin is None or (flags["file"] is None and sys.stdin.isatty()):
-            raise click.UsageError("give a FILE, - for standard input, or equations with -e")
-        try:
-            content = source.read_stream(sys.stdin.buffer, name)
-        except OSError as error:
-            raise InputError(f"cannot read the standard input: {error.strerror}") from None
-    elif flags["file"] is None:
-        return Input(name, equations=flags["equations"])
-    else:
-        content = source.read_bytes(name)
-    return Input(name, content=source.decode(content, name), equations=flags["equations"])
+    given = Input(name, content=_content(name, flags["file"]), equations=flags["equations"])
+    folder = "" if flags["file"] in (None, "-") else additions.folder_of(name)
+    given = additions.with_options(given._replace(folder=folder), shared.options_from(flags))
+    given = additions.self_contained(given)
+    if given.table:
+        files.check_target(flags["output"], [given.table.name])
+    return given
+
+
+def _content(name: str, file: str | None) -> bytes | None:
+    if name != STANDARD_INPUT:
+        return None if file is None else source.read_bytes(name)
+    if sys.stdin is None or (file is None and sys.stdin.isatty()):
+        raise click.UsageError("give a FILE, - for standard input, or equations with -e")
+    try:
+        return source.read_stream(sys.stdin.buffer, name)
+    except OSError as error:
+        raise InputError(f"cannot read the standard input: {error.strerror}") from None
 
 
 def job_from(flags: Mapping[str, Any], make: type[AnyJob], **fields: Any) -> AnyJob:

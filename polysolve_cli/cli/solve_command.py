@@ -59,9 +59,7 @@ def solve(**flags: Any) -> None:
             sys.exit(INTERRUPTED)
         if files.would_replace(flags["output"]):  # whoever interrupts may want the old file kept
             flags["output"] = None
-        found = "bounds and the best point" if partial.objective else "roots confirmed"
-        if partial.objective and not partial.roots:
-            found = "bounds"
+        found = "bounds reached" if partial.objective else "roots confirmed"
         notice = Notice("interrupted", f"the search was interrupted: these are the {found} by then")
         return replace(partial, warnings=(*partial.warnings, notice))
 

@@ -12,10 +12,11 @@ from polysolve_cli.errors import InputError, OptionError
 from polysolve_cli.expr.builder import Builder
 from polysolve_cli.expr.graph import Expr
 from polysolve_cli.expr.values import scalar
+from polysolve_cli.limits import TOKENS_PER_DATA_ROW
 from polysolve_cli.model.model import Model
 from polysolve_cli.options import SCRIPT_LANGUAGES, Options
 from polysolve_cli.places import Source
-from polysolve_cli.read.additions import with_additions
+from polysolve_cli.read.additions import self_contained, with_options
 from polysolve_cli.read.lexer import canonical_name
 from polysolve_cli.read.names import spelling_of, stem_and_indices
 from polysolve_cli.read.native.assembly import Assembly, value_of
@@ -23,8 +24,8 @@ from polysolve_cli.read.native.scope import Scope
 from polysolve_cli.read.native.statements import read_native, read_option
 from polysolve_cli.read.native.syntax import Syntax
 from polysolve_cli.read.recognition import format_of, parted_from_directives
-from polysolve_cli.read.source import HARD_BREAK, check_size, decode, read_bytes, tidy
-from polysolve_cli.request import GivenObjective, Input
+from polysolve_cli.read.source import HARD_BREAK, check_size, tidy
+from polysolve_cli.request import DataTable, GivenObjective, Input
 
 if TYPE_CHECKING:
     from polysolve_cli.read.minibex.program import Minibex
@@ -39,6 +40,7 @@ class Document(NamedTuple):
     sources: tuple[Source, ...]
     objects: tuple[object, ...] = ()  # SymPy's
     objective: GivenObjective | None = None
+    table: DataTable | None = None
     # Where a sweep keeps one set of projective coordinates for all its rows, these stand against the text's.
     affine_unknowns: frozenset[str] | None = None
     groups: tuple[tuple[str, ...], ...] = ()
@@ -78,25 +80,23 @@ class Document(NamedTuple):
             if not script and not self.mentions(name):
                 raise InputError(f"{self.name} has no parameter {name}: check the spelling")
         if options.show or options.groups is not None:
-            syntax = _with_options(syntax, options)
+            syntax = _with_directives(syntax, options)
         return Assembly(syntax, script, options)
 
 
 def document_of(given: Input, options: Options) -> Document:
     """With what the options add to the input."""
-    return parse(with_additions(given, options), options.input_format)
+    return parse(with_options(given, options), options.input_format)
 
 
 def parse(given: Input, input_format: str = "auto") -> Document:
     """The format is chosen here, once. Raises InputError if the text is not valid in it."""
     sources = []
-    content = read_bytes(given.path) if given.path is not None else given.content
-    if content is not None:
-        check_size(len(content), given.name)
-        sources.append(
-            Source(given.name, decode(content, given.name) if isinstance(content, bytes) else tidy(content))
-        )
-    if lines := [tidy(line) for line in given.equations if isinstance(line, str)]:
+    given = self_contained(given)
+    content = given.content
+    if isinstance(content, str):
+        sources.append(Source(given.name, content))
+    if lines := [line for line in given.equations if isinstance(line, str)]:
         text = f"{HARD_BREAK}\n".join(lines)
         check_size(len(text), given.name)
         sources.append(Source("<equations>" if sources else given.name, text))
@@ -109,7 +109,12 @@ def parse(given: Input, input_format: str = "auto") -> Document:
         input_format = format_of(sources[0])
     if not sources or (content is None and input_format not in SCRIPT_LANGUAGES):
         input_format = "native"
-    document = Document(given.name, input_format, tuple(sources), objects, given.objective)
+    objective = given.objective
+    if objective and not isinstance(objective.expression, str):
+        from polysolve_cli.read.formats.sympy_objects import as_sympy
+
+        objective = objective._replace(expression=as_sympy(objective.expression, "an objective"))
+    document = Document(given.name, input_format, tuple(sources), objects, objective, given.table)
     _parsed(document)
     return document
 
@@ -150,6 +155,11 @@ def _parsed(document: Document) -> "tuple[Syntax, Script | Minibex | None]":
     if typed:
         native.append(Source(f"--{typed.sense}", tidy(str(typed.expression))))
     read_native(native, syntax, typed.sense if typed else None)
+    if document.table:
+        from polysolve_cli.read.native.data import columns_for
+
+        syntax.data = columns_for(document.table, syntax)
+        syntax.length += TOKENS_PER_DATA_ROW * len(syntax.data.lines)
     return syntax, script
 
 
@@ -173,7 +183,7 @@ def _script(code: Source, language: str) -> "Script | Minibex":
     return Script(code, language)
 
 
-def _with_options(syntax: Syntax, options: Options) -> Syntax:
+def _with_directives(syntax: Syntax, options: Options) -> Syntax:
     """A copy, with the columns of --show, and with --groups in place of its own."""
     syntax = Syntax(**{name: copy.copy(value) for name, value in vars(syntax).items()})
     for text in options.show:

@@ -5,6 +5,7 @@ from collections import deque
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from itertools import groupby
+from typing import NamedTuple
 
 from polysolve_cli.report import csv_output, records
 from polysolve_cli.report.csv_output import BOUND_FIELDS, ROOT_FIELDS, text_cell, value_cell
@@ -19,30 +20,36 @@ from polysolve_cli.results import Answer
 from polysolve_cli.status import Status
 
 
+class SweepColumns(NamedTuple):
+    parameters: Sequence[str] = ()
+    kept: Sequence[str] = ()
+    variables: Sequence[str] = ()
+    shown: Sequence[str] = ()
+    has_branches: bool = False
+    of_objective: Sequence[str] = ()  # KIND_FIELDS or BOUND_FIELDS, if there is one
+
+
 class CsvRecords(RecordFormat):
     """Files: a row for each coordinate. A sweep, whose unknowns are known: a row for each root."""
 
     has_long_records = True
     has_fixed_columns = True
 
-    def __init__(
-        self,
-        parameters: Sequence[str] | None = None,
-        variables: Sequence[str] = (),
-        shown: Sequence[str] = (),
-        kept: Sequence[str] = (),
-        has_branches: bool = False,
-        of_objective: Sequence[str] = (),
-    ) -> None:
-        """`of_objective` is KIND_FIELDS or BOUND_FIELDS, in a sweep over an optimum."""
-        self._has_bounds = of_objective == BOUND_FIELDS
-        self.is_sweep = parameters is not None
-        self.columns = [*(parameters or ()), *kept]
+    def __init__(self, sweep: SweepColumns | None = None) -> None:
+        self.is_sweep = sweep is not None
+        names = sweep or SweepColumns()
+        self._has_bounds = names.of_objective == BOUND_FIELDS
+        self.columns = [*names.parameters, *names.kept]
         self.rest = ["status", "evidence", "root"]
-        if has_branches:
+        if names.has_branches:
             self.rest.append("branch")
-        self.rest += csv_output.coordinate_header(variables) if self.is_sweep else ["variable", "re", "im"]
-        self.rest += [*ROOT_FIELDS, *csv_output.coordinate_header(shown), *of_objective, "message"]
+        self.rest += csv_output.coordinate_header(names.variables) if sweep else ["variable", "re", "im"]
+        self.rest += [
+            *ROOT_FIELDS,
+            *csv_output.coordinate_header(names.shown),
+            *names.of_objective,
+            "message",
+        ]
         self.leading = ["row" if self.is_sweep else "source"]
         self.leading += map(text_cell, _set_apart(self.columns, {"row", *self.rest}))
         self.header = csv_output.lines([self.leading + self.rest])

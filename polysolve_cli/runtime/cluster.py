@@ -11,7 +11,7 @@ from functools import partial
 from typing import Any
 
 from polysolve_cli.errors import CrashError, InputError, OptionError, PolysolveError
-from polysolve_cli.read.source import read_bytes
+from polysolve_cli.read.additions import self_contained, with_options
 from polysolve_cli.request import Input
 from polysolve_cli.runtime.jobs import Job
 from polysolve_cli.runtime.worker import Worker
@@ -109,7 +109,7 @@ class DaskCluster:
 def _self_contained(job: Job) -> Job:
     """The cluster shares no files with us."""
     if isinstance(job.given, Input) and job.given.path is not None:
-        return replace(job, given=Input(job.given.name, content=read_bytes(job.given.path)))
+        return replace(job, given=self_contained(with_options(job.given, job.options)))
     return job
 
 

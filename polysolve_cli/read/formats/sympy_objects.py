@@ -29,18 +29,14 @@ _SUPPORTED = [
 _ZERO = Tree("number", 0, ("0", 0))
 
 
-def as_sympy(given: object) -> Any:
+def as_sympy(given: object, role: str = "an equation") -> Any:
     """An object that cannot change. Python's numbers are converted, and text never."""
     if isinstance(given, bool):
-        raise InputError(
-            f"an equation is {given}, as Python's == and != make of SymPy's objects: write Eq or Ne"
-        )
+        raise InputError(f"{role} is {given}, as Python's == and != make of SymPy's objects: write Eq or Ne")
     try:
         return sympy.sympify(given, strict=True)
     except sympy.SympifyError:
-        raise InputError(
-            f"an equation must be text or a SymPy expression, not {type(given).__name__}"
-        ) from None
+        raise InputError(f"{role} must be text or a SymPy expression, not {type(given).__name__}") from None
 
 
 def read(objects: Sequence[Any], syntax: Syntax, objective: GivenObjective | None = None) -> None:

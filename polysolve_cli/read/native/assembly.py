@@ -3,6 +3,7 @@
 A script's own Model may come before its statements.
 """
 
+import re
 from collections.abc import Collection, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -151,18 +152,31 @@ class Assembly:
                 self._unrolling.give(canonical_name(name) or name, value)
         for name in open_names:
             self._unrolling.give(canonical_name(name) or name, self._build.node("parameter", name))
+        if data := self._syntax.data:
+            from polysolve_cli.read.native.data import check_headings, give_columns
+
+            check_headings(data, self._syntax, self._unrolling.known)
+            self._digits = max(self._digits, give_columns(data, self._unrolling.scope, value_of))
+            self._unrolling.known.update(column.name for column in data.columns)
 
     def _of_script(self, declared: Sequence[str]) -> Model:
         """An empty Model if there is none. The statements may then use the script's names."""
         if not self._script:
             return Model(self._build, (), ())
         scope = self._unrolling.scope
+        code = self._script.source.text
         given = {}
         for name, value in self._unrolling.constants.items():
+            if name in self._syntax.plain and not re.search(rf"(?<![^\W\d]){re.escape(name)}(?!\w)", code):
+                continue  # it serves only the statements beside the script
             if not isinstance(value, Expr):
                 raise InputError(f"a script's constants take one number each, so {name} cannot be an array")
             given[name] = value
         model = self._script.model(self._build, given, declared or None, self._syntax.plain)
+        if data := self._syntax.data:
+            from polysolve_cli.read.native.data import check_headings
+
+            check_headings(data, self._syntax, [*model.unknowns, *model.definitions])
         for name, value in model.definitions.items():
             scope.give(name, (), value)
         for name in model.unknowns:

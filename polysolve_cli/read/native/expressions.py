@@ -21,8 +21,8 @@ from polysolve_cli.read.tree import Tree
 
 IMAGINARY_SUFFIXES = ("i", "j", "im")
 MAX_PRINTED = 40  # characters of a number as it is printed with its uncertainty
-BUILT_IN = frozenset((*FUNCTIONS, *ARRAY_FUNCTIONS))
-GREEK = ("gamma",)  # far more often a constant than a function, so `gamma x` is a product
+BUILT_IN = frozenset((*FUNCTIONS, *ARRAY_FUNCTIONS, "length"))
+USUAL_NAMES = ("gamma", "length")  # far more often constants than functions, so `gamma x` is a product
 
 
 class ExpressionParser(ArithmeticParser):
@@ -139,7 +139,7 @@ class ExpressionParser(ArithmeticParser):
             return Ambiguity(place, message, unless_plain=True)
         if name in ELEMENTARY:
             return Ambiguity(place, f"{name} is a function, whose argument needs brackets: write {name}(…)")
-        if name in BUILT_IN and name not in GREEK and self._has_bare_argument():
+        if name in BUILT_IN and name not in USUAL_NAMES and self._has_bare_argument():
             message = f"{name} may be an unknown, or a function without its brackets: write {name}(…), or *"
             return Ambiguity(place, message, "a function", unless_plain=True)
         if not follows_number:

@@ -7,7 +7,7 @@ from polysolve_cli.read.lexer import NEW_LINE, SPACE, Token
 from polysolve_cli.read.native.arithmetic import OPERAND_STARTS
 from polysolve_cli.read.native.directives import GOAL_WORD, DirectiveParser
 from polysolve_cli.read.native.syntax import Comparison, Goal
-from polysolve_cli.read.native.tokens import COMPARISONS
+from polysolve_cli.read.native.tokens import COMPARISONS, ends_statement
 from polysolve_cli.results import Sense
 
 _GOAL = re.compile(rf"(?i){GOAL_WORD}")
@@ -19,6 +19,24 @@ def _sense_of(word: str) -> Sense:
 
 
 class ObjectiveParser(DirectiveParser):
+    _has_goal = False  # in this text, so far
+
+    def stops(self) -> bool:
+        return (self._has_goal and self._is_at_subject_to()) or super().stops()
+
+    def _is_at_subject_to(self) -> bool:
+        return self.token.text.lower() == "subject" and self.peek().text.lower() == "to"
+
+    def skips_subject_to(self) -> bool:
+        """These words may stand between an objective and its constraints, and mean nothing."""
+        if not (self._has_goal and self._is_at_subject_to()):
+            return False
+        self.advance()
+        self.advance()
+        if self.token.text == ":":
+            self.advance()
+        return True
+
     def starts_goal(self) -> bool:
         token = self.token
         if token.kind != "name" or not _GOAL.fullmatch(token.text):
@@ -50,8 +68,23 @@ class ObjectiveParser(DirectiveParser):
         if self.token.text == ":":
             self.advance()
         self.objective(_sense_of(keyword.text), keyword)
+        if self.token.kind == "," and self.peek().gap != NEW_LINE and not self._has_sign(self.index + 1):
+            raise self.error(
+                "this may be a second objective, or an equation: keep one objective, or write = 0",
+                self.peek(),
+            )
+
+    def _has_sign(self, start: int) -> bool:
+        """Whether the statement that starts there is plainly no objective."""
+        index = start
+        while self.tokens[index].kind not in ("=", ":=", *COMPARISONS):
+            index = self.partner.get(index, index) + 1
+            if index == len(self.tokens) or ends_statement(self.tokens[index]):
+                return self.tokens[start].text.lower() == "subject"
+        return True
 
     def objective(self, sense: Sense, start: Token) -> None:
+        self._has_goal = True
         body = self.expression()
         if self.token.kind in ("=", *COMPARISONS) and self.token.gap != NEW_LINE:
             raise self.error(

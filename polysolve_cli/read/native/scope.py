@@ -4,16 +4,18 @@ from __future__ import annotations
 
 import itertools
 import math
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import contextmanager
 from functools import cached_property
 from typing import TYPE_CHECKING
+
+from flint import fmpq
 
 from polysolve_cli.errors import InputError, LimitError
 from polysolve_cli.expr.builder import Builder, decimal
 from polysolve_cli.expr.graph import Expr, is_whole_power
 from polysolve_cli.expr.operations import FUNCTIONS
-from polysolve_cli.expr.values import Value, describe, integer, require_size
+from polysolve_cli.expr.values import Value, describe, entries_of, integer, require_size, shape_of
 from polysolve_cli.limits import MAX_CALL_NESTING, MAX_ENTRIES
 from polysolve_cli.places import Source
 from polysolve_cli.read.names import Index, element_name, spelling_of
@@ -43,6 +45,7 @@ class Scope:
         self.free: dict[str, Expr] = {}  # names that were used without a value
         self.undecided: set[str] = set()  # constants' names that are left as unknowns for now
         self.constants_used: set[str] = set()
+        self.data_rows = 0  # of the model's table, if it has one
         self._calls: list[Definition] = []
 
     @cached_property
@@ -110,7 +113,9 @@ class Scope:
         are_numbers = len(numbers) == len(parts)
         match tree.kind:
             case "operator":
-                return self.build.power(*numbers) if are_numbers else self.arrays.power(*parts)
+                return self.build.power(*numbers) if are_numbers else self._power_of_array(*parts)
+            case "function" if tree.label == "length":
+                return self._length(parts)
             case "array":
                 return self.arrays.stacked(parts)
             case "call":
@@ -124,15 +129,49 @@ class Scope:
                 return self.sum([self.product([c, *(parts[k] for k in m)]) for c, m in terms])
         if are_numbers and tree.label in FUNCTIONS and FUNCTIONS[tree.label].arity == len(parts):
             return self.build.call(tree.label, *numbers)
+        if tree.label in ("min", "max") and len(parts) > 1 and self._are_columns(parts):
+            raise InputError(
+                f"this {tree.label} may be of each row, or of all the entries: write it with an index in a "
+                f"sum, or take {tree.label} of the column first"
+            )
         return self.arrays.apply(tree.label, parts)
+
+    def _length(self, arguments: Sequence[Value]) -> Expr:
+        if len(arguments) != 1 or len(shape_of(arguments[0])) != 1:
+            found = " and ".join(map(describe, arguments))
+            advice = ": check the spelling of the table's header" if self.data_rows else ""
+            raise InputError(f"length takes one vector, and this is {found}{advice}")
+        return self.build.number(fmpq(shape_of(arguments[0])[0]))
+
+    def _power_of_array(self, base: Value, exponent: Value) -> Value:
+        if self._are_columns([base, exponent]):
+            return self._by_row(lambda pair: self.build.power(*pair), [base, exponent])
+        return self.arrays.power(base, exponent)
+
+    def _are_columns(self, values: Sequence[Value]) -> bool:
+        """Whether they are numbers, and vectors with an entry for each row of the data.
+
+        Arithmetic on those goes row by row. On other vectors it may mean several things, and is refused.
+        """
+        return self.data_rows > 1 and set(map(shape_of, values)) - {()} == {(self.data_rows,)}
+
+    def _by_row(self, combine: Callable[[Sequence[Expr]], Expr], values: Sequence[Value]) -> Value:
+        columns = ([x] * self.data_rows if isinstance(x, Expr) else entries_of(x) for x in values)
+        return self.arrays.stacked(list(map(combine, zip(*columns, strict=True))))
 
     def sum(self, terms: Sequence[Value]) -> Value:
         numbers = [term for term in terms if isinstance(term, Expr)]
-        return self.build.sum(numbers) if len(numbers) == len(terms) else self.arrays.sum(terms)
+        if len(numbers) == len(terms):
+            return self.build.sum(numbers)
+        return self._by_row(self.build.sum, terms) if self._are_columns(terms) else self.arrays.sum(terms)
 
     def product(self, factors: Sequence[Value]) -> Value:
         numbers = [factor for factor in factors if isinstance(factor, Expr)]
-        return self.build.product(numbers) if len(numbers) == len(factors) else self.arrays.product(factors)
+        if len(numbers) == len(factors):
+            return self.build.product(numbers)
+        if self._are_columns(factors):
+            return self._by_row(self.build.product, factors)
+        return self.arrays.product(factors)
 
     def negative(self, value: Value) -> Value:
         return self.product([self.build.minus_one, value])

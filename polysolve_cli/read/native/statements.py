@@ -139,6 +139,10 @@ class StatementParser(ObjectiveParser):
                 continue
             if self.starts_goal():
                 self.goal()
+                if self.skips_subject_to():
+                    continue
+            elif self.skips_subject_to():
+                continue
             else:
                 self._refuse_other_intent()
                 self.syntax.statements += self._statement()
@@ -177,6 +181,8 @@ class StatementParser(ObjectiveParser):
             raise self.error(
                 "this is program code, in a language that cannot be told: name it with --input-format"
             )
+        if word.lower() == "data" and after.text == ":":
+            raise self.error('write the table\'s path in quotes, alone on the line: data: "rates.csv"')
         if is_factor and word.lower() in DIRECTIVES[:2]:
             raise self.error(f"this may be a directive or a product: write {word}: with a colon, or *")
         if word.lower() in ("min", "max") and after.text != "(" and self._counts[word] == 1:

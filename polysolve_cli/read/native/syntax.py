@@ -9,13 +9,16 @@ fold (sum or prod, ranges) (body) · terms Terms (factors)
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from polysolve_cli.expr.values import Value
 from polysolve_cli.model.model import Setting
 from polysolve_cli.places import Place, Source
 from polysolve_cli.read.tree import Tree
 from polysolve_cli.results import Notice, Sense
+
+if TYPE_CHECKING:
+    from polysolve_cli.read.tables.columns import Columns
 
 Locals = Mapping[str, Value]  # arguments and loops' indices
 
@@ -92,6 +95,7 @@ class Syntax:
     groups: list[list[Declaration]] | None = None
     shown: list[Definition] = field(default_factory=list)
     goals: list[Goal] = field(default_factory=list)  # more than one is an error
+    data: "Columns | None" = None
     setting: Setting = field(default_factory=Setting)  # without its groups
     is_in_order_of_appearance: bool = False  # of the unknowns, which are otherwise sorted
     real: set[str] = field(default_factory=set)  # the names that are assumed to be so

@@ -2,6 +2,7 @@
 
 import csv
 import re
+from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cache
 from itertools import chain, islice
@@ -43,13 +44,12 @@ def read_table(
     """
     is_parameter = cache(is_parameter)
     lines = read_lines(path)
-    head = _head(lines)
-    heads = {d: [row for row in _rows(head, d, path) if not _is_empty(row[1])] for d in DELIMITERS}
+    head, heads = read_head(lines, path)
     header = find_header(path, heads, parameter_finder(is_parameter, system), kept)
-    header = _with_row_names(header, heads, head)
+    header = with_row_names(header, heads, head)
     check_header(path, header, is_parameter, kept, needs_parameter)
-    body = _Body(path, header, kept, is_parameter)
-    for line, row in _rows(chain(head, lines), header.delimiter, path, first=header.line + 1):
+    body = _SweepBody(path, header, kept, is_parameter)
+    for line, row in rows_of(chain(head, lines), header.delimiter, path, first=header.line + 1):
         body.add(line, row)
     return body.finished()
 
@@ -59,7 +59,8 @@ def check_rows(count: int) -> None:
         raise LimitError(f"the sweep has more than the limit of {MAX_ROWS:,} rows: split it")
 
 
-def _head(lines: Iterator[str]) -> list[str]:
+def read_head(lines: Iterator[str], path: str) -> tuple[list[str], dict[str, list[NumberedRow]]]:
+    """The first lines, and their rows under each delimiter."""
     head = []
     rows = 0
     for line in islice(lines, HEAD_LINES):
@@ -68,14 +69,14 @@ def _head(lines: Iterator[str]) -> list[str]:
             rows += 1
         if rows == HEAD_ROWS:
             break
-    return head
+    return head, {d: [row for row in rows_of(head, d, path) if not _is_empty(row[1])] for d in DELIMITERS}
 
 
 def _is_empty(row: list[str]) -> bool:
     return bool(_EMPTY_ROW.fullmatch("".join(row)))
 
 
-def _rows(lines: Iterable[str], delimiter: str, path: str, first: int = 1) -> Iterator[NumberedRow]:
+def rows_of(lines: Iterable[str], delimiter: str, path: str, first: int = 1) -> Iterator[NumberedRow]:
     """Those from line `first` on. Below a header the delimiter is known, and so quotes are checked."""
     taken: list[str] = []  # the lines of the row that is being read
 
@@ -98,7 +99,7 @@ def _rows(lines: Iterable[str], delimiter: str, path: str, first: int = 1) -> It
         raise InputError(f"{path}:{number}: {_OPEN_QUOTE if len(taken) > 1 else error}") from None
 
 
-def _with_row_names(header: TableHeader, heads: dict[str, list[NumberedRow]], head: list[str]) -> TableHeader:
+def with_row_names(header: TableHeader, heads: dict[str, list[NumberedRow]], head: list[str]) -> TableHeader:
     """R starts each row with its name, and leaves out that column's heading.
 
     A decimal comma or a forgotten heading gives one cell more too. So the names must be quoted as the header
@@ -117,28 +118,39 @@ def _with_row_names(header: TableHeader, heads: dict[str, list[NumberedRow]], he
     return header
 
 
-class _Body:
+class Body(ABC):
     """The rows under the header, in one pass.
 
     Any row may show the file's decimal mark, and so decide whether an earlier 1.000 or 1,000 is in doubt.
     """
 
     def __init__(
-        self, path: str, header: TableHeader, kept: Sequence[str], is_parameter: Callable[[str], bool]
+        self,
+        path: str,
+        header: TableHeader,
+        value_places: Sequence[int],
+        kept_places: Sequence[int],
+        is_parameter: Callable[[str], bool],
     ) -> None:
-        names = header.names
+        self.path = path
         self.header = header
         self.is_parameter = is_parameter
-        self.table = ValueTable(path, [name for name in names if name and name not in kept], kept)
-        self.value_places = list(map(names.index, self.table.parameters))
-        self.kept_places = list(map(names.index, kept))
-        self.nameless_places = [k for k, name in enumerate(names) if k and not name]  # an index may be first
+        self.value_places = value_places
+        self.kept_places = kept_places
+        self.text_places = [k for k in range(len(header.cells)) if k not in value_places]
+        self.nameless_places = [
+            k for k, cell in enumerate(header.cells) if k and not cell
+        ]  # an index may be first
         self.decimal_marks: set[str] = set()  # that some cell has shown
         self.doubts: dict[str, str] = {}  # for each mark, about the first cell in which it may group digits
         self.gap = 0  # with one column, the first empty line: an empty cell looks like it
 
+    @abstractmethod
+    def take(self, line: int, row: list[str]) -> None:
+        """A row of values, with a cell for each heading."""
+
     def add(self, line: int, row: list[str]) -> None:
-        path = self.table.path
+        """Any line's cells."""
         width = len(self.header.names)
         if _is_empty(row):
             if width == 1 and not any(row):
@@ -148,57 +160,51 @@ class _Body:
         if _COMMENT.match(self.header.delimiter.join(row)) and not is_note:
             return
         if self.gap:
-            self._checked(self.gap, [""])
-        check_rows(len(self.table) + 1)
+            self.take(self.gap, [""])
+            self.gap = 0
         row += [""] * (width - len(row))
         if any(row[width:]) or any(row[k] for k in self.nameless_places):
             advice = "name its column, or put a decimal comma's cell in quotes"
-            raise InputError(f"{path}:{line}: a cell has no header: {advice}")
-        kept = [row[k] for k in self.kept_places]
-        if any(map(self._holds_rows, kept)):
-            raise InputError(f"{path}:{line}: {_OPEN_QUOTE}")
-        values, fault = self._checked(line, [row[k] for k in self.value_places])
-        self.table.append(line, values, kept, fault)
+            raise InputError(f"{self.path}:{line}: a cell has no header: {advice}")
+        if any(self._holds_rows(row[k]) for k in self.text_places if "\n" in row[k]):
+            raise InputError(f"{self.path}:{line}: {_OPEN_QUOTE}")
+        self.take(line, row)
 
-    def finished(self) -> ValueTable:
-        if not self.table:
-            raise InputError(f"{self.table.path} has no rows of values under its header")
+    def check_whole(self, rows: int) -> None:
+        """Once all are added."""
+        if not rows:
+            raise InputError(f"{self.path} has no rows of values under its header")
         expects_commas = self.header.delimiter == ";" and len(self.header.names) > 1
         has_commas = "," in self.decimal_marks or (expects_commas and not self.decimal_marks)
         if doubt := self.doubts.get("." if has_commas else ","):
             raise InputError(doubt)
-        return self.table
 
     def _holds_rows(self, cell: str) -> bool:
         """A second stray quotation mark closes the first, and makes one cell of the rows between."""
-        rows = [line.split(self.header.delimiter) for line in cell.split("\n")] if "\n" in cell else []
+        rows = [line.split(self.header.delimiter) for line in cell.split("\n")]
         whole = (row for row in rows if len(row) == len(self.header.names))
         return any(_PLAIN_ROW.fullmatch("\0".join(row[k] for k in self.value_places)) for row in whole)
 
-    def _checked(self, line: int, row: list[str]) -> tuple[list[str], str | None]:
-        """The values, with decimal points; and the fault of the first cell that holds none."""
-        joined = "\0".join(row)
+    def is_plain(self, values: list[str]) -> bool:
+        """Whether all are plain numbers, which show nothing new of the decimal mark."""
+        joined = "\0".join(values)
         shows_mark = "." in joined and "." not in self.decimal_marks
         may_be_in_doubt = "." not in self.doubts and _POINTED_THOUSANDS.search(joined)
-        if _PLAIN_ROW.fullmatch(joined) and not shows_mark and not may_be_in_doubt:
-            return row, None
-        values = []
-        fault = None
-        for place, cell in zip(self.value_places, row, strict=True):
-            where = cells.cell_place(self.table.path, line, self.header.names[place])
-            values.append(self._with_point(cell, where))
-            if _PLAIN_ROW.fullmatch(values[-1]):
-                continue
-            if not cell:
-                raise InputError(f"{where} the cell is empty: fill it in, or remove the row")
-            if cells.MISLEADING.fullmatch(cell):
-                advice = "format the column as numbers, and remove any row of units"
-                raise InputError(f"{where}, {cell} is not a plain number: {advice}")
-            is_heading = cell == self.header.cells[place]
-            cause = "repeats the header" if is_heading else cells.why_no_value(cell, self.is_parameter)
-            if cause and not fault:
-                fault = f"{where}, {cell!r} {cause}: give a number, or remove the row"
-        return values, fault
+        return bool(_PLAIN_ROW.fullmatch(joined)) and not shows_mark and not may_be_in_doubt
+
+    def checked_cell(self, cell: str, place: int, where: str) -> tuple[str, str | None]:
+        """Its value with a decimal point, and its fault. Raises InputError if its column is in doubt."""
+        value = self._with_point(cell, where)
+        if _PLAIN_ROW.fullmatch(value):
+            return value, None
+        if not cell:
+            raise InputError(f"{where} the cell is empty: fill it in, or remove the row")
+        if cells.MISLEADING.fullmatch(cell):
+            advice = "format the column as numbers, and remove any row of units"
+            raise InputError(f"{where}, {cell} is not a plain number: {advice}")
+        is_heading = cell == self.header.cells[place]
+        cause = "repeats the header" if is_heading else cells.why_no_value(cell, self.is_parameter)
+        return value, cause and f"{where}, {cell!r} {cause}: give a number, or remove the row"
 
     def _with_point(self, cell: str, where: str) -> str:
         """Notes what the cell shows of the decimal mark."""
@@ -211,3 +217,28 @@ class _Body:
         elif "." in cell and "," not in cell:
             self.decimal_marks.add(".")
         return value
+
+
+class _SweepBody(Body):
+    def __init__(
+        self, path: str, header: TableHeader, kept: Sequence[str], is_parameter: Callable[[str], bool]
+    ) -> None:
+        names = header.names
+        self.table = ValueTable(path, [name for name in names if name and name not in kept], kept)
+        value_places = list(map(names.index, self.table.parameters))
+        super().__init__(path, header, value_places, list(map(names.index, kept)), is_parameter)
+
+    def take(self, line: int, row: list[str]) -> None:
+        check_rows(len(self.table) + 1)
+        values = [row[k] for k in self.value_places]
+        fault = None  # of the first cell that holds no value
+        if not self.is_plain(values):
+            for k, place in enumerate(self.value_places):
+                where = cells.cell_place(self.path, line, self.header.names[place])
+                values[k], own = self.checked_cell(row[place], place, where)
+                fault = fault or own
+        self.table.append(line, values, [row[k] for k in self.kept_places], fault)
+
+    def finished(self) -> ValueTable:
+        self.check_whole(len(self.table))
+        return self.table

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Mapping, Sequence
 from functools import cache
+from operator import itemgetter
 from typing import NamedTuple
 
 from polysolve_cli.errors import InputError
@@ -10,6 +11,7 @@ from polysolve_cli.errors import InputError
 NumberedRow = tuple[int, list[str]]  # the line where it starts, and its cells
 
 _COMMENT_MARK = re.compile(r"^#+ *")
+_NUMBER = re.compile(r"[-+−]?[0-9]*[.,]?[0-9]+(?:[eE][-+]?[0-9]+)?")
 # Not an index, as in k[1]; nor a factor, as in (%) or (×10^3), without which the values would be wrong.
 _UNIT = re.compile(r"(?<=\S)(\s+|(?=.[^\d-]))(?!.*(10|1e|%))(\(.*\)|\[[^][]*\])$")
 
@@ -19,6 +21,10 @@ class TableHeader(NamedTuple):
     line: int
     cells: list[str]  # as they are written; empty above the rows' names
     names: list[str]  # of the parameters and the kept columns; empty for a column that is neither
+
+
+def without_unit(heading: str) -> str:
+    return _UNIT.sub("", heading)
 
 
 def parameter_finder(is_parameter: Callable[[str], bool], system: str) -> Callable[[str], str | None]:
@@ -32,7 +38,7 @@ def parameter_finder(is_parameter: Callable[[str], bool], system: str) -> Callab
     def parameter_of(heading: str) -> str | None:
         if not heading or heading[0] in "+-.0123456789":
             return None
-        bare = heading if heading in system else _UNIT.sub("", heading)
+        bare = heading if heading in system else without_unit(heading)
         if is_parameter(bare):
             return bare
         stem, bracket, index = bare.partition("[")
@@ -71,6 +77,33 @@ def find_header(
     if _score(best):
         return best
     return next((header for header in candidates if header.delimiter == ","), best)
+
+
+def find_data_header(
+    path: str, heads: Mapping[str, list[NumberedRow]], name_of: Callable[[str], str | None]
+) -> TableHeader:
+    """The row that names the most of a model's vectors, and has numbers under it.
+
+    Other columns may have any heading, so the names alone do not tell a header from a title.
+    """
+    scored = []
+    for delimiter, rows in heads.items():
+        for k, (line, row) in enumerate(rows):
+            cells = _headings(row, delimiter, is_comment=row[0].startswith("#"))
+            names = [name_of(cell) or "" for cell in cells]
+            below = next((other for _, other in rows[k + 1 :] if not other[0].startswith("#")), [])
+            has_width = len(below) - len(cells) in (0, 1)  # R adds the row's name
+            fits = has_width and _has_number(below) and not _has_number(cells)
+            count = sum(map(bool, names))
+            nearness = (len(cells), line) if fits else (0, 0)  # of several comments, the last is the header
+            scored.append(((count > 0, fits, count, nearness), TableHeader(delimiter, line, cells, names)))
+    if not scored:
+        raise InputError(f"{path} is empty: write a header that names the columns, and the data under it")
+    return max(scored, key=itemgetter(0))[1]
+
+
+def _has_number(row: list[str]) -> bool:
+    return any(map(_NUMBER.fullmatch, row))
 
 
 def _headings(row: list[str], delimiter: str, is_comment: bool) -> list[str]:

@@ -28,10 +28,17 @@ class Searched(NamedTuple):
     because: str | None  # why the unknowns are real, unless the question says so
 
 
-def route(question: Question) -> Algebraic | Race | Searched:
+class Optimized(NamedTuple):
+    """The model has an objective."""
+
+
+def route(question: Question) -> Algebraic | Race | Searched | Optimized:
     """Raises InputError if the options rule out the only one that there is."""
     model = question.model
     options = question.options
+    if model.objective:
+        _require_real_search(model, options, "an objective makes the unknowns real")
+        return Optimized()
     is_real = options.real or options.positive or model.real.issuperset(model.unknowns)
     try:
         paths = _path_bound(model, options) if is_real or options.method is Method.INTERVAL else 0
@@ -53,6 +60,10 @@ def solve_model(question: Question) -> Answer:
             from polysolve_cli.engine.real.run import RealRun
 
             return RealRun(question, because).finish()
+        case Optimized():
+            from polysolve_cli.engine.optimum.run import OptimumRun
+
+            return OptimumRun(question).finish()
         case Race(paths):
             from polysolve_cli.engine.real.race import race
 

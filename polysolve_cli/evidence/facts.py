@@ -5,11 +5,14 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping
 from dataclasses import FrozenInstanceError, dataclass
 from enum import Enum, auto
-from typing import Any, ClassVar, TypeVar
+from typing import TYPE_CHECKING, Any, ClassVar, TypeVar
 
 from polysolve_cli.compile.partitions import Partition
 from polysolve_cli.results import Bound
 from polysolve_cli.status import Evidence
+
+if TYPE_CHECKING:
+    from flint import arb
 
 SPARE_REPLAY_BITS = 128  # beyond those that the pivots cancel
 
@@ -170,6 +173,46 @@ class DimensionBound(Fact):
     """No part of the selected real solutions has a higher dimension."""
 
     dimension: int
+
+
+# An optimum. These speak of a cost: the objective, or its negative if that is to be greatest.
+
+
+@dataclass(eq=False, repr=False)
+class Gap(Fact):
+    """How near its bounds must be. A `Cover` then speaks of the feasible points that tie or beat the best."""
+
+    relative: float
+    absolute: float
+    noise: arb | None = None  # by which doubles blur the cost at the best point
+
+    def allowed(self, lower: arb, upper: arb) -> arb:
+        """Also for any bounds that are so near to these."""
+        least = min(abs(lower), abs(upper)) if lower > 0 or upper < 0 else 0 * lower
+        return (least * self.relative / (1 + self.relative)).max(self.absolute)
+
+    def is_closed(self, lower: arb, upper: arb) -> bool:
+        """No relative gap closes round 0."""
+        may_be_zero = self.noise is not None and lower <= 0 <= upper and upper - lower <= self.noise
+        return may_be_zero or bool(upper - lower <= self.allowed(lower, upper))
+
+
+@dataclass(eq=False, repr=False)
+class LowerBound(Fact):
+    """No feasible point costs less. It is +∞ if there is none."""
+
+    cost: arb
+
+
+@dataclass(eq=False, repr=False)
+class UpperBound(Fact):
+    """A point that obeys the constraints exactly costs no more; or it is +∞."""
+
+    cost: arb
+
+
+class Descent(Fact):
+    """Along a path of feasible points the cost falls below every bound."""
 
 
 # Checks that settle a hypothesis.

@@ -10,10 +10,13 @@ from typing import NamedTuple
 
 from polysolve_cli.evidence.facts import (
     Cover,
+    Descent,
     DimensionBound,
     ExactCount,
     Fact,
     Facts,
+    Gap,
+    LowerBound,
     MeasuredData,
     ModularBound,
     OffTorusCount,
@@ -25,6 +28,7 @@ from polysolve_cli.evidence.facts import (
     Size,
     Stratification,
     TorusBound,
+    UpperBound,
     Witness,
     deduced,
 )
@@ -51,6 +55,7 @@ class Verdict(Fact):
     expected: int | None = None  # roots, with multiplicity, whether they are selected or not
     reached: Bound | None = None  # the bound or the count that the roots make up
     dimension: int | None = None  # with `infinite`; or of the solutions beside the isolated roots
+    is_all_listed: bool = False  # of the points at which an objective is best
 
     @property
     def bound(self) -> Bound | None:
@@ -81,6 +86,24 @@ def verdict(roots: Tally, facts: Facts) -> Verdict:
         found = _selected(found, selection, facts)
     premises = [fact for fact in facts if isinstance(fact, Premise)]
     return replace(found, evidence=deduced(Fact, [found, *premises]).evidence) if premises else found
+
+
+def _by_bounds(_: Tally, facts: Facts) -> Verdict | None:
+    """Of an objective. With nothing undecided a listed point has the optimum, whatever the gap."""
+    if descent := facts.established(Descent):
+        return deduced(Verdict, [descent], Status.UNBOUNDED)
+    gap = facts.established(Gap)
+    lower = facts.established(LowerBound)
+    upper = facts.established(UpperBound)
+    cover = facts.established(Cover)
+    if not (gap and lower and upper and cover):
+        return None
+    status = Status.INCOMPLETE
+    if not cover.undecided:
+        status = Status.OPTIMAL if upper.cost.is_finite() else Status.NONE
+    elif lower.cost.is_finite() and upper.cost.is_finite() and gap.is_closed(lower.cost, upper.cost):
+        status = Status.OPTIMAL
+    return replace(deduced(Verdict, [lower, upper, cover], status), is_all_listed=not cover.undecided)
 
 
 def _by_cover(roots: Tally, facts: Facts) -> Verdict | None:
@@ -160,6 +183,7 @@ def _by_torus(roots: Tally, facts: Facts) -> Verdict | None:
 
 # The first that applies gives the verdict on the complex roots. So a proof outweighs unlucky primes.
 _RULES: tuple[Callable[[Tally, Facts], Verdict | None], ...] = (
+    _by_bounds,
     _by_cover,
     _by_measured_data,
     _by_bound,

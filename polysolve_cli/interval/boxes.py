@@ -61,8 +61,32 @@ def middles(boxes: np.ndarray) -> np.ndarray:
     return points
 
 
+def centres(boxes: np.ndarray) -> np.ndarray:
+    """Likewise, but by orders of magnitude where a range spans several."""
+    return np.where(can_be_cut(boxes), cuts(boxes), middles(boxes))
+
+
 def hull(boxes: np.ndarray) -> np.ndarray:
     return np.stack([boxes[..., 0].min(axis=0), boxes[..., 1].max(axis=0)], axis=-1)
+
+
+def hulls_by_ends(boxes: np.ndarray, most: int) -> list[np.ndarray]:
+    """One for each pattern of infinite ends."""
+    patterns = np.isinf(boxes).reshape(len(boxes), 2 * boxes.shape[1])
+    kinds = np.unique(patterns, axis=0)[:most]
+    return [hull(boxes[(patterns == kind).all(axis=1)]) for kind in kinds]
+
+
+def clipped(
+    boxes: np.ndarray, within: np.ndarray, bounded: np.ndarray | None
+) -> tuple[np.ndarray, np.ndarray]:
+    """What is left of them, if all that matters `within` that box lies in `bounded`; and which are left."""
+    is_inside = lie_within(boxes, within[None])
+    if bounded is None:
+        return boxes[~is_inside], ~is_inside
+    is_left = ~is_inside | meet(boxes, bounded)
+    parts = np.where(is_inside[:, None, None], boxes.clip(bounded[:, :1], bounded[:, 1:]), boxes)
+    return parts[is_left], is_left
 
 
 def lie_within(boxes: np.ndarray, others: np.ndarray) -> np.ndarray:

@@ -78,10 +78,7 @@ class Paving:
 
     def endless_hulls(self, most: int) -> list[np.ndarray]:
         """One for each pattern of infinite ends."""
-        left = Batch.joined(self.endless).boxes
-        patterns = np.isinf(left).reshape(len(left), -1)
-        kinds = np.unique(patterns, axis=0)[:most]
-        return [box_arrays.hull(left[(patterns == kind).all(axis=1)]) for kind in kinds]
+        return box_arrays.hulls_by_ends(Batch.joined(self.endless).boxes, most)
 
     def clip(self, hull: np.ndarray, bounded: np.ndarray | None) -> None:
         """The solutions in the hull must lie in `bounded`. With None there must be none."""
@@ -89,12 +86,6 @@ class Paving:
             batches[:] = unless_empty(*(self._clipped(batch, hull, bounded) for batch in batches))
 
     def _clipped(self, batch: Batch, hull: np.ndarray, bounded: np.ndarray | None) -> Batch:
-        is_inside = box_arrays.lie_within(batch.boxes, hull[None])
-        if bounded is None:
-            return batch.some(~is_inside)
-        batch = batch.some(~is_inside | box_arrays.meet(batch.boxes, bounded))
-        is_inside = box_arrays.lie_within(batch.boxes, hull[None])
-        boxes = batch.boxes.copy()
-        boxes[is_inside] = box_arrays.common_parts(boxes[is_inside], bounded)
+        boxes, is_left = box_arrays.clipped(batch.boxes, hull, bounded)
         self._propagate(boxes)
-        return batch._replace(boxes=boxes).some(box_arrays.are_alive(boxes))
+        return batch.some(is_left)._replace(boxes=boxes).some(box_arrays.are_alive(boxes))

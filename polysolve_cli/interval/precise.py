@@ -24,7 +24,7 @@ from polysolve_cli.interval.boxes import OFF_CENTRE, WIDE, middles
 from polysolve_cli.interval.charts import Charts
 from polysolve_cli.interval.folds import Folds
 from polysolve_cli.kernels.real_system import RealBox, RealSystem, centre_of
-from polysolve_cli.work import relayed
+from polysolve_cli.work import Work, relayed
 
 FIRST_BITS = 128
 DOUBLING_BITS = 1000  # at which a step costs twice as much as at few
@@ -59,7 +59,7 @@ class PreciseSearch:
         self._tried: set[tuple] = set()
         self._regions: list[RealBox] = []  # round exact points
 
-    def bounded(self, box: np.ndarray) -> Proposing[np.ndarray | None]:
+    def bounded(self, box: np.ndarray) -> Work[np.ndarray | None]:
         """Without its unbounded parts, as far as growth excludes them. None if nothing is left."""
         own = yield from self._charts.bounded(
             self._projected(box), lambda end: not end.is_finite() and end > 0

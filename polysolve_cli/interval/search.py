@@ -126,7 +126,7 @@ class RangeSearch:
 
     def _round(self, stack: list[Batch]) -> Proposing[None]:
         """Replaces the boxes on top of the stack by their halves."""
-        wanted = self._brancher.round_size(sum(len(batch.boxes) for batch in stack))
+        wanted = self._brancher.rounds.size(sum(len(batch.boxes) for batch in stack))
         depth = len(stack)
         while depth and sum(len(batch.boxes) for batch in stack[depth:]) < wanted:
             depth -= 1

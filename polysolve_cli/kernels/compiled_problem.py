@@ -40,7 +40,9 @@ _ZERO = (0.0, 0.0)
 class CompiledProblem:
     """`equations` and `phases` are steps of the `program`; a phase is the operand of a sine."""
 
-    def __init__(self, problem: RealProblem) -> None:
+    def __init__(self, problem: RealProblem, is_searched: bool = True) -> None:
+        """One that is only evaluated needs no relations, and no other forms of its equations."""
+        problem = problem if is_searched or not problem.relations else problem.equations_alone()
         self._problem = problem
         self._build = problem.build
         self._steps = [Step(Kind.UNKNOWN)] * problem.size
@@ -56,7 +58,7 @@ class CompiledProblem:
             for term in problem.cancelled:
                 self._step(term)
             essential = len(self._steps)
-            for consequence in (*problem.consequences, *problem.restatements):
+            for consequence in (*problem.consequences, *problem.restatements) if is_searched else ():
                 self._equation(consequence)
         self.phases = np.array(
             [x.operands[0] for x in self._steps[:essential] if x.kind is Kind.SIN_PI], np.int64
@@ -70,7 +72,7 @@ class CompiledProblem:
         own = set(reached(problem.equations))
         if not any(may_be_undefined(x) for x in reached(problem.expressions) if x not in own):
             return self
-        return CompiledProblem(problem.equations_alone())
+        return CompiledProblem(problem.equations_alone(), is_searched=False)
 
     def _equation(self, expression: Expr) -> int:
         step = self._step(expression)

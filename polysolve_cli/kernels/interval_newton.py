@@ -49,6 +49,17 @@ def approximate_inverses(matrices: np.ndarray) -> np.ndarray:
         return np.asarray(np.linalg.pinv(matrices / rows) / rows.transpose(0, 2, 1))
 
 
+def pivot_columns(matrix: np.ndarray) -> set[int]:
+    """One for each row, by Gauss's elimination; fewer if the rows are dependent."""
+    matrix = matrix.copy()
+    columns = set()
+    for row in matrix:
+        column = int(np.abs(row).argmax())
+        columns.add(column)
+        matrix -= np.outer(matrix[:, column], row / (row[column] or 1))
+    return columns
+
+
 def linearised(compiled: CompiledProblem, boxes: np.ndarray) -> Linearisation:
     compiled = compiled.equations_alone
     _, is_continuous, jacobians = compiled.program.enclose(boxes, compiled.equations, with_jacobians=True)

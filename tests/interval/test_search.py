@@ -10,7 +10,7 @@ from polysolve_cli.certify.real.certifier import ExactPoint, RealCertifier, Real
 from polysolve_cli.certify.root_set import RootSet
 from polysolve_cli.compile.real.problem import real_problem
 from polysolve_cli.evidence.facts import Facts
-from polysolve_cli.interval import boxes, branching, contractors
+from polysolve_cli.interval import boxes, contractors, rounds
 from polysolve_cli.interval.regions import Regions
 from polysolve_cli.interval.search import RangeSearch
 from polysolve_cli.kernels.interval_newton import as_boxes
@@ -96,7 +96,7 @@ def test_a_crowded_search_goes_deep_and_finds_the_same(monkeypatch):
         return max(waiting)[0]
 
     wide = most_waiting()
-    monkeypatch.setattr(branching, "MAX_WAITING_BYTES", 0)
+    monkeypatch.setattr(rounds, "MAX_WAITING_BYTES", 0)
     assert most_waiting() < wide
 
 

@@ -22,6 +22,7 @@ from polysolve_cli.work import Result
 
 RESIDUAL_BITS = 160  # at a root in doubles the terms cancel 53, and the next 53 are wanted
 INFLATIONS = 5  # the first only measures the step; a coordinate that is zero may need two more
+POLISHING_STEPS = 3  # from the five digits that a local search has at least
 LEAST_RADIUS = 2.0**-900
 
 
@@ -57,12 +58,13 @@ def real_box(root: Enclosure) -> list[Interval]:
 class RealCertifier:
     """Its roots solve the equations. Whether they obey the other conditions is decided in `selection.py`."""
 
-    def __init__(self, problem: RealProblem) -> None:
+    def __init__(self, problem: RealProblem, is_searched: bool = True) -> None:
         self.problem = problem
+        self._is_searched = is_searched
 
     @cached_property
     def compiled(self) -> CompiledProblem:
-        return CompiledProblem(self.problem)
+        return CompiledProblem(self.problem, self._is_searched)
 
     @cached_property
     def system(self) -> RealSystem:
@@ -85,6 +87,15 @@ class RealCertifier:
         start = np.array([[float(x.lo) for x in estimate]])
         roots = self._from_doubles(start) if ctx.prec <= RESIDUAL_BITS and np.isfinite(start).all() else []
         return next(map(real_box, roots or self._regular(estimate)), None)
+
+    def root_from(self, start: list[float]) -> Enclosure | None:
+        """The regular root of a square problem that Newton's method reaches in a step or two."""
+        if not self.problem.is_square:
+            return None
+        if not start:
+            return proved_real((), 1, RESIDUAL_BITS)
+        points = interval_newton.newton(self.compiled, np.array([start]), POLISHING_STEPS).points
+        return next(iter(self._from_doubles(points)), None)
 
     def is_injective(self, box: RealBox) -> bool:
         """Whether the equations are shown to have at most one root in the box."""

@@ -1,16 +1,17 @@
 """Proves that the real solutions are infinitely many, from one point at which they form a smooth set."""
 
 from collections.abc import Sequence
-from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
-from flint import acb, arb, arb_mat, ctx, fmpq
+from flint import acb, arb, arb_mat, ctx
 
 from polysolve_cli.certify.root_set import Enclosure
+from polysolve_cli.compile.real.candidates import decimal
 from polysolve_cli.compile.real.constants import UndecidedError
 from polysolve_cli.evidence.facts import DimensionBound, RegularPoint
 from polysolve_cli.expr.intervals import Interval, UndefinedError, around
+from polysolve_cli.kernels.interval_newton import pivot_columns
 from polysolve_cli.kernels.real_system import RealBox, RealSystem, centre_of
 from polysolve_cli.status import Evidence
 
@@ -35,11 +36,11 @@ def sample_near(system: RealSystem, point: Sequence[float], bits: int) -> Sample
         if jacobian is None:
             return None
         matrix = np.array([float(x) for x in jacobian.entries()]).reshape(-1, problem.size)
-        solved = _pivot_columns(matrix)
+        solved = pivot_columns(matrix)
         if len(solved) < len(matrix):
             return None
         for digits in (DIGITS, 17):
-            fixed = {j: _decimal(c, digits) for j, c in enumerate(point) if j not in solved}
+            fixed = {j: decimal(c, digits) for j, c in enumerate(point) if j not in solved}
             try:
                 smaller = problem.with_values(
                     {problem.unknowns[j]: problem.build.number(q) for j, q in fixed.items()}
@@ -87,17 +88,3 @@ def _is_regular(system: RealSystem, box: RealBox, columns: list[int]) -> bool:
 def _sample(box: RealBox, dimension: int) -> Sample:
     balls = tuple(acb(x.ball) for x in box)
     return Sample(Enclosure(balls, balls, bits=ctx.prec), RegularPoint(dimension, evidence=Evidence.PROVED))
-
-
-def _decimal(value: float, digits: int) -> fmpq:
-    return fmpq(*Fraction(f"{value:.{digits}g}").as_integer_ratio())
-
-
-def _pivot_columns(matrix: np.ndarray) -> set[int]:
-    """One for each row, by Gauss's elimination."""
-    columns = set()
-    for row in matrix:
-        column = int(np.abs(row).argmax())
-        columns.add(column)
-        matrix -= np.outer(matrix[:, column], row / (row[column] or 1))
-    return columns

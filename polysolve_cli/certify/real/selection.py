@@ -54,19 +54,32 @@ def selection_of(judged: Sequence[Judged]) -> Selection:
 class RealSelector:
     def __init__(self, certifier: RealCertifier, target_bits: int) -> None:
         self._certifier = certifier
-        self._problem = certifier.problem
+        self.problem = certifier.problem
         self._target_bits = target_bits
         self._smaller: dict[frozenset, RealCertifier] = {}
 
     @cached_property
     def _candidates(self) -> Candidates:
-        return Candidates(self._problem)
+        return Candidates(self.problem)
 
-    def judged(self, root: Enclosure) -> Judged:
-        """A selected root is accurate to the target, but for a coordinate that no test tells from zero."""
+    def decided(self, root: Enclosure) -> Judged:
+        """With no more digits than it has: a near miss stays open, and so may a coordinate."""
         pinned = Pinned({}, self._certifier.system, real_box(root))
+        try:
+            with ctx.workprec(max(root.bits, RESIDUAL_BITS)), np.errstate(all="ignore"):
+                judged = self._as_it_stands(root, pinned)
+                exact = self._pinned(pinned.box) if judged.is_selected is None else None
+                return self._as_it_stands(root, exact) if exact else judged
+        except UndefinedError:
+            return Judged(root, False, pinned)
+        except UndecidedError:
+            return Judged(root, None, pinned)
+
+    def judged(self, root: Enclosure, pinned: Pinned | None = None) -> Judged:
+        """A selected root is accurate to the target, but for a coordinate that no test tells from zero."""
+        pinned = pinned or Pinned({}, self._certifier.system, real_box(root))
         bits = first = max(root.bits, RESIDUAL_BITS)
-        called_for = max(bits, 2 * self._target_bits) + BITS_PER_HEIGHT * self._problem.height
+        called_for = max(bits, 2 * self._target_bits) + BITS_PER_HEIGHT * self.problem.height
         try:
             if root.values:
                 pinned = Pinned(root.values, self._with_values(root.values).system, [])
@@ -92,13 +105,19 @@ class RealSelector:
         with ctx.workprec(bits):
             return pinned._replace(box=pinned.system.sharpened(pinned.box)) if pinned.box else pinned
 
+    def box_at(self, judged: Judged, bits: int) -> list[Interval]:
+        """In all the unknowns, sharpened if that is more bits than it has."""
+        pinned = self.sharpened(judged.pinned, bits) if bits > judged.root.bits else judged.pinned
+        with ctx.workprec(bits):
+            return self.whole_box(pinned)
+
     def whole_box(self, pinned: Pinned) -> list[Interval]:
         """In all the unknowns, at the working precision."""
         others = iter(pinned.box)
         exact = pinned.values
         return [
             around(constant_ball(exact[x]).real) if x in exact else next(others)
-            for x in self._problem.unknowns
+            for x in self.problem.unknowns
         ]
 
     def _as_it_stands(self, root: Enclosure, pinned: Pinned) -> Judged:
@@ -112,19 +131,19 @@ class RealSelector:
     def _with_values(self, values: Mapping[Expr, Expr]) -> RealCertifier:
         key = frozenset(values.items())
         if key not in self._smaller:
-            self._problem.build.renew()  # the limit on the graph is for one model, not for one at each root
+            self.problem.build.renew()  # the limit on the graph is for one model, not for one at each root
             if len(self._smaller) == KEPT_PROBLEMS:
                 self._smaller.clear()
-            self._smaller[key] = RealCertifier(self._problem.with_values(dict(values)))
+            self._smaller[key] = RealCertifier(self.problem.with_values(dict(values)), is_searched=False)
         return self._smaller[key]
 
     def _pinned(self, box: RealBox) -> Pinned | None:
         """With every coordinate that looks exact, or else with those that look zero."""
         guesses = zip(
-            self._problem.unknowns, (self._candidates.within(x, SPARE_BITS) for x in box), strict=True
+            self.problem.unknowns, (self._candidates.within(x, SPARE_BITS) for x in box), strict=True
         )
         values = {unknown: value for unknown, value in guesses if value}
-        zeros = {unknown: value for unknown, value in values.items() if value is self._problem.build.zero}
+        zeros = {unknown: value for unknown, value in values.items() if value is self.problem.build.zero}
         tries = [values] if values == zeros else [values, zeros]
         return next(filter(None, (self._pinned_to(own, box) for own in tries if own)), None)
 
@@ -143,7 +162,7 @@ class RealSelector:
     def _lies_at(self, values: dict[Expr, Expr], box: RealBox) -> bool:
         """Whether the root is shown to have these values, by the equations alone."""
         try:
-            smaller = RealCertifier(self._problem.equations_alone().with_values(values))
+            smaller = RealCertifier(self.problem.equations_alone().with_values(values), is_searched=False)
         except (UndefinedError, UndecidedError):
             return False
         return self._isolated(smaller, values, box) is not None
@@ -152,7 +171,7 @@ class RealSelector:
         """If the root in the box is one of the problem that is left at these values."""
         if not smaller.problem.is_square:
             return None
-        rest = [x for x, unknown in zip(box, self._problem.unknowns, strict=True) if unknown not in values]
+        rest = [x for x, unknown in zip(box, self.problem.unknowns, strict=True) if unknown not in values]
         isolated = smaller.root_near(rest) if rest else []
         if isolated is None:
             return None

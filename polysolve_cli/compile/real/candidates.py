@@ -1,5 +1,7 @@
 """The exact number that a narrow interval most likely stands for."""
 
+from fractions import Fraction
+
 from flint import arb, fmpq
 
 from polysolve_cli.compile.real.problem import RealProblem
@@ -48,6 +50,11 @@ class Candidates:
         if not is_simple:
             return None
         return build.number(plain) if best is plain else build.call("product", of_pi, build.constant("pi"))
+
+
+def decimal(value: float, digits: int) -> fmpq:
+    """Rounded to so many."""
+    return fmpq(*Fraction(f"{value:.{digits}g}").as_integer_ratio())
 
 
 def _slope(term: Expr, problem: RealProblem) -> Expr | None:

@@ -14,7 +14,7 @@ from polysolve_cli.compile.real.constants import Constants, UndecidedError, at_v
 from polysolve_cli.compile.real.periods import Periods, periods_of
 from polysolve_cli.compile.real.restatement import restated
 from polysolve_cli.compile.real.simplification import echelon, independent, over_exponential, without_power
-from polysolve_cli.errors import InputError
+from polysolve_cli.errors import InputError, LimitError
 from polysolve_cli.expr.builder import Builder
 from polysolve_cli.expr.constants import exact
 from polysolve_cli.expr.graph import Expr, reached
@@ -148,8 +148,13 @@ class RealProblem:
         return replace(smaller, power=smaller.power * self.power)
 
 
-def real_problem(model: Model, are_positive: bool = False) -> tuple[RealProblem, Periods]:
-    """With all the model's unknowns real. Raises InputError for what has no meaning then."""
+def real_problem(
+    model: Model, are_positive: bool = False, objective: Sequence[Expr] = ()
+) -> tuple[RealProblem, Periods]:
+    """With all the model's unknowns real. Raises InputError for what has no meaning then.
+
+    The real parts of an `objective` must be defined at a solution, and have the periods of its angles.
+    """
     build = model.build
     build.renew()
     unknowns = list(map(build.unknown, model.unknowns))
@@ -163,8 +168,13 @@ def real_problem(model: Model, are_positive: bool = False) -> tuple[RealProblem,
             if im is not build.zero:
                 raise InputError("this model is no polynomial, so a relation must be between real numbers")
             relations.append(Relation(re, sign))
-        periods = periods_of(build, equations, relations)
-        return _collected(build, unknowns, equations, [*relations, *periods.relations], []), periods
+        try:
+            periods = periods_of(build, [*equations, *objective], relations)
+        except (InputError, LimitError):
+            if not objective:
+                raise
+            periods = Periods([], (), (), {})  # an optimum needs no list of all the points that attain it
+        return _collected(build, unknowns, equations, [*relations, *periods.relations], objective), periods
 
 
 def _collected(

@@ -1,11 +1,12 @@
 """From boxes to the numbers that are printed, with an error bound that covers the rounding."""
 
+import math
 from collections.abc import Sequence
 from decimal import MAX_EMAX, MIN_EMIN, ROUND_CEILING, Context, Decimal
 from functools import cache
 
 import numpy as np
-from flint import acb, arb, fmpz
+from flint import acb, arb, fmpq, fmpz
 
 from polysolve_cli.certify.packed import BoxArray
 from polysolve_cli.errors import LimitError
@@ -108,6 +109,28 @@ def upper_bound(value: arb) -> Real:
     if SMALLEST < rough < LARGEST:
         return float(_UPWARD.create_decimal_from_float(rough * (1 + 1e-12)))
     return _UPWARD.next_plus(_UPWARD.plus(_decimal(value, 5)))
+
+
+def directed(end: arb, side: int, digits: int | None) -> Real | None:
+    """An exact number, rounded down for side −1 and up for 1, also as it prints. None if it is infinite."""
+    if not end.is_finite():
+        return None
+    double = float(end)
+    if digits is None or abs(double) <= SMALLEST:
+        double = min(max(double, -LARGEST), LARGEST)
+        while math.isfinite(double) and not all((x - end) * side >= 0 for x in (arb(double), _exact(double))):
+            double = math.nextafter(double, side * math.inf) if abs(double) < LARGEST else side * math.inf
+        return double if math.isfinite(double) else None
+    nearest = _decimal(end, digits)
+    context = Context(prec=digits, Emax=MAX_EMAX, Emin=MIN_EMIN)
+    return (
+        nearest if (_ball(nearest) - end) * side >= 0 else context.next_toward(nearest, side * Decimal("inf"))
+    )
+
+
+def _exact(double: float) -> arb:
+    """The decimal that it prints as."""
+    return arb(fmpq(*Decimal(repr(double)).as_integer_ratio()))
 
 
 def _rounded(part: arb, digits: int | None) -> Real:

@@ -11,6 +11,7 @@ Box = Mapping[str, Range]
 MAX_NAMED = 3  # ranges in the warning
 NARROW = 1e-6  # beside its ends, or beside 1: such a range is called a point
 SUGGESTED = 100  # as a bound, where the undecided part reaches to 0
+AT_POINT = "It may be a multiple root, or lie on a curve of roots, or roots may crowd towards it"
 
 
 class End(Enum):
@@ -21,8 +22,11 @@ class End(Enum):
     TOO_MANY_ROOTS = auto()
 
 
-def notice(boxes: Sequence[Box], is_tie: bool, end: End) -> Notice:
-    """With `is_tie`, the first box holds a root that may lie on the edge of a relation."""
+def notice(boxes: Sequence[Box], is_tie: bool, end: End, at_point: str = AT_POINT) -> Notice:
+    """With `is_tie`, the first box holds a root that may lie on the edge of a relation.
+
+    `at_point` says why a narrow box may be undecided.
+    """
     if end is End.TOO_MANY_ROOTS:
         name = max(boxes[-1], key=lambda own: _width(boxes[-1][own]))
         return Notice("undecided", f"the range holds more roots than can be listed: narrow that of {name}")
@@ -39,8 +43,7 @@ def notice(boxes: Sequence[Box], is_tie: bool, end: End) -> Notice:
         message = f"{_ranges(name, ranges)} undecided: bound it, as in {_suggestion(name, ranges)}"
     elif all(map(_is_narrow, boxes[0].values())):
         message = (
-            f"the point {_point(boxes[0])} is undecided. It may be a multiple root, or lie on a curve of "
-            "roots, or roots may crowd towards it: a bound that leaves it out would help"
+            f"the point {_point(boxes[0])} is undecided. {at_point}: a bound that leaves it out would help"
         )
     else:
         name = max(boxes[0], key=lambda own: _width(boxes[0][own]))

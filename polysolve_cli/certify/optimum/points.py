@@ -1,0 +1,138 @@
+"""Confirms a point that obeys a minimization's constraints exactly, and encloses the objective there.
+
+Some coordinates are given exact values. The others solve the rows that hold with equality; for a stationary
+point also Lagrange's conditions. That is a square system, whose root the certifier of real roots confirms.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+from flint import acb, ctx
+
+from polysolve_cli.certify.real.certifier import RealCertifier
+from polysolve_cli.certify.real.selection import Judged, RealSelector
+from polysolve_cli.certify.root_set import Enclosure, proved_real
+from polysolve_cli.compile.real.constants import UndecidedError
+from polysolve_cli.compile.real.minimization import Minimization
+from polysolve_cli.compile.real.problem import RealProblem
+from polysolve_cli.compile.tape import Tape
+from polysolve_cli.expr.graph import Expr
+from polysolve_cli.expr.intervals import Interval, UndefinedError, around
+from polysolve_cli.expr.values import constant_ball
+from polysolve_cli.model.model import Relation
+
+
+class Guess(NamedTuple):
+    point: np.ndarray
+    fixed: Mapping[Expr, Expr]  # exact values of some unknowns
+    active: list[int]  # the rows that are solved as equations
+    multipliers: np.ndarray | None = None  # of those, for a stationary point
+
+
+@dataclass(frozen=True, eq=False)
+class ConfirmedPoint:
+    """One that is not feasible is a stationary point that a strict relation leaves out, or may."""
+
+    guess: Guess
+    box: list[Interval]
+    multipliers: list[Interval]  # of the active rows, if it is stationary
+    value: Interval  # of the objective
+    is_feasible: bool
+    selector: RealSelector
+    judged: Judged
+
+    @property
+    def is_stationary(self) -> bool:
+        return self.guess.multipliers is not None
+
+    @property
+    def exact_values(self) -> dict[Expr, Expr]:
+        """Of those unknowns and multipliers that have one."""
+        return {**self.guess.fixed, **self.judged.pinned.values}
+
+
+class PointCertifier:
+    def __init__(self, problem: Minimization, target_bits: int) -> None:
+        self.problem = problem
+        self._target_bits = target_bits
+        self._objective = Tape([problem.objective])
+
+    def confirmed(self, guess: Guess) -> ConfirmedPoint | None:
+        """None unless it is feasible, or stationary."""
+        self.problem.build.renew()
+        try:
+            certifier = RealCertifier(self._system(guess), is_searched=False)
+        except (UndefinedError, UndecidedError):
+            return None
+        start = dict(zip(self.problem.unknowns, guess.point.tolist(), strict=True))
+        if guess.multipliers is not None:
+            start |= zip((self.problem.multipliers[k] for k in guess.active), guess.multipliers, strict=True)
+        root = certifier.root_from([start[x] for x in certifier.problem.unknowns])
+        if not root:
+            return None
+        selector = RealSelector(certifier, self._target_bits)
+        point = self._point(guess, selector, selector.decided(root))
+        return point if point and (point.is_feasible or point.is_stationary) else None
+
+    def polished(self, point: ConfirmedPoint) -> ConfirmedPoint:
+        """To the target's digits."""
+        judged = point.selector.judged(point.judged.root, point.judged.pinned)
+        return self._point(point.guess, point.selector, judged) or point
+
+    def box(self, point: ConfirmedPoint, bits: int) -> list[Interval]:
+        """Of the unknowns, sharpened at this precision."""
+        with ctx.workprec(bits):
+            coordinates = _coordinates(point.guess, point.selector, point.judged)
+        return [coordinates[x] for x in self.problem.unknowns]
+
+    def enclosure(self, point: ConfirmedPoint, is_isolated: bool) -> Enclosure:
+        """It is certified if it is regular, and a strict local minimum."""
+        bits = point.judged.root.bits
+        with ctx.workprec(bits):
+            box = tuple(acb(x.ball) for x in point.box)
+        return proved_real(box, 1, bits, is_isolated and point.is_stationary)
+
+    def _system(self, guess: Guess) -> RealProblem:
+        """Every constraint that is not solved is among its relations."""
+        problem = self.problem
+        constraints = problem.constraints
+        unknowns = list(problem.unknowns)
+        equations = [problem.rows[k] for k in guess.active]
+        solved = set(equations)
+        relations = [x for x in constraints.relations if x.expression not in solved]
+        relations += [Relation(problem.build.zero, sign) for x, sign in constraints.relations if x in solved]
+        for equation in (x for x in constraints.equations if x not in solved):
+            relations += [Relation(equation, ">="), Relation(problem.build.negative(equation), ">=")]
+        if guess.multipliers is not None:
+            slopes = zip(unknowns, problem.lagrangian_gradient(guess.active), strict=True)
+            equations += [slope for x, slope in slopes if x not in guess.fixed]
+            unknowns += [problem.multipliers[k] for k in guess.active]
+        whole = replace(
+            constraints, unknowns=tuple(unknowns), equations=tuple(equations), relations=tuple(relations)
+        )
+        system = whole.with_values(dict(guess.fixed)) if guess.fixed else whole
+        return replace(system, power=RealProblem.power)
+
+    def _point(self, guess: Guess, selector: RealSelector, judged: Judged) -> ConfirmedPoint | None:
+        """None if the objective has no value there."""
+        with ctx.workprec(judged.root.bits):
+            coordinates = _coordinates(guess, selector, judged)
+            try:
+                (value,), _ = self._objective.in_intervals(
+                    {x.argument: own for x, own in coordinates.items()}
+                )
+            except UndefinedError:
+                return None
+        if not value.is_finite:
+            return None
+        box = [coordinates.pop(x) for x in self.problem.unknowns]
+        return ConfirmedPoint(
+            guess, box, list(coordinates.values()), value, judged.is_selected is True, selector, judged
+        )
+
+
+def _coordinates(guess: Guess, selector: RealSelector, judged: Judged) -> dict[Expr, Interval]:
+    solved = zip(selector.problem.unknowns, selector.box_at(judged, ctx.prec), strict=True)
+    return {x: around(constant_ball(value).real) for x, value in guess.fixed.items()} | dict(solved)

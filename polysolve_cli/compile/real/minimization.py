@@ -1,0 +1,141 @@
+"""A model's objective and constraints, as a problem of finding a least value."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple
+
+from flint import fmpq
+
+from polysolve_cli.compile.real.collection import ONE, Collector, scaled
+from polysolve_cli.compile.real.complex_parts import complex_parts
+from polysolve_cli.compile.real.periods import Periods
+from polysolve_cli.compile.real.problem import RealProblem, real_problem
+from polysolve_cli.errors import InputError
+from polysolve_cli.expr import intervals
+from polysolve_cli.expr.builder import Builder
+from polysolve_cli.expr.derivatives import real_gradient
+from polysolve_cli.expr.graph import Expr
+from polysolve_cli.expr.intervals import Interval, around
+from polysolve_cli.expr.substitution import spelt_out
+from polysolve_cli.expr.values import constant_ball
+from polysolve_cli.model.model import Model, Relation
+
+
+class Bound(NamedTuple):
+    """A relation that says side·(unknown − value) ≥ 0."""
+
+    relation: Relation
+    column: int
+    side: int
+    value: Expr
+
+
+@dataclass(frozen=True, eq=False)
+class Minimization:
+    """The model's objective is factor·objective + offset, so no search depends on its scale or its sense."""
+
+    constraints: RealProblem  # in which the objective must be defined, too
+    objective: Expr
+    factor: fmpq
+    offset: Expr
+
+    @property
+    def build(self) -> Builder:
+        return self.constraints.build
+
+    @property
+    def unknowns(self) -> tuple[Expr, ...]:
+        return self.constraints.unknowns
+
+    @property
+    def size(self) -> int:
+        return self.constraints.size
+
+    @cached_property
+    def bounds(self) -> list[Bound]:
+        """At most one for each side of an unknown."""
+        collector = Collector(self.build)
+        constants = self.constraints.constants
+        columns = {x: j for j, x in enumerate(self.unknowns)}
+        tightest: dict[tuple[int, int], Bound] = {}
+        for relation in self.constraints.relations:
+            row = collector.combination(relation.expression)
+            varying = [x for x in row if not x.is_constant]
+            if relation.sign == "!=" or len(varying) != 1 or not varying[0].is_unknown:
+                continue
+            slope = row[varying[0]]
+            value = collector.expression({x: -c / slope for x, c in row.items() if x.is_constant})
+            bound = Bound(relation, columns[varying[0]], 1 if slope > 0 else -1, value)
+            other = tightest.setdefault((bound.column, bound.side), bound)
+            if (constants.interval(value).ball - constants.interval(other.value).ball) * bound.side > 0:
+                tightest[bound.column, bound.side] = bound
+        return list(tightest.values())
+
+    @cached_property
+    def inequalities(self) -> list[Relation]:
+        """Those that are not among the bounds."""
+        taken = {bound.relation for bound in self.bounds}
+        relations = dict.fromkeys(self.constraints.relations)
+        return [x for x in relations if x.sign != "!=" and x not in taken and not x.expression.is_constant]
+
+    @cached_property
+    def rows(self) -> list[Expr]:
+        """What has a multiplier: the equations, and then the inequalities' expressions."""
+        return [*self.constraints.equations, *(x for x, _ in self.inequalities)]
+
+    @cached_property
+    def multipliers(self) -> list[Expr]:
+        return [self.build.unknown(f"the multiplier {k}") for k in range(len(self.rows))]
+
+    @cached_property
+    def _gradients(self) -> list[dict[Expr, Expr]]:
+        self.build.renew()
+        return [real_gradient(self.build, f) for f in (*self.rows, self.objective)]
+
+    def lagrangian_gradient(self, rows: list[int]) -> list[Expr]:
+        """Of the objective less these rows times their multipliers."""
+        build = self.build
+        terms = {x: [slope] for x, slope in self._gradients[-1].items()}
+        for k in rows:
+            for x, slope in self._gradients[k].items():
+                terms.setdefault(x, []).append(build.times(build.minus_one, self.multipliers[k], slope))
+        return [build.sum(terms.get(x, ())) for x in self.unknowns]
+
+    def with_value(self) -> RealProblem:
+        """The constraints, with the objective's value as a further, last unknown."""
+        value = self.build.unknown("the objective")
+        equations = (*self.constraints.equations, self.build.difference(self.objective, value))
+        return replace(self.constraints, unknowns=(*self.unknowns, value), equations=equations)
+
+    def at_most(self, level: Expr) -> RealProblem:
+        """The feasible points at which the objective does not exceed this constant."""
+        relation = Relation(self.build.difference(level, self.objective), ">=")
+        return replace(self.constraints, relations=(*self.constraints.relations, relation))
+
+    def cost(self, value: Interval) -> Interval:
+        """From the objective here to the model's own; or to its negative, if that is to be greatest."""
+        offset = around(constant_ball(self.offset).real)
+        factor = around(constant_ball(self.build.number(abs(self.factor))).real)
+        return intervals.total(
+            intervals.product(factor, value), offset if self.factor > 0 else intervals.negative(offset)
+        )
+
+
+def minimization(model: Model, are_positive: bool = False) -> tuple[Minimization, Periods]:
+    """Of a model with an objective. Raises InputError for what has no meaning with real unknowns."""
+    assert model.objective
+    build = model.build
+    build.renew()
+    with build.placing_errors():
+        ((written, imaginary),) = complex_parts(build, spelt_out(build, [model.objective.expression]))
+        collector = Collector(build)
+        if collector.combination(imaginary):
+            build.place = model.objective.expression.place
+            raise InputError("an objective must be real: take its real part, or its abs")
+        row = collector.combination(written)
+    varying = {x: c for x, c in row.items() if not x.is_constant}
+    offset = collector.expression({x: c for x, c in row.items() if x.is_constant})
+    factor = max(map(abs, varying.values()), default=ONE) * (1 if model.objective.sense == "minimize" else -1)
+    constraints, periods = real_problem(model, are_positive, [written, imaginary])
+    objective = collector.expression(scaled(varying, 1 / factor))
+    return Minimization(constraints, objective, factor, offset), periods

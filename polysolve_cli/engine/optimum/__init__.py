@@ -1,0 +1,1 @@
+"""The optimum of a model that has an objective."""

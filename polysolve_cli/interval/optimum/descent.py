@@ -1,0 +1,152 @@
+"""The local search: sequential quadratic programming, from several starts at once. It only proposes."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from polysolve_cli.interval.contractors import SECONDS_PER_OPERAND
+from polysolve_cli.kernels.interval_newton import HUGE, as_boxes
+from polysolve_cli.kernels.lagrangian import Derivatives, Lagrangian
+from polysolve_cli.kernels.quadratic import Steps, quadratic_steps
+from polysolve_cli.work import Work
+
+MAX_STEPS = 40
+LENGTHS = np.array([1, 0.9, 0.3, 0.03])  # of a step. The second stops just short of a pole on a bound
+FIRST_DAMPING = 1.0  # beside the gradient: without curvature, a first step is as long as its scale
+DAMPING_FACTORS = np.array([0.1, 0.3, 3, 20, 500])  # after each length, and after none
+LEAST_DAMPING, MOST_DAMPING = 1e-9, 1e5
+LEAST_CURVATURE = 1e-14  # beside the largest; rounding hides the sign of less
+CONVERGED = 1e-10  # a step, beside its scale; the next would be at the level of rounding
+TRUSTED = 1e-5  # so short a step is taken whole: the merit would only show its rounding, or its second order
+INWARD_STEPS = 4
+INWARD = 1e-10  # of its scale, the distance that a point keeps from an inequality
+SECONDS_PER_STEP = 4e-4
+SECONDS_PER_ENTRY = 1.5e-7  # of the matrices of one start
+
+
+class Iterate(NamedTuple):
+    """The rows are the problem's, and then its bounds. Arrays of many have a further first axis."""
+
+    point: np.ndarray
+    scales: np.ndarray  # of its coordinates, for telling what is near
+    multipliers: np.ndarray
+    is_active: np.ndarray
+    has_converged: np.ndarray
+
+    def at(self, k: int) -> "Iterate":
+        return Iterate(*(x[k] for x in self))
+
+
+class Descent:
+    def __init__(self, lagrangian: Lagrangian) -> None:
+        self._lagrangian = lagrangian
+        self._size = size = lagrangian.problem.size
+        self._rows = lagrangian.rows + len(lagrangian.bound_rows)
+        self._seconds_each = SECONDS_PER_ENTRY * size * (size + self._rows)
+        self._seconds_each += SECONDS_PER_OPERAND * lagrangian.steps * (size + lagrangian.rows)
+
+    def from_points(self, starts: np.ndarray, scales: np.ndarray) -> Work[Iterate]:
+        """Towards local minima. `scales` say how far each coordinate may go at first."""
+        by_rows = np.zeros((len(starts), self._rows))
+        points = starts.clip(*self._lagrangian.range.T)
+        found = Iterate(points, scales.copy(), by_rows.copy(), by_rows > 0, np.zeros(len(starts), bool))
+        damping = np.full(len(starts), FIRST_DAMPING)
+        going = np.arange(len(starts))
+        for _ in range(MAX_STEPS):
+            yield SECONDS_PER_STEP + len(going) * self._seconds_each
+            before = Iterate(*(x[going] for x in found))
+            after, choices = self._stepped(before, damping[going])
+            for whole, part in zip(found, after, strict=True):
+                whole[going] = part
+            damping[going] = np.maximum(damping[going] * DAMPING_FACTORS[choices], LEAST_DAMPING)
+            going = going[~after.has_converged & (damping[going] < MOST_DAMPING)]
+            if not len(going):
+                break
+        return found
+
+    def inward(self, iterate: Iterate) -> Iterate:
+        """A point nearby that keeps a little away from the inequalities and the strict bounds, if it can."""
+        lagrangian = self._lagrangian
+        is_closed = [bound.relation.sign == ">=" for bound in lagrangian.problem.bounds]
+        keeps_away = np.arange(self._rows) >= lagrangian.equations
+        keeps_away[lagrangian.rows :] = np.logical_not(is_closed)
+        scales = iterate.scales[None]
+        is_held = lagrangian.bound_rows[iterate.is_active[lagrangian.rows :]].any(axis=0)
+        # It may stand on a hole of the domain, or on a `!=`.
+        points = iterate.point + INWARD * scales * np.sin(1 + np.arange(self._size)) * ~is_held
+        for _ in range(INWARD_STEPS):
+            _, matrices, values = self._linearised(points, np.zeros((1, self._rows)), scales)
+            values -= keeps_away * INWARD * np.abs(matrices).sum(axis=2)
+            steps = quadratic_steps(
+                np.eye(self._size)[None], 0 * points, matrices, values, lagrangian.equations
+            )
+            points = (points + steps.steps * scales).clip(*lagrangian.range.T)
+        is_active = steps.is_active[0] & ~keeps_away
+        return iterate._replace(point=points[0], is_active=is_active, has_converged=np.array(False))
+
+    def _linearised(
+        self, points: np.ndarray, multipliers: np.ndarray, scales: np.ndarray
+    ) -> tuple[Derivatives, np.ndarray, np.ndarray]:
+        """With the scaled gradients and the values of all the rows."""
+        lagrangian = self._lagrangian
+        local = lagrangian.derivatives(
+            as_boxes(points), as_boxes(multipliers[:, : lagrangian.rows])
+        ).middles()
+        bounds = np.broadcast_to(lagrangian.bound_rows, (len(points), *lagrangian.bound_rows.shape))
+        matrices = _finite(np.concatenate([local.jacobian, bounds], axis=1) * scales[:, None])
+        return local, matrices, _finite(self._with_bounds(local.values, points))
+
+    def _with_bounds(self, values: np.ndarray, points: np.ndarray) -> np.ndarray:
+        lagrangian = self._lagrangian
+        return np.concatenate([values, points @ lagrangian.bound_rows.T + lagrangian.bound_offsets], axis=-1)
+
+    def _stepped(self, before: Iterate, damping: np.ndarray) -> tuple[Iterate, np.ndarray]:
+        """The next iterates; and which of the lengths each took, or their number if none."""
+        scales = before.scales
+        local, matrices, values = self._linearised(before.point, before.multipliers, scales)
+        gradients = _finite(local.gradient * scales)
+        hessians = _finite(local.hessian * scales[:, None] * scales[..., None])
+        factors = _inverse_factors(hessians, gradients, matrices * before.is_active[..., None], damping)
+        steps = quadratic_steps(factors, gradients, matrices, values, self._lagrangian.equations)
+        moves = _finite(steps.steps) * scales
+        trials = (before.point + LENGTHS[:, None, None] * moves).clip(*self._lagrangian.range.T)
+        lengths = np.abs(steps.steps).max(axis=1)
+        choices = self._first_better(np.concatenate([trials, before.point[None]]), steps, lengths < TRUSTED)
+        points = np.concatenate([trials, before.point[None]])[choices, np.arange(len(choices))]
+        is_still = (np.abs(moves) <= CONVERGED * (np.abs(points) + scales)).all(axis=1)
+        has_converged = is_still & local.is_smooth & (damping <= FIRST_DAMPING)
+        scales = np.maximum(scales, np.abs(points - before.point))
+        return Iterate(points, scales, _finite(steps.multipliers), steps.is_active, has_converged), choices
+
+    def _first_better(self, trials: np.ndarray, steps: Steps, is_trusted: np.ndarray) -> np.ndarray:
+        """By the objective plus the violations, weighed by the multipliers. The last trial is no step."""
+        lagrangian = self._lagrangian
+        objective, values, is_defined = lagrangian.values(as_boxes(trials.reshape(-1, self._size)))
+        violations = -values.mean(axis=-1).reshape(*trials.shape[:2], lagrangian.rows)
+        violations[..., : lagrangian.equations] = np.abs(violations[..., : lagrangian.equations])
+        penalties = 2 * np.abs(steps.multipliers[:, : lagrangian.rows]) * violations.clip(0)
+        merits = objective.mean(axis=-1).reshape(trials.shape[:2]) + penalties.sum(axis=2)
+        merits[~(is_defined.reshape(merits.shape) & np.isfinite(merits))] = np.inf
+        is_better = merits < merits[-1]
+        is_better[0] |= is_trusted & np.isfinite(merits[0])
+        is_better[-1] = True
+        return np.asarray(is_better.argmax(axis=0))
+
+
+def _finite(numbers: np.ndarray) -> np.ndarray:
+    return np.where(np.abs(numbers) < HUGE, numbers, 0.0)
+
+
+def _inverse_factors(
+    hessians: np.ndarray, gradients: np.ndarray, active: np.ndarray, damping: np.ndarray
+) -> np.ndarray:
+    """Of positive matrices near the Hessians. Curvature across the active rows changes no final step."""
+    slopes = np.abs(gradients).max(axis=1)
+    sizes = np.maximum(slopes + np.abs(hessians).max(axis=(1, 2)), 1 / HUGE)
+    normals = active / np.maximum(np.abs(active).max(axis=2, keepdims=True, initial=0), 1 / HUGE)
+    curvatures, axes = np.linalg.eigh(
+        hessians / sizes[:, None, None] + 4 * normals.transpose(0, 2, 1) @ normals
+    )
+    curvatures = np.abs(curvatures) + LEAST_CURVATURE
+    least = damping * np.where(slopes > 0, slopes / sizes, 1)
+    return np.asarray(axes / np.sqrt(np.maximum(curvatures, least[:, None]) * sizes[:, None])[:, None])

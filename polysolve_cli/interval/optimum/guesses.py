@@ -1,0 +1,100 @@
+"""From the end of a local search to what the certifier is asked."""
+
+from collections.abc import Iterator
+from functools import cached_property
+
+import numpy as np
+from flint import arb, ctx
+
+from polysolve_cli.certify.optimum.points import Guess
+from polysolve_cli.compile.real.candidates import Candidates, decimal
+from polysolve_cli.expr.graph import Expr
+from polysolve_cli.expr.intervals import around
+from polysolve_cli.interval.optimum.descent import Descent, Iterate
+from polysolve_cli.kernels.interval_newton import as_boxes, centres_and_radii, pivot_columns
+from polysolve_cli.kernels.lagrangian import Derivatives, Lagrangian
+
+WEAK = 1e-9  # a multiplier's pull, beside the objective's slope and curvature; less may be rounding
+SINGULAR = 1e-13  # of the least singular value beside the largest: Krawczyk's test would fail
+ROUNDINGS = (2.0**-10, 2.0**-20, 2.0**-32)  # of its scale, how far a coordinate may be from an exact one
+SPARE_BITS = 3  # by which that must be simpler than chance would make it
+DIGITS = (10, 17)  # of the coordinates that are fixed in a feasible point; short ones make ties easy
+
+
+class Guesses:
+    def __init__(self, lagrangian: Lagrangian, descent: Descent) -> None:
+        self._lagrangian = lagrangian
+        self._problem = lagrangian.problem
+        self._descent = descent
+
+    @cached_property
+    def _candidates(self) -> Candidates:
+        return Candidates(self._problem.at_most(self._problem.build.zero))
+
+    def stationary(self, iterate: Iterate) -> Guess | None:
+        """None unless it seems a regular one."""
+        if not iterate.has_converged:
+            return None
+        lagrangian = self._lagrangian
+        scales = iterate.scales
+        local = self._local(iterate)
+        hessian = local.hessian[0] * scales * scales[:, None]
+        rows = np.concatenate([local.jacobian[0], lagrangian.bound_rows]) * scales
+        lengths = np.abs(rows).max(axis=1)
+        size = np.abs(local.gradient[0] * scales).max() + np.abs(hessian).max()
+        is_held = iterate.multipliers * lengths > WEAK * size
+        is_held[: lagrangian.equations] = True
+        is_held &= iterate.is_active
+        normals = rows[is_held] / lengths[is_held, None]
+        matrix = np.block([[hessian / size, normals.T], [normals, np.zeros((len(normals),) * 2)]])
+        if not np.isfinite(matrix).all() or np.linalg.cond(matrix) > 1 / SINGULAR:
+            return None
+        active = np.flatnonzero(is_held[: lagrangian.rows])
+        return Guess(iterate.point, self._on_bounds(is_held), active.tolist(), iterate.multipliers[active])
+
+    def exact(self, iterate: Iterate) -> Guess | None:
+        """The simplest point nearby that seems feasible, and no worse."""
+        lagrangian = self._lagrangian
+        constants = self._problem.constraints.constants
+        own = lagrangian.values(as_boxes(iterate.point[None]))[0][0]
+        for rounding in ROUNDINGS:
+            reaches = zip(iterate.point.tolist(), (rounding * iterate.scales).tolist(), strict=True)
+            with ctx.workprec(64):
+                values = [self._candidates.within(around(arb(*x)), SPARE_BITS) for x in reaches]
+            if None in values:
+                continue
+            box = np.array([constants.interval(x).in_doubles() for x in filter(None, values)])
+            (objective,), (rows,), _ = lagrangian.values(box[None])
+            may_hold = (rows[:, 1] >= 0).all() and (rows[: lagrangian.equations, 0] <= 0).all()
+            if may_hold and objective[0] <= own[1] + rounding**2 * abs(own[1]):
+                fixed = dict(zip(self._problem.unknowns, filter(None, values), strict=True))
+                return Guess(centres_and_radii(box)[0], fixed, [])
+        return None
+
+    def feasible(self, iterate: Iterate) -> Iterator[Guess]:
+        """On its active rows, and then just inside the inequalities."""
+        yield self._on_rows(iterate, DIGITS[0])
+        yield self._on_rows(self._descent.inward(iterate), DIGITS[1])
+
+    def _on_rows(self, iterate: Iterate, digits: int) -> Guess:
+        problem = self._problem
+        fixed = self._on_bounds(iterate.is_active)
+        active = np.flatnonzero(iterate.is_active[: self._lagrangian.rows])
+        is_free = np.array([x not in fixed for x in problem.unknowns])
+        matrix = self._local(iterate).jacobian[0, active] * iterate.scales * is_free
+        solved = pivot_columns(np.nan_to_num(matrix))
+        is_zero = np.abs(iterate.point) < 10.0**-digits * iterate.scales
+        for j, (x, value) in enumerate(
+            zip(problem.unknowns, (iterate.point * ~is_zero).tolist(), strict=True)
+        ):
+            if j not in solved:
+                fixed.setdefault(x, problem.build.number(decimal(value, digits)))
+        return Guess(iterate.point, fixed, active.tolist())
+
+    def _local(self, iterate: Iterate) -> Derivatives:
+        multipliers = iterate.multipliers[None, : self._lagrangian.rows]
+        return self._lagrangian.derivatives(as_boxes(iterate.point[None]), as_boxes(multipliers)).middles()
+
+    def _on_bounds(self, is_held: np.ndarray) -> dict[Expr, Expr]:
+        pairs = zip(self._problem.bounds, is_held[self._lagrangian.rows :], strict=True)
+        return {self._problem.unknowns[bound.column]: bound.value for bound, own in pairs if own}

@@ -1,0 +1,135 @@
+"""What the objective does in the limit: far out, and right beside an exact point. Intervals cannot tell."""
+
+import math
+from functools import cached_property
+
+import numpy as np
+from flint import arb, ctx
+
+from polysolve_cli.certify.optimum.points import ConfirmedPoint, Guess
+from polysolve_cli.compile.real.candidates import Candidates
+from polysolve_cli.compile.real.constants import UndecidedError, at_values
+from polysolve_cli.compile.real.minimization import Minimization
+from polysolve_cli.compile.real.problem import RealProblem
+from polysolve_cli.compile.real.singular_points import Point
+from polysolve_cli.evidence.facts import Descent
+from polysolve_cli.expr.graph import Expr
+from polysolve_cli.expr.intervals import UndefinedError, around, between
+from polysolve_cli.interval import boxes as box_arrays
+from polysolve_cli.interval.charts import BITS, Charts
+from polysolve_cli.interval.optimum.incumbent import Incumbent
+from polysolve_cli.interval.precise import PreciseSearch
+from polysolve_cli.kernels.interval_newton import as_boxes
+from polysolve_cli.kernels.real_system import RealSystem
+from polysolve_cli.work import Work
+
+MAX_GROWTH_HULLS = 20  # each may take the time of all its charts
+MAX_UNKNOWNS = 4  # with more, growth seldom isolates a point
+MAX_CLUSTERS = 8
+NARROW = 1 / 4  # a cluster, beside its coordinates or 1
+LEAST_DISTANCE = 2.0**-40  # of a region beside its point, which doubles can then hold
+
+
+class Limits:
+    def __init__(self, problem: Minimization, incumbent: Incumbent) -> None:
+        self._problem = problem
+        self._incumbent = incumbent
+        self._tried: set[tuple] = set()
+
+    def bounded(self, boxes: np.ndarray) -> Work[np.ndarray]:
+        """Without their unbounded parts, as far as growth excludes them."""
+        search = PreciseSearch(self._below_cutoff())
+        tried = []
+        for is_whole in (True, False):
+            endless = boxes[~box_arrays.are_bounded(boxes[:, :-1]), :-1]
+            hulls = box_arrays.hulls_by_ends(endless, MAX_GROWTH_HULLS)
+            for hull in [box_arrays.hull(endless)] if is_whole and hulls else hulls:
+                if hull.tolist() not in tried:
+                    tried.append(hull.tolist())
+                    parts, is_left = box_arrays.clipped(
+                        boxes[:, :-1], hull, (yield from search.bounded(hull))
+                    )
+                    boxes = np.concatenate([parts, boxes[is_left, -1:]], axis=1)
+        return boxes
+
+    def descent(self, boxes: np.ndarray) -> Work[Descent | None]:
+        """Along a path that the best point, or one of these boxes, hints at."""
+        yield 0.0
+        return None
+
+    def isolate_best(self, boxes: np.ndarray) -> Work[None]:
+        """Seeks further best points in the clusters of these boxes, and a region round each that is exact."""
+        if self._problem.size > MAX_UNKNOWNS:
+            return
+        clusters = np.array(box_arrays.grouped(boxes[:, :-1], MAX_CLUSTERS, reach=2))
+        starts = box_arrays.centres(clusters)
+        yield from self._incumbent.search_for_ties(starts, 1 + np.abs(starts))
+        for point, region in self._incumbent.best:
+            values = point.exact_values
+            exact = {x: values[x] for x in self._problem.unknowns if x in values}
+            if region is None and not (
+                len(exact) == self._problem.size and (yield from self._isolate(exact, point))
+            ):
+                return
+
+    def isolate_cluster(self, boxes: np.ndarray) -> Work[None]:
+        """Round the simplest point of each narrow one, if the objective has no value there or is least."""
+        if self._problem.size > MAX_UNKNOWNS:
+            return
+        for cluster in box_arrays.grouped(boxes, MAX_CLUSTERS, reach=2):
+            if not (box_arrays.widths(cluster) < NARROW * np.abs(cluster).max(initial=1)).all():
+                continue
+            with ctx.workprec(BITS):
+                wider = (between(*ends) for ends in cluster.tolist())
+                values = [self._candidates.within(around(x.ball + arb(0, x.width))) for x in wider]
+            if None in values or tuple(values) in self._tried:
+                continue
+            self._tried.add(tuple(values))
+            point = dict(zip(self._problem.unknowns, filter(None, values), strict=True))
+            if self._is_undefined(point):
+                yield from self._isolate(point, None)
+            elif (yield from self._incumbent.confirm(Guess(self._in_doubles(point), point, []))):
+                for best, region in self._incumbent.best:
+                    if region is None and best.guess.fixed == point:
+                        yield from self._isolate(point, best)
+
+    @cached_property
+    def _candidates(self) -> Candidates:
+        return Candidates(self._problem.at_most(self._problem.build.zero))
+
+    def _below_cutoff(self) -> RealProblem:
+        cutoff = self._incumbent.cutoff
+        if not math.isfinite(cutoff):
+            return self._problem.constraints
+        return self._problem.at_most(self._problem.build.number(arb(cutoff).fmpq()))
+
+    def _is_undefined(self, point: Point) -> bool:
+        """Or certainly not feasible."""
+        try:
+            return not RealSystem(self._problem.constraints.with_values(point)).may_solve([])
+        except UndefinedError:
+            return True
+        except UndecidedError:
+            return False
+
+    def _in_doubles(self, point: dict[Expr, Expr]) -> np.ndarray:
+        return np.array([float(self._problem.constraints.constants.interval(x).lo) for x in point.values()])
+
+    def _isolate(self, point: Point, confirmed: ConfirmedPoint | None) -> Work[bool]:
+        """The point must be the confirmed one, or not feasible."""
+        problem = self._problem
+        problem.build.renew()
+        try:
+            level = (
+                at_values(problem.constraints.constants, [problem.objective], point) if confirmed else None
+            )
+        except (UndefinedError, UndecidedError):
+            return False
+        below = problem.at_most(*level) if level else self._below_cutoff()
+        distance = yield from Charts(below).isolation(point, is_root=False)
+        centre = self._in_doubles(point)
+        radius = float(distance or 0) / 2
+        if not radius > LEAST_DISTANCE * np.abs(centre).max():
+            return False
+        self._incumbent.add_region(as_boxes(centre, np.full(len(centre), radius)), confirmed)
+        return True

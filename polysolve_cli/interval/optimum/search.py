@@ -1,0 +1,223 @@
+"""Branch and bound: which boxes are worked on when, and for how long.
+
+The objective's value is a further unknown, so the contractors of the search for roots give the lower bounds,
+and the best value so far is the upper end of its range.
+"""
+
+import math
+from collections.abc import Sequence
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from polysolve_cli.certify.optimum.points import PointCertifier
+from polysolve_cli.compile.real.minimization import Minimization
+from polysolve_cli.evidence.facts import Descent, Gap
+from polysolve_cli.interval import boxes as box_arrays
+from polysolve_cli.interval import contractors
+from polysolve_cli.interval.local_search import modest_points
+from polysolve_cli.interval.optimum.frontier import Frontier, lower_bounds
+from polysolve_cli.interval.optimum.incumbent import Incumbent
+from polysolve_cli.interval.rounds import LANES, Rounds
+from polysolve_cli.kernels.compiled_problem import CompiledProblem
+from polysolve_cli.kernels.lagrangian import Lagrangian
+from polysolve_cli.limits import MAX_UNDECIDED
+from polysolve_cli.work import Work, relayed
+
+if TYPE_CHECKING:
+    from polysolve_cli.interval.optimum.limits import Limits
+
+LOCAL_SHARE = 1 / 8  # of the work, for local searches while they find nothing
+GROWTH_SECONDS = (0.02, 0.3, 3.0)  # on endless boxes, after each of which their growth is compared
+FIRST_TRIAL_SECONDS = 0.1  # of an exact point among the lowest boxes
+TRIAL_GROWTH = 3  # of the work until the next
+LAST_SECONDS = 1.5  # for a better point, once it is plain that the gap will stay open
+LISTING_SECONDS = 0.3  # at least, for showing that no other point is optimal
+LISTING_SHARE = 2  # or so many times the work that closed the gap
+LEAST_SCALE = 2.0**-10  # of a start's coordinate, beside its size
+
+
+class OptimumSearch:
+    """Every box that is not decided is in `open_boxes` at all times, since an interrupt may come at any.
+
+    A box is *endless* if it is unbounded, or the objective may be so on it.
+    """
+
+    def __init__(
+        self,
+        problem: Minimization,
+        certifier: PointCertifier,
+        gap: Gap,
+        seeds: Sequence[Sequence[float]] = (),
+    ) -> None:
+        self._problem = problem
+        self._seeds = np.array(seeds, float).reshape(-1, problem.size)
+        compiled = CompiledProblem(problem.with_value())
+        self._propagate = contractors.propagation(compiled)
+        self.lagrangian = Lagrangian(problem)
+        self.incumbent = Incumbent(self.lagrangian, certifier, gap)
+        self._rounds = Rounds(compiled, contractors.standard(compiled))
+        self._finite = Frontier(problem.size)
+        self._endless = Frontier(problem.size)
+        self._in_hand = np.tile([-np.inf, np.inf], (1, problem.size + 1, 1))
+        self._stuck = self._given_up = self._in_hand[:0]
+        self._seconds = self._endless_seconds = 0.0
+        self._next_local = 0.0
+        self._next_trial = FIRST_TRIAL_SECONDS
+        self._growths = list(GROWTH_SECONDS)
+        self._deadline = math.inf
+        self.boxes_done = 0
+        self.descent: Descent | None = None  # it shows that the objective has no lower bound
+
+    @property
+    def open_boxes(self) -> np.ndarray:
+        """Outside them and the incumbent's regions, no feasible point reaches the cutoff."""
+        parts = [self._finite.boxes, self._endless.boxes, self._in_hand, self._stuck, self._given_up]
+        return self._unsettled(np.concatenate(parts))
+
+    @property
+    def lowest(self) -> float:
+        """Of the boxes' lower bounds."""
+        others = lower_bounds(np.concatenate([self._in_hand, self._stuck, self._given_up]))
+        return min(self._finite.lowest, self._endless.lowest, float(others.min(initial=np.inf)))
+
+    def steps(self) -> Work[None]:
+        """Until the gap is closed and the best points are listed, or it is plain that they will not be."""
+        return relayed(self._steps(), self._hear)
+
+    def _hear(self, cost: float, _: object) -> None:
+        self._seconds += cost
+
+    def _steps(self) -> Work[None]:
+        whole = self._in_hand.copy()
+        yield self._propagate(whole)
+        whole = whole[box_arrays.are_alive(whole)]
+        self._file(whole)
+        if len(whole):
+            starts = np.concatenate([self._seeds, modest_points(whole[0, :-1])])
+            yield from self._search_locally(starts, whole[:, :-1].repeat(len(starts), axis=0))
+        yield from self._search(is_listing=False)
+        if self.descent or self._deadline < math.inf or not self.incumbent.best:
+            return
+        self._deadline = self._seconds + max(LISTING_SECONDS, LISTING_SHARE * self._seconds)
+        if any(x.region is None for x in self.incumbent.best) and len(self.open_boxes):
+            yield from self._limits.isolate_best(self.open_boxes)
+        if all(x.region is not None for x in self.incumbent.best):
+            yield from self._search(is_listing=True)
+
+    def _search(self, is_listing: bool) -> Work[None]:
+        incumbent = self.incumbent
+        while self._seconds < self._deadline and not self.descent:
+            level = math.nextafter(incumbent.cutoff, math.inf) if is_listing else incumbent.threshold
+            is_finite_due = self._finite.lowest < level
+            if self._endless.lowest < level and not (
+                is_finite_due and 2 * self._endless_seconds > self._seconds
+            ):
+                yield from self._endless_round(level)
+            elif is_finite_due:
+                yield from self._round(self._finite, level)
+            elif (lower_bounds(self._stuck) < level).any():
+                yield from self._compare_growth(is_last=True)
+            else:
+                return
+            if self._seconds > self._next_trial:
+                yield from self._limits.isolate_cluster(self._lowest_boxes())
+                self._next_trial = TRIAL_GROWTH * self._seconds
+
+    def _endless_round(self, level: float) -> Work[None]:
+        before = self._seconds
+        yield from self._round(self._endless, level)
+        self._endless_seconds += self._seconds - before
+        if self._endless.lowest < level and self._endless_seconds > self._growths[0]:
+            is_last = len(self._growths) == 1
+            self._growths = self._growths[not is_last :]
+            yield from self._compare_growth(is_last)
+
+    def _round(self, frontier: Frontier, level: float) -> Work[None]:
+        """Replaces its lowest boxes by their halves."""
+        waiting = len(self._finite) + len(self._endless)
+        if self._rounds.is_crowded(waiting):
+            self._give_up(frontier.take_above(level))
+        is_crowded = self._rounds.is_crowded(waiting)
+        self._in_hand = frontier.take(self._rounds.size(waiting), level, is_best_first=not is_crowded)
+        boxes = self._unsettled(self._in_hand)
+        boxes[:, -1, 1] = np.minimum(boxes[:, -1, 1], self.incumbent.cutoff)
+        self.boxes_done += len(boxes)
+        yield self._rounds.contract(boxes)
+        boxes = self._unsettled(boxes[box_arrays.are_alive(boxes)])
+        if len(boxes) and self._seconds >= self._next_local:
+            chosen = _spread(boxes)[:, :-1]
+            yield from self._search_locally(box_arrays.centres(chosen), chosen)
+            boxes = self._unsettled(boxes)
+        is_open = box_arrays.can_be_cut(boxes)
+        is_open[:, -1] = False
+        is_stuck = ~is_open.any(axis=1)
+        is_due = ~is_stuck & (lower_bounds(boxes) < level)
+        self._stuck = np.concatenate([self._stuck, boxes[is_stuck]])
+        self._file(
+            np.concatenate([boxes[~is_stuck & ~is_due], self._rounds.halves(boxes[is_due], is_open[is_due])])
+        )
+
+    def _file(self, boxes: np.ndarray) -> None:
+        """They take the place of those in hand."""
+        is_finite = box_arrays.are_bounded(boxes[:, :-1]) & (lower_bounds(boxes) > -np.inf)
+        self._finite.add(boxes[is_finite])
+        self._endless.add(boxes[~is_finite])
+        self._in_hand = boxes[:0]
+
+    def _unsettled(self, boxes: np.ndarray) -> np.ndarray:
+        boxes = boxes[lower_bounds(boxes) <= self.incumbent.cutoff]
+        return boxes[~box_arrays.lie_within(boxes[:, :-1], self.incumbent.regions)]
+
+    def _give_up(self, boxes: np.ndarray) -> None:
+        """Only their hulls are kept."""
+        hulls = box_arrays.grouped(np.concatenate([self._given_up, self._unsettled(boxes)]), MAX_UNDECIDED)
+        self._given_up = np.array(hulls).reshape(-1, *boxes.shape[1:])
+
+    def _search_locally(self, starts: np.ndarray, boxes: np.ndarray) -> Work[None]:
+        sizes = np.abs(starts)
+        scales = box_arrays.widths(boxes).clip(LEAST_SCALE * sizes, 1 + sizes)
+        before = self._seconds
+        has_found = yield from self.incumbent.search_from(starts, np.where(scales > 0, scales, LEAST_SCALE))
+        self._next_local = self._seconds + (self._seconds - before) * (
+            1 / 2 if has_found else 1 / LOCAL_SHARE
+        )
+
+    def _lowest_boxes(self) -> np.ndarray:
+        boxes = self.open_boxes
+        return boxes[np.argsort(lower_bounds(boxes), kind="stable")[: 4 * LANES], :-1]
+
+    @cached_property
+    def _limits(self) -> "Limits":
+        from polysolve_cli.interval.optimum.limits import Limits
+
+        return Limits(self._problem, self.incumbent)
+
+    def _compare_growth(self, is_last: bool) -> Work[None]:
+        """For the endless boxes, and those that cannot be cut. The last time, what is left is given up."""
+        self._in_hand = np.concatenate([self._endless.take_above(-np.inf), self._stuck])
+        self._stuck = self._stuck[:0]
+        boxes = self._unsettled(self._in_hand)
+        if len(boxes) and lower_bounds(boxes).min() == -np.inf:
+            self.descent = yield from self._limits.descent(boxes)
+        if not self.descent:
+            boxes = yield from self._limits.bounded(boxes)
+            yield self._propagate(boxes)
+            boxes = boxes[box_arrays.are_alive(boxes)]
+        if is_last and not self.descent:
+            is_hard = ~box_arrays.are_bounded(boxes[:, :-1]) | (lower_bounds(boxes) == -np.inf)
+            is_hard |= ~box_arrays.can_be_cut(boxes[:, :-1]).any(axis=1)
+            yield from self._limits.isolate_cluster(boxes[is_hard, :-1])
+            if (lower_bounds(self._unsettled(boxes[is_hard])) < self.incumbent.threshold).any():
+                self._deadline = min(self._deadline, self._seconds + LAST_SECONDS)
+            self._give_up(boxes[is_hard])
+            boxes = boxes[~is_hard]
+        self._file(boxes)
+
+
+def _spread(boxes: np.ndarray) -> np.ndarray:
+    """A few: the lowest, and others from all over."""
+    order = np.argsort(lower_bounds(boxes), kind="stable")
+    places = np.unique((np.linspace(0, 1, LANES) ** 3 * (len(order) - 1)).round().astype(int))
+    return boxes[order[places]]

@@ -1,0 +1,99 @@
+"""The objective and the constraints of a minimization on boxes of doubles, with two derivatives."""
+
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from polysolve_cli.compile.real.minimization import Minimization
+from polysolve_cli.compile.real.problem import RealProblem
+from polysolve_cli.expr.graph import reached
+from polysolve_cli.expr.substitution import substituted
+from polysolve_cli.kernels.compiled_problem import CompiledProblem
+
+
+class Derivatives(NamedTuple):
+    """Each array has an entry for each box, and may end in an axis for the two ends."""
+
+    objective: np.ndarray
+    gradient: np.ndarray  # of the objective
+    values: np.ndarray  # of the rows
+    jacobian: np.ndarray  # (count, rows, unknowns)
+    residual: np.ndarray  # the Lagrangian's gradient
+    hessian: np.ndarray  # the Lagrangian's
+    is_smooth: np.ndarray
+
+    def middles(self) -> "Derivatives":
+        return self._make([*(0.5 * x[..., 0] + 0.5 * x[..., 1] for x in self[:-1]), self.is_smooth])
+
+
+class Lagrangian:
+    """`range` has the bounds, rounded outward. `bound_rows` and `bound_offsets` give them as rows ≥ 0."""
+
+    def __init__(self, problem: Minimization) -> None:
+        self.problem = problem
+        self.equations = len(problem.constraints.equations)
+        self.rows = len(problem.rows)
+        self.range = np.tile([-np.inf, np.inf], (problem.size, 1))
+        self.bound_rows = np.zeros((len(problem.bounds), problem.size))
+        self.bound_offsets = np.zeros(len(problem.bounds))
+        for k, bound in enumerate(problem.bounds):
+            value = problem.constraints.constants.interval(bound.value)
+            end = int(bound.side < 0)
+            self.range[bound.column, end] = value.in_doubles()[end]
+            self.bound_rows[k, bound.column] = bound.side
+            self.bound_offsets[k] = -bound.side * float(value.lo)
+        self._plain = _compiled(problem, with_gradient=False)
+        self._whole = _compiled(problem, with_gradient=True)
+        self.steps = len(self._whole.program.steps)
+
+    def values(self, boxes: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """The objective, the rows, and whether all are defined and continuous."""
+        values, is_continuous, _ = self._plain.program.enclose(boxes, self._plain.equations)
+        return values[:, 0], values[:, 1:], is_continuous
+
+    def are_closed(self, boxes: np.ndarray) -> np.ndarray:
+        """Whether the feasible points of each form a compact set, on which the objective is continuous."""
+        values, is_continuous, _ = self._edges.program.enclose(boxes.copy(), self._edges.equations)
+        is_clear = ((values[..., 0] > 0) | (values[..., 1] < 0)).all(axis=1)
+        return np.asarray(is_continuous & is_clear & np.isfinite(boxes).all(axis=(1, 2)))
+
+    @cached_property
+    def _edges(self) -> CompiledProblem:
+        """Its outputs are the expressions of the strict relations."""
+        constraints = self.problem.constraints
+        strict = tuple(x for x, sign in constraints.relations if sign != ">=")
+        others = (*constraints.expressions, self.problem.objective)
+        own = RealProblem(constraints.build, constraints.unknowns, strict, (), others)
+        return CompiledProblem(own, is_searched=False)
+
+    def derivatives(self, boxes: np.ndarray, multipliers: np.ndarray) -> Derivatives:
+        """`multipliers` are (count, rows, 2)."""
+        both = np.concatenate([boxes, multipliers], axis=1)
+        values, is_smooth, slopes = self._whole.program.enclose(both, self._whole.equations, True)
+        slopes = slopes[:, :, : self.problem.size]
+        rows, residual = slice(1, 1 + self.rows), slice(1 + self.rows, None)
+        return Derivatives(
+            values[:, 0],
+            slopes[:, 0],
+            values[:, rows],
+            slopes[:, rows],
+            values[:, residual],
+            slopes[:, residual],
+            is_smooth,
+        )
+
+
+def _compiled(problem: Minimization, with_gradient: bool) -> CompiledProblem:
+    build = problem.build
+    unknowns = problem.unknowns
+    outputs = [problem.objective, *problem.rows]
+    if with_gradient:
+        unknowns += tuple(problem.multipliers)
+        gradient = problem.lagrangian_gradient(list(range(len(problem.rows))))
+        # The kernels have no sign, and where it jumps nothing is smooth anyway.
+        signs = {x: x.operands[0] for x in reached(gradient) if x.is_call("sign")}
+        quotients = {x: build.product([u, build.inverse(build.call("abs", u))]) for x, u in signs.items()}
+        outputs += substituted(build, gradient, quotients) if signs else gradient
+    own = RealProblem(build, unknowns, tuple(outputs), (), problem.constraints.cancelled)
+    return CompiledProblem(own, is_searched=False)

@@ -24,7 +24,8 @@ class Derivatives(NamedTuple):
     is_smooth: np.ndarray
 
     def middles(self) -> "Derivatives":
-        return self._make([*(0.5 * x[..., 0] + 0.5 * x[..., 1] for x in self[:-1]), self.is_smooth])
+        parts = [0.5 * x[..., 0] + 0.5 * x[..., 1] for x in self[:-1]]
+        return Derivatives(*[*parts, self.is_smooth])
 
 
 class Lagrangian:

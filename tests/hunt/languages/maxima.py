@@ -6,6 +6,7 @@ from tests.hunt.grammar import Grammar
 # A question to the user would swallow the next request, so it is made an error.
 # The points are floats, since rectform takes a power of an exact -atan(z) off the principal branch.
 # So it does with log or atanh of a product, whose argument is therefore multiplied out first.
+# Above maxposex it takes a power in polar form, where the binomial sum would lose all its digits.
 _STAND_INS = r"""
 :lisp (defun retrieve (question flag) (merror "a question to the user"))
 :lisp (defun $hunt_say (&rest parts) (format t "~%~{~a ~}~%" (mapcar '$sconcat parts)) (finish-output) t)
@@ -14,7 +15,7 @@ hunt_leaves(e_) :=
   if listp(e_) or matrixp(e_) or setp(e_) then lreduce(append, map(hunt_leaves, args(e_)), [])
   elseif mapatom(e_) or op(e_) # "=" then [e_] else hunt_leaves(lhs(e_) - rhs(e_))$
 hunt_values(e_, at_) :=
-  block([z_: subst(float(at_), e_)],
+  block([z_: subst(float(at_), e_), maxposex: 16],
     z_: subst([log = lambda([u_], log(rectform(u_))), atanh = lambda([u_], atanh(rectform(u_)))], z_),
     z_: float(rectform(float(rectform(z_)))), [realpart(z_), imagpart(z_)])$
 solve(e_, v_) := for k_: 0 thru length(hunt_parts)/4 - 1 do errcatch(

@@ -1,4 +1,4 @@
-"""Maxima's grammar, and what its operators and calls mean. Its matrices are lists of rows."""
+"""Maxima's grammar, and what its operators and calls mean. Its matrices are tuples of rows."""
 
 from collections.abc import Sequence
 from functools import partial
@@ -35,6 +35,8 @@ _FLAGS = grammar.words("numer float expand")  # of ev, which change no value
 
 def _operate(env: Environment, sign: str, left: Value, right: Value) -> Value:
     if isinstance(left, List) or isinstance(right, List):
+        if isinstance(left, data.Predicate) or isinstance(right, data.Predicate):
+            raise operators.not_understood(sign)
         return operators.threaded(env, sign, left, right)
     return operators.on_both_sides(env, sign, left, right)
 
@@ -98,9 +100,20 @@ def _power(env: Environment, base: Expr | List, exponent: Scalar) -> Value:
     return operators.binary(env, "^", base, exponent)
 
 
+def _as_matrix(rows: Value) -> Value:
+    return List(operators.as_lists(rows).items, "tuple") if isinstance(rows, data.Array) else rows
+
+
+def _array(env: Environment, value: List) -> data.Array:
+    array = kinds.array(env, value)
+    if array.entries.ndim != (2 if value.kind == "tuple" else 1):
+        raise InputError("a list of lists is no matrix: write matrix")
+    return array
+
+
 def _dot(env: Environment, left: List, right: List) -> Value:
     """A list is a row on the left of a matrix, and a column on its right. One entry is a number."""
-    a, b = (kinds.array(env, x) for x in (left, right))
+    a, b = (_array(env, x) for x in (left, right))
     if not a.entries.size:
         raise InputError("the product of empty lists is not understood")
     is_inner = a.entries.ndim == 1 or len(a.entries) == 1 or b.entries.shape[1:] == (1,)
@@ -108,12 +121,12 @@ def _dot(env: Environment, left: List, right: List) -> Value:
         return matrices.dot(env, kinds.vector(env, a), kinds.vector(env, b))
     rows = a.entries if a.entries.ndim == 2 else a.entries[None]
     columns = b.entries if b.entries.ndim == 2 else b.entries[:, None]
-    return operators.as_lists(operators.matrix_product(env, data.Array(rows), data.Array(columns)))
+    return _as_matrix(operators.matrix_product(env, data.Array(rows), data.Array(columns)))
 
 
 def _transpose(env: Environment, value: List, /) -> List:
-    entries = kinds.array(env, value).entries
-    return operators.as_lists(entries[:, None] if entries.ndim == 1 else entries.T)
+    entries = _array(env, value).entries
+    return _as_matrix(data.Array(entries[:, None] if entries.ndim == 1 else entries.T))
 
 
 def _at_index(env: Environment, term: Value, name: str, index: Value) -> Value:
@@ -163,7 +176,7 @@ def _diff(env: Environment, value: calculus.Symbolic, by: Symbol, /, *further: S
 
 
 def _jacobian(env: Environment, functions: List, by: List, /) -> List:
-    return operators.as_lists(signatures.checked(env, calculus.jacobian, [functions, by]))
+    return _as_matrix(signatures.checked(env, calculus.jacobian, [functions, by]))
 
 
 def _load(env: Environment, package: kinds.Word, /) -> Value:
@@ -241,10 +254,10 @@ FUNCTIONS: Vocabulary = {
     "map": lists.each_of,
     "append": lists.joined,
     "endcons": lambda env, item, items: signatures.checked(env, lists.appended, [items, item]),
-    "matrix": matrices.in_lists(lambda env, *rows: kinds.matrix(env, List(rows))),
-    "ident": matrices.in_lists(lambda env, size: matrices.identity(env, kinds.count(size))),
+    "matrix": lambda env, *rows: _as_matrix(data.Array(kinds.matrix(env, List(rows)))),
+    "ident": lambda env, size: _as_matrix(matrices.identity(env, kinds.count(size))),
     "transpose": _transpose,
-    "invert": matrices.in_lists(operators.inverse),
+    "invert": lambda env, matrix: _as_matrix(operators.inverse(env, kinds.matrix(env, matrix))),
     "determinant": matrices.determinant,
     "charpoly": matrices.signed_characteristic_polynomial,
     "list_matrix_entries": lists.flattened,

@@ -209,7 +209,7 @@ _PARTS: Vocabulary = {name: partial(_part, name) for name in ("real", "imag")}
 _LINEAR: Vocabulary = {
     "det": matrices.determinant,
     "inv": _on_arrays(operators.inverse, "float"),
-    "norm": _norm,
+    "norm": _on_arrays(_norm),
     "solve": _on_arrays(_linear_solution, "float"),
 }
 METHODS: Vocabulary = {
@@ -231,7 +231,7 @@ ATTRIBUTES: Vocabulary = {
 _NUMPY: Vocabulary = {
     **_PARTS,
     **{name: _on_arrays(meaning) for name, meaning in _ARRAY.items()},
-    **picked(METHODS, "sum prod ravel squeeze"),
+    **{name: _on_arrays(METHODS[name]) for name in ("sum", "prod", "ravel", "squeeze")},
     **{name: partial(_full, value) for name, value in _FILLINGS.items()},
     **{f"{name}_like": partial(_full_like, value) for name, value in _FILLINGS.items()},
     **{name: partial(_joined, getattr(np, name)) for name in ("hstack", "vstack", "column_stack")},
@@ -241,7 +241,7 @@ _NUMPY: Vocabulary = {
     **alike("diff var matrix poly solve hessian gradient integrate flatten", signatures.shadowing),
     "full": _full_of,
     "asarray": _as_array,
-    "reshape": lambda env, a, shape: _reshape(env, kinds.array(env, a), shape),
+    "reshape": _on_arrays(lambda env, a, shape: _reshape(env, kinds.array(env, a), shape)),
     "concatenate": _concatenate,
     "append": _appended,
     "arange": _arange,

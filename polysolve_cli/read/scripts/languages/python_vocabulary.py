@@ -89,9 +89,13 @@ def _import_all(env: Environment, library: str) -> None:
 
 
 def changed_by(function: Builtin, arguments: Sequence[Value], keywords: Mapping[str, Value]) -> list[Value]:
-    """NumPy and scipy.special write to a later argument, or in a few functions to the first. No others do."""
+    """NumPy and scipy.special write to a later argument, or in a few functions to the first.
+
+    scipy.linalg and scipy.fft do so if a further argument allows it. No others do.
+    """
     library, _, name = function.name.replace("scipy.special.", "numpy.").partition(".")
-    if library in _HARMLESS and name:
+    may_overwrite = name.startswith(("linalg.", "fft")) and library == "scipy" and (arguments[1:] or keywords)
+    if library in _HARMLESS and name and not may_overwrite:
         return []
     is_first_safe = library == "numpy" and not re.search(r"fill|put|place|copyto|shuffle|\.at", name)
     return [*function.owners, *arguments[1 if is_first_safe else 0 :], *keywords.values()]

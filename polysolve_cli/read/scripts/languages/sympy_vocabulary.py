@@ -78,10 +78,9 @@ def _var(env: Environment, names: str | List, /, **assumptions: Flag | None) -> 
     return made
 
 
-@signatures.entry(ignoring="rational evaluate")
 def _sympify(env: Environment, value: str | List | calculus.Symbolic, /) -> Value:
     if isinstance(value, List):
-        return List((signatures.checked(env, _sympify, [x]) for x in value.items), value.kind)
+        return List((_without_numpy(_sympify)(env, x) for x in value.items), value.kind)
     return env.read(value) if isinstance(value, str) else indexing.copied(env, value)
 
 
@@ -129,6 +128,11 @@ def _evalf(
 ) -> Value:
     elementary.require_precision(n)
     return indexing.copied(env, value) if subs is None else _subs(env, value, subs)
+
+
+def _float(env: Environment, value: Scalar | str, digits: kinds.Count = 0, /) -> Expr:
+    elementary.require_precision(digits)
+    return elementary.number_from(env, value)
 
 
 def _lambdify(env: Environment, args: Expr | kinds.Items, expr: Value, modules: Lazy = None) -> Formula:
@@ -210,6 +214,8 @@ def _all_coeffs(env: Environment, polynomial: Expr | Formula, /) -> List:
 
 
 def _charpoly(env: Environment, matrix: kinds.Matrix, x: Symbol, /) -> Formula:
+    if x in operators.symbols_in(env, Array(matrix)):
+        raise InputError("SymPy renames a symbol that the matrix has too: take another")
     return Formula([x], matrices.characteristic_polynomial(env, matrix, x))
 
 
@@ -304,7 +310,7 @@ FUNCTIONS: Vocabulary = {
         name: signatures.entry(ignoring="evaluate")(partial(_relation, sign))
         for name, sign in zip(("Eq", "Ne", "Lt", "Le", "Gt", "Ge"), decisions.COMPARISONS, strict=True)
     },
-    **alike("sympify S parse_expr", _sympify),
+    **alike("sympify S parse_expr", signatures.entry(ignoring="rational evaluate")(_without_numpy(_sympify))),
     **alike("Matrix ImmutableMatrix", _matrix),
     **alike("Sum summation", _sum),
     **alike("Poly poly", _poly),
@@ -318,8 +324,8 @@ FUNCTIONS: Vocabulary = {
     "Pow": lambda env, x, y: operators.of_numbers(env, "^", *map(decisions.scalar, (x, y))),
     "binomial": elementary.binomial,
     "Rational": elementary.ratio,
-    "Float": lambda env, value, digits=None: elementary.number_from(env, value),
-    "N": _evalf,
+    "Float": _float,
+    "N": _without_numpy(_evalf),
     "Add": partial(lists.fold_arguments, "+"),
     "Mul": partial(lists.fold_arguments, "*"),
     "prod": lists.product,

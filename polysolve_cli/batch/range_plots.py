@@ -10,7 +10,7 @@ from polysolve_cli.batch.branch_numbers import OUT_OF_TIME, BranchNumbering
 from polysolve_cli.batch.sweep import Sweep
 from polysolve_cli.errors import OptionError
 from polysolve_cli.read.tables.ranges import ParameterRange
-from polysolve_cli.report.plots import diagram, root_map
+from polysolve_cli.report.plots import diagram, optimum_sweep, root_map
 from polysolve_cli.report.plots.drawing import rendered
 from polysolve_cli.report.plots.parameter_axis import ParameterAxis
 from polysolve_cli.report.plots.view import (
@@ -22,7 +22,7 @@ from polysolve_cli.report.plots.view import (
 )
 from polysolve_cli.report.summary import closing_line
 from polysolve_cli.request import Label
-from polysolve_cli.results import Answer, Notice
+from polysolve_cli.results import OBJECTIVE, Answer, Notice
 from polysolve_cli.runtime.pool import Pool
 from polysolve_cli.status import EXIT_CODES
 
@@ -32,6 +32,8 @@ Rows = Iterator[tuple[Label, Answer]]
 class RangePlot:
     def __init__(self, sweep: Sweep, view: View, has_labels: bool) -> None:
         """Raises OptionError, before anything is solved, if the view does not suit the ranges."""
+        if has_labels:
+            sweep.check_branches()
         self._sweep = sweep
         self._has_labels = has_labels
         self._parameters = list(map(_parameter, sweep.axes))
@@ -44,7 +46,8 @@ class RangePlot:
         else:
             laid = self._parameters
             view = _without_parameter(view, laid[0].name)
-            view = view._replace(axes=tuple(view.chosen([*sweep.variables, *sweep.shown], sweep.variables)))
+            usual = (OBJECTIVE, *sweep.variables) if sweep.sense else sweep.variables
+            view = view._replace(axes=tuple(view.chosen([*sweep.variables, *sweep.shown], usual)))
         for parameter, flag, limits in zip(laid, ("--xlim", "--ylim"), (view.xlim, view.ylim), strict=False):
             if parameter.is_logarithmic:
                 check_logarithmic(flag, limits, np.sign(parameter.values[0]))
@@ -54,9 +57,17 @@ class RangePlot:
         """`advance` hears of each row."""
         solver = self._sweep.solver(pool.size)
         rows = self._tallied(solver.solved(pool, self._sweep), advance)
-        if len(self._parameters) == 2:
+        if self._sweep.sense and len(self._parameters) == 1:
+            swept = [optimum_sweep.swept_row(solution, self._view.axes) for _, solution in rows]
+            paint = partial(optimum_sweep.paint, parameter=self._parameters[0], rows=swept, view=self._view)
+        elif self._sweep.sense and not self._sweep.options.asks_for_kinds:
+            swept = [optimum_sweep.swept_row(solution, ()) for _, solution in rows]
+            paint = partial(optimum_sweep.paint_map, parameters=self._parameters, rows=swept, view=self._view)
+        elif len(self._parameters) == 2:
             cells = [_map_cell(solution) for _, solution in rows]
-            paint = partial(root_map.paint, parameters=self._parameters, cells=cells, view=self._view)
+            paint = partial(
+                root_map.paint, parameters=self._parameters, cells=cells, view=self._view, noun=self._noun
+            )
         else:
             traced = self._diagram(BranchNumbering(self._sweep, solver, pool, is_traced=True), rows)
             paint = partial(diagram.paint, diagram=traced, view=self._view)
@@ -99,10 +110,19 @@ class RangePlot:
                     traced.add((row, row), 0, [(row, number)], [root], [number])
         return traced
 
+    @property
+    def _noun(self) -> str:
+        """For what a row lists."""
+        if not self._sweep.sense:
+            return "real root"
+        return "stationary point" if self._sweep.options.stationary else "locally optimal point"
+
     def _caption(self) -> str:
         options = self._sweep.options
-        roots = "positive roots" if options.positive else "real roots"
+        roots = "positive roots" if options.positive and not self._sweep.sense else f"{self._noun}s"
         subject = f"The number of {roots}" if len(self._parameters) == 2 else f"The {roots}"
+        if self._sweep.sense and not options.asks_for_kinds:
+            subject = f"The global {'minimum' if self._sweep.sense == 'minimize' else 'maximum'}"
         sizes = " × ".join(str(len(parameter.values)) for parameter in self._parameters)
         names = " and ".join(parameter.name for parameter in self._parameters)
         fixed = ", ".join(f"{name} = {text}" for name, text in options.parameters.items())

@@ -89,11 +89,12 @@ def describe(system: System, question: Question) -> Info:
 
 def describe_range(question: Question) -> Info:
     """Of a model that only the search of its real range answers. It has the same fields, and three more."""
+    from polysolve_cli.compile.real.minimization import minimization
     from polysolve_cli.compile.real.problem import real_problem
     from polysolve_cli.engine.real.outline import implied_range
 
     model = question.model
-    box = implied_range(real_problem(model)[0])
+    box = implied_range(minimization(model)[0].constraints if model.objective else real_problem(model)[0])
     rows = [] if box is None else (box + 0.0).tolist()  # with no −0
     ends = [[end if math.isfinite(end) else None for end in row] for row in rows]
     omitted = [name for name in (*FIGURES, "degrees", "terms", "structure") if name != "method"]

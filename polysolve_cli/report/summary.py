@@ -102,11 +102,8 @@ def _optimum_outcome(solution: Answer, optimum: Optimum) -> str:
         if not solution.roots:
             return f"{statement}. INCOMPLETE: no point that obeys the constraints is known."
         return f"{statement}. INCOMPLETE: the gap is open, so a better point may exist."
-    if not optimum.all_listed:
-        return f"{statement}, {_basis(solution)}. Other points may be as good."
-    count = len(solution.roots)
-    points = "No other point is" if count == 1 else f"No point but these {count} is"
-    return f"{statement}, {_basis(solution)}. {points} optimal."
+    others = "No other point is optimal" if optimum.all_listed else "Other points may be as good"
+    return f"{statement}, {_basis(solution)}. {others}."
 
 
 def _local_outcome(solution: Answer) -> str:

@@ -21,7 +21,7 @@ from polysolve_cli.progress import STARTED, log
 PR_SET_PDEATHSIG = 1
 LOOK_SECONDS = 0.5  # too short for an orphan to be noticed, too long for the looks to cost anything
 FOR_EVERY_MODEL = ("read.document", "compile.polynomial_system", "engine.routes", "engine.answer.writer")
-ROUTES = ("engine.driver", "engine.real.run")
+ROUTES = ("engine.driver", "engine.real.run", "engine.optimum.run")
 
 
 class Channel(logging.Handler):

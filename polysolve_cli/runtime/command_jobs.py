@@ -81,11 +81,16 @@ class PlotJob(Job):
         from polysolve_cli.engine.routes import solve_model
         from polysolve_cli.engine.search import scaled_problem
         from polysolve_cli.report.plots import charts, drawing
-        from polysolve_cli.report.summary import closing_line
 
         publish = None if self.kind == "basis" else publish  # the roots so far give no basis
         must_be_cleared = self.kind in ("curves", "basis", "sphere")
         question, system = self._question_and_cleared(document, publish, must_be_cleared)
+        if objective := question.model.objective:
+            from polysolve_cli.runtime.optimum_pictures import OptimumPicture
+
+            picture = OptimumPicture(question.model, objective, self.options, self.kind, self.view)
+            solution = self.found or solve_model(question)
+            return self._rendered(picture.painter(solution), solution)
         space = scaled_problem(system, self.options)[0] if system else None
         kind = drawing.chosen_kind(
             self.kind, system.variables if system else question.model.unknowns, space, self.view
@@ -98,7 +103,13 @@ class PlotJob(Job):
             paint = self._painter_of_model(kind, question.model, solution)
         else:
             paint = drawing.painter(kind, space, solution, self.view)
-        return drawing.rendered(paint, solution.source, closing_line(solution), self.image_format), solution
+        return self._rendered(paint, solution)
+
+    def _rendered(self, paint: Any, solution: Answer) -> tuple[bytes, Answer]:
+        from polysolve_cli.report.plots.drawing import rendered
+        from polysolve_cli.report.summary import closing_line
+
+        return rendered(paint, solution.source, closing_line(solution), self.image_format), solution
 
     def _painter_of_model(self, kind: str, model: Model, solution: Answer) -> Any:
         import numpy as np

@@ -15,6 +15,15 @@ CURVES = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9")
 COMPLEX, REAL = CURVES[:2]
 FAINT = "#999999"
 MAX_PANELS = 16
+OPTIMUM_STYLES = {  # a marker and a colour for each label
+    "optimal point": ("o", "black"),
+    "best point so far": ("o", REAL),
+    "sample point": ("o", "black"),
+    "local minimum": ("v", CURVES[0]),
+    "local maximum": ("^", CURVES[1]),
+    "saddle": ("X", CURVES[2]),
+    "stationary point": ("o", FAINT),
+}
 
 
 def marker_area(count: int) -> float:
@@ -35,7 +44,42 @@ def drawn_points(solution: Answer) -> Sequence[Root]:
 
 
 def point_label(solution: Answer) -> str:
-    return "sample point" if solution.status == Status.INFINITE else "real root"
+    if solution.status == Status.INFINITE:
+        return "sample point"
+    if solution.objective:
+        return "optimal point" if solution.status == Status.OPTIMAL else "best point so far"
+    return "stationary point" if solution.has_kinds else "real root"
+
+
+def optimum_label(solution: Answer, root: Root) -> str:
+    """One of OPTIMUM_STYLES."""
+    if root.kind is None:
+        return point_label(solution)
+    return root.kind if root.kind == "saddle" else f"local {root.kind}"
+
+
+def add_optima(axes: Axes, x: np.ndarray, y: np.ndarray, solution: Answer) -> list[object]:
+    """Its drawn points, each kind with a marker of its own. Returns the legend's entries."""
+    labels = np.array([optimum_label(solution, root) for root in drawn_points(solution)], str)
+    handles: list[object] = []
+    for label in dict.fromkeys(labels):
+        marker, colour = OPTIMUM_STYLES[label]
+        own = labels == label
+        area = 1.5 * marker_area(len(x))
+        handles.append(
+            axes.scatter(
+                x[own],
+                y[own],
+                area,
+                colour,
+                marker=marker,
+                edgecolors="white",
+                linewidths=0.6,
+                zorder=3,
+                label=label,
+            )
+        )
+    return handles
 
 
 def add_dots(axes: Axes, x: np.ndarray, y: np.ndarray, solution: Answer) -> list[object]:

@@ -2,7 +2,7 @@
 
 import math
 from array import array
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import groupby
 
@@ -65,17 +65,23 @@ class Diagram:
 
 
 def paint(figure: Figure, diagram: Diagram, view: View) -> None:
-    names = diagram.names[:MAX_PANELS]
+    for k, axes in enumerate(panels(figure, diagram.parameter, diagram.names, view)):
+        _paint_panel(axes, diagram, k, view)
+    add_legend(figure, trouble_legend(set(diagram.statuses), MARK_OPACITY), len(diagram.names))
+
+
+def panels(figure: Figure, parameter: ParameterAxis, names: Sequence[str], view: View) -> Iterator[Axes]:
+    """One for each of the first names, over the parameter."""
+    names = names[:MAX_PANELS]
     columns = min(3, math.isqrt(len(names)))
     rows = math.ceil(len(names) / columns)
     figure.set_size_inches(max(7, 4.5 * columns), max(4.5, 2.2 * rows + 1))
     for k, name in enumerate(names):
         axes = figure.add_subplot(rows, columns, k + 1, ylabel=name)
-        diagram.parameter.lay_along(axes, "x", view.xlim)
+        parameter.lay_along(axes, "x", view.xlim)
         if k + columns >= len(names):
-            axes.set_xlabel(diagram.parameter.name)
-        _paint_panel(axes, diagram, k, view)
-    add_legend(figure, trouble_legend(set(diagram.statuses), MARK_OPACITY), len(diagram.names))
+            axes.set_xlabel(parameter.name)
+        yield axes
 
 
 def _paint_panel(axes: Axes, diagram: Diagram, panel: int, view: View) -> None:
@@ -85,7 +91,7 @@ def _paint_panel(axes: Axes, diagram: Diagram, panel: int, view: View) -> None:
         (track.number, np.reshape(track.table, (-1, width))[:, [0, 1, 2 + panel]])
         for track in diagram.tracks.values()
     ]
-    _mark_trouble(axes, diagram)
+    mark_trouble(axes, diagram.parameter, diagram.statuses)
     rows, xs, ys = np.concatenate([np.zeros((0, 3)), *(table for _, table in tracks)]).T
     is_seen = np.isfinite(ys) & _within(xs, axes.get_xlim())
     if not is_seen.any():
@@ -114,10 +120,10 @@ def _within(values: np.ndarray, limits: Limits) -> np.ndarray:
     return (min(limits) <= values) & (values <= max(limits))
 
 
-def _mark_trouble(axes: Axes, diagram: Diagram) -> None:
-    edges = diagram.parameter.edges()
+def mark_trouble(axes: Axes, parameter: ParameterAxis, statuses: Sequence[str]) -> None:
+    edges = parameter.edges()
     start = 0
-    for status, run in groupby(diagram.statuses):
+    for status, run in groupby(statuses):
         end = start + len(list(run))
         if status in TROUBLE:  # with an outline, or one row of thousands would not show
             axes.axvspan(edges[start], edges[end], color=TROUBLE[status], alpha=MARK_OPACITY, linewidth=1)

@@ -94,6 +94,8 @@ def shade_undecided(axes: Axes, solution: Answer, names: Sequence[str]) -> list[
         "edgecolor": colour,
         "label": "undecided",
     }
+    if solution.objective or solution.has_kinds:  # where grey is what is infeasible
+        style |= {"facecolor": "none", "hatch": "/"}
     shaded: list[object] = []
     for box in undecided_boxes(solution, names):
         (left, right), (bottom, top) = np.vstack([box, limits[len(names) :]]).clip(

@@ -46,7 +46,7 @@ def paint(
         colour = CURVES[k % len(CURVES)]
         for function, style in zip(parts, ("-", "--"), strict=False):
             graphs.append(function(xs[:, None]))
-            axes.plot(*_refined(function, xs, graphs[-1]), style, color=colour, linewidth=1.3, scaley=False)
+            axes.plot(*refined(function, xs, graphs[-1]), style, color=colour, linewidth=1.3, scaley=False)
         if len(functions) > 1 and k < len(CURVES):
             handles.append(Line2D([], [], color=colour, label=f"equation {k + 1}"))
     axes.set(ylim=view.ylim or _heights(graphs))
@@ -54,7 +54,7 @@ def paint(
     common.add_legend(figure, handles + frames.shade_undecided(axes, solution, [name]))
 
 
-def _refined(function: RealFunction, xs: np.ndarray, values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def refined(function: RealFunction, xs: np.ndarray, values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """With further samples beside each gap, so that the line reaches a pole or the edge of a domain."""
     for _ in range(REFINEMENTS):
         edges = np.flatnonzero(np.diff(np.isnan(values)))

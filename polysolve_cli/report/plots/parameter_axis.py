@@ -12,6 +12,7 @@ from polysolve_cli.report.plots.view import Limits
 
 # For rows without a complete answer. None of these colours is among the map's.
 TROUBLE = {"infinite": "#CC79A7", "incomplete": "#999999", "limit": "#000000", "error": "#D55E00"}
+TROUBLE["unbounded"] = TROUBLE["infinite"]  # no sweep has both
 MEANINGS = {"infinite": "infinitely many solutions", "limit": "past a limit"}
 PLAIN_DECADES = 3  # a tick farther from 1 is shorter with an exponent
 MOST_TICKS = 8  # on a logarithmic axis; Matplotlib's choice crowds a small panel

@@ -18,7 +18,7 @@ LEGEND_ROWS = 20
 
 
 def paint(
-    figure: Figure, parameters: Sequence[ParameterAxis], cells: Sequence[int | str], view: View
+    figure: Figure, parameters: Sequence[ParameterAxis], cells: Sequence[int | str], view: View, noun: str
 ) -> None:
     """A cell is a count, or the status of an answer that is not complete. The last parameter runs fastest."""
     counts = sorted({cell for cell in cells if isinstance(cell, int)} - {0})
@@ -39,7 +39,7 @@ def paint(
     up.lay_along(axes, "y", view.ylim)
     axes.spines[:].set_visible(True)
     handles = [
-        Patch(facecolor=present[count], edgecolor=FAINT, linewidth=0.5, label=plural(count, "real root"))
+        Patch(facecolor=present[count], edgecolor=FAINT, linewidth=0.5, label=plural(count, noun))
         for count in [0, *counts]
         if count in present
     ]

@@ -34,6 +34,11 @@ def has_objective(model, sense, text):
         ("minimize: x^2\n  + y;\nx*z >= 1;", "minimize"),
         ("minimize: f\nf := x^2 + y\nx*z >= 1", "minimize"),
         ("minimize x^2 + y subject to x*z >= 1", "minimize"),
+        ("minimize: x^2 + y\ns.t. x*z >= 1", "minimize"),
+        ("minimize: x^2 + y, st x*z >= 1", "minimize"),
+        ("minimize: x^2 + y such that x*z >= 1", "minimize"),
+        ("Minimize: x^2 + y\nConstraints\nx*z >= 1", "minimize"),
+        ("minimize: x^2 + y\nconstraints:\nx*z >= 1", "minimize"),
         ("minimize: x^2 + y\nSubject to:\n  x*z >= 1", "minimize"),
     ],
 )
@@ -43,6 +48,10 @@ def test_spellings(text, sense):
     assert (len(model.equations), len(model.relations)) == (0, 1)
     assert model.unknowns == ["x", "y", "z"]
     assert model.real == {"x", "y", "z"}
+
+
+def test_st_may_be_an_unknown():
+    assert model_of("minimize: st\nst x >= 1").unknowns == ["st", "x"]
 
 
 def test_a_long_polynomial_ends_with_its_line():
@@ -125,6 +134,7 @@ def test_the_words_stay_ordinary_names(text):
         ("minimize: x^2\n + y^2", "text:2:2: this line may continue"),
         ("minimize: x + y + xy\nx = 1, y = 1, x > 0, y = x", "xy may be one name or x\\*y"),
         ("variables: x\nminimize: x + b", "text:2:15: b is not declared"),
+        ("minimize\nx^2", "text:1:1: this may ask for an optimum"),
         ("minimize:", "the text ends"),
         ("variables\nx[2];\nminimize x;", "text:3:1: an objective is one number"),
     ],

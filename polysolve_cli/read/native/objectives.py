@@ -11,7 +11,12 @@ from polysolve_cli.read.native.tokens import COMPARISONS, ends_statement
 from polysolve_cli.results import Sense
 
 _GOAL = re.compile(rf"(?i){GOAL_WORD}")
-_GOAL_OR_TERM = re.compile(rf"(?i)({GOAL_WORD})(?= *[-+−(]| +\w)")
+_GOAL_OR_TERM = re.compile(rf"(?i)({GOAL_WORD})(?= *(?:[-+−(#\n]|$)| +\w)")
+# Between an objective and its constraints. The single words are ordinary names if they stand anywhere else.
+_FILLER = re.compile(
+    r"(?i)(?:subject +to\b|such +that\b|s\.t\.|(st(?= +[\w(\[]| *[:\n])|constraints(?= *[:#\n])))(?: *:(?!=))?"
+)
+_FILLER_STARTS = ("subject", "such", "s", "st", "constraints")
 
 
 def _sense_of(word: str) -> Sense:
@@ -22,20 +27,20 @@ class ObjectiveParser(DirectiveParser):
     _has_goal = False  # in this text, so far
 
     def stops(self) -> bool:
-        return (self._has_goal and self._is_at_subject_to()) or super().stops()
+        return bool(self._filler(self.token)) or super().stops()
 
-    def _is_at_subject_to(self) -> bool:
-        return self.token.text.lower() == "subject" and self.peek().text.lower() == "to"
+    def _filler(self, token: Token) -> re.Match[str] | None:
+        if not self._has_goal or token.text.lower() not in _FILLER_STARTS:
+            return None
+        match = _FILLER.match(self.source.text, token.position)
+        return match if match and (not match[1] or self._is_alone(match[1])) else None
 
     def skips_subject_to(self) -> bool:
-        """These words may stand between an objective and its constraints, and mean nothing."""
-        if not (self._has_goal and self._is_at_subject_to()):
-            return False
-        self.advance()
-        self.advance()
-        if self.token.text == ":":
+        """Or other words to that effect."""
+        filler = self._filler(self.token)
+        while filler and self.token.position < filler.end():
             self.advance()
-        return True
+        return bool(filler)
 
     def starts_goal(self) -> bool:
         token = self.token
@@ -80,7 +85,7 @@ class ObjectiveParser(DirectiveParser):
         while self.tokens[index].kind not in ("=", ":=", *COMPARISONS):
             index = self.partner.get(index, index) + 1
             if index == len(self.tokens) or ends_statement(self.tokens[index]):
-                return self.tokens[start].text.lower() == "subject"
+                return bool(self._filler(self.tokens[start]))
         return True
 
     def objective(self, sense: Sense, start: Token) -> None:

@@ -14,7 +14,8 @@ _GOAL = re.compile(rf"(?i){GOAL_WORD}")
 _GOAL_OR_TERM = re.compile(rf"(?i)({GOAL_WORD})(?= *(?:[-+−(#\n]|$)| +\w)")
 # Between an objective and its constraints. The single words are ordinary names if they stand anywhere else.
 _FILLER = re.compile(
-    r"(?i)(?:subject +to\b|such +that\b|s\.t\.|(st(?= +[\w(\[]| *[:\n])|constraints(?= *[:#\n])))(?: *:(?!=))?"
+    r"(?i)(?:subject +to\b|such +that\b|s\.t\."
+    r"|(st(?= +[\w(\[]| *[:\n])|constraints(?= *[:#\n])))(?: *:(?!=))?"
 )
 _FILLER_STARTS = ("subject", "such", "s", "st", "constraints")
 

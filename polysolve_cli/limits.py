@@ -22,3 +22,4 @@ MAX_UNDECIDED = 20  # boxes that an answer names
 MAX_REAL_COORDINATES = (
     200_000  # roots that a search lists, times one more than its unknowns; they take 300 MB
 )
+MAX_OPERANDS = 32  # unknowns of a sum that is evaluated as a loop; one with more is written out

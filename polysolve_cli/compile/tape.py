@@ -61,7 +61,8 @@ class Tape:
             elif not is_constant:
                 function = OPERATIONS[operation].interval
                 assert function
-                values[k] = value = function(*[values[j] for j in operands])
+                own = [values[j] for j in operands]
+                values[k] = value = function(*own) if argument is None else function(argument, *own)
                 is_continuous &= value.is_continuous
         return [values[k] for k in self.outputs], is_continuous
 

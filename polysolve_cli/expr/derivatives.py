@@ -48,6 +48,8 @@ def _partial(build: Builder, node: Expr, k: int) -> Expr:
             return build.one
         case "product":
             return build.times(*operands[:k], *operands[k + 1 :])
+        case "summed":
+            return build.node("summed", node.argument.slopes[k], *operands)
         case "power" if k == 1:
             return build.times(node, build.call("log", operands[0]))
         case "power" if operands[1] is build.zero:

@@ -373,6 +373,11 @@ AUXILIARY = {
         slopes=lambda f, x: (f("product", -1, f("reciprocal_gamma", x), f("polygamma", 0, x)),),
         is_meromorphic=True,
     ),
+    "summed": Operation(  # over the rows of a table; its argument has the term, and does the work
+        arity=None,
+        ball=lambda summand, *operands: summand.ball(*operands),
+        interval=lambda summand, *operands: summand.interval(*operands),
+    ),
     "polygamma": Operation(
         arity=2,
         ball=lambda order, z: z.polygamma(order),

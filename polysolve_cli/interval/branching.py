@@ -10,7 +10,7 @@ from polysolve_cli.interval import contractors
 from polysolve_cli.interval.boxes import are_alive, are_bounded, can_be_cut, middles, widths
 from polysolve_cli.interval.paving import Batch
 from polysolve_cli.interval.regions import Regions
-from polysolve_cli.interval.rounds import Rounds
+from polysolve_cli.interval.rounds import Rounds, by_smears
 from polysolve_cli.kernels import interval_newton
 from polysolve_cli.kernels.compiled_problem import CompiledProblem
 
@@ -76,5 +76,5 @@ class Brancher:
         if len(stuck.boxes):
             batch = batch.some(~is_stuck)
             is_open = is_open[~is_stuck]
-        parts = self.rounds.halves(batch.boxes, is_open)
+        parts = by_smears(batch.boxes, is_open, self._compiled.program.smears(batch.boxes))
         return Batch(parts, batch.shares.repeat(2) / 2, batch.blurs.repeat(2)), stuck

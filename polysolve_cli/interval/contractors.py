@@ -11,7 +11,7 @@ import numpy as np
 from polysolve_cli.interval.boxes import are_alive, are_bounded, widths
 from polysolve_cli.kernels import interval_newton
 from polysolve_cli.kernels.compiled_problem import CompiledProblem
-from polysolve_cli.kernels.interval_program import Kind
+from polysolve_cli.kernels.interval_program import ULP, Kind
 
 Contractor = Callable[[np.ndarray], float]
 
@@ -50,13 +50,9 @@ def newton(compiled: CompiledProblem) -> Contractor:
         residuals = compiled.program.enclose(interval_newton.as_boxes(centres), compiled.equations).values
         linear = interval_newton.linearised(compiled, boxes)
         steps, spreads = interval_newton.krawczyk(linear, residuals, radii)
-        image = interval_newton.as_boxes(
-            centres + steps, spreads + interval_newton.ULP * np.abs(centres + steps)
-        )
+        image = interval_newton.as_boxes(centres + steps, spreads + ULP * np.abs(centres + steps))
         image[~are_bounded(boxes) | ~are_bounded(image)] = -np.inf, np.inf
-        boxes[..., 0] = np.maximum(boxes[..., 0], image[..., 0])
-        boxes[..., 1] = np.minimum(boxes[..., 1], image[..., 1])
-        boxes[(widths(boxes) < 0).any(axis=1), 0, 0] = np.nan
+        intersect(boxes, image)
         size = boxes.shape[1]
         each = size * (
             size * size // PRODUCTS_PER_OPERAND + len(compiled.program.steps) // SLOPES_PER_OPERAND
@@ -100,12 +96,25 @@ def standard(compiled: CompiledProblem) -> Contractor:
     program = compiled.program
     curved = sum(step.kind is not Kind.LINEAR for step in program.steps)
     is_large = curved * (len(compiled.equations) + curved // 2) > MAX_TABLEAU
-    linear = in_turn(newton(compiled), propagation(compiled)) if is_large else relaxation(compiled)
+    has_loops = any(step.rare and len(step.operands) > 2 for step in program.steps)  # which have no tangents
+    linear = (
+        in_turn(newton(compiled), propagation(compiled)) if is_large or has_loops else relaxation(compiled)
+    )
     if program.size == 1 or program.has_rare_steps:
         return repeated(linear)
     if program.size >= SHAVE_FIRST_FROM:
         return in_turn(shaving(compiled), repeated(linear))
     return in_turn(repeated(linear), shaving(compiled))
+
+
+def intersect(boxes: np.ndarray, others: np.ndarray) -> None:
+    """In place, as a contractor does. An end of the others that is NaN says nothing."""
+    was_dead = ~are_alive(boxes)
+    boxes[..., 0] = np.fmax(boxes[..., 0], others[..., 0])
+    boxes[..., 1] = np.fmin(boxes[..., 1], others[..., 1])
+    boxes[
+        was_dead | ~(boxes[..., 0] <= boxes[..., 1]).all(axis=1) | (boxes[..., 0] == np.inf).any(axis=1), 0, 0
+    ] = np.nan
 
 
 def _on_some(contractor: Contractor, boxes: np.ndarray, chosen: np.ndarray) -> float:

@@ -22,10 +22,14 @@ AHEAD, BEHIND = 2.0**-20, 2.0**-8  # widths of ranges, beside their ends
 
 
 class Rounds:
-    def __init__(self, compiled: CompiledProblem, contractor: contractors.Contractor) -> None:
+    def __init__(
+        self, compiled: CompiledProblem, contractor: contractors.Contractor, looped_steps: int = 0
+    ) -> None:
         self._program = compiled.program
         self._contractor = contractor
-        self.seconds_each = contractors.SECONDS_PER_OPERAND * FIRST_SWEEPS * len(compiled.program.steps)
+        self.seconds_each = (
+            contractors.SECONDS_PER_OPERAND * FIRST_SWEEPS * (len(compiled.program.steps) + looped_steps)
+        )
 
     def is_crowded(self, waiting: int) -> bool:
         return np.zeros((self._program.size, 2)).nbytes * waiting > MAX_WAITING_BYTES
@@ -50,10 +54,11 @@ class Rounds:
         with np.errstate(all="ignore"):  # which each thread has for itself
             return self._contractor(boxes)
 
-    def halves(self, boxes: np.ndarray, is_open: np.ndarray) -> np.ndarray:
-        """Each is cut across the unknown with the most smear, of those that are open."""
-        is_due = is_open & ~_can_wait(boxes, is_open)
-        return halves(boxes, np.where(is_due, self._program.smears(boxes), -1).argmax(axis=1))
+
+def by_smears(boxes: np.ndarray, is_open: np.ndarray, smears: np.ndarray) -> np.ndarray:
+    """The halves of each, across the unknown with the most smear of those that are open."""
+    is_due = is_open & ~_can_wait(boxes, is_open)
+    return halves(boxes, np.where(is_due, smears, -1).argmax(axis=1))
 
 
 def _can_wait(boxes: np.ndarray, is_open: np.ndarray) -> np.ndarray:

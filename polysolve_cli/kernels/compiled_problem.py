@@ -9,6 +9,7 @@ from flint import ctx, fmpq
 
 from polysolve_cli.compile.real.collection import may_be_undefined
 from polysolve_cli.compile.real.problem import RealProblem
+from polysolve_cli.compile.real.sums import Summand
 from polysolve_cli.compile.tape import Tape
 from polysolve_cli.expr import intervals
 from polysolve_cli.expr.builder import Builder
@@ -16,7 +17,9 @@ from polysolve_cli.expr.derivatives import real_partial
 from polysolve_cli.expr.graph import Expr, rational, reached
 from polysolve_cli.expr.intervals import Interval, UndefinedError
 from polysolve_cli.expr.operations import OPERATIONS
+from polysolve_cli.expr.substitution import substituted
 from polysolve_cli.expr.values import REALITY_BITS, constant_ball
+from polysolve_cli.kernels.compiled_rows import CompiledRows, total
 from polysolve_cli.kernels.interval_program import (
     WHOLE_LINE,
     Behaviour,
@@ -161,6 +164,9 @@ class CompiledProblem:
             case "odd_power":
                 exponent = self._constant(operands[1]).in_doubles()
                 return self._add(Kind.ODD_POWER, *self._ready(operands[0]), constant=exponent)
+            case "summed":
+                loop = _Loop(node.argument)
+                return self._number(Step(Kind.RARE, tuple(self._ready(*operands)), rare=loop.on))
             case "min":
                 return self._ready(build.negative(build.call("max", *map(build.negative, operands))))[0]
         if node.operation in _DIRECT:
@@ -236,6 +242,42 @@ class CompiledProblem:
         return self._number(
             Step(Kind.RARE, tuple(operands), rare=_RareFunction(self._build, node, varying).on)
         )
+
+
+def compiled_rows(summand: Summand, *others: Expr) -> CompiledRows:
+    """Its outputs are the term, and then these."""
+    build = summand.build
+    unknowns = (*summand.unknowns, *summand.table.columns)
+    own = RealProblem(build, unknowns, tuple(without_signs(build, [summand.term, *others])), (), ())
+    compiled = CompiledProblem(own, is_searched=False)
+    return CompiledRows(compiled.program, compiled.equations, summand.table)
+
+
+def without_signs(build: Builder, expressions: list[Expr]) -> list[Expr]:
+    """For evaluation alone: the kernels have no sign, but a step that is as good wherever that is smooth."""
+    signs = {x: x.operands[0] for x in reached(expressions) if x.is_call("sign") and not x.is_constant}
+    bounded = {x: build.call("max", -1, build.call("min", 1, _unit(build, u))) for x, u in signs.items()}
+    return substituted(build, expressions, bounded) if signs else expressions
+
+
+def _unit(build: Builder, x: Expr) -> Expr:
+    return build.product([x, build.inverse(build.call("abs", x))])
+
+
+class _Loop:
+    """A `summed`, on one box at a time."""
+
+    def __init__(self, summand: Summand) -> None:
+        self._rows = compiled_rows(summand)
+
+    def on(self, operands: tuple[Ends, ...], wants_slopes: bool) -> Behaviour:
+        with np.errstate(all="ignore"):
+            values, is_continuous, slopes = self._rows.enclose(np.array([operands]), wants_slopes)
+            is_smooth = bool(is_continuous.all())
+            sums = total(slopes)[0, 0].tolist() if is_smooth else []
+            return Behaviour(
+                total(values)[0].tolist(), is_smooth, sums, self._rows.work * (2 + 4 * wants_slopes)
+            )
 
 
 class _WaitingError(Exception):

@@ -5,10 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from polysolve_cli.kernels.compiled_problem import CompiledProblem
+from polysolve_cli.kernels.interval_program import HUGE, TINY, ULP
 
-ULP = 2.0**-52
-TINY = 2.0**-960  # above all that underflow can lose in a sum of products
-HUGE = 2.0**400  # stands for anything larger, in a matrix that only steers
 CONVERGED = 2.0**-30  # a step so small beside its point is followed by one at the level of rounding
 MARGIN = 0.99  # a spectral radius must be shown to lie below this
 

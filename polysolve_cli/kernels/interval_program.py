@@ -5,7 +5,7 @@ give one that holds no solution NaN as its first end, and return their work, in 
 """
 
 import ctypes
-from collections.abc import Callable, Generator, Sequence
+from collections.abc import Callable, Container, Generator, Sequence
 from enum import IntEnum
 from typing import NamedTuple
 
@@ -19,9 +19,13 @@ from polysolve_cli.kernels.library import (
     fields,
     require_indices,
 )
+from polysolve_cli.limits import MAX_OPERANDS
 
 Ends = tuple[float, float]
 WHOLE_LINE = (-np.inf, np.inf)
+ULP = 2.0**-52
+TINY = 2.0**-960  # above all that underflow can lose in a sum of products
+HUGE = 2.0**400  # stands for anything larger, in a matrix that only steers
 WORK_OF_QUESTION = 10_000  # Python and Arb take as long for one as the kernels do for so many operands
 
 
@@ -38,7 +42,7 @@ class Kind(IntEnum):
     SIN_PI = 9  # sin(πx)
     ATAN = 10
     MAX = 11
-    RARE = 12  # of one or two operands; Python is asked
+    RARE = 12  # Python is asked
 
 
 class Behaviour(NamedTuple):
@@ -47,6 +51,7 @@ class Behaviour(NamedTuple):
     pieces: Sequence[Ends]  # that cover its values; none if it is defined nowhere
     is_continuous: bool = False
     slopes: Sequence[Ends] = ()
+    work: int = 0  # in operands, beyond that of any question
 
 
 Rare = Callable[[tuple[Ends, ...], bool], Behaviour]  # from the operands, and whether the slopes are wanted
@@ -79,7 +84,12 @@ _STEP = np.dtype(
     + [("constant", float, 2), ("range", float, 2)]
 )
 _Ask = ctypes.CFUNCTYPE(None, Integer)
-_ARITIES = {Kind.UNKNOWN: (0,), Kind.PRODUCT: (2,), Kind.MAX: (2,), Kind.RARE: (1, 2)}
+_ARITIES: dict[Kind, Container[int]] = {
+    Kind.UNKNOWN: (0,),
+    Kind.PRODUCT: (2,),
+    Kind.MAX: (2,),
+    Kind.RARE: range(1, MAX_OPERANDS + 1),
+}
 MAX_WHOLE = 2**20  # a higher power goes by logarithms
 
 
@@ -107,8 +117,9 @@ class IntervalProgram:
         )
         self._users = np.arange(len(steps)).repeat(counts)[np.argsort(self._operands, kind="stable")]
         self._steps = _described(steps, conditions, counts, np.bincount(self._operands, minlength=len(steps)))
-        self._question = np.zeros(12)  # two operands, the value, two slopes; is_continuous, wants_slopes
-        self._questions = 0
+        # The flags is_continuous and wants_slopes; the value; and each operand with its slope.
+        self._question = np.zeros((2 + 2 * max([0, *(len(x.operands) for x in steps if x.rare)]), 2))
+        self._work_of_answers = 0
         self._failure: BaseException | None = None
         answers = self._answers()
         next(answers)
@@ -150,13 +161,13 @@ class IntervalProgram:
         return Enclosures(values, is_continuous, jacobians)
 
     def _run(self, kernel: str, boxes: np.ndarray, *arguments: object) -> int:
-        asked = self._questions
+        before = self._work_of_answers
         ends = address(boxes, float, len(boxes), self.size, 2)
         work = call_with_scratch(kernel, self._program, ends, len(boxes), *arguments)
         if self._failure:
             failure, self._failure = self._failure, None
             raise failure
-        return work + WORK_OF_QUESTION * (self._questions - asked)
+        return work + self._work_of_answers - before
 
     def _answers(self) -> Generator[None, int, None]:
         """A generator, since `ctypes` drops what a callback raises, and Ctrl-C can come before its first
@@ -167,15 +178,13 @@ class IntervalProgram:
             try:
                 step = self.steps[(yield)]
                 if step.rare and not self._failure:
-                    self._questions += 1
-                    a_lo, a_hi, b_lo, b_hi, lo, hi = question[:6].tolist()
-                    operands = ((a_lo, a_hi), (b_lo, b_hi))[: len(step.operands)]
-                    answer = step.rare(operands, bool(question[11]))
-                    ends = [
-                        end for own in (_hull_within(answer.pieces, lo, hi), *answer.slopes) for end in own
-                    ]
-                    question[4 : 4 + len(ends)] = ends
-                    question[10] = answer.is_continuous
+                    (_, wants_slopes), allowed, *others = question[: 2 + 2 * len(step.operands)].tolist()
+                    answer = step.rare(tuple(map(tuple, others[::2])), bool(wants_slopes))
+                    self._work_of_answers += WORK_OF_QUESTION + answer.work
+                    question[0, 0] = answer.is_continuous
+                    question[1] = _hull_within(answer.pieces, *allowed)
+                    for k, slope in enumerate(answer.slopes):
+                        question[3 + 2 * k] = slope
             except GeneratorExit:
                 return
             except BaseException as error:

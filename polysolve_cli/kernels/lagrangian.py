@@ -8,8 +8,7 @@ import numpy as np
 from polysolve_cli.compile.real.minimization import Minimization
 from polysolve_cli.compile.real.problem import RealProblem
 from polysolve_cli.expr.graph import reached
-from polysolve_cli.expr.substitution import substituted
-from polysolve_cli.kernels.compiled_problem import CompiledProblem
+from polysolve_cli.kernels.compiled_problem import CompiledProblem, without_signs
 
 
 class Derivatives(NamedTuple):
@@ -47,6 +46,10 @@ class Lagrangian:
         self._plain = _compiled(problem, with_gradient=False)
         self._whole = _compiled(problem, with_gradient=True)
         self.steps = len(self._whole.program.steps)
+        loops = [x.argument for x in reached([problem.objective]) if x.is_call("summed")]
+        self.looped_steps = (1 + problem.size) * sum(
+            len(x.table.rows) * len(reached([x.term])) for x in loops
+        )
 
     def values(self, boxes: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """The objective, the rows, and whether all are defined and continuous."""
@@ -92,9 +95,6 @@ def _compiled(problem: Minimization, with_gradient: bool) -> CompiledProblem:
     if with_gradient:
         unknowns += tuple(problem.multipliers)
         gradient = problem.lagrangian_gradient(list(range(len(problem.rows))))
-        # The kernels have no sign, and where it jumps nothing is smooth anyway.
-        signs = {x: x.operands[0] for x in reached(gradient) if x.is_call("sign")}
-        quotients = {x: build.product([u, build.inverse(build.call("abs", u))]) for x, u in signs.items()}
-        outputs += substituted(build, gradient, quotients) if signs else gradient
+        outputs += without_signs(build, gradient)
     own = RealProblem(build, unknowns, tuple(outputs), (), problem.constraints.cancelled)
     return CompiledProblem(own, is_searched=False)

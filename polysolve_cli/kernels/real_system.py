@@ -12,7 +12,8 @@ from polysolve_cli.compile.tape import Tape
 from polysolve_cli.expr import intervals
 from polysolve_cli.expr.derivatives import real_gradient
 from polysolve_cli.expr.intervals import Interval, UndefinedError, around
-from polysolve_cli.kernels.interval_newton import HUGE, TINY, are_contracting
+from polysolve_cli.kernels.interval_newton import are_contracting
+from polysolve_cli.kernels.interval_program import HUGE, TINY
 from polysolve_cli.model.model import Sign
 
 RealBox = Sequence[Interval]

@@ -9,14 +9,8 @@ positive definite for all H and J of the region, with any weights W up to λ/G.
 import numpy as np
 
 from polysolve_cli.certify.optimum.points import ConfirmedPoint
-from polysolve_cli.kernels.interval_newton import (
-    HUGE,
-    TINY,
-    ULP,
-    are_contracting,
-    as_boxes,
-    centres_and_radii,
-)
+from polysolve_cli.kernels.interval_newton import are_contracting, as_boxes, centres_and_radii
+from polysolve_cli.kernels.interval_program import HUGE, TINY, ULP
 from polysolve_cli.kernels.lagrangian import Lagrangian
 
 # Of a region, beside its scales. A row is tried only if all before it have failed.

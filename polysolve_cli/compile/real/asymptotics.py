@@ -80,6 +80,8 @@ class Expansion:
                 return operands[0]
             case "product":
                 return reduce(self._product, operands)
+            case "summed":
+                raise UndecidedError
             case "power" if node.operands[1].is_constant:
                 return self._power(operands[0], node.operands[1])
             case "power" if self.sign(operands[0]) == -1 and self._is_fractional(operands[1]):

@@ -77,7 +77,7 @@ class Collector:
             raise InputError("eig of an unknown may stand in show: only")
         if node.is_call("besselj", "bessely") and not node.operands[0].is_constant:
             raise InputError(f"the order of {node.operation} must be a constant")
-        return self._call(node.operation, operands)
+        return self._call(node.operation, operands, node.argument)
 
     def _of_leaf(self, node: Expr) -> Combination:
         value = rational(node)
@@ -90,8 +90,8 @@ class Collector:
             )
         return {node: ONE}
 
-    def _call(self, operation: str, operands: list[Combination]) -> Combination:
-        term = self.build.call(operation, *map(self.expression, operands))
+    def _call(self, operation: str, operands: list[Combination], argument: object = None) -> Combination:
+        term = self.build.call(operation, *map(self.expression, operands), argument=argument)
         if term.is_constant:  # the unknowns have cancelled
             with ctx.workprec(REALITY_BITS):
                 value = constant_ball(term)

@@ -8,17 +8,21 @@ from flint import fmpq
 
 from polysolve_cli.compile.real.collection import ONE, Collector, scaled
 from polysolve_cli.compile.real.complex_parts import complex_parts
+from polysolve_cli.compile.real.fits import residuals_in
 from polysolve_cli.compile.real.periods import Periods
 from polysolve_cli.compile.real.problem import RealProblem, real_problem
+from polysolve_cli.compile.real.rolling import Roller
 from polysolve_cli.errors import InputError
 from polysolve_cli.expr import intervals
 from polysolve_cli.expr.builder import Builder
 from polysolve_cli.expr.derivatives import real_gradient
-from polysolve_cli.expr.graph import Expr
+from polysolve_cli.expr.graph import Expr, rational, reached
 from polysolve_cli.expr.intervals import Interval, around
-from polysolve_cli.expr.substitution import spelt_out
+from polysolve_cli.expr.substitution import spelt_out, substituted
 from polysolve_cli.expr.values import constant_ball
 from polysolve_cli.model.model import Model, Relation
+
+MAX_WRITTEN_OUT = 24  # rows of a sum; so few gain more from the linear relaxation than they cost in it
 
 
 class Bound(NamedTuple):
@@ -38,6 +42,7 @@ class Minimization:
     objective: Expr
     factor: fmpq
     offset: Expr
+    rolled: Expr  # the objective again, with a loop also for a short sum of squares
 
     @property
     def build(self) -> Builder:
@@ -101,11 +106,23 @@ class Minimization:
                 terms.setdefault(x, []).append(build.times(build.minus_one, self.multipliers[k], slope))
         return [build.sum(terms.get(x, ())) for x in self.unknowns]
 
+    @cached_property
+    def loops(self) -> list[Expr]:
+        """The sums over rows of data."""
+        return [x for x in reached([self.rolled]) if x.is_call("summed")]
+
     def with_value(self) -> RealProblem:
-        """The constraints, with the objective's value as a further, last unknown."""
-        value = self.build.unknown("the objective")
-        equations = (*self.constraints.equations, self.build.difference(self.objective, value))
-        return replace(self.constraints, unknowns=(*self.unknowns, value), equations=equations)
+        """The constraints, with further unknowns: one for each loop, and last the objective's value."""
+        build = self.build
+        value = build.unknown("the objective")
+        sums = {x: build.unknown(f"the sum {k}") for k, x in enumerate(self.loops)}
+        forms = substituted(build, list(dict.fromkeys([self.objective, self.rolled])), sums)
+        return replace(
+            self.constraints,
+            unknowns=(*self.unknowns, *sums.values(), value),
+            equations=(*self.constraints.equations, *(build.difference(form, value) for form in forms)),
+            cancelled=tuple(substituted(build, self.constraints.cancelled, sums)),
+        )
 
     def at_most(self, level: Expr) -> RealProblem:
         """The feasible points at which the objective does not exceed this constant."""
@@ -132,10 +149,32 @@ def minimization(model: Model, are_positive: bool = False) -> tuple[Minimization
         if collector.combination(imaginary):
             build.place = model.objective.expression.place
             raise InputError("an objective must be real: take its real part, or its abs")
-        row = collector.combination(written)
+        rolled = Roller(build, _positive_unknowns(model, are_positive)).rolled(written)
+        loops = [x.argument for x in reached([rolled]) if x.is_call("summed")]
+        is_long = any(len(loop.table.rows) > MAX_WRITTEN_OUT for loop in loops)
+        row = collector.combination(rolled if is_long else written)
+        constraints, periods = real_problem(
+            model, are_positive, [rolled if is_long else written, imaginary], [written]
+        )
     varying = {x: c for x, c in row.items() if not x.is_constant}
     offset = collector.expression({x: c for x, c in row.items() if x.is_constant})
     factor = max(map(abs, varying.values()), default=ONE) * (1 if model.objective.sense == "minimize" else -1)
-    constraints, periods = real_problem(model, are_positive, [written, imaginary])
     objective = collector.expression(scaled(varying, 1 / factor))
-    return Minimization(constraints, objective, factor, offset), periods
+    if is_long or not loops or not all(map(residuals_in, loops)):
+        return Minimization(constraints, objective, factor, offset, objective), periods
+    rolled = collector.expression(scaled(collector.combination(build.difference(rolled, offset)), 1 / factor))
+    return Minimization(constraints, objective, factor, offset, rolled), periods
+
+
+def _positive_unknowns(model: Model, are_positive: bool) -> set[Expr]:
+    """Those that a plain bound makes so."""
+    build = model.build
+    found = set(map(build.unknown, model.unknowns if are_positive else ()))
+    for expression, sign in model.relations:
+        terms = expression.operands if expression.is_call("sum") else (expression, build.zero)
+        if len(terms) == 2 and sign != "!=":
+            for unknown, constant in (terms, terms[::-1]):
+                value = rational(constant)
+                if unknown.is_unknown and value is not None and (value < 0 or (not value and sign == ">")):
+                    found.add(unknown)
+    return found

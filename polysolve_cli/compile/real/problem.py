@@ -149,11 +149,11 @@ class RealProblem:
 
 
 def real_problem(
-    model: Model, are_positive: bool = False, objective: Sequence[Expr] = ()
+    model: Model, are_positive: bool = False, defined: Sequence[Expr] = (), objective: Sequence[Expr] = ()
 ) -> tuple[RealProblem, Periods]:
     """With all the model's unknowns real. Raises InputError for what has no meaning then.
 
-    The real parts of an `objective` must be defined at a solution, and have the periods of its angles.
+    An `objective` has a say in the periods of the angles. Like it, what must be `defined` is real already.
     """
     build = model.build
     build.renew()
@@ -174,7 +174,7 @@ def real_problem(
             if not objective:
                 raise
             periods = Periods([], (), (), {})  # an optimum needs no list of all the points that attain it
-        return _collected(build, unknowns, equations, [*relations, *periods.relations], objective), periods
+        return _collected(build, unknowns, equations, [*relations, *periods.relations], defined), periods
 
 
 def _collected(

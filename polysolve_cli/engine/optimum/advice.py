@@ -35,7 +35,7 @@ def notices(
     if outcome.status is Status.UNBOUNDED or outcome.is_all_listed or not has_ended:
         return
     incumbent = search.incumbent
-    boxes = search.open_boxes[:, :-1]
+    boxes = search.open_boxes[:, : search.lagrangian.problem.size]
     is_left_out = any(x.point.judged.is_selected is False for x in excluded)
     if incumbent.best and (is_left_out or not search.lagrangian.are_closed(boxes).all()):
         yield _NOT_ATTAINED

@@ -51,7 +51,7 @@ class OptimumWriter:
         lower = min([arb(float(lower_bounds(boxes).min(initial=np.inf))), *(x.point.value.lo for x in found)])
         reached = min((x.point.value.lo for x in best), default=INFINITY)
         excluded = [x for x in found if not x.point.is_feasible and _may_beat(x.point, reached)]
-        hulls = _hulls(boxes[:, :-1], excluded)
+        hulls = _hulls(boxes[:, : self._problem.size], excluded)
         with ctx.workprec(self._bits):
             bounds = (
                 self._problem.cost(Interval(lower, upper)) if lower < INFINITY else Interval(lower, upper)
@@ -70,7 +70,9 @@ class OptimumWriter:
         listed = Listing.of(self._problem.constraints.names, sorted(map(self._row, best), key=order_of))
         is_open = outcome.status is Status.INCOMPLETE
         due = boxes[lower_bounds(boxes) < search.incumbent.threshold]
-        ranges = list(map(self._rows.ranges, _hulls(due[:, :-1], []) or hulls)) if is_open else []
+        ranges = (
+            list(map(self._rows.ranges, _hulls(due[:, : self._problem.size], []) or hulls)) if is_open else []
+        )
         warnings = [*self._rows.warnings, *notices.about_printing(listed)]
         warnings += advice.notices(search, outcome, ranges, excluded, has_ended)
         counts = Counts(None, None, None, None, None, len(best))

@@ -5,7 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from polysolve_cli.interval.contractors import SECONDS_PER_OPERAND
-from polysolve_cli.kernels.interval_newton import HUGE, as_boxes
+from polysolve_cli.kernels.interval_newton import as_boxes
+from polysolve_cli.kernels.interval_program import HUGE
 from polysolve_cli.kernels.lagrangian import Derivatives, Lagrangian
 from polysolve_cli.kernels.quadratic import Steps, quadratic_steps
 from polysolve_cli.work import Work
@@ -21,6 +22,7 @@ TRUSTED = 1e-5  # so short a step is taken whole: the merit would only show its 
 INWARD_STEPS = 4
 INWARD = 1e-10  # of its scale, the distance that a point keeps from an inequality
 SECONDS_PER_STEP = 4e-4
+SECONDS_PER_LOOPED_STEP = 4e-8
 SECONDS_PER_ENTRY = 1.5e-7  # of the matrices of one start
 
 
@@ -44,6 +46,7 @@ class Descent:
         self._rows = lagrangian.rows + len(lagrangian.bound_rows)
         self._seconds_each = SECONDS_PER_ENTRY * size * (size + self._rows)
         self._seconds_each += SECONDS_PER_OPERAND * lagrangian.steps * (size + lagrangian.rows)
+        self._seconds_each += SECONDS_PER_LOOPED_STEP * lagrangian.looped_steps
 
     def from_points(self, starts: np.ndarray, scales: np.ndarray) -> Work[Iterate]:
         """Towards local minima. `scales` say how far each coordinate may go at first."""

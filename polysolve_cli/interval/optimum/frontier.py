@@ -15,7 +15,7 @@ def lower_bounds(boxes: np.ndarray) -> np.ndarray:
 
 class Frontier:
     def __init__(self, size: int) -> None:
-        self._none = np.zeros((0, size + 1, 2))
+        self._none = np.zeros((0, size, 2))
         self._chunks: list[np.ndarray] = []  # each is sorted, and the last has the lowest bound
 
     def __len__(self) -> int:

@@ -30,6 +30,7 @@ MAX_FAILURES = 3  # of proofs for better points, after which the search no longe
 MAX_POINTS = 1000  # that tie
 SECONDS_PER_PROOF = 2e-3
 SECONDS_PER_PROOF_STEP = 4e-5  # more, for each of the Lagrangian's program
+LOOPED_PER_STEP = 4  # so many steps in a loop cost as much: they are evaluated, but not compiled
 
 
 class Found(NamedTuple):
@@ -139,7 +140,8 @@ class Incumbent:
         """Returns whether it is a feasible point."""
         if not guess:
             return False
-        yield SECONDS_PER_PROOF + SECONDS_PER_PROOF_STEP * self._lagrangian.steps
+        steps = self._lagrangian.steps + self._lagrangian.looped_steps / LOOPED_PER_STEP
+        yield SECONDS_PER_PROOF + SECONDS_PER_PROOF_STEP * steps
         point = self._certifier.confirmed(guess)
         if not point:
             return False

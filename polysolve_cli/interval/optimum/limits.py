@@ -39,17 +39,18 @@ class Limits:
     def bounded(self, boxes: np.ndarray) -> Work[np.ndarray]:
         """Without their unbounded parts, as far as growth excludes them."""
         search = PreciseSearch(self._below_cutoff())
+        size = self._problem.size
         tried = []
         for is_whole in (True, False):
-            endless = boxes[~box_arrays.are_bounded(boxes[:, :-1]), :-1]
+            endless = boxes[~box_arrays.are_bounded(boxes[:, :size]), :size]
             hulls = box_arrays.hulls_by_ends(endless, MAX_GROWTH_HULLS)
             for hull in [box_arrays.hull(endless)] if is_whole and hulls else hulls:
                 if hull.tolist() not in tried:
                     tried.append(hull.tolist())
                     parts, is_left = box_arrays.clipped(
-                        boxes[:, :-1], hull, (yield from search.bounded(hull))
+                        boxes[:, :size], hull, (yield from search.bounded(hull))
                     )
-                    boxes = np.concatenate([parts, boxes[is_left, -1:]], axis=1)
+                    boxes = np.concatenate([parts, boxes[is_left, size:]], axis=1)
         return boxes
 
     def descent(self, boxes: np.ndarray) -> Work[Descent | None]:
@@ -61,7 +62,7 @@ class Limits:
         """Seeks further best points in the clusters of these boxes, and a region round each that is exact."""
         if self._problem.size > MAX_UNKNOWNS:
             return
-        clusters = np.array(box_arrays.grouped(boxes[:, :-1], MAX_CLUSTERS, reach=2))
+        clusters = np.array(box_arrays.grouped(boxes[:, : self._problem.size], MAX_CLUSTERS, reach=2))
         starts = box_arrays.centres(clusters)
         yield from self._incumbent.search_for_ties(starts, 1 + np.abs(starts))
         for point, region in self._incumbent.best:

@@ -1,8 +1,4 @@
-"""Branch and bound: which boxes are worked on when, and for how long.
-
-The objective's value is a further unknown, so the contractors of the search for roots give the lower bounds,
-and the best value so far is the upper end of its range.
-"""
+"""Branch and bound: which boxes are worked on when, and for how long."""
 
 import math
 from collections.abc import Sequence
@@ -17,10 +13,10 @@ from polysolve_cli.evidence.facts import Descent, Gap
 from polysolve_cli.interval import boxes as box_arrays
 from polysolve_cli.interval import contractors
 from polysolve_cli.interval.local_search import modest_points
+from polysolve_cli.interval.optimum.bounding import Bounding
 from polysolve_cli.interval.optimum.frontier import Frontier, lower_bounds
 from polysolve_cli.interval.optimum.incumbent import Incumbent
-from polysolve_cli.interval.rounds import LANES, Rounds
-from polysolve_cli.kernels.compiled_problem import CompiledProblem
+from polysolve_cli.interval.rounds import LANES, Rounds, by_smears
 from polysolve_cli.kernels.lagrangian import Lagrangian
 from polysolve_cli.limits import MAX_UNDECIDED
 from polysolve_cli.work import Work, relayed
@@ -53,14 +49,15 @@ class OptimumSearch:
     ) -> None:
         self._problem = problem
         self._seeds = np.array(seeds, float).reshape(-1, problem.size)
-        compiled = CompiledProblem(problem.with_value())
-        self._propagate = contractors.propagation(compiled)
+        self._size = problem.size
+        self._bounding = bounding = Bounding(problem)
+        self._propagate = contractors.propagation(bounding.compiled)
         self.lagrangian = Lagrangian(problem)
         self.incumbent = Incumbent(self.lagrangian, certifier, gap)
-        self._rounds = Rounds(compiled, contractors.standard(compiled))
-        self._finite = Frontier(problem.size)
-        self._endless = Frontier(problem.size)
-        self._in_hand = np.tile([-np.inf, np.inf], (1, problem.size + 1, 1))
+        self._rounds = Rounds(bounding.compiled, bounding.contractor, bounding.looped_steps)
+        self._finite = Frontier(bounding.size)
+        self._endless = Frontier(bounding.size)
+        self._in_hand = np.tile([-np.inf, np.inf], (1, bounding.size, 1))
         self._stuck = self._given_up = self._in_hand[:0]
         self._seconds = self._endless_seconds = 0.0
         self._next_local = 0.0
@@ -95,8 +92,8 @@ class OptimumSearch:
         whole = whole[box_arrays.are_alive(whole)]
         self._file(whole)
         if len(whole):
-            starts = np.concatenate([self._seeds, modest_points(whole[0, :-1])])
-            yield from self._search_locally(starts, whole[:, :-1].repeat(len(starts), axis=0))
+            starts = np.concatenate([self._seeds, modest_points(whole[0, : self._size])])
+            yield from self._search_locally(starts, whole[:, : self._size].repeat(len(starts), axis=0))
         yield from self._search(is_listing=False)
         if self.descent or self._deadline < math.inf or not self.incumbent.best:
             return
@@ -147,28 +144,27 @@ class OptimumSearch:
         yield self._rounds.contract(boxes)
         boxes = self._unsettled(boxes[box_arrays.are_alive(boxes)])
         if len(boxes) and self._seconds >= self._next_local:
-            chosen = _spread(boxes)[:, :-1]
+            chosen = _spread(boxes)[:, : self._size]
             yield from self._search_locally(box_arrays.centres(chosen), chosen)
             boxes = self._unsettled(boxes)
         is_open = box_arrays.can_be_cut(boxes)
-        is_open[:, -1] = False
+        is_open[:, self._size :] = False
         is_stuck = ~is_open.any(axis=1)
         is_due = ~is_stuck & (lower_bounds(boxes) < level)
         self._stuck = np.concatenate([self._stuck, boxes[is_stuck]])
-        self._file(
-            np.concatenate([boxes[~is_stuck & ~is_due], self._rounds.halves(boxes[is_due], is_open[is_due])])
-        )
+        halves = by_smears(boxes[is_due], is_open[is_due], self._bounding.smears(boxes[is_due]))
+        self._file(np.concatenate([boxes[~is_stuck & ~is_due], halves]))
 
     def _file(self, boxes: np.ndarray) -> None:
         """They take the place of those in hand."""
-        is_finite = box_arrays.are_bounded(boxes[:, :-1]) & (lower_bounds(boxes) > -np.inf)
+        is_finite = box_arrays.are_bounded(boxes[:, : self._size]) & (lower_bounds(boxes) > -np.inf)
         self._finite.add(boxes[is_finite])
         self._endless.add(boxes[~is_finite])
         self._in_hand = boxes[:0]
 
     def _unsettled(self, boxes: np.ndarray) -> np.ndarray:
         boxes = boxes[lower_bounds(boxes) <= self.incumbent.cutoff]
-        return boxes[~box_arrays.lie_within(boxes[:, :-1], self.incumbent.regions)]
+        return boxes[~box_arrays.lie_within(boxes[:, : self._size], self.incumbent.regions)]
 
     def _give_up(self, boxes: np.ndarray) -> None:
         """Only their hulls are kept."""
@@ -186,7 +182,7 @@ class OptimumSearch:
 
     def _lowest_boxes(self) -> np.ndarray:
         boxes = self.open_boxes
-        return boxes[np.argsort(lower_bounds(boxes), kind="stable")[: 4 * LANES], :-1]
+        return boxes[np.argsort(lower_bounds(boxes), kind="stable")[: 4 * LANES], : self._size]
 
     @cached_property
     def _limits(self) -> "Limits":
@@ -206,9 +202,9 @@ class OptimumSearch:
             yield self._propagate(boxes)
             boxes = boxes[box_arrays.are_alive(boxes)]
         if is_last and not self.descent:
-            is_hard = ~box_arrays.are_bounded(boxes[:, :-1]) | (lower_bounds(boxes) == -np.inf)
-            is_hard |= ~box_arrays.can_be_cut(boxes[:, :-1]).any(axis=1)
-            yield from self._limits.isolate_cluster(boxes[is_hard, :-1])
+            is_hard = ~box_arrays.are_bounded(boxes[:, : self._size]) | (lower_bounds(boxes) == -np.inf)
+            is_hard |= ~box_arrays.can_be_cut(boxes[:, : self._size]).any(axis=1)
+            yield from self._limits.isolate_cluster(boxes[is_hard, : self._size])
             if (lower_bounds(self._unsettled(boxes[is_hard])) < self.incumbent.threshold).any():
                 self._deadline = min(self._deadline, self._seconds + LAST_SECONDS)
             self._give_up(boxes[is_hard])

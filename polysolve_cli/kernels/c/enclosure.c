@@ -40,23 +40,27 @@ void store_boxes(const Boxes *boxes, double *ends, int64_t first, int64_t count)
   }
 }
 
-Local asked(const Boxes *boxes, int64_t number, Interval a, Interval b, Interval allowed, int wants_slopes) {
-  Question *question = boxes->program->question;
+Local asked(const Boxes *boxes, int64_t number, Interval a, Interval b, Interval allowed, Interval *slopes) {
+  const IntervalProgram *program = boxes->program;
+  const Step *step = program->steps + number;
+  Question *question = program->question;
   Local local = {whole_line(), {0}, {whole_line(), whole_line()}, whole_line()};
+  for (int64_t j = 0; slopes && j < step->count; j++) slopes[j] = whole_line();
   EACH_LANE(l) {
     if (!boxes->alive[l]) continue;
-    *question = (Question){{{a.lo[l], a.hi[l]}, {b.lo[l], b.hi[l]}},
-                           {allowed.lo[l], allowed.hi[l]},
-                           {{-INFINITE, INFINITE}, {-INFINITE, INFINITE}},
-                           0,
-                           wants_slopes};
-    boxes->program->ask(number);
+    *question = (Question){0, slopes != 0, {allowed.lo[l], allowed.hi[l]}};
+    for (int64_t j = 0; j < step->count; j++) {
+      Interval operand = j == 0 ? a : j == step->count - 1 ? b : boxes->values[program->operands[step->first + j]];
+      memcpy(question->operands + j, (double[]){operand.lo[l], operand.hi[l], -INFINITE, INFINITE},
+             sizeof *question->operands);
+    }
+    program->ask(number);
     local.value.lo[l] = question->value[0];
     local.value.hi[l] = question->value[1];
     local.is_continuous[l] = question->is_continuous ? -1 : 0;
-    for (int k = 0; k < 2; k++) {
-      local.slopes[k].lo[l] = question->slopes[k][0];
-      local.slopes[k].hi[l] = question->slopes[k][1];
+    for (int64_t j = 0; slopes && j < step->count; j++) {
+      slopes[j].lo[l] = question->operands[j].slope[0];
+      slopes[j].hi[l] = question->operands[j].slope[1];
     }
   }
   return local;
@@ -98,7 +102,12 @@ static void differentiate_power(const Step *step, Interval a, Local *local) {
 
 Local local_behaviour(const Boxes *boxes, int64_t number, Interval a, Interval b) {
   const Step *step = boxes->program->steps + number;
-  if (step->kind == RARE) return asked(boxes, number, a, b, whole_line(), 1);
+  if (step->kind == RARE) {
+    Interval slopes[2] = {whole_line(), whole_line()};
+    Local local = asked(boxes, number, a, b, whole_line(), slopes);
+    memcpy(local.slopes, slopes, sizeof slopes);
+    return local;
+  }
   Interval y = image_of(step, a, b);
   Local local = {y, is_continuous_on(step, a), {y, y}, y};
   switch (step->kind) {
@@ -168,9 +177,13 @@ static void find_slopes(const Boxes *boxes, Interval *slopes) {
   for (int64_t k = program->unknowns; k < program->essential; k++) {
     const Step *step = program->steps + k;
     if (step->kind == LINEAR) continue;
-    Local local = local_behaviour(boxes, k, boxes->values[first_operand(program, step)],
-                                  boxes->values[last_operand(program, step)]);
-    for (int64_t j = 0; j < step->count; j++) slopes[2 * k + j] = local.slopes[j];
+    Interval a = boxes->values[first_operand(program, step)], b = boxes->values[last_operand(program, step)];
+    if (step->kind == RARE) {
+      asked(boxes, k, a, b, whole_line(), slopes + step->first);
+      continue;
+    }
+    Local local = local_behaviour(boxes, k, a, b);
+    for (int64_t j = 0; j < step->count; j++) slopes[step->first + j] = local.slopes[j];
   }
 }
 
@@ -186,7 +199,7 @@ static void find_adjoints(Boxes *boxes, const Interval *slopes, int64_t output, 
     for (int64_t j = 0; j < step->count; j++) {
       Interval *own = adjoints + program->operands[step->first + j];
       *own = sum_of(*own, step->kind == LINEAR ? multiple_of(program->weights[step->first + j], adjoints[k])
-                                               : product_of(slopes[2 * k + j], adjoints[k]));
+                                               : product_of(slopes[step->first + j], adjoints[k]));
     }
   }
 }
@@ -197,7 +210,8 @@ EXPORT int64_t enclose_on_boxes(Complex *space, const IntervalProgram *program, 
                                 double *jacobians) {
   Scratch scratch = {space, 0};
   Boxes boxes = boxes_in(&scratch, program);
-  Interval *slopes = take(&scratch, jacobians ? 2 * program->length : 0);
+  const Step *last = program->steps + program->essential - 1;
+  Interval *slopes = take(&scratch, jacobians ? last->first + last->count : 0);
   Interval *adjoints = take(&scratch, jacobians ? program->length : 0);
   if (!space) return scratch.used;
   int64_t size = program->unknowns;

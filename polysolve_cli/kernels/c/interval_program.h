@@ -18,7 +18,10 @@ typedef struct {
 
 /* What Python is asked about a RARE step. Its answer replaces the defaults, which say nothing new. */
 typedef struct {
-  double operands[2][2], value[2], slopes[2][2], is_continuous, wants_slopes;
+  double is_continuous, wants_slopes, value[2];
+  struct {
+    double value[2], slope[2];
+  } operands[];
 } Question;
 
 typedef struct {
@@ -77,8 +80,9 @@ INLINE Interval odd_extension(Interval (*rising)(const Step *, Interval), const 
   return (Interval){pick(is_low_negative, -low.hi, low.lo), pick(is_high_negative, -high.lo, high.hi)};
 }
 
-/* About a RARE step, of whose values only those that are `allowed` matter. */
-Local asked(const Boxes *boxes, int64_t number, Interval a, Interval b, Interval allowed, int wants_slopes);
+/* About a RARE step, of whose values only those that are `allowed` matter. Its first and last operands are a and
+   b, and any others have their own intervals. `slopes` gets one for each, unless it is null. */
+Local asked(const Boxes *boxes, int64_t number, Interval a, Interval b, Interval allowed, Interval *slopes);
 
 /* Of any step but UNKNOWN, LINEAR and RARE. */
 INLINE Interval image_of(const Step *step, Interval a, Interval b) {
@@ -115,7 +119,7 @@ INLINE Interval preimage_of(const Step *step, Interval y, Interval a, Interval b
   }
 }
 
-/* Of any step but UNKNOWN and LINEAR. At a kink the slopes of both sides are covered. */
+/* Of a step with one or two operands that is not LINEAR. At a kink the slopes of both sides are covered. */
 Local local_behaviour(const Boxes *boxes, int64_t number, Interval a, Interval b);
 
 /* Laid out in the scratch space. */

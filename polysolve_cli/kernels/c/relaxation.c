@@ -81,6 +81,7 @@ static void find_tangents(Boxes *boxes, Tangent *tangents) {
     if (step->kind == LINEAR) continue;
     Interval a = boxes->values[first_operand(program, step)], b = boxes->values[last_operand(program, step)];
     if (step->kind == PRODUCT) tangents[k] = of_product(a, b);
+    else if (step->count > 2) tangents[k] = (Tangent){.rest = whole_line()};
     else if (step->kind == MAX || step->kind == RARE) tangents[k] = by_mean_value(boxes, k, a, b);
     else tangents[k] = along_chord(boxes, k, a);
     boxes->work += step->kind == PRODUCT ? 2 : 4 * PIECES;
@@ -117,7 +118,7 @@ static Form combined(Relaxation *relaxation, int64_t number, Real *restrict row)
   double size = __builtin_fabs(form.centre) + form.slack;
   for (int64_t j = 0; j < step->count; j++) {
     int64_t operand = program->operands[step->first + j];
-    double weight = step->kind == LINEAR ? program->weights[step->first + j] : tangent->slopes[j][lane];
+    double weight = step->kind == LINEAR ? program->weights[step->first + j] : j < 2 ? tangent->slopes[j][lane] : 0;
     const Form *part = relaxation->forms + operand;
     const Real *restrict other = relaxation->coefficients + operand * across;
     for (int64_t k = 0; k < across; k++) row[k] = fused(all(weight), other[k], row[k]);

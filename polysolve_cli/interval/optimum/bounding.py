@@ -1,0 +1,34 @@
+"""The contractors that bound an objective.
+
+Its value is a further unknown, and so is that of each loop in it. The contractors of the search for roots then
+give the lower bounds, and the best value so far is the upper end of the last range.
+"""
+
+import numpy as np
+
+from polysolve_cli.compile.real.minimization import Minimization
+from polysolve_cli.interval import contractors
+from polysolve_cli.kernels.compiled_problem import CompiledProblem
+
+
+class Bounding:
+    def __init__(self, problem: Minimization) -> None:
+        self.compiled = compiled = CompiledProblem(problem.with_value())
+        self.size = compiled.program.size
+        self.contractor = contractors.standard(compiled)
+        self._loops = []
+        if problem.loops:
+            from polysolve_cli.interval.optimum.loops import Loop
+
+            self._loops = [Loop(problem, k) for k in range(len(problem.loops))]
+            propagate = contractors.propagation(compiled)
+            by_loops = contractors.in_turn(propagate, *(loop.contract for loop in self._loops))
+            self.contractor = contractors.in_turn(contractors.repeated(by_loops), self.contractor)
+        self.looped_steps = sum(loop.steps for loop in self._loops)
+
+    def smears(self, boxes: np.ndarray) -> np.ndarray:
+        """That of a loop's value is passed on to its unknowns."""
+        smears = self.compiled.program.smears(boxes)
+        for loop in self._loops if len(boxes) else ():
+            smears[:, loop.columns] += smears[:, loop.own_column, None] * loop.shares(boxes)
+        return smears

@@ -23,31 +23,32 @@ AHEAD, BEHIND = 2.0**-20, 2.0**-8  # widths of ranges, beside their ends
 
 class Rounds:
     def __init__(
-        self, compiled: CompiledProblem, contractor: contractors.Contractor, looped_steps: int = 0
+        self, compiled: CompiledProblem, contractor: contractors.Contractor, least_slice: int = 1
     ) -> None:
         self._program = compiled.program
         self._contractor = contractor
-        self.seconds_each = (
-            contractors.SECONDS_PER_OPERAND * FIRST_SWEEPS * (len(compiled.program.steps) + looped_steps)
-        )
+        self._least_slice = least_slice
+        self._seconds_each = contractors.SECONDS_PER_OPERAND * FIRST_SWEEPS * (len(compiled.program.steps))
 
     def is_crowded(self, waiting: int) -> bool:
         return np.zeros((self._program.size, 2)).nbytes * waiting > MAX_WAITING_BYTES
 
     def size(self, waiting: int) -> int:
         """The boxes that the next round should take."""
-        wanted = int(np.clip(ROUND_SECONDS / self.seconds_each, MIN_ROUND, MAX_ROUND))
+        wanted = int(np.clip(ROUND_SECONDS / self._seconds_each, MIN_ROUND, MAX_ROUND))
         return LANES if self.is_crowded(waiting) else wanted
 
     def contract(self, boxes: np.ndarray) -> float:
         """As a contractor does."""
-        length = math.ceil(max(len(boxes) / MAX_SLICES, SLICE_SECONDS / self.seconds_each))
+        length = math.ceil(
+            max(len(boxes) / MAX_SLICES, SLICE_SECONDS / self._seconds_each, self._least_slice)
+        )
         length = length if length < LANES else length // LANES * LANES
         slices = [boxes[start : start + length] for start in range(0, len(boxes), length)]
-        worth = 0 if self._program.has_rare_steps else length * self.seconds_each
+        worth = 0 if self._program.has_rare_steps else length * self._seconds_each
         seconds = sum(side_by_side(self._quietly, slices, worth))
         if len(boxes) >= LANES:  # fewer leave lanes idle, and say little
-            self.seconds_each = (self.seconds_each + seconds / len(boxes)) / 2
+            self._seconds_each = (self._seconds_each + seconds / len(boxes)) / 2
         return seconds + SECONDS_PER_ROUND + SECONDS_PER_RANGE * int(are_alive(boxes).sum()) * boxes.shape[1]
 
     def _quietly(self, boxes: np.ndarray) -> float:

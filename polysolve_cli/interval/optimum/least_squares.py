@@ -1,8 +1,8 @@
 """Contracts boxes by a sum of squares, through linear least squares.
 
-On a box the residuals are r = b + A·d, where b and A lie in known intervals, and ‖r‖² is at most the upper end
-of the sum's range. Any vector v then gives a linear inequality for d, since |vᵀ·r| ≤ ‖v‖·‖r‖; and any w gives a
-lower bound, since ‖r‖² ≥ 2·wᵀ·r − ‖w‖². The normal equations only choose those vectors well.
+On a box the residuals are r = b + A·d, where b and A lie in known intervals, and ‖r‖² is at most the upper
+end of the sum's range. Any vector v then gives a linear inequality for d, since |vᵀ·r| ≤ ‖v‖·‖r‖; and any w
+gives a lower bound, since ‖r‖² ≥ 2·wᵀ·r − ‖w‖². The normal equations only choose those vectors well.
 """
 
 from typing import NamedTuple

@@ -54,7 +54,7 @@ class OptimumSearch:
         self._propagate = contractors.propagation(bounding.compiled)
         self.lagrangian = Lagrangian(problem)
         self.incumbent = Incumbent(self.lagrangian, certifier, gap)
-        self._rounds = Rounds(bounding.compiled, bounding.contractor, bounding.looped_steps)
+        self._rounds = Rounds(bounding.compiled, bounding.contractor, bounding.least_slice)
         self._finite = Frontier(bounding.size)
         self._endless = Frontier(bounding.size)
         self._in_hand = np.tile([-np.inf, np.inf], (1, bounding.size, 1))

@@ -91,7 +91,7 @@ def _agree(ours: list[acb] | None, theirs: list[complex] | None, multiples: list
     if multiples is not None:
         return _generate_alike(ours, theirs, multiples)
     unmatched = list(theirs)
-    for ball in ours:
+    for ball in sorted(ours, key=acb.is_finite, reverse=True):  # the others take any value that is left
         near = [z for z in unmatched if _is_near(ball, z) or _is_near(ball, z.conjugate())]
         if not near:
             return False

@@ -25,9 +25,11 @@ function r = lsqnonlin(f, guess, lowest, highest), r = within(f, guess, lowest, 
 function r = roots(c), r = within(@(z) polyval(c, z), 1i, -Inf, Inf); end
 function r = solved(equations, unknowns)
   r = 0;
+  % sym would guess a closed form for a double, and guesses wrong for large ones.
+  if isnumeric(equations), equations = num2cell(equations(:)); else, equations = sym(equations); end
   disp(pycall_sympy__({
     'equations, unknowns, parts = _ins'
-    'entries = list(equations) if equations.is_Matrix else [equations]'
+    'entries = sympify(list(equations) if isinstance(equations, (list, MatrixBase)) else [equations])'
     'entries = [e.lhs - e.rhs if e.is_Equality else e for e in entries]'
     'lines = []'
     'for k in range(len(parts)//4):'
@@ -38,7 +40,7 @@ function r = solved(equations, unknowns)
     '    inside = all(check_assumptions(z, x) for x, z in at.items())'
     '    lines.append("AT %d %s" % (k, text if inside else "outside"))'
     'return "\n".join(lines),'
-  }, sym(equations), unknowns, num2cell([$points])));
+  }, equations, unknowns, num2cell([$points])));
 end
 function run_script()
   try

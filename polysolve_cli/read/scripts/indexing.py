@@ -253,7 +253,7 @@ def _grow(env: Environment, array: Array, selectors: list[Selector], count: int)
     ]
     if wanted == sizes:
         return
-    if is_flat and (min(old.shape) > 1 or isinstance(selectors[0], slice)):
+    if [] in selectors or (is_flat and (min(old.shape) > 1 or isinstance(selectors[0], slice))):
         raise InputError("this index is out of range")
     if is_flat:
         wanted = [wanted[0], 1] if len(old) > 1 else [1, wanted[0]]

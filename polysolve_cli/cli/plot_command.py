@@ -18,8 +18,12 @@ if TYPE_CHECKING:
     from polysolve_cli.results import Notice
 
 FORMATS = ("png", "svg", "pdf")
-KINDS = ("auto", "function", "curves", "roots", "points", "basis", "residuals", "sphere")
-MEANINGLESS = {"residuals": ("axes",), "sphere": ("axes", "xlim", "ylim")}  # flags, for a kind
+KINDS = ("auto", "function", "curves", "fit", "roots", "points", "basis", "residuals", "sphere")
+MEANINGLESS = {
+    "fit": ("axes",),
+    "residuals": ("axes",),
+    "sphere": ("axes", "xlim", "ylim"),
+}  # flags, for a kind
 
 
 class _Picture(NamedTuple):
@@ -35,7 +39,7 @@ class _Picture(NamedTuple):
     "--kind",
     type=click.Choice(KINDS),
     default="auto",
-    help="By default the function, the curves or the roots.",
+    help="By default a fit, the function, the curves or the roots.",
 )
 @shared.ranges
 @click.option("--branches", is_flag=True, help="With one --range, label each branch with its number.")
@@ -50,7 +54,8 @@ class _Picture(NamedTuple):
 def plot(**flags: Any) -> None:
     """Draw a system's function, curves or roots, or how its real roots change with parameters.
 
-    One --range gives a bifurcation diagram, and two a map of the number of real roots.
+    One --range gives a bifurcation diagram, and two a map of the number of real roots. An objective is
+    drawn as a graph, as contours or as a fit through its data; and over ranges, its optimum.
 
     \b
     Examples:

@@ -68,6 +68,12 @@ class Document(NamedTuple):
         """
         return self._assembly(options).parameter_names()
 
+    def vectors(self, options: Options) -> dict[str, list[float]]:
+        """The model's vectors of rational numbers, by name; a table's columns by their headings."""
+        assembly = self._assembly(options)
+        assembly.model(())
+        return assembly.vectors()
+
     def mentions(self, name: str) -> bool:
         """Whether a value for this name could have an effect."""
         words = _parsed(self)[0].words

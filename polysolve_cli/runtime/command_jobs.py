@@ -90,7 +90,9 @@ class PlotJob(Job):
 
             picture = OptimumPicture(question.model, objective, self.options, self.kind, self.view)
             solution = self.found or solve_model(question)
-            return self._rendered(picture.painter(solution), solution)
+            return self._rendered(
+                picture.painter(solution, partial(document.vectors, self.options)), solution
+            )
         space = scaled_problem(system, self.options)[0] if system else None
         kind = drawing.chosen_kind(
             self.kind, system.variables if system else question.model.unknowns, space, self.view

@@ -6,6 +6,7 @@ from matplotlib.figure import Figure
 
 from polysolve_cli.batch.range_plots import RangePlot
 from polysolve_cli.batch.sweep import Sweep
+from polysolve_cli.errors import InputError
 from polysolve_cli.options import Options
 from polysolve_cli.report.plots.view import View
 from polysolve_cli.request import DataTable, Input
@@ -78,3 +79,37 @@ def test_an_optimum_over_two_ranges(over):
     figure = over("minimize: x + b\na <= x <= 1.5", "a=0:2:3", "b=10:20:2")
     assert figure.axes[0].collections[0].get_array().tolist() == [[10, 11, None], [20, 21, None]]
     assert legend(figure) == ["infeasible"]
+
+
+TIMES = np.arange(12) / 2
+DECAY = "t (s),y ($),s,u\n" + "".join(
+    f"{t},{3 * np.exp(-t / 2) + (-1) ** k / 50:.4f},{1 + k % 3},{k * k % 7}\n" for k, t in enumerate(TIMES)
+)
+BOUNDS = "\n0 <= [a, b] <= 5"
+
+
+@pytest.mark.parametrize("residual", ["y - a*exp(-b*t)", "a*exp(-b*t) - y", "(y - a*exp(-b*t))/s"])
+def test_a_fit_goes_through_its_data(drawn, residual):
+    (axes,) = drawn(f"minimize: sum(({residual})^2){BOUNDS}", DECAY).axes
+    assert (axes.get_xlabel(), axes.get_ylabel()) == ("t (s)", "y ($)")
+    assert sorted(x for x, _ in marked(axes, "12 rows of data")) == TIMES.tolist()
+    x, y = axes.lines[0].get_data()
+    assert y == pytest.approx(3 * np.exp(-x / 2), abs=0.02)
+
+
+def test_a_polynomial_fit_is_drawn_against_its_vector(drawn):
+    text = "t := [-2, -1, 0, 1, 2]\nv := [6, 2, 0, 0.1, 2]\nf := sum((v[i] - a*t[i]^2 - b*t[i])^2, i = 1..5)"
+    (axes,) = drawn(f"{text}\nminimize: f\n-5 <= [a, b] <= 5").axes
+    assert (axes.get_xlabel(), axes.get_ylabel()) == ("t", "v")
+    assert marked(axes, "5 rows of data")[0] == [-2, 6]
+
+
+def test_a_fit_to_two_quantities(drawn):
+    (axes,) = drawn("minimize: sum((y - a*t - b*u)^2)\n-5 <= [a, b] <= 5", DECAY).axes
+    assert (axes.get_xlabel(), axes.get_ylabel()) == ("y ($), fitted", "y ($)")
+
+
+@pytest.mark.parametrize("text", ["minimize: x^4 - x", "x^2 = 2"])
+def test_only_a_fit_is_drawn_as_one(drawn, text):
+    with pytest.raises(InputError, match="a fit is drawn for"):
+        drawn(text, kind="fit")

@@ -11,10 +11,10 @@ from typing import TYPE_CHECKING
 
 from polysolve_cli.errors import InputError
 from polysolve_cli.expr.builder import Builder
-from polysolve_cli.expr.graph import Expr, has_parameter, reached, unknowns_in
+from polysolve_cli.expr.graph import Expr, has_parameter, rational, reached, unknowns_in
 from polysolve_cli.expr.operations import CONJUGATING
 from polysolve_cli.expr.substitution import substituted
-from polysolve_cli.expr.values import Value, is_complex
+from polysolve_cli.expr.values import Value, entries_of, is_complex, shape_of
 from polysolve_cli.limits import MAX_EXPANSION
 from polysolve_cli.model.model import Model, Objective, Relation
 from polysolve_cli.options import Options
@@ -142,6 +142,20 @@ class Assembly:
             has_value[name] = not (isinstance(value, Expr) and value.is_parameter and value.argument == name)
         needed = [name for name in has_value if not has_value[name]]
         return [*needed, *undeclared], [name for name in has_value if has_value[name]]
+
+    def vectors(self) -> dict[str, list[float]]:
+        """After `model`."""
+        data = self._syntax.data
+        headings = {column.name: column.heading for column in data.columns} if data else {}
+        found = {}
+        for name, value in self._unrolling.scope.values.items():
+            if isinstance(value, InputError) or len(shape_of(value)) != 1:
+                continue
+            numbers = [q for x in entries_of(value) if (q := rational(x)) is not None]
+            if len(numbers) == len(entries_of(value)):
+                with suppress(OverflowError):
+                    found[headings.get(name, name)] = [int(q.p) / int(q.q) for q in numbers]
+        return found
 
     def _give_values(self, open_names: Collection[str]) -> None:
         """Those from outside come first, since those in the text may depend on them."""

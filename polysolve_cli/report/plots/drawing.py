@@ -38,6 +38,8 @@ def chosen_kind(kind: str, variables: Sequence[str], space: Space | None, view: 
         raise InputError("curves need two unknowns in an affine plane: try --kind roots")
     if kind == "sphere" and not (space and [len(group) for group in space.problem.groups] == [3]):
         raise InputError("the sphere shows the projective plane: give --setting proj and three coordinates")
+    if kind == "fit":
+        raise InputError("a fit is drawn for an objective, and this model has none: leave out --kind")
     if kind == "basis" and not space:
         raise InputError(
             "only polynomials have a basis, and this model's range is searched: leave out --kind"

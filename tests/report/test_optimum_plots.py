@@ -12,6 +12,7 @@ from polysolve_cli.report.plots.view import View
 from polysolve_cli.request import DataTable, Input
 from polysolve_cli.runtime.command_jobs import PlotJob
 from polysolve_cli.runtime.pool import Pool
+from tests.report.test_optimum_output import KINDS
 
 
 @pytest.fixture
@@ -113,3 +114,8 @@ def test_a_fit_to_two_quantities(drawn):
 def test_only_a_fit_is_drawn_as_one(drawn, text):
     with pytest.raises(InputError, match="a fit is drawn for"):
         drawn(text, kind="fit")
+
+
+def test_each_kind_has_its_marker(figures):
+    PlotJob(Input("text", content="minimize: x^3 - 3*x"), Options(stationary=True), found=KINDS).run()
+    assert legend(figures[-1]) == ["local maximum", "stationary point", "local minimum"]

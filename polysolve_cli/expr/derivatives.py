@@ -51,7 +51,8 @@ def _partial(build: Builder, node: Expr, k: int) -> Expr:
         case "summed":
             return build.node("summed", node.argument.slopes[k], *operands)
         case "power" if k == 1:
-            return build.times(node, build.call("log", operands[0]))
+            is_flat = operands[0] is build.zero  # wherever it is continuous
+            return build.zero if is_flat else build.times(node, build.call("log", operands[0]))
         case "power" if operands[1] is build.zero:
             return build.zero
         case "power":

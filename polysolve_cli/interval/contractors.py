@@ -71,10 +71,6 @@ def in_turn(*contractors: Contractor) -> Contractor:
     return contract
 
 
-def only_where(is_due: Callable[[np.ndarray], np.ndarray], contractor: Contractor) -> Contractor:
-    return lambda boxes: _on_some(contractor, boxes, np.flatnonzero(is_due(boxes) & are_alive(boxes)))
-
-
 def repeated(contractor: Contractor) -> Contractor:
     """On each box, while that pays."""
 

@@ -221,7 +221,11 @@ class CompiledProblem:
         if base.is_constant and self._constant(base).lo > 0:
             return self._ready(build.call("exp", build.product([exponent, build.call("log", base)])))[0]
         if not exponent.is_constant:
-            return self._rare(node)
+            return (
+                self._varying_power(base, exponent)
+                if base in self._problem.not_negative
+                else self._rare(node)
+            )
         times = self._constant(exponent)
         exact = rational(exponent)
         if exact is None and times.ball.contains_integer():
@@ -236,6 +240,12 @@ class CompiledProblem:
             (base,) = base.operands
         return self._add(kind, *self._ready(base), constant=times.in_doubles())
 
+    def _varying_power(self, base: Expr, exponent: Expr) -> int:
+        """At 0 the logarithm's enclosure reaches to −∞, and so this covers both 0⁰ and 0¹."""
+        first, second = self._ready(base, exponent)
+        logarithm = self._number(Step(Kind.LOG, (first,)))
+        return self._add(Kind.EXP, self._add(Kind.PRODUCT, logarithm, second))
+
     def _rare(self, node: Expr) -> int:
         varying = list(dict.fromkeys(x for x in node.operands if not x.is_constant))
         operands = self._ready(*varying)
@@ -244,11 +254,14 @@ class CompiledProblem:
         )
 
 
-def compiled_rows(summand: Summand, *others: Expr) -> CompiledRows:
-    """Its outputs are the term, and then these."""
+def compiled_rows(
+    summand: Summand, outputs: Sequence[Expr] = (), further: Sequence[Expr] = ()
+) -> CompiledRows:
+    """Of its term, or else of these outputs. They may have `further` placeholders, after the table's."""
     build = summand.build
-    unknowns = (*summand.unknowns, *summand.table.columns)
-    own = RealProblem(build, unknowns, tuple(without_signs(build, [summand.term, *others])), (), ())
+    unknowns = (*summand.unknowns, *summand.table.columns, *further)
+    expressions = tuple(without_signs(build, list(outputs or [summand.term])))
+    own = RealProblem(build, unknowns, expressions, (), (), not_negative=summand.not_negative)
     compiled = CompiledProblem(own, is_searched=False)
     return CompiledRows(compiled.program, compiled.equations, summand.table)
 

@@ -1,12 +1,12 @@
 """The objective and the constraints of a minimization on boxes of doubles, with two derivatives."""
 
+from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from polysolve_cli.compile.real.minimization import Minimization
-from polysolve_cli.compile.real.problem import RealProblem
 from polysolve_cli.expr.graph import reached
 from polysolve_cli.kernels.compiled_problem import CompiledProblem, without_signs
 
@@ -68,7 +68,7 @@ class Lagrangian:
         constraints = self.problem.constraints
         strict = tuple(x for x, sign in constraints.relations if sign != ">=")
         others = (*constraints.expressions, self.problem.objective)
-        own = RealProblem(constraints.build, constraints.unknowns, strict, (), others)
+        own = replace(constraints, equations=strict, relations=(), cancelled=others)
         return CompiledProblem(own, is_searched=False)
 
     def derivatives(self, boxes: np.ndarray, multipliers: np.ndarray) -> Derivatives:
@@ -96,5 +96,5 @@ def _compiled(problem: Minimization, with_gradient: bool) -> CompiledProblem:
         unknowns += tuple(problem.multipliers)
         gradient = problem.lagrangian_gradient(list(range(len(problem.rows))))
         outputs += without_signs(build, gradient)
-    own = RealProblem(build, unknowns, tuple(outputs), (), problem.constraints.cancelled)
+    own = replace(problem.constraints, unknowns=unknowns, equations=tuple(outputs), relations=())
     return CompiledProblem(own, is_searched=False)

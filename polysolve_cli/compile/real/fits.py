@@ -10,7 +10,7 @@ from polysolve_cli.compile.real.sums import Summand
 from polysolve_cli.expr.builder import Builder
 from polysolve_cli.expr.derivatives import real_gradient
 from polysolve_cli.expr.graph import Expr, reached
-from polysolve_cli.expr.substitution import spelt_out
+from polysolve_cli.expr.substitution import spelt_out, substituted
 
 
 class Residuals:
@@ -27,12 +27,23 @@ class Residuals:
         """Unknowns in which together it is linear, each with its factor."""
         gradient = real_gradient(self.summand.build, self.term)
         in_jumps = set(reached(x for x in reached([self.term]) if x.is_call("sign")))  # whose slope is 0
+        in_jumps.update(
+            reached(y for x in reached([self.term]) if x.is_call("where") for y in x.operands[1:])
+        )
         found: dict[Expr, Expr] = {}
         for unknown in (x for x in self.summand.unknowns if x in gradient):
             parts = set(reached([gradient[unknown]], with_domains=False))
             if parts.isdisjoint([unknown, *found]) and unknown not in in_jumps:
                 found[unknown] = gradient[unknown]
         return found
+
+    @cached_property
+    def constant_part(self) -> Expr:
+        """What is left where those are 0."""
+        build = self.summand.build
+        collector = Collector(build)
+        (rest,) = substituted(build, [self.term], dict.fromkeys(self.linear, build.zero))
+        return collector.expression(collector.combination(rest))
 
 
 def residuals_in(summand: Summand) -> Residuals | None:

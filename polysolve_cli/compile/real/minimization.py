@@ -10,13 +10,13 @@ from polysolve_cli.compile.real.collection import ONE, Collector, scaled
 from polysolve_cli.compile.real.complex_parts import complex_parts
 from polysolve_cli.compile.real.fits import residuals_in
 from polysolve_cli.compile.real.periods import Periods
-from polysolve_cli.compile.real.problem import RealProblem, real_problem
+from polysolve_cli.compile.real.problem import RealProblem, not_negative, real_problem
 from polysolve_cli.compile.real.rolling import Roller
 from polysolve_cli.errors import InputError
 from polysolve_cli.expr import intervals
 from polysolve_cli.expr.builder import Builder
 from polysolve_cli.expr.derivatives import real_gradient
-from polysolve_cli.expr.graph import Expr, rational, reached
+from polysolve_cli.expr.graph import Expr, reached
 from polysolve_cli.expr.intervals import Interval, around
 from polysolve_cli.expr.substitution import spelt_out, substituted
 from polysolve_cli.expr.values import constant_ball
@@ -149,7 +149,8 @@ def minimization(model: Model, are_positive: bool = False) -> tuple[Minimization
         if collector.combination(imaginary):
             build.place = model.objective.expression.place
             raise InputError("an objective must be real: take its real part, or its abs")
-        rolled = Roller(build, _positive_unknowns(model, are_positive)).rolled(written)
+        positive = map(build.unknown, model.unknowns if are_positive else ())
+        rolled = Roller(build, not_negative(model.relations).union(positive)).rolled(written)
         loops = [x.argument for x in reached([rolled]) if x.is_call("summed")]
         is_long = any(len(loop.table.rows) > MAX_WRITTEN_OUT for loop in loops)
         row = collector.combination(rolled if is_long else written)
@@ -160,21 +161,9 @@ def minimization(model: Model, are_positive: bool = False) -> tuple[Minimization
     offset = collector.expression({x: c for x, c in row.items() if x.is_constant})
     factor = max(map(abs, varying.values()), default=ONE) * (1 if model.objective.sense == "minimize" else -1)
     objective = collector.expression(scaled(varying, 1 / factor))
-    if is_long or not loops or not all(map(residuals_in, loops)):
-        return Minimization(constraints, objective, factor, offset, objective), periods
-    rolled = collector.expression(scaled(collector.combination(build.difference(rolled, offset)), 1 / factor))
-    return Minimization(constraints, objective, factor, offset, rolled), periods
-
-
-def _positive_unknowns(model: Model, are_positive: bool) -> set[Expr]:
-    """Those that a plain bound makes so."""
-    build = model.build
-    found = set(map(build.unknown, model.unknowns if are_positive else ()))
-    for expression, sign in model.relations:
-        terms = expression.operands if expression.is_call("sum") else (expression, build.zero)
-        if len(terms) == 2 and sign != "!=":
-            for unknown, constant in (terms, terms[::-1]):
-                value = rational(constant)
-                if unknown.is_unknown and value is not None and (value < 0 or (not value and sign == ">")):
-                    found.add(unknown)
-    return found
+    problem = Minimization(constraints, objective, factor, offset, objective)
+    is_bounded = len(problem.bounds) == 2 * problem.size  # then the relaxation does as well as least squares
+    if is_long or is_bounded or not (loops and all(map(residuals_in, loops))):
+        return problem, periods
+    row = collector.combination(build.difference(rolled, offset))
+    return replace(problem, rolled=collector.expression(scaled(row, 1 / factor))), periods

@@ -17,7 +17,7 @@ from polysolve_cli.compile.real.simplification import echelon, independent, over
 from polysolve_cli.errors import InputError, LimitError
 from polysolve_cli.expr.builder import Builder
 from polysolve_cli.expr.constants import exact
-from polysolve_cli.expr.graph import Expr, reached
+from polysolve_cli.expr.graph import Expr, rational, reached
 from polysolve_cli.expr.intervals import UndefinedError
 from polysolve_cli.expr.substitution import spelt_out, substituted
 from polysolve_cli.model.model import Model, Relation
@@ -40,6 +40,7 @@ class RealProblem:
     relations: tuple[Relation, ...]
     cancelled: tuple[Expr, ...]  # terms that no condition holds any more, and that must still be defined
     power: fmpq = ONE  # by which a root's order grew with the powers that were taken off whole equations
+    not_negative: frozenset[Expr] = frozenset()  # unknowns that a plain bound makes so
 
     @property
     def names(self) -> tuple[str, ...]:
@@ -194,4 +195,17 @@ def _collected(
     for term in cancelled:
         collector.combination(term)
     partial = unreached(collector.partial, [*kept, *(x for x, _ in compared)])
-    return RealProblem(build, tuple(unknowns), tuple(kept), tuple(compared), tuple(partial), power)
+    return RealProblem(
+        build, tuple(unknowns), tuple(kept), tuple(compared), tuple(partial), power, not_negative(compared)
+    )
+
+
+def not_negative(relations: Sequence[Relation]) -> frozenset[Expr]:
+    """The unknowns with a rational lower bound of 0 or more."""
+    found = set()
+    for expression, sign in relations:
+        terms = expression.operands if expression.is_call("sum") else (expression,)
+        varying = [x for x in terms if rational(x) is None or x.argument > 0]
+        if sign != "!=" and len(varying) == 1 and varying[0].is_unknown:
+            found.add(varying[0])
+    return frozenset(found)

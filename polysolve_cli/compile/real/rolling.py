@@ -4,7 +4,7 @@ Its terms are alike but for their constants, so one of them, with a placeholder 
 stands for all.
 """
 
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from functools import cache
 from typing import Any, NamedTuple
 
@@ -28,11 +28,9 @@ class _Form(NamedTuple):
 
 
 class Roller:
-    """`positive` are unknowns that are certainly so."""
-
-    def __init__(self, build: Builder, positive: Collection[Expr] = ()) -> None:
+    def __init__(self, build: Builder, not_negative: frozenset[Expr] = frozenset()) -> None:
         self._build = build
-        self._positive = positive
+        self._not_negative = not_negative
         self._constants = Constants(build)
         self._shapes: dict[tuple, int] = {}
         self._as_sum = cache(self._sum_form)
@@ -102,16 +100,17 @@ class Roller:
         if node.is_call("sum"):
             return self._as_sum(node)
         argument = node.argument
-        if node.is_call("power") and self._is_positive(node.operands[0]):  # then either may vary by the row
+        if node.is_call("power") and self._is_positive(node.operands[0]):  # the base may vary by the row
             logarithm = self._build.call("log", node.operands[0])
             return self._form(node, "exp", [self._as_sum(self._build.product([node.operands[1], logarithm]))])
         if node.is_call("power", "besselj", "bessely"):  # the kernels must know an exponent, and an order
             fixed = node.operands[node.is_call("power")]
-            argument = fixed if fixed.is_constant else None
+            is_free = node.is_call("power") and node.operands[0] in self._not_negative
+            argument = fixed if fixed.is_constant and not is_free else None
         return self._form(node, node.operation, list(map(self._as_sum, node.operands)), argument)
 
     def _is_positive(self, node: Expr) -> bool:
-        return node in self._positive or (node.is_constant and bool(self._constants.interval(node).lo > 0))
+        return node.is_constant and bool(self._constants.interval(node).lo > 0)
 
     def _summed(self, terms: Sequence[_Form]) -> Expr:
         build = self._build
@@ -134,7 +133,7 @@ class Roller:
         unknowns = [x for x in reached([terms[0].node]) if x.is_unknown]
         term = build.call("where", term, *collector.partial) if collector.partial else term
         table = Table(list(columns.values()), list(zip(*columns, strict=True)))
-        return build.node("summed", Summand(build, term, unknowns, table), *unknowns)
+        return build.node("summed", Summand(build, term, unknowns, table, self._not_negative), *unknowns)
 
 
 def _shape_of(form: _Form) -> int:

@@ -1,6 +1,7 @@
 """The argument of a `summed`: one term with placeholders, and a table that gives them values row by row."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 from flint import acb, ctx
@@ -36,15 +37,19 @@ class Table:
             return [[around(z.real).in_doubles() for z in row] for row in self.balls]
 
 
+@dataclass(frozen=True, eq=False)
 class Summand:
     """The argument of a `summed`. The node's operands stand for the `unknowns` of the term."""
 
-    def __init__(self, build: Builder, term: Expr, unknowns: Sequence[Expr], table: Table) -> None:
-        self.build = build
-        self.term = term
-        self.unknowns = unknowns
-        self.table = table
-        self._names = [x.argument for x in (*unknowns, *table.columns)]
+    build: Builder
+    term: Expr
+    unknowns: Sequence[Expr]
+    table: Table
+    not_negative: frozenset[Expr]  # unknowns that a bound makes so
+
+    @cached_property
+    def _names(self) -> list[str]:
+        return [x.argument for x in (*self.unknowns, *self.table.columns)]
 
     @cached_property
     def _tape(self) -> Tape:
@@ -56,7 +61,7 @@ class Summand:
         return [self.with_term(gradient.get(x, self.build.zero)) for x in self.unknowns]
 
     def with_term(self, term: Expr) -> "Summand":
-        return Summand(self.build, term, self.unknowns, self.table)
+        return replace(self, term=term)
 
     def ball(self, *operands: acb) -> acb:
         points = (dict(zip(self._names, (*operands, *row), strict=True)) for row in self.table.balls)

@@ -8,7 +8,6 @@ import numpy as np
 
 from polysolve_cli.compile.real.minimization import Minimization
 from polysolve_cli.interval import contractors
-from polysolve_cli.interval.boxes import are_bounded
 from polysolve_cli.kernels.compiled_problem import CompiledProblem
 
 LOOP_SLICE = 16  # boxes for one thread's turn, at least: a loop makes many calls to NumPy
@@ -26,12 +25,7 @@ class Bounding:
             self._loops = [Loop(problem, k) for k in range(len(problem.loops))]
             propagate = contractors.propagation(compiled)
             by_loops = contractors.in_turn(propagate, *(loop.contract for loop in self._loops))
-            by_loops = contractors.repeated(by_loops)
-            if problem.rolled is not problem.objective:  # the relaxation does as well, given bounds
-                by_loops = contractors.only_where(
-                    lambda boxes: ~are_bounded(boxes[:, : problem.size]), by_loops
-                )
-            self.contractor = contractors.in_turn(by_loops, self.contractor)
+            self.contractor = contractors.in_turn(contractors.repeated(by_loops), self.contractor)
         self.least_slice = LOOP_SLICE if problem.loops else 1
 
     def smears(self, boxes: np.ndarray) -> np.ndarray:

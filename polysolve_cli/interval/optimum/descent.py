@@ -22,7 +22,7 @@ TRUSTED = 1e-5  # so short a step is taken whole: the merit would only show its 
 INWARD_STEPS = 4
 INWARD = 1e-10  # of its scale, the distance that a point keeps from an inequality
 SECONDS_PER_STEP = 4e-4
-SECONDS_PER_LOOPED_STEP = 4e-8
+SECONDS_PER_LOOPED_STEP = 2e-8
 SECONDS_PER_ENTRY = 1.5e-7  # of the matrices of one start
 
 

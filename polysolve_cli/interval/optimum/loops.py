@@ -8,7 +8,7 @@ from polysolve_cli.compile.real.fits import residuals_in
 from polysolve_cli.compile.real.minimization import Minimization
 from polysolve_cli.interval import contractors
 from polysolve_cli.interval.boxes import are_alive, are_bounded, widths
-from polysolve_cli.interval.optimum.least_squares import LeastSquares
+from polysolve_cli.interval.optimum.fits import Fit
 from polysolve_cli.kernels.compiled_problem import CompiledProblem, compiled_rows
 from polysolve_cli.kernels.compiled_rows import total
 from polysolve_cli.kernels.interval_newton import as_boxes
@@ -17,8 +17,8 @@ from polysolve_cli.kernels.interval_program import HUGE, TINY
 MAX_PAIRS = 2**15  # of a box and a row that are worked on at once: their arrays then stay in the cache
 SAMPLED_ROWS = 32  # for propagation and for the smears, which further rows hardly change
 LINEAR_SHARE = 1 / 16  # of its smear, for an unknown that least squares will narrow without a cut
-SECONDS_PER_PASS = 3e-4
-SECONDS_PER_STEP = 4e-8  # of the term, for one box and one row
+SECONDS_PER_PASS = 1.5e-4
+SECONDS_PER_STEP = 1.5e-8  # of the term, for one box and one row
 
 
 class Loop:
@@ -34,7 +34,7 @@ class Loop:
         places = np.linspace(0, len(data) - 1, SAMPLED_ROWS).astype(int)
         self._sample = data[np.unique([*places, *data[..., 0].argmin(axis=0), *data[..., 0].argmax(axis=0)])]
         residuals = residuals_in(summand)
-        self._squares = LeastSquares(residuals) if residuals else None
+        self._fit = Fit(residuals) if residuals else None
         build = problem.build
         value = build.unknown("the term")
         unknowns = (*summand.unknowns, value, *summand.table.columns)
@@ -46,7 +46,7 @@ class Loop:
         """As a contractor does."""
         columns = [*self.columns, self.own_column]
         length = max(1, MAX_PAIRS // len(self._terms.data))
-        by_sum = self._by_squares if self._squares else self._by_mean_value
+        by_sum = self._by_squares if self._fit else self._by_mean_value
         contract = contractors.in_turn(self._row_by_row, by_sum)
         seconds = 0.0
         for start in range(0, len(boxes), length):
@@ -59,28 +59,28 @@ class Loop:
     def shares(self, boxes: np.ndarray) -> np.ndarray:
         """(count, its unknowns): how much of the width of its value is due to each."""
         own = boxes[:, self.columns]
-        rows = self._squares.residuals if self._squares else self._terms
+        rows = self._fit.residuals if self._fit else self._terms
         slopes = rows.enclose(own.clip(-HUGE, HUGE), with_slopes=True, data=self._sample).slopes
         sizes = np.nan_to_num(np.abs(slopes), nan=HUGE).clip(0, HUGE).mean(axis=(1, 2, 4))
         smears = sizes * widths(own).clip(0, HUGE) + TINY
-        if self._squares:
-            is_linear = self._squares.is_linear
+        if self._fit:
+            is_linear = self._fit.is_linear
             smears[:, is_linear] *= np.where(np.isfinite(widths(own)[:, is_linear]), LINEAR_SHARE, 0)
         return np.asarray(smears / (smears.sum(axis=1, keepdims=True) + TINY))
 
     def _row_by_row(self, boxes: np.ndarray) -> float:
         """Each term must be defined; and a square is at most the whole sum."""
         count, size, _ = boxes.shape
-        data = self._sample if self._squares else self._terms.data
+        data = self._sample if self._fit else self._terms.data
         pairs = np.empty((count, len(data), size + data.shape[1], 2))
         pairs[:, :, :size] = boxes[:, None]
         pairs[:, :, size - 1, 0] = -np.inf
-        pairs[:, :, size - 1, 1] = boxes[:, -1:, 1] if self._squares else np.inf
+        pairs[:, :, size - 1, 1] = boxes[:, -1:, 1] if self._fit else np.inf
         pairs[:, :, size:] = data
         seconds = self._propagate(pairs.reshape(-1, *pairs.shape[2:]))
         narrower = np.stack([pairs[:, :, :size, 0].max(axis=1), pairs[:, :, :size, 1].min(axis=1)], axis=-1)
         narrower[:, -1] = total(pairs[:, :, size - 1])
-        if self._squares:
+        if self._fit:
             narrower[:, -1] = narrower[:, -1].clip([0, np.inf])
         is_dead = np.isnan(pairs[:, :, 0, 0]).any(axis=1)
         contractors.intersect(boxes, narrower)
@@ -88,8 +88,8 @@ class Loop:
         return seconds + SECONDS_PER_PASS
 
     def _by_squares(self, boxes: np.ndarray) -> float:
-        assert self._squares
-        passes = self._squares.contract(boxes)
+        assert self._fit
+        passes = self._fit.contract(boxes)
         return passes * SECONDS_PER_STEP * self.steps + SECONDS_PER_PASS * 4
 
     def _by_mean_value(self, boxes: np.ndarray) -> float:

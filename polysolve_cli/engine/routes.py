@@ -60,6 +60,10 @@ def solve_model(question: Question) -> Answer:
             from polysolve_cli.engine.real.run import RealRun
 
             return RealRun(question, because).finish()
+        case Optimized() if question.options.asks_for_kinds:
+            from polysolve_cli.engine.optimum.stationary import StationaryRun
+
+            return StationaryRun(question).finish()
         case Optimized():
             from polysolve_cli.engine.optimum.run import OptimumRun
 

@@ -1,0 +1,231 @@
+"""The feasible set as disjoint faces, on each of which the objective and the equations are smooth.
+
+A face says of each inequality whether it holds with equality, and of each function with a kink or an edge in
+which case it is. A local optimum is also one on its face, where Fritz John's conditions hold.
+"""
+
+import itertools
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple
+
+from polysolve_cli.compile.real.collection import Collector, scaled
+from polysolve_cli.compile.real.constants import Constants, UndecidedError, at_values
+from polysolve_cli.compile.real.kinks import Case, Side, cases_of, has_cases, sides_of
+from polysolve_cli.compile.real.minimization import Minimization
+from polysolve_cli.compile.real.periods import Periods
+from polysolve_cli.compile.real.problem import RealProblem
+from polysolve_cli.expr.builder import Builder
+from polysolve_cli.expr.graph import Expr, reached
+from polysolve_cli.expr.intervals import UndefinedError
+from polysolve_cli.expr.substitution import substituted
+from polysolve_cli.model.model import Relation
+
+MAX_EDGES = 6  # of functions, that meet on a face whose pieces are listed; each doubles their number
+
+
+class Piece(NamedTuple):
+    """A smooth problem. Near a point of a face, its pieces together are the whole problem."""
+
+    unknowns: tuple[Expr, ...]  # the model's, and then roots that are 0 on the face
+    objective: Expr
+    equations: list[Expr]
+    inequalities: list[Expr]  # each is at least 0 in the piece, and 0 on the face
+
+
+class Reduced(NamedTuple):
+    """A face without the unknowns that its equations give outright."""
+
+    constraints: RealProblem
+    objective: Expr
+    lifts: list[Expr]  # each of the model's unknowns, in those that are left
+
+
+class Faces:
+    """What all have in common. The relations that choose an angle's period are no edges."""
+
+    def __init__(self, problem: Minimization, periods: Periods) -> None:
+        self.problem = problem = _with_kinks_written_out(problem)
+        constraints = problem.constraints
+        own = constraints.relations[: len(constraints.relations) - len(periods.relations)]
+        self.unconfined = replace(constraints, relations=own)
+        self.inequalities = [x for x, sign in dict.fromkeys(own) if sign == ">=" and not x.is_constant]
+        self.nodes = reached([*constraints.expressions, problem.objective])
+        self.kinks = [x for x in self.nodes if has_cases(constraints.constants, x)]
+
+    @property
+    def whole(self) -> "Face":
+        return Face(self, (), ())
+
+    def images(self, value: Callable[[Expr, list[Expr]], Expr | None]) -> dict[Expr, Expr]:
+        """Of all nodes. `value` may give that of a kink, from its operands' images."""
+        constants = self.problem.constraints.constants
+        kinks = set(self.kinks)
+        images: dict[Expr, Expr] = {}
+        for node in self.nodes:
+            operands = [images[x] for x in node.operands]
+            own = value(node, operands) if node in kinks else None
+            if own is not None and own.is_constant:
+                images[node] = own
+            elif own is None and operands == list(node.operands):
+                images[node] = node
+            elif all(x.is_constant for x in operands):
+                images[node] = constants.call(node.operation, *operands, argument=node.argument)
+            else:
+                images[node] = own or constants.build.rebuilt(node, operands)
+        return images
+
+
+@dataclass(frozen=True, eq=False)
+class Face:
+    """Until all is chosen, it stands for several.
+
+    Its properties raise UndefinedError if it is plainly empty, and UndecidedError if a constant is unclear.
+    """
+
+    faces: Faces
+    are_active: tuple[bool, ...]  # the first inequalities
+    choices: tuple[int, ...]  # the cases of the first kinks
+
+    def parts(self) -> "list[Face]":
+        """By one more choice. There are none once all are made."""
+        faces = self.faces
+        if len(self.are_active) < len(faces.inequalities):
+            return [replace(self, are_active=(*self.are_active, own)) for own in (False, True)]
+        if len(self.choices) == len(faces.kinks):
+            return []
+        kink = faces.kinks[len(self.choices)]
+        count = len(cases_of(faces.problem.constraints.constants, kink, kink.operands))
+        return [replace(self, choices=(*self.choices, k)) for k in range(count)]
+
+    @cached_property
+    def _resolved(self) -> tuple[dict[Expr, Expr], dict[Expr, Case]]:
+        cases: dict[Expr, Case] = {}
+
+        def value(node: Expr, operands: list[Expr]) -> Expr | None:
+            if node not in self._chosen:
+                return None
+            cases[node] = self._case(node, operands)
+            if _is_ruled_out(self.faces.problem.constraints.constants, cases[node]):
+                raise UndefinedError
+            return cases[node].value
+
+        return self.faces.images(value), cases
+
+    @cached_property
+    def _chosen(self) -> dict[Expr, int]:
+        return dict(zip(self.faces.kinks, self.choices, strict=False))
+
+    def _case(self, node: Expr, operands: list[Expr]) -> Case:
+        return cases_of(self.faces.problem.constraints.constants, node, operands)[self._chosen[node]]
+
+    @property
+    def is_smooth(self) -> bool:
+        """Not where a negative number has a varying exponent, say."""
+        return all(case.value for case in self._resolved[1].values())
+
+    @property
+    def objective(self) -> Expr:
+        return self._resolved[0][self.faces.problem.objective]
+
+    @cached_property
+    def constraints(self) -> RealProblem:
+        images, cases = self._resolved
+        whole = self.faces.problem.constraints
+        states = dict(zip(self.faces.inequalities, self.are_active, strict=False))
+        equations = [images[x] for x in (*whole.equations, *filter(states.get, states))]
+        equations += [x for case in cases.values() for x in case.equations]
+        relations = [Relation(images[x], ">") for x, is_active in states.items() if not is_active]
+        for x, sign in whole.relations:
+            if sign != ">=" or x not in states:
+                relations.append(Relation(images[x], sign))
+        relations += [x for case in cases.values() for x in case.relations]
+        cancelled = (*(images[x] for x in whole.cancelled), self.objective)
+        own = RealProblem(whole.build, whole.unknowns, tuple(equations), tuple(relations), cancelled)
+        return own.with_values({})
+
+    @cached_property
+    def reduced(self) -> Reduced:
+        smaller, values = self.constraints.without_linear_unknowns()
+        objective, *lifts = at_values(smaller.constants, [self.objective, *self.constraints.unknowns], values)
+        return Reduced(smaller, objective, lifts)
+
+    @cached_property
+    def pieces(self) -> list[Piece] | None:
+        """One for each choice of sides at its edges. None if they are too many, or one is not smooth."""
+        build = self.faces.problem.build
+        edges = [node for node, case in self._resolved[1].items() if case.equations]
+        sides = [sides_of(build, node, node.operands) or [] for node in edges]
+        if len(edges) > MAX_EDGES or not all(sides):
+            return None
+        choices = itertools.product(*(range(len(own)) for own in sides))
+        try:
+            return [self._piece(dict(zip(edges, own, strict=True))) for own in choices]
+        except UndecidedError:
+            return None
+
+    def _piece(self, chosen: dict[Expr, int]) -> Piece:
+        problem = self.faces.problem
+        sides: list[Side] = []
+
+        def value(node: Expr, operands: list[Expr]) -> Expr | None:
+            if node not in chosen:
+                return self._case(node, operands).value
+            sides.append((sides_of(problem.build, node, operands) or [])[chosen[node]])
+            return sides[-1].value
+
+        images = self.faces.images(value)
+        roots = tuple(dict.fromkeys(side.root for side in sides if side.root))
+        equations = [images[x] for x in problem.constraints.equations]
+        equations += [side.equation for side in sides if side.equation]
+        inequalities = [images[x] for x in itertools.compress(self.faces.inequalities, self.are_active)]
+        inequalities += [side.root or side.inequality for side in sides]
+        implied = [side.inequality for side in sides if side.root]
+        rows = _distinct_rows(problem.build, equations, inequalities, implied)
+        return Piece((*problem.unknowns, *roots), images[problem.objective], *rows)
+
+
+def _with_kinks_written_out(problem: Minimization) -> Minimization:
+    """A loop over rows of data would hide those of its term."""
+    build = problem.build
+    constraints = problem.constraints
+    sums = {}
+    for loop in (x for x in reached([problem.objective, *constraints.cancelled]) if x.is_call("summed")):
+        term = loop.argument.term
+        table = loop.argument.table
+        if any(has_cases(constraints.constants, x) for x in reached([term])):
+            rows = (dict(zip(table.columns, row, strict=True)) for row in table.rows)
+            sums[loop] = build.sum(substituted(build, [term], row)[0] for row in rows)
+    if not sums:
+        return problem
+    objective, *cancelled = substituted(build, [problem.objective, *constraints.cancelled], sums)
+    constraints = replace(constraints, cancelled=tuple(cancelled))
+    return replace(problem, constraints=constraints, objective=objective, rolled=objective)
+
+
+def _is_ruled_out(constants: Constants, case: Case) -> bool:
+    """By a constant. Its value may then be no real number."""
+    zeros = (constants.interval(x) for x in case.equations if x.is_constant)
+    positive = (constants.interval(x) for x, sign in case.relations if x.is_constant and sign == ">")
+    return not all(x.holds_zero for x in zeros) or any(x.hi <= 0 for x in positive)
+
+
+def _distinct_rows(
+    build: Builder, equations: list[Expr], inequalities: list[Expr], implied: list[Expr]
+) -> tuple[list[Expr], list[Expr]]:
+    """Without multiples of one another, or of the implied inequalities. Opposite ones make an equation."""
+    collector = Collector(build)
+
+    def normalised(rows: list[Expr]) -> Iterator[tuple[frozenset, bool, Expr]]:
+        for row in filter(None, map(collector.combination, rows)):
+            lead = row[min(row, key=lambda term: term.number)]
+            yield frozenset(scaled(row, 1 / lead).items()), lead > 0, collector.expression(row)
+
+    equal = {key: row for key, _, row in normalised(equations)}
+    known = {(key, is_rising) for key, is_rising, _ in normalised(implied)}
+    unequal = {(key, is_rising): row for key, is_rising, row in normalised(inequalities)}
+    equal |= {key: row for (key, is_rising), row in unequal.items() if (key, not is_rising) in unequal}
+    return list(equal.values()), [
+        row for own, row in unequal.items() if own[0] not in equal and own not in known
+    ]

@@ -1,0 +1,123 @@
+"""Fritz John's conditions on a face: the gradients of the objective and the equations are dependent.
+
+Unlike Lagrange's they hold at a cusp too. By minors they need no multipliers, of which one point may have a
+whole curve; but only with multipliers are they always square.
+"""
+
+import itertools
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+from flint import fmpq
+
+from polysolve_cli.compile.real.constants import at_values
+from polysolve_cli.compile.real.faces import Face, Piece, Reduced
+from polysolve_cli.compile.real.problem import RealProblem
+from polysolve_cli.expr.builder import Builder
+from polysolve_cli.expr.derivatives import real_gradient
+from polysolve_cli.expr.graph import Expr
+from polysolve_cli.model.model import Relation
+
+MAX_MINORS = 130  # of any one order; those of nine unknowns are still as few
+MAX_DETERMINANT = 4  # its order; on intervals a larger one overestimates more than multipliers cost
+MAX_SIGNED_ROWS = 6  # whose multipliers are written out, each as a determinant of that order
+
+Matrix = list[list[Expr]]
+
+
+def by_minors(face: Reduced) -> RealProblem | None:
+    """In the face's own unknowns. None if they are too many."""
+    constraints = face.constraints
+    order = len(constraints.equations) + 1
+    if order > constraints.size:
+        return constraints
+    if math.comb(constraints.size, min(order, constraints.size // 2)) > MAX_MINORS:
+        return None
+    matrix = jacobian(constraints.build, [*constraints.equations, face.objective], constraints.unknowns)
+    return _with(constraints, _minors(constraints.build, matrix))
+
+
+def for_search(face: Reduced) -> RealProblem:
+    """Square, unless the face has too many equations itself. Any multipliers are its last unknowns."""
+    count = len(face.constraints.equations)
+    size = face.constraints.size
+    is_short = count == 0 or count >= size or count + 1 == size <= MAX_DETERMINANT
+    return (by_minors(face) if is_short else None) or _by_multipliers(face)
+
+
+def _by_multipliers(face: Reduced) -> RealProblem:
+    """They lie on half a sphere, since no search could bound Lagrange's."""
+    constraints = face.constraints
+    build = constraints.build
+    matrix = jacobian(build, [face.objective, *constraints.equations], constraints.unknowns)
+    if not constraints.equations:
+        return _with(constraints, matrix[0])
+    multipliers = [build.unknown(f"the multiplier {k}") for k in range(len(matrix))]
+    slopes = [_dot(build, multipliers, column) for column in zip(*matrix, strict=True)]
+    sphere = build.difference(_dot(build, multipliers, multipliers), build.one)
+    # No round multipliers lie on the rim of this half.
+    pole = [build.number(fmpq(1000 + 17 * k * k, 1009 + 6007 * k)) for k in range(len(matrix))]
+    half = Relation(_dot(build, pole, multipliers), ">=")
+    wider = replace(
+        constraints, unknowns=(*constraints.unknowns, *multipliers), relations=(*constraints.relations, half)
+    )
+    return _with(wider, [*slopes, sphere])
+
+
+def where_it_may_be_least(face: Face) -> Reduced:
+    """With relations that every local minimum obeys. They may rule out a whole curve of other points."""
+    reduced = face.reduced
+    constraints = reduced.constraints
+    build = constraints.build
+    unknowns = face.constraints.unknowns
+    pieces = [piece for piece in face.pieces or () if piece.unknowns == unknowns]
+    signs = [x for piece in pieces for x in _scaled_multipliers(build, piece)]
+    signs = at_values(constraints.constants, signs, dict(zip(unknowns, reduced.lifts, strict=True)))
+    if not constraints.equations:
+        (gradient,) = jacobian(build, [reduced.objective], constraints.unknowns)
+        signs += [row[k] for k, row in enumerate(jacobian(build, gradient, constraints.unknowns))]
+    relations = (*constraints.relations, *(Relation(x, ">=") for x in signs))
+    collected = replace(constraints, relations=relations).with_values({})
+    kept = (x for x in collected.relations if x != Relation(build.zero, ">="))
+    return reduced._replace(constraints=replace(collected, relations=tuple(kept)))
+
+
+def _scaled_multipliers(build: Builder, piece: Piece) -> Iterator[Expr]:
+    """Of its inequalities, times det(J·Jᵀ), by Cramer's rule. They are 0 where the rows are dependent."""
+    rows = [*piece.equations, *piece.inequalities]
+    if len(rows) > MAX_SIGNED_ROWS:
+        return
+    gradient, *matrix = jacobian(build, [piece.objective, *rows], piece.unknowns)
+    gram = [[_dot(build, a, b) for b in matrix] for a in matrix]
+    right = [_dot(build, gradient, row) for row in matrix]
+    for k in range(len(piece.equations), len(rows)):
+        yield from _minors(build, [*gram[:k], right, *gram[k + 1 :]])
+
+
+def jacobian(build: Builder, functions: Sequence[Expr], unknowns: Sequence[Expr]) -> Matrix:
+    gradients = (real_gradient(build, f) for f in functions)
+    return [[gradient.get(x, build.zero) for x in unknowns] for gradient in gradients]
+
+
+def _dot(build: Builder, a: Sequence[Expr], b: Sequence[Expr]) -> Expr:
+    return build.sum(build.times(x, y) for x, y in zip(a, b, strict=True))
+
+
+def _minors(build: Builder, matrix: Matrix) -> list[Expr]:
+    """The largest ones, by Laplace's expansion along one row after another."""
+    minors: dict[tuple[int, ...], Expr] = {(): build.one}
+    signs = build.one, build.minus_one
+    for order, row in enumerate(matrix, start=1):
+        minors = {
+            columns: build.sum(
+                build.times(signs[(order - 1 + k) % 2], row[j], minors[columns[:k] + columns[k + 1 :]])
+                for k, j in enumerate(columns)
+            )
+            for columns in itertools.combinations(range(len(row)), order)
+        }
+    return list(minors.values())
+
+
+def _with(constraints: RealProblem, equations: Sequence[Expr]) -> RealProblem:
+    return replace(constraints, equations=(*constraints.equations, *equations)).with_values({})

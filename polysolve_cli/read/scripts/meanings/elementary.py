@@ -206,7 +206,19 @@ def hypot(env: Environment, x: Scalar, y: Scalar, /) -> Expr:
 
 
 def arctangent(env: Environment, y: Scalar, x: Scalar | None = None, /) -> Expr:
-    return _with_cut("atan", env, y) if x is None else env.build.call("atan2", y, x)
+    return _with_cut("atan", env, y) if x is None else _angle(env, y, x)
+
+
+def _angle(env: Environment, y: Scalar, x: Scalar, /) -> Expr:
+    if not (x.is_constant and decisions.enclosure(x).real > 0):
+        _require_no_signed_zero(env, y)
+    return env.build.call("atan2", y, x)
+
+
+def _require_no_signed_zero(env: Environment, x: Expr) -> None:
+    has_doubles = env.language.int64 or env.language.has_workspaces
+    if has_doubles and decisions.enclosure(x).is_zero():
+        raise InputError("with doubles, the sign of this zero decides the angle: write its value")
 
 
 def arctangent_in_degrees(env: Environment, y: Scalar, x: Scalar | None = None, /) -> Expr:
@@ -216,6 +228,7 @@ def arctangent_in_degrees(env: Environment, y: Scalar, x: Scalar | None = None, 
 def _odd_arccotangent(env: Environment, x: Scalar, /) -> Expr:
     """That is atan(1/x), and π/2 at 0."""
     call = env.build.call
+    _require_no_signed_zero(env, x)
     if x is env.build.zero:
         return call("radians", 90)
     if x.is_constant and not has_parameter(x):
@@ -306,7 +319,8 @@ UNARY: Vocabulary = {
     "factorial": factorial,
 }
 BINARY: Vocabulary = {
-    **{name: partial(_binary_operation, name) for name in ("atan2", "besselj", "bessely", "min", "max")},
+    **{name: partial(_binary_operation, name) for name in ("besselj", "bessely", "min", "max")},
+    "atan2": _angle,
     "hypot": hypot,
 }
 # Groups of words, for `picked`

@@ -1,14 +1,16 @@
 """A real problem as an interval program: each function in the few that the kernels know, or else by Arb."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import cached_property, lru_cache, partial, reduce
 
 import numpy as np
 from flint import ctx, fmpq
 
-from polysolve_cli.compile.real.collection import may_be_undefined
+from polysolve_cli.compile.real.collection import Collector, may_be_undefined
+from polysolve_cli.compile.real.elimination import entropy_in
 from polysolve_cli.compile.real.problem import RealProblem
+from polysolve_cli.compile.real.restatement import implied_bounds
 from polysolve_cli.compile.real.sums import Summand
 from polysolve_cli.compile.tape import Tape
 from polysolve_cli.expr import intervals
@@ -48,6 +50,7 @@ class CompiledProblem:
         problem = problem if is_searched or not problem.relations else problem.equations_alone()
         self._problem = problem
         self._build = problem.build
+        self._collector = Collector(problem.build)
         self._steps = [Step(Kind.UNKNOWN)] * problem.size
         self._numbers: dict[Step, int] = {}
         self._of_node = {unknown: k for k, unknown in enumerate(problem.unknowns)}
@@ -60,6 +63,7 @@ class CompiledProblem:
                     self._conditions.append(Condition(self._step(expression), *_SIGNS[sign]))
             for term in problem.cancelled:
                 self._step(term)
+            self._conditions += self._implied_conditions()
             essential = len(self._steps)
             for consequence in (*problem.consequences, *problem.restatements) if is_searched else ():
                 self._equation(consequence)
@@ -94,6 +98,11 @@ class CompiledProblem:
         ends = (lo, math.inf) if weight.lo > 0 else (-math.inf, hi)
         self._conditions.append(Condition(self._of_node[unknown], ends, is_strict and constant.is_zero))
         return True
+
+    def _implied_conditions(self) -> Iterator[Condition]:
+        for node, side, end in implied_bounds(self._collector, self._problem.relations, self._of_node):
+            lo, hi = self._constant(end).in_doubles()
+            yield Condition(self._of_node[node], (lo, math.inf) if side > 0 else (-math.inf, hi))
 
     def _add(self, kind: Kind, *operands: int, constant: Ends = _ZERO) -> int:
         if kind in (Kind.LOG, Kind.HALF_POWER):
@@ -144,12 +153,22 @@ class CompiledProblem:
             return self._linear(node)
         match node.operation:
             case "product":
-                return reduce(partial(self._add, Kind.PRODUCT), self._ready(*operands))
+                return self._product(node)
             case "where":
                 return self._ready(*operands)[0]
             case "power":
                 return self._power(node)
         return self._function(node)
+
+    def _product(self, node: Expr) -> int:
+        """Beside u·log(u) the logarithm keeps its own step, which says where it is defined."""
+        entropy = next(entropy_in(self._collector, node), None)
+        if not entropy:
+            return reduce(partial(self._add, Kind.PRODUCT), self._ready(*node.operands))
+        logarithm, rest = entropy
+        operand, _, factor = self._ready(logarithm.operands[0], logarithm, rest)
+        step = self._add(Kind.X_LOG_X, operand)
+        return step if rest is self._build.one else self._add(Kind.PRODUCT, factor, step)
 
     def _function(self, node: Expr) -> int:
         build = self._build

@@ -43,6 +43,7 @@ class Kind(IntEnum):
     ATAN = 10
     MAX = 11
     RARE = 12  # Python is asked
+    X_LOG_X = 13  # for x ≥ 0, with the limit at 0
 
 
 class Behaviour(NamedTuple):

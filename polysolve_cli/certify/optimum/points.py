@@ -6,6 +6,7 @@ point also Lagrange's conditions. That is a square system, whose root the certif
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -16,12 +17,12 @@ from polysolve_cli.certify.real.selection import Judged, RealSelector
 from polysolve_cli.certify.root_set import Enclosure, proved_real
 from polysolve_cli.compile.real.constants import UndecidedError
 from polysolve_cli.compile.real.minimization import Minimization
-from polysolve_cli.compile.real.problem import RealProblem
+from polysolve_cli.compile.real.problem import RealProblem, Relation
 from polysolve_cli.compile.tape import Tape
 from polysolve_cli.expr.graph import Expr
 from polysolve_cli.expr.intervals import Interval, UndefinedError, around
 from polysolve_cli.expr.values import constant_ball
-from polysolve_cli.model.model import Relation
+from polysolve_cli.kernels.real_system import RealSystem
 
 
 class Guess(NamedTuple):
@@ -60,7 +61,7 @@ class PointCertifier:
         self._objective = Tape([problem.objective])
 
     def confirmed(self, guess: Guess) -> ConfirmedPoint | None:
-        """None unless it is feasible, or stationary."""
+        """None unless it is feasible, or stationary and perhaps on an edge."""
         self.problem.build.renew()
         try:
             certifier = RealCertifier(self._system(guess), is_searched=False)
@@ -74,7 +75,16 @@ class PointCertifier:
             return None
         selector = RealSelector(certifier, self._target_bits)
         point = self._point(guess, selector, selector.decided(root))
-        return point if point and (point.is_feasible or point.is_stationary) else None
+        if point and not point.is_feasible:
+            with ctx.workprec(root.bits):
+                return point if point.is_stationary and self._closure.may_solve(point.box) else None
+        return point
+
+    @cached_property
+    def _closure(self) -> RealSystem:
+        constraints = self.problem.constraints
+        relations = tuple(Relation(x, ">=") for x, sign in constraints.relations if sign != "!=")
+        return RealSystem(replace(constraints, relations=relations, cancelled=()))
 
     def polished(self, point: ConfirmedPoint) -> ConfirmedPoint:
         """To the target's digits."""

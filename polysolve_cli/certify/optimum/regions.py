@@ -14,7 +14,7 @@ from polysolve_cli.kernels.interval_program import HUGE, TINY, ULP
 from polysolve_cli.kernels.lagrangian import Lagrangian
 
 # Of a region, beside its scales. A row is tried only if all before it have failed.
-RADII = 2.0 ** -np.array([[1, 2.5, 4, 6], [8, 10, 13, 16], [20, 24, 29, 35]])
+RADII = 2.0 ** -np.array([[-np.inf, -4, 1, 2.5], [4, 6, 8, 10], [12, 14, 17, 20], [24, 29, 35, 42]])
 STIFFNESSES = np.array([4.0, 256.0])  # the most that a weight gives a row, beside the Hessian
 FLAT = (
     2.0**-20
@@ -48,11 +48,26 @@ def region_round(lagrangian: Lagrangian, point: ConfirmedPoint, scales: np.ndarr
         bounds = np.tile(as_boxes(lagrangian.bound_rows[list(held)]), (len(radii), 1, 1, 1))
         rows = centres_and_radii(np.concatenate([local.jacobian[:, active], bounds], axis=1))
         largest = (np.abs(rows[0]) + rows[1]) @ (radii[:, None] * scales + 2 * error)[..., None]
-        weights = least / (2 * largest[..., 0] + TINY)  # half of what is allowed, which covers all rounding
+        halves = np.nan_to_num(least / (2 * largest[..., 0] + TINY))  # of what is allowed, for all rounding
+        weights = np.where(is_equation, np.inf, halves)
         is_positive = local.is_smooth & _are_positive(centres_and_radii(local.hessian), rows, weights, scales)
         if is_positive.any():
-            return np.asarray(regions[is_positive.argmax()])
+            is_global = _is_convex(lagrangian, multipliers, active)
+            return np.tile([-np.inf, np.inf], (len(box), 1)) if is_global else regions[is_positive.argmax()]
     return None
+
+
+def _is_convex(lagrangian: Lagrangian, multipliers: np.ndarray, active: np.ndarray) -> bool:
+    """Whether these rows are linear, and the Hessian is diagonally dominant within the bounds.
+
+    A feasible point as good as the stationary one would then make all points between them so.
+    """
+    if not all(map(lagrangian.problem.is_linear, active.tolist())):
+        return False
+    local = lagrangian.derivatives(lagrangian.range[None], multipliers[None])
+    others = np.where(np.eye(len(lagrangian.range), dtype=bool), 0, np.abs(local.hessian[0]).max(axis=2))
+    needed = others.sum(axis=1) * (1 + (len(others) + 2) * ULP)
+    return bool(local.is_smooth[0] and (np.diag(local.hessian[0, ..., 0]) >= needed).all())
 
 
 def _held_bounds(

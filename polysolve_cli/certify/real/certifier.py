@@ -23,6 +23,7 @@ from polysolve_cli.work import Result
 RESIDUAL_BITS = 160  # at a root in doubles the terms cancel 53, and the next 53 are wanted
 INFLATIONS = 5  # the first only measures the step; a coordinate that is zero may need two more
 POLISHING_STEPS = 3  # from the five digits that a local search has at least
+MAX_IN_BALLS = 3  # unknowns, for a second try with more digits: it is slow, and most starts that fail are bad
 LEAST_RADIUS = 2.0**-900
 
 
@@ -95,7 +96,11 @@ class RealCertifier:
         if not start:
             return proved_real((), 1, RESIDUAL_BITS)
         points = interval_newton.newton(self.compiled, np.array([start]), POLISHING_STEPS).points
-        return next(iter(self._from_doubles(points)), None)
+        roots = self._from_doubles(points)
+        if not roots and len(start) <= MAX_IN_BALLS:
+            with ctx.workprec(RESIDUAL_BITS):
+                roots = self._regular([around(arb(x)) for x in start])
+        return next(iter(roots), None)
 
     def is_injective(self, box: RealBox) -> bool:
         """Whether the equations are shown to have at most one root in the box."""

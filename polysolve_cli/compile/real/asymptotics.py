@@ -14,7 +14,7 @@ from polysolve_cli.compile.real.scales import Coefficient, Scale, Scales, Series
 from polysolve_cli.compile.tape import Tape
 from polysolve_cli.expr import intervals
 from polysolve_cli.expr.derivatives import real_gradient
-from polysolve_cli.expr.graph import Expr, rational, reached
+from polysolve_cli.expr.graph import Expr, is_whole_power, rational, reached
 from polysolve_cli.expr.intervals import INFINITY, WHOLE_LINE, ZERO, Interval, UndefinedError, around
 from polysolve_cli.expr.operations import OPERATIONS
 
@@ -64,6 +64,20 @@ class Expansion:
             lead = self._scales.enclosure(c)  # it may be 0, but add only to one side
             signs.add(1 if lead.lo >= 0 else -1 if lead.hi <= 0 else None)
         return None if series else 0
+
+    def falls(self, series: Series) -> bool:
+        """Whether it tends to −∞."""
+        return bool(series and self._is_large(series[0][0]) and self._relative(series, series[0][0]).hi < 0)
+
+    def is_continuous(self, call: Expr, known: dict[Expr, Series]) -> bool:
+        """Whether it is shown to be defined and continuous for every X, given that its operands are."""
+        operands = self.of(call.operands, known)
+        if call.is_call("log", "power") and (sign := self.sign(operands[0])):
+            return sign > 0 or is_whole_power(call)
+        function = OPERATIONS[call.operation].interval
+        return bool(
+            function and call.argument is None and function(*map(self._enclosure, operands)).is_continuous
+        )
 
     def _constant(self, value: Coefficient) -> Series:
         return self._scales.total([(self._scales.one, value)])

@@ -1,5 +1,6 @@
 """A model's objective and constraints, as a problem of finding a least value."""
 
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
@@ -8,6 +9,7 @@ from flint import fmpq
 
 from polysolve_cli.compile.real.collection import ONE, Collector, scaled
 from polysolve_cli.compile.real.complex_parts import complex_parts
+from polysolve_cli.compile.real.elimination import linear_unknowns, multiplied_out, with_entropies
 from polysolve_cli.compile.real.fits import residuals_in
 from polysolve_cli.compile.real.periods import Periods
 from polysolve_cli.compile.real.problem import RealProblem, not_negative, real_problem
@@ -97,6 +99,10 @@ class Minimization:
         self.build.renew()
         return [real_gradient(self.build, f) for f in (*self.rows, self.objective)]
 
+    def is_linear(self, row: int) -> bool:
+        has_jump = any(x.is_call("sign") for x in reached([self.rows[row]]))  # whose slope is 0
+        return not has_jump and all(slope.is_constant for slope in self._gradients[row].values())
+
     def lagrangian_gradient(self, rows: list[int]) -> list[Expr]:
         """Of the objective less these rows times their multipliers."""
         build = self.build
@@ -111,12 +117,35 @@ class Minimization:
         """The sums over rows of data."""
         return [x for x in reached([self.rolled]) if x.is_call("summed")]
 
-    def with_value(self) -> RealProblem:
-        """The constraints, with further unknowns: one for each loop, and last the objective's value."""
+    def eliminations(self) -> Iterator[tuple[Expr, Expr]]:
+        """The objective with an unknown taken from a row, and the slope that must not be 0 for that.
+
+        So the can of a given volume has an area of r² + 1/r, whose growth is plain at both ends.
+        """
+        build = self.build
+        collector = Collector(build)
+        for k, row in enumerate(self.rows):
+            value = build.zero if k < len(self.constraints.equations) else build.call("max", row, 0)
+            for linear in linear_unknowns(build, row, self.unknowns):
+                if not linear.slope.is_constant and linear.unknown in reached([self.objective]):
+                    (form,) = substituted(
+                        build, [self.objective], {linear.unknown: linear.value(build, value)}
+                    )
+                    yield (
+                        collector.expression(multiplied_out(collector, collector.combination(form))),
+                        linear.slope,
+                    )
+
+    def with_value(self, further: Sequence[Expr] = ()) -> RealProblem:
+        """The constraints, with further unknowns: one for each loop, and last the objective's value.
+
+        `further` are other forms of the objective.
+        """
         build = self.build
         value = build.unknown("the objective")
         sums = {x: build.unknown(f"the sum {k}") for k, x in enumerate(self.loops)}
-        forms = substituted(build, list(dict.fromkeys([self.objective, self.rolled])), sums)
+        forms = substituted(build, list(dict.fromkeys([self.objective, self.rolled, *further])), sums)
+        forms[0] = with_entropies(Collector(build), forms[0], self.constraints.not_negative)
         return replace(
             self.constraints,
             unknowns=(*self.unknowns, *sums.values(), value),

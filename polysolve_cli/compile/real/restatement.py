@@ -3,11 +3,14 @@
 x·(1 + x) becomes (x + ½)² − ¼, which is exact; and x·(2 + 5x²) becomes 2x + 5x³, whose terms rise together.
 """
 
+from collections.abc import Collection, Iterator, Sequence
+
 from flint import fmpq, fmpq_poly
 
-from polysolve_cli.compile.real.collection import Collector, Combination, factors_of
+from polysolve_cli.compile.real.collection import Collector, Combination, factors_of, scaled, total
 from polysolve_cli.expr.builder import Builder
-from polysolve_cli.expr.graph import Expr
+from polysolve_cli.expr.graph import Expr, rational_exponent
+from polysolve_cli.model.model import Relation
 
 MAX_DEGREE = 3  # beyond, a product is seldom worse than its terms
 
@@ -31,6 +34,34 @@ def restated(collector: Collector, equation: Expr) -> Expr | None:
     return build.sum([collector.expression(rest), *terms]) if terms else None
 
 
+def implied_bounds(
+    collector: Collector, relations: Sequence[Relation], nodes: Collection[Expr]
+) -> Iterator[tuple[Expr, int, Expr]]:
+    """Sums under a power or a logarithm that a relation bounds; each with the side, and the exact bound.
+
+    From x > 1 alone, rounding lets x − 1 be a little negative, and so its inverse anything.
+    """
+    known: dict[frozenset, list[tuple[fmpq, Combination]]] = {}
+    for expression in (x for x, sign in relations if sign != "!=" and not x.is_constant):
+        unit, lead, constant = _as_multiple(collector.combination(expression))
+        known.setdefault(unit, []).append((lead, constant))
+    for call in (x for x in nodes if known and x.is_call("power", "log")):
+        node = call.operands[0]
+        has_pole = call.is_call("log") or (rational_exponent(call) or 0) < 0
+        if node.is_call("sum") and not node.is_constant and node in nodes:
+            unit, own_lead, own_constant = _as_multiple(collector.combination(node))
+            for lead, constant in known.get(unit, ()) if has_pole or len(unit) > 1 else ():
+                end = total([own_constant, scaled(constant, -own_lead / lead)])
+                yield node, 1 if own_lead / lead > 0 else -1, collector.expression(end)
+
+
+def _as_multiple(row: Combination) -> tuple[frozenset, fmpq, Combination]:
+    """Its terms with unknowns over the coefficient of the oldest; that coefficient; and its constant."""
+    varying = {x: c for x, c in row.items() if not x.is_constant}
+    lead = varying[min(varying, key=lambda x: x.number)] if varying else fmpq(1)
+    return frozenset(scaled(varying, 1 / lead).items()), lead, {x: c for x, c in row.items() if x.is_constant}
+
+
 def _in_one_base(collector: Collector, term: Expr) -> tuple[Expr, fmpq_poly] | None:
     """If it is a product of sums of powers of that base, of a low degree."""
     bases: set[Expr] = set()
@@ -45,14 +76,14 @@ def _in_one_base(collector: Collector, term: Expr) -> tuple[Expr, fmpq_poly] | N
 
 def _of_powers(row: Combination, one: Expr, bases: set[Expr]) -> fmpq_poly | None:
     """`bases` gains those that it has."""
-    total = fmpq_poly([row.get(one, 0)])
+    polynomial = fmpq_poly([row.get(one, 0)])
     for term in (term for term in row if term is not one):
         (base, exponent), *others = factors_of(term).items()
         if others or base.is_constant or not _is_low(exponent):
             return None
         bases.add(base)
-        total += fmpq_poly([0, 1]) ** int(exponent.p) * row[term]
-    return total
+        polynomial += fmpq_poly([0, 1]) ** int(exponent.p) * row[term]
+    return polynomial
 
 
 def _is_low(exponent: fmpq) -> bool:

@@ -1,7 +1,8 @@
 """The warnings that say why a gap is open, or why other points may be optimal too."""
 
-import math
 from collections.abc import Iterator, Sequence
+
+import numpy as np
 
 from polysolve_cli.engine.real import undecided
 from polysolve_cli.evidence.verdict import Verdict
@@ -20,7 +21,8 @@ _UNPROVED = Notice(
     "leave out constraints that follow from the others, or that only touch them",
 )
 _ROUNDING = Notice(
-    "gap_below_rounding", "doubles cannot close so small a gap here: raise --gap or --absolute-gap"
+    "gap_below_rounding",
+    "doubles cannot close so small a gap here: raise --gap, or for an optimum near 0 give --absolute-gap",
 )
 
 
@@ -32,16 +34,20 @@ def notices(
     has_ended: bool,
 ) -> Iterator[Notice]:
     """`ranges` hold the gap open; `excluded` are stationary points that are not shown to be feasible."""
-    if outcome.status is Status.UNBOUNDED or outcome.is_all_listed or not has_ended:
+    if outcome.status is Status.UNBOUNDED or outcome.is_all_listed:
+        return
+    if outcome.status is Status.INCOMPLETE and not has_ended:
         return
     incumbent = search.incumbent
     boxes = search.open_boxes[:, : search.lagrangian.problem.size]
-    is_left_out = any(x.point.judged.is_selected is False for x in excluded)
-    if incumbent.best and (is_left_out or not search.lagrangian.are_closed(boxes).all()):
+    points = [[x.in_doubles() for x in own.point.box] for own in excluded]
+    boxes = np.concatenate([boxes, np.reshape(points, (-1, *boxes.shape[1:]))])
+    is_exact = search.lowest >= incumbent.cutoff and not excluded
+    if incumbent.best and not is_exact and not search.lagrangian.are_closed(boxes).all():
         yield _NOT_ATTAINED
     if outcome.status is not Status.INCOMPLETE:
         return
-    if incumbent.unproved < math.inf:
+    if incumbent.lacks_proof or not (incumbent.best or ranges):
         yield _UNPROVED
     elif search.lowest >= incumbent.threshold:
         yield _ROUNDING

@@ -48,10 +48,18 @@ class OptimumWriter:
         found = [] if search.descent else [x for x in found if x.point.value.lo <= upper]
         best = [x for x in found if x.point.is_feasible]
         boxes = search.open_boxes
-        lower = min([arb(float(lower_bounds(boxes).min(initial=np.inf))), *(x.point.value.lo for x in found)])
+        lower = min(
+            [
+                arb(float(lower_bounds(boxes).min(initial=search.incumbent.cutoff))),
+                *(x.point.value.lo for x in found),
+            ]
+        )
         reached = min((x.point.value.lo for x in best), default=INFINITY)
         excluded = [x for x in found if not x.point.is_feasible and _may_beat(x.point, reached)]
         hulls = _hulls(boxes[:, : self._problem.size], excluded)
+        if hulls and best:
+            ties = (x for x in search.incumbent.near_ties if x.value.lo <= upper + search.incumbent.noise)
+            best += [Found(self._certifier.polished(x), None) for x in ties]
         with ctx.workprec(self._bits):
             bounds = (
                 self._problem.cost(Interval(lower, upper)) if lower < INFINITY else Interval(lower, upper)
@@ -65,7 +73,7 @@ class OptimumWriter:
             ]
             outcome = verdict(Tally(), Facts(filter(None, [*facts, search.descent])))
             optimum = self._optimum(
-                Interval(-INFINITY, bounds.hi) if search.descent else bounds, outcome.is_all_listed
+                Interval(-INFINITY, -INFINITY) if search.descent else bounds, outcome.is_all_listed
             )
         listed = Listing.of(self._problem.constraints.names, sorted(map(self._row, best), key=order_of))
         is_open = outcome.status is Status.INCOMPLETE

@@ -4,18 +4,27 @@ Its value is a further unknown, and so is that of each loop in it. The contracto
 then give the lower bounds, and the best value so far is the upper end of the last range.
 """
 
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import islice
+
 import numpy as np
 
 from polysolve_cli.compile.real.minimization import Minimization
+from polysolve_cli.expr.graph import Expr
 from polysolve_cli.interval import contractors
+from polysolve_cli.interval.paving import Paving
 from polysolve_cli.kernels.compiled_problem import CompiledProblem
 
+MAX_RESTATED = 8  # unknowns; with more, one of them taken out seldom bounds the others
+MAX_FORMS = 4  # each lengthens every box's work
 LOOP_SLICE = 16  # boxes for one thread's turn, at least: a loop makes many calls to NumPy
 
 
 class Bounding:
     def __init__(self, problem: Minimization) -> None:
-        self.compiled = compiled = CompiledProblem(problem.with_value())
+        further = list(islice(_other_forms(problem), MAX_FORMS))
+        self.compiled = compiled = CompiledProblem(problem.with_value(further))
         self.size = compiled.program.size
         self.contractor = contractors.standard(compiled)
         self._loops = []
@@ -33,4 +42,16 @@ class Bounding:
         smears = self.compiled.program.smears(boxes)
         for loop in self._loops if len(boxes) else ():
             smears[:, loop.columns] += smears[:, loop.own_column, None] * loop.shares(boxes)
+            smears[:, loop.columns] *= ~loop.are_left_to_squares(boxes)
         return smears
+
+
+def _other_forms(problem: Minimization) -> Iterator[Expr]:
+    """Of the objective, for a small problem that lacks bounds."""
+    if problem.size > MAX_RESTATED or len(problem.bounds) == 2 * problem.size or problem.loops:
+        return
+    constraints = problem.constraints
+    for form, slope in problem.eliminations():
+        at_pole = replace(constraints, equations=(*constraints.equations, slope))
+        if not Paving(CompiledProblem(at_pole)).open:
+            yield form

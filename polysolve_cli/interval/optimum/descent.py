@@ -19,7 +19,8 @@ LEAST_DAMPING, MOST_DAMPING = 1e-9, 1e5
 LEAST_CURVATURE = 1e-14  # beside the largest; rounding hides the sign of less
 CONVERGED = 1e-10  # a step, beside its scale; the next would be at the level of rounding
 TRUSTED = 1e-5  # so short a step is taken whole: the merit would only show its rounding, or its second order
-INWARD_STEPS = 4
+PROJECTION_STEPS = 6
+RUN_OFF = 2.0**100  # beside its first scale, a coordinate that is on its way to infinity
 INWARD = 1e-10  # of its scale, the distance that a point keeps from an inequality
 SECONDS_PER_STEP = 4e-4
 SECONDS_PER_LOOPED_STEP = 2e-8
@@ -35,7 +36,7 @@ class Iterate(NamedTuple):
     is_active: np.ndarray
     has_converged: np.ndarray
 
-    def at(self, k: int) -> "Iterate":
+    def at(self, k: int | np.ndarray) -> "Iterate":
         return Iterate(*(x[k] for x in self))
 
 
@@ -57,35 +58,61 @@ class Descent:
         going = np.arange(len(starts))
         for _ in range(MAX_STEPS):
             yield SECONDS_PER_STEP + len(going) * self._seconds_each
-            before = Iterate(*(x[going] for x in found))
+            before = found.at(going)
             after, choices = self._stepped(before, damping[going])
             for whole, part in zip(found, after, strict=True):
                 whole[going] = part
             damping[going] = np.maximum(damping[going] * DAMPING_FACTORS[choices], LEAST_DAMPING)
-            going = going[~after.has_converged & (damping[going] < MOST_DAMPING)]
+            has_run_off = (after.scales > RUN_OFF * (1 + scales[going])).any(axis=1)
+            going = going[~after.has_converged & ~has_run_off & (damping[going] < MOST_DAMPING)]
             if not len(going):
                 break
         return found
 
+    def with_detours(self, iterates: Iterate, starts: np.ndarray, scales: np.ndarray) -> Work[Iterate]:
+        """And the end and the start of each search that has not converged, made feasible."""
+        astray = np.flatnonzero(~iterates.has_converged)
+        if not len(astray):
+            return iterates
+        ends = iterates.at(astray)
+        sizes = np.maximum(np.abs(ends.point), CONVERGED * scales[astray])
+        both = _joined(
+            ends._replace(scales=sizes),
+            ends._replace(point=starts[astray], scales=scales[astray], is_active=ends.is_active & False),
+        )
+        yield (
+            PROJECTION_STEPS
+            / 2
+            * (SECONDS_PER_STEP / 2 + len(both.point) * self._seconds_each)
+            * bool(self._lagrangian.rows)
+        )
+        return _joined(iterates, self.projected(both) if self._lagrangian.rows else both)
+
+    def projected(self, iterates: Iterate, margins: np.ndarray | float = 0.0) -> Iterate:
+        """Onto the constraints, by the shortest steps. `margins` keep it from rows, in units of its scales."""
+        points = iterates.point
+        scales = iterates.scales
+        identities = np.tile(np.eye(self._size), (len(points), 1, 1))
+        for _ in range(PROJECTION_STEPS):
+            _, matrices, values = self._linearised(points, 0 * iterates.multipliers, scales)
+            values -= margins * np.abs(matrices).sum(axis=2)
+            steps = quadratic_steps(identities, 0 * points, matrices, values, self._lagrangian.equations)
+            points = (points + _finite(steps.steps) * scales).clip(*self._lagrangian.range.T)
+            if np.abs(steps.steps).max() < CONVERGED**1.5:
+                break
+        is_active = steps.is_active & (margins == 0)
+        return Iterate(points, scales, 0 * iterates.multipliers, is_active, np.zeros(len(points), bool))
+
     def inward(self, iterate: Iterate) -> Iterate:
         """A point nearby that keeps a little away from the inequalities and the strict bounds, if it can."""
         lagrangian = self._lagrangian
-        is_closed = [bound.relation.sign == ">=" for bound in lagrangian.problem.bounds]
         keeps_away = np.arange(self._rows) >= lagrangian.equations
-        keeps_away[lagrangian.rows :] = np.logical_not(is_closed)
-        scales = iterate.scales[None]
+        keeps_away[lagrangian.rows :] = [bound.relation.sign == ">" for bound in lagrangian.problem.bounds]
         is_held = lagrangian.bound_rows[iterate.is_active[lagrangian.rows :]].any(axis=0)
         # It may stand on a hole of the domain, or on a `!=`.
-        points = iterate.point + INWARD * scales * np.sin(1 + np.arange(self._size)) * ~is_held
-        for _ in range(INWARD_STEPS):
-            _, matrices, values = self._linearised(points, np.zeros((1, self._rows)), scales)
-            values -= keeps_away * INWARD * np.abs(matrices).sum(axis=2)
-            steps = quadratic_steps(
-                np.eye(self._size)[None], 0 * points, matrices, values, lagrangian.equations
-            )
-            points = (points + steps.steps * scales).clip(*lagrangian.range.T)
-        is_active = steps.is_active[0] & ~keeps_away
-        return iterate._replace(point=points[0], is_active=is_active, has_converged=np.array(False))
+        point = iterate.point + INWARD * iterate.scales * np.sin(1 + np.arange(self._size)) * ~is_held
+        moved = Iterate(*(x[None] for x in iterate._replace(point=point)))
+        return self.projected(moved, INWARD * keeps_away).at(0)
 
     def _linearised(
         self, points: np.ndarray, multipliers: np.ndarray, scales: np.ndarray
@@ -134,6 +161,10 @@ class Descent:
         is_better[0] |= is_trusted & np.isfinite(merits[0])
         is_better[-1] = True
         return np.asarray(is_better.argmax(axis=0))
+
+
+def _joined(first: Iterate, second: Iterate) -> Iterate:
+    return Iterate(*map(np.concatenate, zip(first, second, strict=True)))
 
 
 def _finite(numbers: np.ndarray) -> np.ndarray:

@@ -9,7 +9,7 @@ from polysolve_cli.compile.real.fits import Residuals
 from polysolve_cli.compile.real.spans import Divided, Spans
 from polysolve_cli.interval import contractors
 from polysolve_cli.interval.boxes import are_alive, are_bounded, widths
-from polysolve_cli.interval.optimum.least_squares import Linear, narrowed
+from polysolve_cli.interval.optimum.least_squares import Linear, ranges_and_least
 from polysolve_cli.kernels.compiled_problem import compiled_rows
 from polysolve_cli.kernels.compiled_rows import CompiledRows, OnRows
 from polysolve_cli.kernels.interval_newton import as_boxes, centres_and_radii, times
@@ -63,7 +63,9 @@ class Fit:
             linear = Linear.of(
                 rest.is_continuous & columns.is_continuous, rest.values[:, :, 0], columns.values
             )
-            narrower[:, -1, 0] = np.fmax(narrower[:, -1, 0], narrowed(linear, free, boxes[:, -1, 1])[1])
+            narrower[:, -1, 0] = np.fmax(
+                narrower[:, -1, 0], ranges_and_least(linear, free, boxes[:, -1, 1])[1]
+            )
             passes += 2 * len(boxes)
         contractors.intersect(boxes, narrower)
         return passes
@@ -135,7 +137,7 @@ class Fit:
 
 def _narrow(boxes: np.ndarray, columns: np.ndarray, centres: np.ndarray, linear: Linear) -> None:
     offsets = np.nextafter(boxes[:, columns] - centres[..., None], OUTWARD)
-    offsets, least = narrowed(linear, offsets, boxes[:, -1, 1])
+    offsets, least = ranges_and_least(linear, offsets, boxes[:, -1, 1])
     narrower = boxes.copy()
     narrower[:, columns] = np.nextafter(offsets + centres[..., None], OUTWARD)
     narrower[:, -1, 0] = least

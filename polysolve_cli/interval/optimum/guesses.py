@@ -17,8 +17,12 @@ from polysolve_cli.kernels.lagrangian import Derivatives, Lagrangian
 WEAK = 1e-9  # a multiplier's pull, beside the objective's slope and curvature; less may be rounding
 SINGULAR = 1e-13  # of the least singular value beside the largest: Krawczyk's test would fail
 ROUNDINGS = (2.0**-10, 2.0**-20, 2.0**-32)  # of its scale, how far a coordinate may be from an exact one
-SPARE_BITS = 3  # by which that must be simpler than chance would make it
-DIGITS = (10, 17)  # of the coordinates that are fixed in a feasible point; short ones make ties easy
+OTHER_SCALE = 8  # a scale that is so many times smaller is worth a try of its own
+LEAST_WELL = 2.0**-100  # beside its coordinate; a narrower one comes of an optimum that is 0
+SPARE_BITS = 1  # by which that must be simpler than chance would make it
+NEAR_ZERO = 2.0**-100  # of its natural scale, the own scale of a coordinate that is 0
+SHORT_DIGITS = 10  # of the coordinates that are fixed in a feasible point; short ones make ties easy
+DOUBLE_DIGITS = 17
 
 
 class Guesses:
@@ -35,8 +39,24 @@ class Guesses:
         """None unless it seems a regular one."""
         if not iterate.has_converged:
             return None
+        choices = self.scalings(iterate.point, iterate.multipliers[: self._lagrangian.rows], iterate.scales)
+        return next(filter(None, (self._stationary(iterate, scales) for scales in choices)), None)
+
+    def scalings(
+        self, point: np.ndarray, multipliers: np.ndarray, natural: np.ndarray
+    ) -> Iterator[np.ndarray]:
+        """The natural scales; and if they differ, the coordinates' sizes, and the widths of the well."""
+        yield natural
+        own = np.where(point == 0, natural, np.abs(point))
+        if (own < natural / OTHER_SCALE).any():
+            yield own
+        local = self._lagrangian.derivatives(as_boxes(point[None]), as_boxes(multipliers[None])).middles()
+        wells = np.fmin(np.sqrt(np.abs(local.objective / np.diag(local.hessian[0]))), own)
+        if (wells > LEAST_WELL * own).all() and (wells < own / OTHER_SCALE**2).any():
+            yield wells
+
+    def _stationary(self, iterate: Iterate, scales: np.ndarray) -> Guess | None:
         lagrangian = self._lagrangian
-        scales = iterate.scales
         local = self._local(iterate)
         hessian = local.hessian[0] * scales * scales[:, None]
         rows = np.concatenate([local.jacobian[0], lagrangian.bound_rows]) * scales
@@ -52,11 +72,12 @@ class Guesses:
         active = np.flatnonzero(is_held[: lagrangian.rows])
         return Guess(iterate.point, self._on_bounds(is_held), active.tolist(), iterate.multipliers[active])
 
-    def exact(self, iterate: Iterate) -> Guess | None:
-        """The simplest point nearby that seems feasible, and no worse."""
+    def exact(self, iterate: Iterate, value: float) -> Guess | None:
+        """The simplest point nearby that seems feasible, and hardly worse than this value."""
+        if not np.isfinite(iterate.point).all():
+            return None
         lagrangian = self._lagrangian
         constants = self._problem.constraints.constants
-        own = lagrangian.values(as_boxes(iterate.point[None]))[0][0]
         for rounding in ROUNDINGS:
             reaches = zip(iterate.point.tolist(), (rounding * iterate.scales).tolist(), strict=True)
             with ctx.workprec(64):
@@ -66,29 +87,35 @@ class Guesses:
             box = np.array([constants.interval(x).in_doubles() for x in filter(None, values)])
             (objective,), (rows,), _ = lagrangian.values(box[None])
             may_hold = (rows[:, 1] >= 0).all() and (rows[: lagrangian.equations, 0] <= 0).all()
-            if may_hold and objective[0] <= own[1] + rounding**2 * abs(own[1]):
+            if may_hold and objective[0] <= value + rounding**2 * abs(value):
                 fixed = dict(zip(self._problem.unknowns, filter(None, values), strict=True))
                 return Guess(centres_and_radii(box)[0], fixed, [])
         return None
 
-    def feasible(self, iterate: Iterate) -> Iterator[Guess]:
-        """On its active rows, and then just inside the inequalities."""
-        yield self._on_rows(iterate, DIGITS[0])
-        yield self._on_rows(self._descent.inward(iterate), DIGITS[1])
+    def feasible(self, iterate: Iterate, value: float) -> Iterator[Guess | None]:
+        """An exact point within that value; one on its active rows; two just inside them; and it as it is."""
+        yield self.exact(iterate, value)
+        yield self._on_rows(iterate, SHORT_DIGITS)
+        yield self._on_rows(self._descent.inward(iterate))
+        own = np.maximum(np.abs(iterate.point), NEAR_ZERO * iterate.scales)
+        yield self._on_rows(self._descent.inward(iterate._replace(scales=own)))
+        yield self._on_rows(iterate)
 
-    def _on_rows(self, iterate: Iterate, digits: int) -> Guess:
+    def _on_rows(self, iterate: Iterate, digits: int | None = None) -> Guess | None:
         problem = self._problem
+        if not np.isfinite(iterate.point).all():
+            return None
         fixed = self._on_bounds(iterate.is_active)
         active = np.flatnonzero(iterate.is_active[: self._lagrangian.rows])
         is_free = np.array([x not in fixed for x in problem.unknowns])
         matrix = self._local(iterate).jacobian[0, active] * iterate.scales * is_free
         solved = pivot_columns(np.nan_to_num(matrix))
-        is_zero = np.abs(iterate.point) < 10.0**-digits * iterate.scales
+        is_zero = np.abs(iterate.point) < (10.0**-digits if digits else 0) * iterate.scales
         for j, (x, value) in enumerate(
             zip(problem.unknowns, (iterate.point * ~is_zero).tolist(), strict=True)
         ):
             if j not in solved:
-                fixed.setdefault(x, problem.build.number(decimal(value, digits)))
+                fixed.setdefault(x, problem.build.number(decimal(value, digits or DOUBLE_DIGITS)))
         return Guess(iterate.point, fixed, active.tolist())
 
     def _local(self, iterate: Iterate) -> Derivatives:

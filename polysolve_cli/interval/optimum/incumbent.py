@@ -1,6 +1,7 @@
 """The best points that are confirmed so far, and the regions round them in which nothing is left to find."""
 
 import math
+import sys
 from typing import NamedTuple
 
 import numpy as np
@@ -26,7 +27,6 @@ TIE = 1e-11  # of a value at the end of a local search, beside itself
 TIGHTEST = 2.0**-42  # of a box beside its coordinates; no narrower one is cut
 NOISE = 16  # times the width of the objective on such a box: bounds from many boxes differ by so much
 LEAST_NOISE = 2.0**-900  # less is underflow, which says nothing of the point
-MAX_FAILURES = 3  # of proofs for better points, after which the search no longer waits for one
 MAX_POINTS = 1000  # that tie
 SECONDS_PER_PROOF = 2e-3
 SECONDS_PER_PROOF_STEP = 4e-5  # more, for each of the Lagrangian's program
@@ -49,9 +49,11 @@ class Incumbent:
         self._descent = Descent(lagrangian)
         self._guesses = Guesses(lagrangian, self._descent)
         self._tried = np.zeros((0, self._problem.size, 2))
-        self._failures: list[float] = []  # the values of points that seemed better, and had no proof
+        self._failed = math.inf  # the least value at a point that seemed feasible, and had no proof
+        self.unproved = math.inf  # the same, once the search no longer waits for a proof
         self._slack = 0.0
         self.found: list[Found] = []  # the best so far, and stationary points that are not feasible
+        self.near_ties: list[ConfirmedPoint] = []  # not regular, and within the noise of the best
         self.regions = np.zeros((0, self._problem.size, 2))
         self.cutoff = math.inf
         self.noise = 0.0  # by which doubles blur the objective at the best point
@@ -64,15 +66,25 @@ class Incumbent:
         return [x for x in feasible if x.point.value.lo <= least]
 
     @property
-    def unproved(self) -> float:
-        """The objective at a better point that seems feasible, if proofs keep failing."""
-        better = [x for x in self._failures if x < self.cutoff - self._slack]
-        return min(better) if len(better) >= MAX_FAILURES else math.inf
+    def is_isolated(self) -> bool:
+        """Whether each best point has its region."""
+        return all(x.region is not None for x in self.best)
+
+    @property
+    def lacks_proof(self) -> bool:
+        """Whether a point that seems feasible is better than the best by more than the gap."""
+        on_edges = (x.point.value.in_doubles()[0] for x in self.found if not x.point.is_feasible)
+        return self._failed < min([self.cutoff, *on_edges]) - self._slack
+
+    def stop_waiting(self) -> None:
+        """For a proof of that point: boxes that cannot beat it are left alone."""
+        self.unproved = self._failed
 
     @property
     def threshold(self) -> float:
         """A box whose lower bound reaches this leaves no gap."""
-        return min(self.cutoff - self._slack, self.unproved - self._allowed(self.unproved))
+        level = min(self.cutoff - self._slack, self.unproved - self._allowed(self.unproved))
+        return max(level, -sys.float_info.max)
 
     def _allowed(self, value: float) -> float:
         if not math.isfinite(value):
@@ -83,47 +95,57 @@ class Incumbent:
     def search_from(self, starts: np.ndarray, scales: np.ndarray) -> Work[bool]:
         """Returns whether a new point has been confirmed."""
         iterates = yield from self._descent.from_points(starts, scales)
+        iterates = yield from self._descent.with_detours(iterates, starts, scales)
         values = self._seeming_values(iterates)
         has_found = False
         for k in np.argsort(values[:, 1], kind="stable").tolist():
-            if values[k, 0] - TIE * abs(values[k, 0]) <= self.cutoff and math.isfinite(values[k, 1]):
-                has_found |= yield from self._try(iterates.at(k), float(values[k, 1]))
+            iterate = iterates.at(k)._replace(scales=self._natural(iterates.point[k]))
+            if not math.isfinite(values[k, 1]):
+                if (
+                    k < len(starts) and not iterate.has_converged
+                ):  # it may have stalled beside a singular point
+                    has_found |= yield from self.confirm(self._guesses.exact(iterate, self.threshold))
+            elif values[k, 0] - TIE * abs(values[k, 0]) <= self.cutoff:
+                has_found |= yield from self._try(iterate, float(values[k, 1]))
         return has_found
 
     def _seeming_values(self, iterates: Iterate) -> np.ndarray:
         """(count, 2). Infinite at a point that is plainly not feasible."""
         lagrangian = self._lagrangian
         objective, _, is_defined = lagrangian.values(as_boxes(iterates.point))
-        _, rows, _ = lagrangian.values(as_boxes(iterates.point, FEASIBLE * iterates.scales))
+        _, rows, _ = lagrangian.values(as_boxes(iterates.point, FEASIBLE * self._natural(iterates.point)))
         may_hold = (rows[..., 1] >= 0).all(axis=1) & (rows[:, : lagrangian.equations, 0] <= 0).all(axis=1)
-        return np.where((may_hold & is_defined)[:, None], objective, np.inf)
+        return np.where(
+            (may_hold & is_defined & np.isfinite(iterates.point).all(axis=1))[:, None], objective, np.inf
+        )
 
     def _try(self, iterate: Iterate, value: float) -> Work[bool]:
         place = as_boxes(iterate.point[None])
         is_better = value < self.cutoff - WORTH_A_PROOF * self._slack
         is_tried = lie_within(place, self._tried)[0]
-        if is_tried and iterate.has_converged:
-            return False
         if not is_better and (
             is_tried or lie_within(place, self.regions)[0] or len(self.found) >= MAX_POINTS
         ):
             return False
-        iterate = iterate._replace(scales=self._natural(iterate.point))
+        if is_tried and iterate.has_converged:
+            return False
         if iterate.has_converged:
-            self._tried = np.concatenate(
-                [self._tried, as_boxes(iterate.point, SAME_POINT * iterate.scales)[None]]
-            )
+            sizes = np.maximum(np.abs(iterate.point), SAME_POINT * iterate.scales)
+            self._tried = np.concatenate([self._tried, as_boxes(iterate.point, SAME_POINT * sizes)[None]])
         if (yield from self.confirm(self._guesses.stationary(iterate))):
             return True
         if not is_better:
-            return False
-        if (yield from self.confirm(self._guesses.exact(iterate))):
-            return True
-        for guess in self._guesses.feasible(iterate):
+            count = len(self.found)
+            yield from self.confirm(
+                self._guesses.exact(iterate, self.cutoff) if iterate.has_converged else None
+            )
+            return len(self.found) > count
+        before = self.cutoff
+        for guess in self._guesses.feasible(iterate, max(value, self.threshold)):
             if (yield from self.confirm(guess)) and self.cutoff <= value + self._slack / 2:
                 return True
-        self._failures.append(value)
-        return False
+        self._failed = min(self._failed, value)
+        return self.cutoff < before
 
     def search_for_ties(self, starts: np.ndarray, scales: np.ndarray) -> Work[None]:
         """For further points that are as good, although they are not regular."""
@@ -131,32 +153,42 @@ class Incumbent:
         values = self._seeming_values(iterates)
         for k in np.flatnonzero(values[:, 0] <= self.cutoff + self._slack).tolist():
             iterate = iterates.at(k)._replace(scales=self._natural(iterates.point[k]))
-            known = np.array([x.point.guess.point for x in self.best])
-            if not (np.abs(known - iterate.point) <= SAME_FLAT_POINT * iterate.scales).all(axis=1).any():
-                guess = self._guesses.exact(iterate) or next(self._guesses.feasible(iterate))
-                yield from self.confirm(guess)
+            known = np.array([x.guess.point for x in (*(own.point for own in self.best), *self.near_ties)])
+            if (np.abs(known - iterate.point) <= SAME_FLAT_POINT * iterate.scales).all(axis=1).any():
+                continue
+            guesses = filter(None, self._guesses.feasible(iterate, float(values[k, 1])))
+            point = yield from self._confirmed(next(guesses, None))
+            if point and point.value.lo <= self.cutoff:
+                self._keep(point)
+            elif point and point.value.lo <= self.cutoff + self.noise:
+                self.near_ties.append(point)
 
     def confirm(self, guess: Guess | None) -> Work[bool]:
         """Returns whether it is a feasible point."""
+        point = yield from self._confirmed(guess)
+        if point:
+            self._keep(point)
+        return bool(point and point.is_feasible)
+
+    def _confirmed(self, guess: Guess | None) -> Work[ConfirmedPoint | None]:
         if not guess:
-            return False
+            return None
         steps = self._lagrangian.steps + self._lagrangian.looped_steps / LOOPED_PER_STEP
         yield SECONDS_PER_PROOF + SECONDS_PER_PROOF_STEP * steps
-        point = self._certifier.confirmed(guess)
-        if not point:
-            return False
+        return self._certifier.confirmed(guess)
+
+    def _keep(self, point: ConfirmedPoint) -> None:
         alike = [
             x for x in self.found if _may_be_same(point, x.point) and x.point.is_feasible == point.is_feasible
         ]
         if alike and (not point.is_stationary or any(x.region is not None for x in alike)):
-            return point.is_feasible
+            return
         region = self._region(point) if point.is_stationary else None
         others = [x for x in self.found if not any(x is own for own in alike)]
         upper = point.value.in_doubles()[1]
         if point.is_feasible and upper < self.cutoff:
             self._lower_cutoff(upper, point)
         self.found = [x for x in [*others, Found(point, region)] if x.point.value.lo <= self.cutoff]
-        return point.is_feasible
 
     def add_region(self, region: np.ndarray, point: ConfirmedPoint | None = None) -> None:
         """No feasible point in it may reach the cutoff, or the value of this one, but for this one itself."""
@@ -164,13 +196,12 @@ class Incumbent:
         self.found = [Found(x.point, region) if x.point is point else x for x in self.found]
 
     def _region(self, point: ConfirmedPoint) -> np.ndarray | None:
-        """Coordinates may have sizes of their own, or be small by chance."""
         natural = self._natural(point.guess.point)
-        sizes = np.abs(point.guess.point)
-        own = np.where(sizes > SAME_POINT * natural, sizes, natural)
-        regions = [region_round(self._lagrangian, point, natural)]
-        if (own < natural / 8).any():
-            regions.append(region_round(self._lagrangian, point, own))
+        point_or_zero = point.guess.point * [not x.holds_zero for x in point.box]
+        multipliers = np.zeros(self._lagrangian.rows)
+        multipliers[point.guess.active] = point.guess.multipliers
+        choices = self._guesses.scalings(point_or_zero, multipliers, natural)
+        regions = (region_round(self._lagrangian, point, scales) for scales in choices)
         found = [region for region in regions if region is not None]
         for region in found:
             self.add_region(region)
@@ -189,7 +220,7 @@ class Incumbent:
         noise = NOISE * float(widths(objective)[0])
         self.noise = noise if is_continuous[0] and LEAST_NOISE < noise < math.inf else 0.0
         self.cutoff = cutoff
-        self._slack = max(self._allowed(cutoff), OF_GAP * self.noise)
+        self._slack = max(self._allowed(cutoff), OF_GAP * self.noise, LEAST_NOISE)
 
 
 def _may_be_same(point: ConfirmedPoint, other: ConfirmedPoint) -> bool:

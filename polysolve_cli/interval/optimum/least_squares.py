@@ -66,7 +66,7 @@ class _Errors:
         return bound * self._up + TINY
 
 
-def narrowed(linear: Linear, offsets: np.ndarray, most: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def ranges_and_least(linear: Linear, offsets: np.ndarray, most: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The ranges of d in which ‖r‖² can be at most so large, and a lower bound on it there."""
     transposed = linear.a.transpose(0, 2, 1)
     normal = transposed @ linear.a

@@ -1,6 +1,7 @@
 """What the objective does in the limit: far out, and right beside an exact point. Intervals cannot tell."""
 
 import math
+from collections.abc import Iterator
 from functools import cached_property
 
 import numpy as np
@@ -38,7 +39,7 @@ class Limits:
 
     def bounded(self, boxes: np.ndarray) -> Work[np.ndarray]:
         """Without their unbounded parts, as far as growth excludes them."""
-        search = PreciseSearch(self._below_cutoff())
+        search = PreciseSearch(self._at_most(self._incumbent.cutoff))
         size = self._problem.size
         tried = []
         for is_whole in (True, False):
@@ -53,10 +54,13 @@ class Limits:
                     boxes = np.concatenate([parts, boxes[is_left, size:]], axis=1)
         return boxes
 
-    def descent(self, boxes: np.ndarray) -> Work[Descent | None]:
-        """Along a path that the best point, or one of these boxes, hints at."""
-        yield 0.0
-        return None
+    def descent(self, boxes: np.ndarray, limits: np.ndarray) -> Work[Descent | None]:
+        """Along a path that the best point hints at, or else the first of these boxes."""
+        from polysolve_cli.interval.optimum.paths import Paths
+
+        points = [x.point.guess.point for x in self._incumbent.best]
+        point = points[0] if points else box_arrays.centres(boxes[0, : self._problem.size])
+        return (yield from Paths(self._problem, point, limits).descent())
 
     def isolate_best(self, boxes: np.ndarray) -> Work[None]:
         """Seeks further best points in the clusters of these boxes, and a region round each that is exact."""
@@ -66,46 +70,49 @@ class Limits:
         starts = box_arrays.centres(clusters)
         yield from self._incumbent.search_for_ties(starts, 1 + np.abs(starts))
         for point, region in self._incumbent.best:
-            values = point.exact_values
-            exact = {x: values[x] for x in self._problem.unknowns if x in values}
-            if region is None and not (
-                len(exact) == self._problem.size and (yield from self._isolate(exact, point))
-            ):
+            if region is None and not (yield from self._isolate_confirmed(point)):
                 return
 
-    def isolate_cluster(self, boxes: np.ndarray) -> Work[None]:
-        """Round the simplest point of each narrow one, if the objective has no value there or is least."""
-        if self._problem.size > MAX_UNKNOWNS:
-            return
+    def isolate_clusters(self, boxes: np.ndarray) -> Work[list[tuple[np.ndarray, float]]]:
+        """Round the simplest point of each narrow one, if the objective has no value there or is least.
+
+        Returns the regions round points of the first kind, each with a lower bound on the objective.
+        """
+        holes = []
+        for point in self._simplest_points(boxes):
+            if self._is_left_out(point):
+                holes += yield from self._round_hole(point)
+            elif (yield from self._incumbent.confirm(Guess(self._in_doubles(point), point, []))):
+                for best, region in self._incumbent.best:
+                    if region is None and best.guess.fixed == point:
+                        yield from self._isolate_confirmed(best)
+        return holes
+
+    def _simplest_points(self, boxes: np.ndarray) -> Iterator[Point]:
+        """Each comes once for each cutoff."""
         for cluster in box_arrays.grouped(boxes, MAX_CLUSTERS, reach=2):
-            if not (box_arrays.widths(cluster) < NARROW * np.abs(cluster).max(initial=1)).all():
+            is_narrow = (box_arrays.widths(cluster) < NARROW * np.abs(cluster).max(initial=1)).all()
+            if not is_narrow or self._problem.size > MAX_UNKNOWNS:
                 continue
             with ctx.workprec(BITS):
                 wider = (between(*ends) for ends in cluster.tolist())
                 values = [self._candidates.within(around(x.ball + arb(0, x.width))) for x in wider]
-            if None in values or tuple(values) in self._tried:
-                continue
-            self._tried.add(tuple(values))
-            point = dict(zip(self._problem.unknowns, filter(None, values), strict=True))
-            if self._is_undefined(point):
-                yield from self._isolate(point, None)
-            elif (yield from self._incumbent.confirm(Guess(self._in_doubles(point), point, []))):
-                for best, region in self._incumbent.best:
-                    if region is None and best.guess.fixed == point:
-                        yield from self._isolate(point, best)
+            key = self._incumbent.cutoff, *values
+            if None not in values and key not in self._tried:
+                self._tried.add(key)
+                yield dict(zip(self._problem.unknowns, filter(None, values), strict=True))
 
     @cached_property
     def _candidates(self) -> Candidates:
         return Candidates(self._problem.at_most(self._problem.build.zero))
 
-    def _below_cutoff(self) -> RealProblem:
-        cutoff = self._incumbent.cutoff
-        if not math.isfinite(cutoff):
+    def _at_most(self, level: float) -> RealProblem:
+        if not math.isfinite(level):
             return self._problem.constraints
-        return self._problem.at_most(self._problem.build.number(arb(cutoff).fmpq()))
+        return self._problem.at_most(self._problem.build.number(arb(level).fmpq()))
 
-    def _is_undefined(self, point: Point) -> bool:
-        """Or certainly not feasible."""
+    def _is_left_out(self, point: Point) -> bool:
+        """Whether it is certainly not feasible, or something has no value there."""
         try:
             return not RealSystem(self._problem.constraints.with_values(point)).may_solve([])
         except UndefinedError:
@@ -116,21 +123,38 @@ class Limits:
     def _in_doubles(self, point: dict[Expr, Expr]) -> np.ndarray:
         return np.array([float(self._problem.constraints.constants.interval(x).lo) for x in point.values()])
 
-    def _isolate(self, point: Point, confirmed: ConfirmedPoint | None) -> Work[bool]:
-        """The point must be the confirmed one, or not feasible."""
+    def _isolate_confirmed(self, confirmed: ConfirmedPoint) -> Work[bool]:
         problem = self._problem
+        values = confirmed.exact_values
+        point = {x: values[x] for x in problem.unknowns if x in values}
+        if len(point) < problem.size:
+            return False
         problem.build.renew()
         try:
-            level = (
-                at_values(problem.constraints.constants, [problem.objective], point) if confirmed else None
-            )
+            (level,) = at_values(problem.constraints.constants, [problem.objective], point)
         except (UndefinedError, UndecidedError):
             return False
-        below = problem.at_most(*level) if level else self._below_cutoff()
-        distance = yield from Charts(below).isolation(point, is_root=False)
+        region = yield from self._without_solutions(problem.at_most(level), point)
+        if region is not None:
+            self._incumbent.add_region(region, confirmed)
+        return region is not None
+
+    def _round_hole(self, point: Point) -> Work[list[tuple[np.ndarray, float]]]:
+        """The objective's limit there may be the optimum itself."""
+        self._problem.build.renew()
+        for level in dict.fromkeys([self._incumbent.cutoff, self._incumbent.threshold]):
+            region = yield from self._without_solutions(self._at_most(level), point)
+            if region is not None and level == self._incumbent.cutoff:
+                self._incumbent.add_region(region)
+                return []
+            if region is not None:
+                return [(region, level)]
+        return []
+
+    def _without_solutions(self, problem: RealProblem, point: Point) -> Work[np.ndarray | None]:
+        """A region round the point, in which no other is one."""
+        distance = yield from Charts(problem).isolation(point, is_root=False)
         centre = self._in_doubles(point)
         radius = float(distance or 0) / 2
-        if not radius > LEAST_DISTANCE * np.abs(centre).max():
-            return False
-        self._incumbent.add_region(as_boxes(centre, np.full(len(centre), radius)), confirmed)
-        return True
+        is_held = radius > LEAST_DISTANCE * np.abs(centre).max()
+        return as_boxes(centre, np.full(len(centre), radius)) if is_held else None

@@ -64,9 +64,15 @@ class Loop:
         sizes = np.nan_to_num(np.abs(slopes), nan=HUGE).clip(0, HUGE).mean(axis=(1, 2, 4))
         smears = sizes * widths(own).clip(0, HUGE) + TINY
         if self._fit:
-            is_linear = self._fit.is_linear
-            smears[:, is_linear] *= np.where(np.isfinite(widths(own)[:, is_linear]), LINEAR_SHARE, 0)
+            smears[:, self._fit.is_linear] *= LINEAR_SHARE
+            smears *= ~self.are_left_to_squares(boxes)
         return np.asarray(smears / (smears.sum(axis=1, keepdims=True) + TINY))
+
+    def are_left_to_squares(self, boxes: np.ndarray) -> np.ndarray:
+        """(count, its unknowns): the linear ones that are unbounded. Only cuts of the others bound them."""
+        return np.asarray(
+            np.isinf(widths(boxes[:, self.columns])) & (self._fit.is_linear if self._fit else False)
+        )
 
     def _row_by_row(self, boxes: np.ndarray) -> float:
         """Each term must be defined; and a square is at most the whole sum."""

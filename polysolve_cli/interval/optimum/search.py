@@ -29,7 +29,9 @@ GROWTH_SECONDS = (0.02, 0.3, 3.0)  # on endless boxes, after each of which their
 FIRST_TRIAL_SECONDS = 0.1  # of an exact point among the lowest boxes
 TRIAL_GROWTH = 3  # of the work until the next
 LAST_SECONDS = 1.5  # for a better point, once it is plain that the gap will stay open
+PROOF_SECONDS = 2.0  # likewise once a better point seems feasible, and no proof of it or its like is found
 LISTING_SECONDS = 0.3  # at least, for showing that no other point is optimal
+GLANCE_SECONDS = 0.02  # instead, if a best point is not shown to stand alone: others may yet turn up
 LISTING_SHARE = 2  # or so many times the work that closed the gap
 LEAST_SCALE = 2.0**-10  # of a start's coordinate, beside its size
 
@@ -59,8 +61,9 @@ class OptimumSearch:
         self._endless = Frontier(bounding.size)
         self._in_hand = np.tile([-np.inf, np.inf], (1, bounding.size, 1))
         self._stuck = self._given_up = self._in_hand[:0]
+        self._holes = self._in_hand[:0]  # regions round points of no value, with the bound that series give
         self._seconds = self._endless_seconds = 0.0
-        self._next_local = 0.0
+        self._next_local = self._proved_until = 0.0
         self._next_trial = FIRST_TRIAL_SECONDS
         self._growths = list(GROWTH_SECONDS)
         self._deadline = math.inf
@@ -71,12 +74,13 @@ class OptimumSearch:
     def open_boxes(self) -> np.ndarray:
         """Outside them and the incumbent's regions, no feasible point reaches the cutoff."""
         parts = [self._finite.boxes, self._endless.boxes, self._in_hand, self._stuck, self._given_up]
-        return self._unsettled(np.concatenate(parts))
+        holes = self._holes[lower_bounds(self._holes) <= self.incumbent.cutoff]
+        return np.concatenate([self._unsettled(np.concatenate(parts)), holes])
 
     @property
     def lowest(self) -> float:
         """Of the boxes' lower bounds."""
-        others = lower_bounds(np.concatenate([self._in_hand, self._stuck, self._given_up]))
+        others = lower_bounds(np.concatenate([self._in_hand, self._stuck, self._given_up, self._holes]))
         return min(self._finite.lowest, self._endless.lowest, float(others.min(initial=np.inf)))
 
     def steps(self) -> Work[None]:
@@ -97,11 +101,16 @@ class OptimumSearch:
         yield from self._search(is_listing=False)
         if self.descent or self._deadline < math.inf or not self.incumbent.best:
             return
-        self._deadline = self._seconds + max(LISTING_SECONDS, LISTING_SHARE * self._seconds)
-        if any(x.region is None for x in self.incumbent.best) and len(self.open_boxes):
+        allowed = max(LISTING_SECONDS, LISTING_SHARE * self._seconds)
+        self._deadline = self._seconds + (allowed if self.incumbent.is_isolated else GLANCE_SECONDS)
+        self._next_local = 0.0
+        yield from self._search(is_listing=True)
+        if not self.incumbent.is_isolated and len(self.open_boxes):
             yield from self._limits.isolate_best(self.open_boxes)
-        if all(x.region is not None for x in self.incumbent.best):
+            self._deadline = self._seconds + (allowed if self.incumbent.is_isolated else 0)
             yield from self._search(is_listing=True)
+        if not box_arrays.are_bounded(self.open_boxes[:, : self._size]).all():
+            yield from self._compare_growth(is_last=False)
 
     def _search(self, is_listing: bool) -> Work[None]:
         incumbent = self.incumbent
@@ -115,12 +124,24 @@ class OptimumSearch:
             elif is_finite_due:
                 yield from self._round(self._finite, level)
             elif (lower_bounds(self._stuck) < level).any():
-                yield from self._compare_growth(is_last=True)
+                yield from self._settle_stuck()
             else:
                 return
+            if not incumbent.lacks_proof:
+                self._proved_until = self._seconds
+            elif self._seconds > self._proved_until + PROOF_SECONDS:
+                incumbent.stop_waiting()
             if self._seconds > self._next_trial:
-                yield from self._limits.isolate_cluster(self._lowest_boxes())
+                yield from self._isolate(self._lowest_boxes())
                 self._next_trial = TRIAL_GROWTH * self._seconds
+
+    def _settle_stuck(self) -> Work[None]:
+        """Most such boxes have been contracted round a point that ties."""
+        has_found = True
+        while has_found and len(boxes := self._unsettled(self._stuck)):
+            chosen = _spread(boxes)[:, : self._size]
+            has_found = yield from self._search_locally(box_arrays.centres(chosen), chosen)
+        yield from self._compare_growth(is_last=True)
 
     def _endless_round(self, level: float) -> Work[None]:
         before = self._seconds
@@ -164,14 +185,15 @@ class OptimumSearch:
 
     def _unsettled(self, boxes: np.ndarray) -> np.ndarray:
         boxes = boxes[lower_bounds(boxes) <= self.incumbent.cutoff]
-        return boxes[~box_arrays.lie_within(boxes[:, : self._size], self.incumbent.regions)]
+        regions = np.concatenate([self.incumbent.regions, self._holes[:, : self._size]])
+        return boxes[~box_arrays.lie_within(boxes[:, : self._size], regions)]
 
     def _give_up(self, boxes: np.ndarray) -> None:
         """Only their hulls are kept."""
         hulls = box_arrays.grouped(np.concatenate([self._given_up, self._unsettled(boxes)]), MAX_UNDECIDED)
         self._given_up = np.array(hulls).reshape(-1, *boxes.shape[1:])
 
-    def _search_locally(self, starts: np.ndarray, boxes: np.ndarray) -> Work[None]:
+    def _search_locally(self, starts: np.ndarray, boxes: np.ndarray) -> Work[bool]:
         sizes = np.abs(starts)
         scales = box_arrays.widths(boxes).clip(LEAST_SCALE * sizes, 1 + sizes)
         before = self._seconds
@@ -179,6 +201,12 @@ class OptimumSearch:
         self._next_local = self._seconds + (self._seconds - before) * (
             1 / 2 if has_found else 1 / LOCAL_SHARE
         )
+        return has_found
+
+    def _isolate(self, boxes: np.ndarray) -> Work[None]:
+        for region, floor in (yield from self._limits.isolate_clusters(boxes)):
+            unknown = np.tile([-np.inf, np.inf], (self._bounding.size - self._size - 1, 1))
+            self._holes = np.concatenate([self._holes, np.vstack([region, unknown, [floor, np.inf]])[None]])
 
     def _lowest_boxes(self) -> np.ndarray:
         boxes = self.open_boxes
@@ -196,7 +224,7 @@ class OptimumSearch:
         self._stuck = self._stuck[:0]
         boxes = self._unsettled(self._in_hand)
         if len(boxes) and lower_bounds(boxes).min() == -np.inf:
-            self.descent = yield from self._limits.descent(boxes)
+            self.descent = yield from self._limits.descent(boxes, self.lagrangian.range)
         if not self.descent:
             boxes = yield from self._limits.bounded(boxes)
             yield self._propagate(boxes)
@@ -204,7 +232,7 @@ class OptimumSearch:
         if is_last and not self.descent:
             is_hard = ~box_arrays.are_bounded(boxes[:, : self._size]) | (lower_bounds(boxes) == -np.inf)
             is_hard |= ~box_arrays.can_be_cut(boxes[:, : self._size]).any(axis=1)
-            yield from self._limits.isolate_cluster(boxes[is_hard, : self._size])
+            yield from self._isolate(boxes[is_hard, : self._size])
             if (lower_bounds(self._unsettled(boxes[is_hard])) < self.incumbent.threshold).any():
                 self._deadline = min(self._deadline, self._seconds + LAST_SECONDS)
             self._give_up(boxes[is_hard])

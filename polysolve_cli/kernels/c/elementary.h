@@ -83,6 +83,19 @@ INLINE Interval log_of(Interval x) {
   return (Interval){pick((Mask)(x.lo < TINY), all(-INFINITE), lo), pick((Mask)(x.hi > LARGEST), all(INFINITE), hi)};
 }
 
+/* Of x ≥ 0. Below TINY it lies above −2^10 times that. */
+INLINE Interval x_log_x_at(Real x) {
+  Interval y = product_of(point(x), log_of(point(x)));
+  return either((Mask)(x < TINY), between(-1024 * TINY, 0), y);
+}
+
+/* Of the numbers in x that are not negative. It is least at 1/e. */
+INLINE Interval x_log_x_of(Interval x) {
+  Interval y = hull(x_log_x_at(x.lo), x_log_x_at(x.hi));
+  Mask has_least = (Mask)(x.lo < 0.36787944117145) & (Mask)(x.hi > 0.36787944117144);
+  return (Interval){pick(has_least, all(-0.3678794411714425), y.lo), y.hi};
+}
+
 INLINE Interval atan_of(Interval x) { return widened(atan_near(x.lo), atan_near(x.hi), ELEMENTARY_ERROR); }
 
 /* The numbers whose arctangent lies in y. */

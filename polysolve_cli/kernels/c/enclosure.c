@@ -69,7 +69,8 @@ Local asked(const Boxes *boxes, int64_t number, Interval a, Interval b, Interval
 static Mask is_continuous_on(const Step *step, Interval a) {
   switch (step->kind) {
   case INVERSE: return ~holds_zero(a);
-  case HALF_POWER: return (Mask)(a.lo >= 0);
+  case HALF_POWER:
+  case X_LOG_X: return (Mask)(a.lo >= 0);
   case LOG: return (Mask)(a.lo > 0);
   default: return ~(Mask){0};
   }
@@ -123,6 +124,10 @@ Local local_behaviour(const Boxes *boxes, int64_t number, Interval a, Interval b
   case LOG:
     local.slopes[0] = inverse_of(a);
     local.curvature = negated(whole_power_of(sizes(local.slopes[0]), 2));
+    break;
+  case X_LOG_X:
+    local.slopes[0] = sum_of(log_of(a), between(1, 1));
+    local.curvature = inverse_of(a);
     break;
   case SIN_PI:
     local.slopes[0] = multiple_of(PI, sin_pi_of(sum_of(a, between(0.5, 0.5))));

@@ -5,7 +5,9 @@
 
 #include "elementary.h"
 
-enum { UNKNOWN, LINEAR, PRODUCT, INVERSE, EVEN_POWER, ODD_POWER, HALF_POWER, EXP, LOG, SIN_PI, ATAN, MAX, RARE };
+enum {
+  UNKNOWN, LINEAR, PRODUCT, INVERSE, EVEN_POWER, ODD_POWER, HALF_POWER, EXP, LOG, SIN_PI, ATAN, MAX, RARE, X_LOG_X
+};
 
 typedef struct {
   int64_t kind, first, count; /* its operands and their weights are so many from `first` on */
@@ -96,6 +98,7 @@ INLINE Interval image_of(const Step *step, Interval a, Interval b) {
   case LOG: return log_of(a);
   case SIN_PI: return sin_pi_of(a);
   case ATAN: return atan_of(a);
+  case X_LOG_X: return x_log_x_of(a);
   default: return (Interval){most(a.lo, b.lo), most(a.hi, b.hi)};
   }
 }
@@ -115,6 +118,7 @@ INLINE Interval preimage_of(const Step *step, Interval y, Interval a, Interval b
   case LOG: return meet(exp_of(y), a);
   case SIN_PI: return sin_pi_within(y, a);
   case ATAN: return meet(tan_of(y), a);
+  case X_LOG_X: return meet((Interval){all(0), most(y.hi, all(3))}, a); /* from e on it exceeds x */
   default: return meet((Interval){pick((Mask)(b.hi < y.lo), y.lo, a.lo), y.hi}, a);
   }
 }

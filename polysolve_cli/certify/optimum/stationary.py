@@ -15,6 +15,9 @@ from polysolve_cli.compile.real.faces import Face
 from polysolve_cli.compile.real.optimality import by_minors
 from polysolve_cli.compile.real.singular_points import Point, solves
 from polysolve_cli.compile.tape import Tape
+from polysolve_cli.expr import intervals
+from polysolve_cli.expr.builder import Builder
+from polysolve_cli.expr.graph import Expr
 from polysolve_cli.expr.intervals import Interval
 from polysolve_cli.kernels.real_system import RealBox, RealSystem
 
@@ -50,7 +53,7 @@ class StationaryPoint:
             return None
         candidates = Candidates(self.face.faces.problem.at_most(conditions.build.zero))
         with ctx.workprec(self.bits):
-            guesses = [candidates.within(x, SPARE_BITS) for x in self._own_box(self.bits)]
+            guesses = [_simple_number(conditions.build, candidates, x) for x in self._own_box(self.bits)]
         values = {x: c for x, c in zip(conditions.unknowns, guesses, strict=True) if c}
         if len(values) < len(guesses) or not solves(conditions, values):
             return None
@@ -70,3 +73,11 @@ class StationaryPoint:
     @cached_property
     def _lifts(self) -> Tape:
         return Tape(self.face.reduced.lifts)
+
+
+def _simple_number(build: Builder, candidates: Candidates, x: Interval) -> Expr | None:
+    """A candidate, or the square root of one."""
+    if plain := candidates.within(x, SPARE_BITS):
+        return plain
+    square = candidates.within(intervals.product(x, x), SPARE_BITS)
+    return build.call("product", 1 if x.lo > 0 else -1, build.call("sqrt", square)) if square else None

@@ -4,7 +4,7 @@ A ray shows that it falls or rises. Charts, which cover all directions, show tha
 """
 
 import itertools
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 
@@ -12,20 +12,22 @@ from flint import arb, ctx, fmpq
 
 from polysolve_cli.certify.optimum.kinds import Shape
 from polysolve_cli.compile.real.asymptotics import MAX_SERIES_STEPS, Expansion
-from polysolve_cli.compile.real.collection import may_be_undefined
+from polysolve_cli.compile.real.collection import Collector, may_be_undefined, scaled, total
 from polysolve_cli.compile.real.constants import UndecidedError, at_values
+from polysolve_cli.compile.real.kinks import cases_of, has_cases
 from polysolve_cli.compile.real.problem import RealProblem
 from polysolve_cli.compile.real.scales import Scales, Series
 from polysolve_cli.compile.real.singular_points import NEAR_BITS, TERMS, Point, beside
 from polysolve_cli.compile.tape import Tape
 from polysolve_cli.errors import LimitError
-from polysolve_cli.expr.graph import Expr, rational_exponent, reached
+from polysolve_cli.expr.graph import Expr, reached
 from polysolve_cli.expr.intervals import Interval, UndefinedError, around
 from polysolve_cli.interval.charts import BITS, PRODUCTS_PER_PART, SECONDS_PER_PRODUCT, Charts
 from polysolve_cli.model.model import Relation
 from polysolve_cli.work import Work
 
 MAX_RAYS = 130  # all with entries up to 2 in three unknowns
+MAX_SUMS = 24  # each is one more series on every part of a chart
 NEARBY = 2.0**-100  # a box of this radius stands for the point's neighbourhood
 _ALLOWED = {">": (1,), ">=": (0, 1), "!=": (-1, 1)}
 
@@ -66,6 +68,7 @@ class SeriesTest:
         constraints = self._constraints
         no_higher = Relation(constraints.build.negative(excess), ">=")
         below = replace(constraints, relations=(*constraints.relations, no_higher)).with_values({})
+        below = replace(below, relations=(*below.relations, *itertools.islice(_sums(below), MAX_SUMS)))
         return (yield from Charts(below).isolation(self._point, is_root=False)) is not None
 
     def _along(self, direction: tuple[int, ...]) -> Work[tuple[Shape, int | None]]:
@@ -101,12 +104,17 @@ class SeriesTest:
         def sign(x: Expr) -> int | None:
             return expansion.sign(*expansion.of([x], known))
 
+        def obeys(relations: Sequence[Relation]) -> bool:
+            return all(sign(x) in _ALLOWED[own] for x, own in relations)
+
+        constants = self._constraints.constants
         partial = [x for x in self._parts if may_be_undefined(x)]
         for node, value in zip(partial, Tape(partial).in_intervals(self._nearby())[0], strict=True):
-            is_radical = (rational_exponent(node) or 0) > 0
-            if not (value.is_continuous or (is_radical and sign(node.operands[0]) in (0, 1))):
+            cases = cases_of(constants, node, node.operands) if has_cases(constants, node) else []
+            holding = (x for x in cases if obeys(x.relations) and all(sign(f) == 0 for f in x.equations))
+            if not (value.is_continuous or any(x.value for x in holding)):
                 return False
-        return all(sign(x) in _ALLOWED[own] for x, own in self._constraints.relations)
+        return obeys(self._constraints.relations)
 
     def _is_inside_hypersurface(self) -> bool:
         """Whether one continuous equation is the only constraint nearby: between two signs it has zeros."""
@@ -123,6 +131,17 @@ class SeriesTest:
         return {
             x.argument: around(constants.interval(c).ball + arb(0, NEARBY)) for x, c in self._point.items()
         }
+
+
+def _sums(problem: RealProblem) -> Iterator[Relation]:
+    """Of two conditions, in which a term cancels. In a cusp each alone allows a whole direction."""
+    collector = Collector(problem.build)
+    rows = [collector.combination(x) for x, sign in reversed(problem.relations) if sign != "!="]
+    rows += [scaled(collector.combination(x), fmpq(side)) for x in problem.equations for side in (1, -1)]
+    for a, b in itertools.combinations(rows, 2):
+        ratios = (-c / b[term] for term, c in a.items() if term in b and not term.is_constant)
+        for ratio in dict.fromkeys(x for x in ratios if x > 0):
+            yield Relation(collector.expression(total([a, scaled(b, ratio)])), ">=")
 
 
 def _may_jump(node: Expr) -> bool:

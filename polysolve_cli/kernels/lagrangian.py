@@ -56,6 +56,13 @@ class Lagrangian:
         values, is_continuous, _ = self._plain.program.enclose(boxes, self._plain.equations)
         return values[:, 0], values[:, 1:], is_continuous
 
+    def may_hold(self, boxes: np.ndarray) -> np.ndarray:
+        """Whether each may have a point that obeys the bounds and the rows, strict or not."""
+        _, rows, _ = self.values(boxes)
+        is_inside = (boxes[..., 1] >= self.range[:, 0]) & (boxes[..., 0] <= self.range[:, 1])
+        may_vanish = (rows[:, : self.equations, 0] <= 0).all(axis=1)
+        return np.asarray(is_inside.all(axis=1) & (rows[..., 1] >= 0).all(axis=1) & may_vanish)
+
     def are_closed(self, boxes: np.ndarray) -> np.ndarray:
         """Whether the feasible points of each form a compact set, on which the objective is continuous."""
         values, is_continuous, _ = self._edges.program.enclose(boxes.copy(), self._edges.equations)

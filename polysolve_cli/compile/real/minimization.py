@@ -24,7 +24,9 @@ from polysolve_cli.expr.substitution import spelt_out, substituted
 from polysolve_cli.expr.values import constant_ball
 from polysolve_cli.model.model import Model, Relation
 
-MAX_WRITTEN_OUT = 24  # rows of a sum; so few gain more from the linear relaxation than they cost in it
+# Rows of a sum that stays written out: so few gain more from the linear relaxation than they cost in it.
+MAX_TERMS = 64
+MAX_SQUARES = 24  # a loop over squares has a stronger contractor of its own
 
 
 class Bound(NamedTuple):
@@ -181,7 +183,7 @@ def minimization(model: Model, are_positive: bool = False) -> tuple[Minimization
         positive = map(build.unknown, model.unknowns if are_positive else ())
         rolled = Roller(build, not_negative(model.relations).union(positive)).rolled(written)
         loops = [x.argument for x in reached([rolled]) if x.is_call("summed")]
-        is_long = any(len(loop.table.rows) > MAX_WRITTEN_OUT for loop in loops)
+        is_long = any(len(x.table.rows) > (MAX_SQUARES if residuals_in(x) else MAX_TERMS) for x in loops)
         row = collector.combination(rolled if is_long else written)
         constraints, periods = real_problem(
             model, are_positive, [rolled if is_long else written, imaginary], [written]

@@ -6,7 +6,7 @@ import numpy as np
 
 from polysolve_cli.interval.contractors import SECONDS_PER_OPERAND
 from polysolve_cli.kernels.interval_newton import as_boxes
-from polysolve_cli.kernels.interval_program import HUGE
+from polysolve_cli.kernels.interval_program import HUGE, ULP
 from polysolve_cli.kernels.lagrangian import Derivatives, Lagrangian
 from polysolve_cli.kernels.quadratic import Steps, quadratic_steps
 from polysolve_cli.work import Work
@@ -21,7 +21,7 @@ CONVERGED = 1e-10  # a step, beside its scale; the next would be at the level of
 TRUSTED = 1e-5  # so short a step is taken whole: the merit would only show its rounding, or its second order
 PROJECTION_STEPS = 6
 RUN_OFF = 2.0**100  # beside its first scale, a coordinate that is on its way to infinity
-INWARD = 1e-10  # of its scale, the distance that a point keeps from an inequality
+NEAR_ZERO = 2.0**-60  # of its scale, the size of a coordinate that is 0
 SECONDS_PER_STEP = 4e-4
 SECONDS_PER_LOOPED_STEP = 2e-8
 SECONDS_PER_ENTRY = 1.5e-7  # of the matrices of one start
@@ -89,13 +89,13 @@ class Descent:
         return _joined(iterates, self.projected(both) if self._lagrangian.rows else both)
 
     def projected(self, iterates: Iterate, margins: np.ndarray | float = 0.0) -> Iterate:
-        """Onto the constraints, by the shortest steps. `margins` keep it from rows, in units of its scales."""
+        """Onto the constraints, by the shortest steps. A row with a margin is kept at least so large."""
         points = iterates.point
         scales = iterates.scales
         identities = np.tile(np.eye(self._size), (len(points), 1, 1))
         for _ in range(PROJECTION_STEPS):
             _, matrices, values = self._linearised(points, 0 * iterates.multipliers, scales)
-            values -= margins * np.abs(matrices).sum(axis=2)
+            values -= margins
             steps = quadratic_steps(identities, 0 * points, matrices, values, self._lagrangian.equations)
             points = (points + _finite(steps.steps) * scales).clip(*self._lagrangian.range.T)
             if np.abs(steps.steps).max() < CONVERGED**1.5:
@@ -103,16 +103,22 @@ class Descent:
         is_active = steps.is_active & (margins == 0)
         return Iterate(points, scales, 0 * iterates.multipliers, is_active, np.zeros(len(points), bool))
 
-    def inward(self, iterate: Iterate) -> Iterate:
-        """A point nearby that keeps a little away from the inequalities and the strict bounds, if it can."""
+    def inward(self, iterate: Iterate, roundings: float) -> Iterate:
+        """A point nearby at which the inequalities and the strict bounds hold by so many rounding errors."""
         lagrangian = self._lagrangian
         keeps_away = np.arange(self._rows) >= lagrangian.equations
         keeps_away[lagrangian.rows :] = [bound.relation.sign == ">" for bound in lagrangian.problem.bounds]
-        is_held = lagrangian.bound_rows[iterate.is_active[lagrangian.rows :]].any(axis=0)
-        # It may stand on a hole of the domain, or on a `!=`.
-        point = iterate.point + INWARD * iterate.scales * np.sin(1 + np.arange(self._size)) * ~is_held
-        moved = Iterate(*(x[None] for x in iterate._replace(point=point)))
-        return self.projected(moved, INWARD * keeps_away).at(0)
+        point = iterate.point[None]
+        sizes = np.maximum(np.abs(point), NEAR_ZERO * iterate.scales)
+        if not lagrangian.are_closed(as_boxes(point))[
+            0
+        ]:  # it may stand on a hole of the domain, or on a `!=`
+            is_held = lagrangian.bound_rows[iterate.is_active[lagrangian.rows :]].any(axis=0)
+            point = point + roundings * ULP * sizes * np.sin(1 + np.arange(self._size)) * ~is_held
+        _, rows, _ = lagrangian.values(as_boxes(point, ULP * sizes))
+        errors = np.concatenate([np.ptp(rows[0], axis=1), np.abs(lagrangian.bound_rows) @ (ULP * sizes[0])])
+        moved = Iterate(*(x[None] for x in iterate._replace(point=point[0])))
+        return self.projected(moved, roundings * _finite(errors) * keeps_away).at(0)
 
     def _linearised(
         self, points: np.ndarray, multipliers: np.ndarray, scales: np.ndarray

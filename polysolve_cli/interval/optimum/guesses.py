@@ -20,7 +20,7 @@ ROUNDINGS = (2.0**-10, 2.0**-20, 2.0**-32)  # of its scale, how far a coordinate
 OTHER_SCALE = 8  # a scale that is so many times smaller is worth a try of its own
 LEAST_WELL = 2.0**-100  # beside its coordinate; a narrower one comes of an optimum that is 0
 SPARE_BITS = 1  # by which that must be simpler than chance would make it
-NEAR_ZERO = 2.0**-100  # of its natural scale, the own scale of a coordinate that is 0
+MARGINS = (2.0**6, 2.0**20)  # in rounding errors. The second allows for ill-conditioned equations
 SHORT_DIGITS = 10  # of the coordinates that are fixed in a feasible point; short ones make ties easy
 DOUBLE_DIGITS = 17
 
@@ -85,9 +85,8 @@ class Guesses:
             if None in values:
                 continue
             box = np.array([constants.interval(x).in_doubles() for x in filter(None, values)])
-            (objective,), (rows,), _ = lagrangian.values(box[None])
-            may_hold = (rows[:, 1] >= 0).all() and (rows[: lagrangian.equations, 0] <= 0).all()
-            if may_hold and objective[0] <= value + rounding**2 * abs(value):
+            least = lagrangian.values(box[None])[0][0, 0]
+            if least <= value + rounding**2 * abs(value) and lagrangian.may_hold(box[None])[0]:
                 fixed = dict(zip(self._problem.unknowns, filter(None, values), strict=True))
                 return Guess(centres_and_radii(box)[0], fixed, [])
         return None
@@ -96,9 +95,8 @@ class Guesses:
         """An exact point within that value; one on its active rows; two just inside them; and it as it is."""
         yield self.exact(iterate, value)
         yield self._on_rows(iterate, SHORT_DIGITS)
-        yield self._on_rows(self._descent.inward(iterate))
-        own = np.maximum(np.abs(iterate.point), NEAR_ZERO * iterate.scales)
-        yield self._on_rows(self._descent.inward(iterate._replace(scales=own)))
+        for roundings in MARGINS:
+            yield self._on_rows(self._descent.inward(iterate, roundings))
         yield self._on_rows(iterate)
 
     def _on_rows(self, iterate: Iterate, digits: int | None = None) -> Guess | None:

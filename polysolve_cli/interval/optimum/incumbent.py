@@ -113,8 +113,7 @@ class Incumbent:
         """(count, 2). Infinite at a point that is plainly not feasible."""
         lagrangian = self._lagrangian
         objective, _, is_defined = lagrangian.values(as_boxes(iterates.point))
-        _, rows, _ = lagrangian.values(as_boxes(iterates.point, FEASIBLE * self._natural(iterates.point)))
-        may_hold = (rows[..., 1] >= 0).all(axis=1) & (rows[:, : lagrangian.equations, 0] <= 0).all(axis=1)
+        may_hold = lagrangian.may_hold(as_boxes(iterates.point, FEASIBLE * self._natural(iterates.point)))
         return np.where(
             (may_hold & is_defined & np.isfinite(iterates.point).all(axis=1))[:, None], objective, np.inf
         )
@@ -156,12 +155,14 @@ class Incumbent:
             known = np.array([x.guess.point for x in (*(own.point for own in self.best), *self.near_ties)])
             if (np.abs(known - iterate.point) <= SAME_FLAT_POINT * iterate.scales).all(axis=1).any():
                 continue
-            guesses = filter(None, self._guesses.feasible(iterate, float(values[k, 1])))
-            point = yield from self._confirmed(next(guesses, None))
-            if point and point.value.lo <= self.cutoff:
-                self._keep(point)
-            elif point and point.value.lo <= self.cutoff + self.noise:
-                self.near_ties.append(point)
+            yield from self._confirm_tie(iterate, float(values[k, 1]))
+
+    def _confirm_tie(self, iterate: Iterate, value: float) -> Work[None]:
+        for guess in self._guesses.feasible(iterate, value):
+            point = yield from self._confirmed(guess)
+            if point and point.value.lo <= self.cutoff + self.noise:
+                (self._keep if point.value.lo <= self.cutoff else self.near_ties.append)(point)
+                return
 
     def confirm(self, guess: Guess | None) -> Work[bool]:
         """Returns whether it is a feasible point."""

@@ -10,7 +10,6 @@ from flint import arb, ctx
 from polysolve_cli.certify.optimum.points import ConfirmedPoint, Guess
 from polysolve_cli.compile.real.candidates import Candidates
 from polysolve_cli.compile.real.constants import UndecidedError, at_values
-from polysolve_cli.compile.real.minimization import Minimization
 from polysolve_cli.compile.real.problem import RealProblem
 from polysolve_cli.compile.real.singular_points import Point
 from polysolve_cli.evidence.facts import Descent
@@ -21,6 +20,7 @@ from polysolve_cli.interval.charts import BITS, Charts
 from polysolve_cli.interval.optimum.incumbent import Incumbent
 from polysolve_cli.interval.precise import PreciseSearch
 from polysolve_cli.kernels.interval_newton import as_boxes
+from polysolve_cli.kernels.lagrangian import Lagrangian
 from polysolve_cli.kernels.real_system import RealSystem
 from polysolve_cli.work import Work
 
@@ -32,8 +32,9 @@ LEAST_DISTANCE = 2.0**-40  # of a region beside its point, which doubles can the
 
 
 class Limits:
-    def __init__(self, problem: Minimization, incumbent: Incumbent) -> None:
-        self._problem = problem
+    def __init__(self, lagrangian: Lagrangian, incumbent: Incumbent) -> None:
+        self._lagrangian = lagrangian
+        self._problem = lagrangian.problem
         self._incumbent = incumbent
         self._tried: set[tuple] = set()
 
@@ -54,13 +55,15 @@ class Limits:
                     boxes = np.concatenate([parts, boxes[is_left, size:]], axis=1)
         return boxes
 
-    def descent(self, boxes: np.ndarray, limits: np.ndarray) -> Work[Descent | None]:
+    def descent(self, boxes: np.ndarray) -> Work[Descent | None]:
         """Along a path that the best point hints at, or else the first of these boxes."""
         from polysolve_cli.interval.optimum.paths import Paths
 
+        if self._lagrangian.looped_steps:  # a loop has no series
+            return None
         points = [x.point.guess.point for x in self._incumbent.best]
         point = points[0] if points else box_arrays.centres(boxes[0, : self._problem.size])
-        return (yield from Paths(self._problem, point, limits).descent())
+        return (yield from Paths(self._problem, point, self._lagrangian.range).descent())
 
     def isolate_best(self, boxes: np.ndarray) -> Work[None]:
         """Seeks further best points in the clusters of these boxes, and a region round each that is exact."""
@@ -89,7 +92,7 @@ class Limits:
         return holes
 
     def _simplest_points(self, boxes: np.ndarray) -> Iterator[Point]:
-        """Each comes once for each cutoff."""
+        """Each comes once for each cutoff. Doubles can deal with one that is plainly not feasible."""
         for cluster in box_arrays.grouped(boxes, MAX_CLUSTERS, reach=2):
             is_narrow = (box_arrays.widths(cluster) < NARROW * np.abs(cluster).max(initial=1)).all()
             if not is_narrow or self._problem.size > MAX_UNKNOWNS:
@@ -98,9 +101,12 @@ class Limits:
                 wider = (between(*ends) for ends in cluster.tolist())
                 values = [self._candidates.within(around(x.ball + arb(0, x.width))) for x in wider]
             key = self._incumbent.cutoff, *values
-            if None not in values and key not in self._tried:
-                self._tried.add(key)
-                yield dict(zip(self._problem.unknowns, filter(None, values), strict=True))
+            if None in values or key in self._tried:
+                continue
+            self._tried.add(key)
+            point = dict(zip(self._problem.unknowns, filter(None, values), strict=True))
+            if self._lagrangian.may_hold(as_boxes(self._in_doubles(point)[None], np.zeros(len(point))))[0]:
+                yield point
 
     @cached_property
     def _candidates(self) -> Candidates:

@@ -216,7 +216,7 @@ class OptimumSearch:
     def _limits(self) -> "Limits":
         from polysolve_cli.interval.optimum.limits import Limits
 
-        return Limits(self._problem, self.incumbent)
+        return Limits(self.lagrangian, self.incumbent)
 
     def _compare_growth(self, is_last: bool) -> Work[None]:
         """For the endless boxes, and those that cannot be cut. The last time, what is left is given up."""
@@ -224,7 +224,7 @@ class OptimumSearch:
         self._stuck = self._stuck[:0]
         boxes = self._unsettled(self._in_hand)
         if len(boxes) and lower_bounds(boxes).min() == -np.inf:
-            self.descent = yield from self._limits.descent(boxes, self.lagrangian.range)
+            self.descent = yield from self._limits.descent(boxes)
         if not self.descent:
             boxes = yield from self._limits.bounded(boxes)
             yield self._propagate(boxes)

@@ -8,7 +8,7 @@ KERNELS = polysolve_cli/kernels/c
 SOURCES = pyproject.toml $(wildcard $(KERNELS)/*.[ch] $(KERNELS)/*.py)
 SANITIZE = -Werror -O1 -g -fsanitize=address,undefined -fno-sanitize-recover=all
 
-.PHONY: demo test lint kernels bench bench-real hunt fuzz
+.PHONY: demo test lint kernels bench bench-real bench-optima hunt fuzz
 
 demo: $(VENV)/.installed
 	$(BIN)/polysolve solve examples/systems/circle.txt
@@ -45,6 +45,10 @@ bench: $(VENV)/.installed-dev
 bench-real: $(VENV)/.installed-dev
 	$(COMPILE)
 	env -u OPENBLAS_CORETYPE -u OPENBLAS_L2_SIZE $(BIN)/python -m benchmarks.real $(ARGS)
+
+bench-optima: $(VENV)/.installed-dev
+	$(COMPILE)
+	env -u OPENBLAS_CORETYPE -u OPENBLAS_L2_SIZE $(BIN)/python -m benchmarks.optima $(ARGS)
 
 # make hunt ARGS="python julia --seconds 60 --seed 7"; ARGS=--help lists the rest.
 hunt: $(VENV)/.installed-dev

@@ -1,8 +1,6 @@
 """The real roots in a box: polysolve beside Ibex, as a Markdown table. Both read the same Minibex file."""
 
-import json
 import re
-import shutil
 import statistics
 import sys
 import tempfile
@@ -13,15 +11,11 @@ from pathlib import Path
 import click
 import numpy as np
 
-from benchmarks import release, solvers
+from benchmarks import minibex, release, solvers
+from benchmarks.minibex import FILE, PRINTED, ROUNDS
 from examples import real_generators as models
 
-ROUNDS = 3
-COUNTED_ABOVE = 0.5  # seconds of Ibex's; a shorter run says little of the search
-PRINTED = 1e-10  # relative; Ibex prints the ends of a box to 12 digits
-IBEX_ADVICE = (
-    "Ibex is skipped: build ibex-lib with -DLP_LIB=soplex, and put ibexsolve on the PATH, or give --ibex"
-)
+COMPLETE = ("finite", "none")
 
 MODELS = {
     "Bratu": partial(models.bratu, 60),
@@ -36,31 +30,6 @@ MODELS = {
     "sparse, degree 11": partial(models.sparse_polynomials, 7),
 }
 
-# The product imports a module where it first needs it, so all are imported before the clock starts.
-INSIDE = """
-import importlib, json, pkgutil, sys, time
-from polysolve_cli.errors import PolysolveError
-from polysolve_cli.options import Options
-from polysolve_cli.request import Input
-from polysolve_cli.runtime.jobs import Job
-
-for folder in "read.minibex compile kernels evidence algebraic certify interval engine".split():
-    package = importlib.import_module(f"polysolve_cli.{folder}")
-    for module in pkgutil.walk_packages(package.__path__, f"{package.__name__}."):
-        importlib.import_module(module.name)
-import polysolve_cli.read.document
-
-job = Job(Input("model.bch", content=open("model.bch", "rb").read()), Options(threads=int(sys.argv[1])))
-start = time.perf_counter()
-try:
-    answer = job.run()
-except PolysolveError as error:
-    answer = job.failure(error)
-seconds = time.perf_counter() - start
-roots = [[float(x.re) for x in root.values.values()] for root in answer.roots]
-print(json.dumps(dict(seconds=seconds, status=answer.status, size=len(answer.variables), roots=roots)))
-"""
-
 
 @dataclass
 class Ours:
@@ -71,7 +40,7 @@ class Ours:
 
     @property
     def is_complete(self):
-        return self.status in ("finite", "none")
+        return self.status in COMPLETE
 
 
 @dataclass
@@ -83,21 +52,11 @@ class Theirs:
 
 
 def polysolve(folder, threads, limit):
-    """The median of fresh processes, each timed from the text to the Answer."""
-    runs = []
-    for _ in range(ROUNDS):
-        run = solvers.timed(
-            [sys.executable, "-c", INSIDE, str(threads)], folder, threads, limit, release.ROOT
-        )
-        output = (folder / "stdout").read_text()
-        if not run.seconds or not output:
-            return Ours(status="failed" if run.seconds else f"over {limit:g}")
-        runs.append(Ours(**json.loads(output)))
-    return sorted(runs, key=lambda run: run.seconds)[ROUNDS // 2]
+    return Ours(**minibex.polysolve(folder, limit, threads))
 
 
 def whole_process(folder):
-    command = [sys.executable, "-m", "polysolve_cli", "solve", "model.bch", "--threads", "1"]
+    command = [sys.executable, "-m", "polysolve_cli", "solve", FILE, "--threads", "1"]
     return statistics.median(
         solvers.timed(command, folder, package=release.ROOT).seconds for _ in range(ROUNDS)
     )
@@ -105,11 +64,11 @@ def whole_process(folder):
 
 def ibex(program, folder, limit):
     """With the CPU time that it reports, which leaves out its reading and preparing."""
-    run = solvers.timed([program, "--sols", "model.bch"], folder, limit=limit)
+    run = solvers.timed([program, "--sols", FILE], folder, limit=limit)
     output = (folder / "stdout").read_text(errors="replace")
     time = re.search(r"cpu time used:\s*(\S+?)s", output)
     if not run.seconds or not time:
-        return Theirs(status="failed" if run.seconds else f"over {limit:g}")
+        return Theirs(status=minibex.unfinished(run, limit))
     return Theirs(float(time[1]), "", _boxes(output, "solution"), _boxes(output, "boundary|unknown"))
 
 
@@ -139,56 +98,34 @@ def agreement(ours, theirs):
 
 
 def cell(run):
-    if run.seconds is None:
-        return run.status
-    return (
-        f"{run.seconds:.3g}" if run.status in ("", "finite", "none") else f"{run.seconds:.3g} ({run.status})"
-    )
+    return minibex.cell(run, ("", *COMPLETE))
 
 
 def table(texts, program, folder, limit):
     headings = ["Model", "Unknowns", "Roots", "One thread", "Two", "Whole process"]
     headings += ["Ibex", "Same roots", "Times as fast"] if program else []
-    click.echo(f"\n| {' | '.join(headings)} |\n{'|---' * len(headings)}|")
-    ratios = []
-    left_out = []
+    minibex.echo_headings(headings)
+    ratios = minibex.Ratios("Ibex")
     for name, text in texts.items():
-        (folder / "model.bch").write_text(text)
+        (folder / FILE).write_text(text)
         one = polysolve(folder, 1, limit)
         cells = [name, one.size or "", len(one.roots) if one.size else "", cell(one), "", ""]
         if one.is_complete:
             cells[-2:] = [cell(polysolve(folder, 2, limit)), f"{whole_process(folder):.3g}"]
         if program:
             theirs = ibex(program, folder, limit)
-            ratio = theirs.seconds / one.seconds if theirs.seconds and one.is_complete else None
-            cells += [cell(theirs), agreement(one, theirs), f"{ratio:.3g}" if ratio else ""]
-            if theirs.seconds is None or not one.is_complete:
-                left_out.append(name)
-            elif theirs.seconds > COUNTED_ABOVE:
-                ratios.append(ratio)
-        click.echo(f"| {' | '.join(map(str, cells))} |")
-    if ratios:
-        rows = f"the {len(ratios)} rows that take Ibex over {COUNTED_ABOVE} s"
-        click.echo(
-            f"\nTimes as fast, as the geometric mean of {rows}: {statistics.geometric_mean(ratios):.3g}"
-        )
-    if left_out:
-        click.echo(f"\nLeft out of the mean, since a solver did not finish: {'; '.join(left_out)}")
+            ratio = ratios.add(name, one.seconds if one.is_complete else None, theirs.seconds)
+            cells += [cell(theirs), agreement(one, theirs), ratio]
+        minibex.echo_row(cells)
+    ratios.echo()
 
 
 @click.command()
-@click.option("--only", multiple=True, help="Rows whose name contains this.")
-@click.option("--folder", type=click.Path(exists=True, path_type=Path), help="Time this folder's .bch files.")
-@click.option("--ibex", "program", default="ibexsolve", help="Its path, if it is not on the PATH.")
-@click.option("--limit", default=60.0, help="Seconds for each process.")
+@minibex.with_options("ibexsolve")
 def main(only, folder, program, limit):
-    found = shutil.which(program)
-    if not found:
-        click.echo(IBEX_ADVICE)
-    makers = {path.stem: path.read_text for path in sorted(folder.glob("*.bch"))} if folder else MODELS
-    texts = {name: make() for name, make in makers.items() if not only or any(part in name for part in only)}
+    texts = minibex.chosen_texts(MODELS, folder, only)
     with tempfile.TemporaryDirectory() as temporary:
-        table(texts, found and Path(found).resolve(), Path(temporary), limit)
+        table(texts, minibex.located(program), Path(temporary), limit)
 
 
 if __name__ == "__main__":

@@ -13,8 +13,10 @@ import numpy as np
 from polysolve_cli.compile.real.minimization import Minimization
 from polysolve_cli.expr.graph import Expr
 from polysolve_cli.interval import contractors
+from polysolve_cli.interval.optimum.first_order import first_order
 from polysolve_cli.interval.paving import Paving
 from polysolve_cli.kernels.compiled_problem import CompiledProblem
+from polysolve_cli.kernels.lagrangian import Lagrangian
 
 MAX_RESTATED = 8  # unknowns; with more, one of them taken out seldom bounds the others
 MAX_FORMS = 4  # each lengthens every box's work
@@ -22,7 +24,8 @@ LOOP_SLICE = 16  # boxes for one thread's turn, at least: a loop makes many call
 
 
 class Bounding:
-    def __init__(self, problem: Minimization) -> None:
+    def __init__(self, lagrangian: Lagrangian) -> None:
+        problem = lagrangian.problem
         further = list(islice(_other_forms(problem), MAX_FORMS))
         self.compiled = compiled = CompiledProblem(problem.with_value(further))
         self.size = compiled.program.size
@@ -35,6 +38,8 @@ class Bounding:
             propagate = contractors.propagation(compiled)
             by_loops = contractors.in_turn(propagate, *(loop.contract for loop in self._loops))
             self.contractor = contractors.in_turn(contractors.repeated(by_loops), self.contractor)
+        elif conditions := first_order(lagrangian):
+            self.contractor = contractors.in_turn(conditions, self.contractor)
         self.least_slice = LOOP_SLICE if problem.loops else 1
 
     def smears(self, boxes: np.ndarray) -> np.ndarray:

@@ -66,6 +66,11 @@ class Incumbent:
         return [x for x in feasible if x.point.value.lo <= least]
 
     @property
+    def point(self) -> np.ndarray | None:
+        """One of those, in doubles."""
+        return next((x.point.guess.point for x in self.best), None)
+
+    @property
     def is_isolated(self) -> bool:
         """Whether each best point has its region."""
         return all(x.region is not None for x in self.best)

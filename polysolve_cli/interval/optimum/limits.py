@@ -61,8 +61,8 @@ class Limits:
 
         if self._lagrangian.looped_steps:  # a loop has no series
             return None
-        points = [x.point.guess.point for x in self._incumbent.best]
-        point = points[0] if points else box_arrays.centres(boxes[0, : self._problem.size])
+        point = self._incumbent.point
+        point = box_arrays.centres(boxes[0, : self._problem.size]) if point is None else point
         return (yield from Paths(self._problem, point, self._lagrangian.range).descent())
 
     def isolate_best(self, boxes: np.ndarray) -> Work[None]:

@@ -12,10 +12,10 @@ from polysolve_cli.compile.real.minimization import Minimization
 from polysolve_cli.evidence.facts import Descent, Gap
 from polysolve_cli.interval import boxes as box_arrays
 from polysolve_cli.interval import contractors
-from polysolve_cli.interval.local_search import modest_points
 from polysolve_cli.interval.optimum.bounding import Bounding
 from polysolve_cli.interval.optimum.frontier import Frontier, lower_bounds
 from polysolve_cli.interval.optimum.incumbent import Incumbent
+from polysolve_cli.interval.optimum.starts import Starts, first_starts, starts_in
 from polysolve_cli.interval.rounds import LANES, Rounds, by_smears
 from polysolve_cli.kernels.lagrangian import Lagrangian
 from polysolve_cli.limits import MAX_UNDECIDED
@@ -33,7 +33,6 @@ PROOF_SECONDS = 2.0  # likewise once a better point seems feasible, and no proof
 LISTING_SECONDS = 0.3  # at least, for showing that no other point is optimal
 GLANCE_SECONDS = 0.02  # instead, if a best point is not shown to stand alone: others may yet turn up
 LISTING_SHARE = 2  # or so many times the work that closed the gap
-LEAST_SCALE = 2.0**-10  # of a start's coordinate, beside its size
 
 
 class OptimumSearch:
@@ -52,9 +51,9 @@ class OptimumSearch:
         self._problem = problem
         self._seeds = np.array(seeds, float).reshape(-1, problem.size)
         self._size = problem.size
-        self._bounding = bounding = Bounding(problem)
-        self._propagate = contractors.propagation(bounding.compiled)
         self.lagrangian = Lagrangian(problem)
+        self._bounding = bounding = Bounding(self.lagrangian)
+        self._propagate = contractors.propagation(bounding.compiled)
         self.incumbent = Incumbent(self.lagrangian, certifier, gap)
         self._rounds = Rounds(bounding.compiled, bounding.contractor, bounding.least_slice)
         self._finite = Frontier(bounding.size)
@@ -96,8 +95,7 @@ class OptimumSearch:
         whole = whole[box_arrays.are_alive(whole)]
         self._file(whole)
         if len(whole):
-            starts = np.concatenate([self._seeds, modest_points(whole[0, : self._size])])
-            yield from self._search_locally(starts, whole[:, : self._size].repeat(len(starts), axis=0))
+            yield from self._search_locally(first_starts(self._seeds, whole[0, : self._size]))
         yield from self._search(is_listing=False)
         if self.descent or self._deadline < math.inf or not self.incumbent.best:
             return
@@ -139,8 +137,7 @@ class OptimumSearch:
         """Most such boxes have been contracted round a point that ties."""
         has_found = True
         while has_found and len(boxes := self._unsettled(self._stuck)):
-            chosen = _spread(boxes)[:, : self._size]
-            has_found = yield from self._search_locally(box_arrays.centres(chosen), chosen)
+            has_found = yield from self._search_locally(starts_in(boxes, self.lagrangian, None))
         yield from self._compare_growth(is_last=True)
 
     def _endless_round(self, level: float) -> Work[None]:
@@ -165,8 +162,7 @@ class OptimumSearch:
         yield self._rounds.contract(boxes)
         boxes = self._unsettled(boxes[box_arrays.are_alive(boxes)])
         if len(boxes) and self._seconds >= self._next_local:
-            chosen = _spread(boxes)[:, : self._size]
-            yield from self._search_locally(box_arrays.centres(chosen), chosen)
+            yield from self._search_locally(starts_in(boxes, self.lagrangian, self.incumbent.point))
             boxes = self._unsettled(boxes)
         is_open = box_arrays.can_be_cut(boxes)
         is_open[:, self._size :] = False
@@ -193,11 +189,9 @@ class OptimumSearch:
         hulls = box_arrays.grouped(np.concatenate([self._given_up, self._unsettled(boxes)]), MAX_UNDECIDED)
         self._given_up = np.array(hulls).reshape(-1, *boxes.shape[1:])
 
-    def _search_locally(self, starts: np.ndarray, boxes: np.ndarray) -> Work[bool]:
-        sizes = np.abs(starts)
-        scales = box_arrays.widths(boxes).clip(LEAST_SCALE * sizes, 1 + sizes)
+    def _search_locally(self, starts: Starts) -> Work[bool]:
         before = self._seconds
-        has_found = yield from self.incumbent.search_from(starts, np.where(scales > 0, scales, LEAST_SCALE))
+        has_found = yield from self.incumbent.search_from(*starts)
         self._next_local = self._seconds + (self._seconds - before) * (
             1 / 2 if has_found else 1 / LOCAL_SHARE
         )
@@ -238,10 +232,3 @@ class OptimumSearch:
             self._give_up(boxes[is_hard])
             boxes = boxes[~is_hard]
         self._file(boxes)
-
-
-def _spread(boxes: np.ndarray) -> np.ndarray:
-    """A few: the lowest, and others from all over."""
-    order = np.argsort(lower_bounds(boxes), kind="stable")
-    places = np.unique((np.linspace(0, 1, LANES) ** 3 * (len(order) - 1)).round().astype(int))
-    return boxes[order[places]]

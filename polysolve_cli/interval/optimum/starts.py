@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from polysolve_cli.interval.boxes import centres, widths
+from polysolve_cli.interval.boxes import centres, hull, widths
 from polysolve_cli.interval.local_search import modest_points
 from polysolve_cli.interval.optimum.frontier import lower_bounds
 from polysolve_cli.interval.rounds import LANES
@@ -12,6 +12,9 @@ from polysolve_cli.kernels.interval_newton import as_boxes
 from polysolve_cli.kernels.lagrangian import Lagrangian
 
 BY_VALUE = 3  # of the starts, those that are chosen by the objective itself
+MAX_SCANNED = 256  # points on the line of one coordinate
+MAX_SCANNED_ENTRIES = 2**16  # of all those points; more would cost more than the search that follows
+SCAN_REACH = 1000  # beside the coordinate or 1
 LEAST_SCALE = 2.0**-10  # of a start's coordinate, beside its size
 
 
@@ -36,17 +39,32 @@ def starts_in(boxes: np.ndarray, lagrangian: Lagrangian, best: np.ndarray | None
     if not has_values:
         return _within(centres(chosen), chosen)
     points = centres(boxes[:, :size])
-    is_new = np.ones(len(points), bool)
-    if best is not None:  # in a sum of parts, each coordinate can be bettered alone
-        swapped = np.where(np.arange(len(points))[:, None] % size == np.arange(size), points, best)
-        is_far = (np.abs(swapped - best) > widths(boxes[:, :size]) / 2).any(axis=1)
-        points = np.concatenate([points, swapped])
-        is_new = np.concatenate([is_new, is_far])
+    lowest = np.argsort(_values(lagrangian, points), kind="stable")[:1]
+    chosen = np.concatenate([chosen, boxes[lowest, :size]])
+    whole = hull(boxes[:, :size])
+    scanned = _scanned(lagrangian, points[lowest[0]] if best is None else best, whole)
+    return Starts(*map(np.concatenate, zip(_within(centres(chosen), chosen), scanned, strict=True)))
+
+
+def _scanned(lagrangian: Lagrangian, point: np.ndarray, whole: np.ndarray) -> Starts:
+    """With each coordinate at the best place on its own line, which suits a sum of parts; and with one so."""
+    size = len(point)
+    count = min(MAX_SCANNED, MAX_SCANNED_ENTRIES // size**2 + 1)
+    near = whole.clip(*(point + np.outer([-1, 1], SCAN_REACH * (1 + np.abs(point))))[..., None])
+    shift = np.modf(np.abs(near).sum() + np.abs(point).sum())[0]  # so that no scan repeats another
+    places = near[:, :1] + widths(near)[:, None] * (np.arange(count) + shift) / count
+    lines = np.where(np.eye(size, dtype=bool)[:, None], places[..., None], point)
+    values = _values(lagrangian, lines.reshape(-1, size)).reshape(size, count)
+    gains = np.nan_to_num(_values(lagrangian, point[None]) - values.min(axis=1))
+    moved = np.where(gains > 0, places[np.arange(size), values.argmin(axis=1)], point)
+    points = np.stack([moved, np.where(np.arange(size) == gains.argmax(), moved, point)])
+    return _within(points, near[None] / count)
+
+
+def _values(lagrangian: Lagrangian, points: np.ndarray) -> np.ndarray:
+    """Infinite where a point is not feasible."""
     objective, rows, is_defined = lagrangian.values(as_boxes(points))
-    values = np.where(is_new & is_defined & (rows[..., 0] >= 0).all(axis=1), objective[:, 1], np.inf)
-    lowest = np.argsort(values, kind="stable")[:BY_VALUE]
-    own = boxes[lowest % len(boxes), :size]
-    return _within(np.concatenate([centres(chosen), points[lowest]]), np.concatenate([chosen, own]))
+    return np.where(is_defined & (rows[..., 0] >= 0).all(axis=1), objective[:, 1], np.inf)
 
 
 def _within(points: np.ndarray, boxes: np.ndarray) -> Starts:

@@ -24,7 +24,7 @@ MAX_ROUNDS = 60  # of cuts, after which the suspects surround a singular point
 def highest_part(problem: RealProblem, sample: Sample | None, bits: int) -> Proposing[Sample | None]:
     """This sample, or one of a part of a higher dimension; with the bound, if that is proved."""
     expected = problem.size - len(problem.equations)
-    if sample and sample.fact.dimension == expected and (yield from _is_regular_everywhere(problem)):
+    if sample and sample.fact.dimension == expected and (yield from is_regular_everywhere(problem)):
         return _as_highest(sample)
     parts = [problem]
     for _ in range(MAX_PARTS):
@@ -49,7 +49,7 @@ def _sample_of(part: RealProblem, bits: int) -> Proposing[Sample | None]:
     return (yield from local.from_points(modest_points(paving.range), paving.range))
 
 
-def _is_regular_everywhere(problem: RealProblem) -> Work[bool]:
+def is_regular_everywhere(problem: RealProblem) -> Work[bool]:
     """Whether the solutions are covered by boxes on which the Jacobian has full rank."""
     problem, _ = problem.without_linear_unknowns()
     if not problem.equations:

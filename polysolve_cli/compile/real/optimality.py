@@ -28,13 +28,16 @@ Matrix = list[list[Expr]]
 
 def by_minors(face: Reduced) -> RealProblem | None:
     """In the face's own unknowns. None if they are too many."""
-    constraints = face.constraints
-    order = len(constraints.equations) + 1
-    if order > constraints.size:
+    return where_dependent(face.constraints, [*face.constraints.equations, face.objective])
+
+
+def where_dependent(constraints: RealProblem, functions: Sequence[Expr]) -> RealProblem | None:
+    """The solutions at which their gradients are. None if that takes too many minors."""
+    if len(functions) > constraints.size:
         return constraints
-    if math.comb(constraints.size, min(order, constraints.size // 2)) > MAX_MINORS:
+    if math.comb(constraints.size, min(len(functions), constraints.size // 2)) > MAX_MINORS:
         return None
-    matrix = jacobian(constraints.build, [*constraints.equations, face.objective], constraints.unknowns)
+    matrix = jacobian(constraints.build, functions, constraints.unknowns)
     return _with(constraints, _minors(constraints.build, matrix))
 
 
@@ -46,23 +49,41 @@ def for_search(face: Reduced) -> RealProblem:
     return (by_minors(face) if is_short else None) or _by_multipliers(face)
 
 
+def by_lagrange(face: Reduced) -> RealProblem:
+    """They miss the points at which the equations are dependent. The multipliers are its last unknowns."""
+    constraints = face.constraints
+    build = constraints.build
+    multipliers = _multipliers(build, len(constraints.equations))
+    wider = replace(constraints, unknowns=(*constraints.unknowns, *multipliers))
+    return _with(wider, _combined_gradient(face, [build.minus_one, *multipliers]))
+
+
 def _by_multipliers(face: Reduced) -> RealProblem:
     """They lie on half a sphere, since no search could bound Lagrange's."""
     constraints = face.constraints
     build = constraints.build
-    matrix = jacobian(build, [face.objective, *constraints.equations], constraints.unknowns)
     if not constraints.equations:
-        return _with(constraints, matrix[0])
-    multipliers = [build.unknown(f"the multiplier {k}") for k in range(len(matrix))]
-    slopes = [_dot(build, multipliers, column) for column in zip(*matrix, strict=True)]
+        return by_lagrange(face)
+    multipliers = _multipliers(build, 1 + len(constraints.equations))
     sphere = build.difference(_dot(build, multipliers, multipliers), build.one)
     # No round multipliers lie on the rim of this half.
-    pole = [build.number(fmpq(1000 + 17 * k * k, 1009 + 6007 * k)) for k in range(len(matrix))]
+    pole = [build.number(fmpq(1000 + 17 * k * k, 1009 + 6007 * k)) for k in range(len(multipliers))]
     half = Relation(_dot(build, pole, multipliers), ">=")
     wider = replace(
         constraints, unknowns=(*constraints.unknowns, *multipliers), relations=(*constraints.relations, half)
     )
-    return _with(wider, [*slopes, sphere])
+    return _with(wider, [*_combined_gradient(face, multipliers), sphere])
+
+
+def _multipliers(build: Builder, count: int) -> list[Expr]:
+    return [build.unknown(f"the multiplier {k}") for k in range(count)]
+
+
+def _combined_gradient(face: Reduced, weights: list[Expr]) -> list[Expr]:
+    """Of the objective, and then the equations."""
+    constraints = face.constraints
+    matrix = jacobian(constraints.build, [face.objective, *constraints.equations], constraints.unknowns)
+    return [_dot(constraints.build, weights, column) for column in zip(*matrix, strict=True)]
 
 
 def where_it_may_be_least(face: Face) -> Reduced:

@@ -133,9 +133,7 @@ class FaceSearch:
             StationaryPoint(self._face, partial(_as_it_is, box), solved.bits, is_regular, solved.dimension)
             for box, is_regular in zip(solved.boxes, solved.are_regular, strict=True)
         ]
-        found = Findings(
-            points, self._box[None][:0], solved.grounds, method=solved.method or str(Method.GROEBNER)
-        )
+        found = Findings(points, self._box[None][:0], solved.grounds, method=solved.method)
         if not solved.dimension:
             return found
         curve = deduced(RegularPoint, [solved.grounds], solved.dimension)

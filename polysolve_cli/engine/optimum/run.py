@@ -7,6 +7,7 @@ from flint import arb
 from polysolve_cli.certify.optimum.points import PointCertifier
 from polysolve_cli.certify.real.certifier import RealCertifier
 from polysolve_cli.compile.real.minimization import minimization
+from polysolve_cli.engine.optimum.race import OptimumRace
 from polysolve_cli.engine.optimum.writer import OptimumWriter
 from polysolve_cli.engine.question import Question
 from polysolve_cli.engine.real.run import SearchRun
@@ -31,12 +32,15 @@ class OptimumRun(SearchRun):
             certifier = PointCertifier(self._problem, target_bits(options))
             self._search = OptimumSearch(self._problem, certifier, gap, question.seeds)
         self._writer = OptimumWriter(question, certifier, periods, gap)
-        super().__init__(question, NAME, self._search.steps(), RealCertifier(self._problem.constraints))
+        self._race = OptimumRace(self._search, periods, options)
+        super().__init__(question, NAME, self._race.steps(), RealCertifier(self._problem.constraints))
 
     def _answer(self) -> Answer:
         log.info("%s: %d boxes", NAME, self._search.boxes_done)
         with stage("rounding and sorting"):
-            return self._writer.answer(self._search, self._stage.has_ended)
+            return self._writer.answer(
+                self._search, self._stage.has_ended, self._race.grounds, self._race.method
+            )
 
     def _progress(self) -> str:
         cutoff = self._search.incumbent.cutoff

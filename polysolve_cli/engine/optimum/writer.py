@@ -14,7 +14,7 @@ from polysolve_cli.engine.optimum import advice
 from polysolve_cli.engine.question import Question
 from polysolve_cli.engine.real.rows import RealRows
 from polysolve_cli.engine.sources.context import target_bits
-from polysolve_cli.evidence.facts import Cover, Facts, Gap, LowerBound, UpperBound
+from polysolve_cli.evidence.facts import Cover, Fact, Facts, Gap, LowerBound, UpperBound, deduced
 from polysolve_cli.evidence.verdict import Tally, verdict
 from polysolve_cli.expr import intervals
 from polysolve_cli.expr.intervals import INFINITY, Interval
@@ -42,7 +42,8 @@ class OptimumWriter:
         self._fields = self._rows.fields | {"domain": "real", "shown": (OBJECTIVE, *question.model.shown)}
         writer.check_sort(question.options, self._fields)
 
-    def answer(self, search: OptimumSearch, has_ended: bool) -> Answer:
+    def answer(self, search: OptimumSearch, has_ended: bool, grounds: Fact, method: str) -> Answer:
+        """The search's open boxes hold all better points on these `grounds`."""
         found = [x._replace(point=self._certifier.polished(x.point)) for x in search.incumbent.found]
         upper = min((x.point.value.hi for x in found if x.point.is_feasible), default=INFINITY)
         found = [] if search.descent else [x for x in found if x.point.value.lo <= upper]
@@ -67,9 +68,9 @@ class OptimumWriter:
             noise = search.incumbent.noise * arb(abs(self._problem.factor))
             facts = [
                 replace(self._gap, noise=noise),
-                LowerBound(bounds.lo, evidence=Evidence.PROVED),
+                deduced(LowerBound, [grounds], bounds.lo),
                 UpperBound(bounds.hi, evidence=Evidence.PROVED),
-                Cover(hulls, evidence=Evidence.PROVED),
+                deduced(Cover, [grounds], hulls),
             ]
             outcome = verdict(Tally(), Facts(filter(None, [*facts, search.descent])))
             optimum = self._optimum(
@@ -85,6 +86,7 @@ class OptimumWriter:
         warnings += advice.notices(search, outcome, ranges, excluded, has_ended)
         counts = Counts(None, None, None, None, None, len(best))
         fields = self._fields | {"undecided": tuple(ranges), "counts": counts, "objective": optimum}
+        fields["method"] = method
         return writer.answer(outcome, listed.in_order(self._options.sort), warnings, (), fields)
 
     def _optimum(self, cost: Interval, is_all_listed: bool) -> Optimum:

@@ -86,6 +86,16 @@ class OptimumSearch:
         """Until the gap is closed and the best points are listed, or it is plain that they will not be."""
         return relayed(self._steps(), self._hear)
 
+    def steps_within(self, boxes: np.ndarray) -> Work[None]:
+        """In place of the earlier steps, once it is known that the optimum is attained only in these."""
+        others = np.tile([-np.inf, np.inf], (len(boxes), self._bounding.size - self._size, 1))
+        self._in_hand = np.concatenate([boxes, others], axis=1)
+        self._finite = Frontier(self._bounding.size)
+        self._endless = Frontier(self._bounding.size)
+        self._stuck = self._given_up = self._holes = self._in_hand[:0]
+        self._deadline = math.inf
+        return self.steps()
+
     def _hear(self, cost: float, _: object) -> None:
         self._seconds += cost
 

@@ -128,6 +128,13 @@ CURVES = {
     "inverse": Curve(Step(Kind.INVERSE, (0,)), lambda x: 1 / x, lambda x: -1 / (x * x), lambda y: 1 / y, 3),
     "exp": Curve(Step(Kind.EXP, (0,)), _exp, _exp, arb.log, 20),
     "log": Curve(Step(Kind.LOG, (0,)), arb.log, lambda x: 1 / x if x > 0 else arb("nan"), _exp, 21),
+    "x log x": Curve(
+        Step(Kind.X_LOG_X, (0,)),
+        lambda x: x * x.log() if x else x,
+        lambda x: x.log() + 1,
+        lambda y: y.lambertw().exp(),
+        24,
+    ),
     "sin": Curve(
         Step(Kind.SIN_PI, (0,)),
         arb.sin_pi,

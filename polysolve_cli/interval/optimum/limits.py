@@ -14,7 +14,7 @@ from polysolve_cli.compile.real.problem import RealProblem
 from polysolve_cli.compile.real.singular_points import Point
 from polysolve_cli.evidence.facts import Descent
 from polysolve_cli.expr.graph import Expr
-from polysolve_cli.expr.intervals import UndefinedError, around, between
+from polysolve_cli.expr.intervals import Interval, UndefinedError, around, between
 from polysolve_cli.interval import boxes as box_arrays
 from polysolve_cli.interval.charts import BITS, Charts
 from polysolve_cli.interval.optimum.incumbent import Incumbent
@@ -85,10 +85,17 @@ class Limits:
         for point in self._simplest_points(boxes):
             if self._is_left_out(point):
                 holes += yield from self._round_hole(point)
-            elif (yield from self._incumbent.confirm(Guess(self._in_doubles(point), point, []))):
-                for best, region in self._incumbent.best:
-                    if region is None and best.guess.fixed == point:
-                        yield from self._isolate_confirmed(best)
+                continue
+            place = self._in_doubles(point)
+            if not (yield from self._incumbent.confirm(Guess(place, point, []))):
+                continue
+            box = [self._problem.constraints.constants.interval(x) for x in point.values()]
+            rivals = [x for x in self._incumbent.found if all(map(Interval.meets, x.point.box, box))]
+            if not (rivals or self._lagrangian.are_closed(as_boxes(place[None]))[0]):  # as 0 is for x^x
+                holes += yield from self._round_hole(point)
+            for best, region in rivals:
+                if region is None and best.guess.fixed == point:
+                    yield from self._isolate_confirmed(best)
         return holes
 
     def _simplest_points(self, boxes: np.ndarray) -> Iterator[Point]:
@@ -146,7 +153,7 @@ class Limits:
         return region is not None
 
     def _round_hole(self, point: Point) -> Work[list[tuple[np.ndarray, float]]]:
-        """The objective's limit there may be the optimum itself."""
+        """The point must not be feasible, or be worse than the best. The limit there may be the optimum."""
         self._problem.build.renew()
         for level in dict.fromkeys([self._incumbent.cutoff, self._incumbent.threshold]):
             region = yield from self._without_solutions(self._at_most(level), point)

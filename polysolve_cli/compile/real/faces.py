@@ -5,20 +5,20 @@ which case it is. A local optimum is also one on its face, where Fritz John's co
 """
 
 import itertools
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
 from polysolve_cli.compile.real.collection import Collector, scaled
-from polysolve_cli.compile.real.constants import Constants, UndecidedError, at_values
-from polysolve_cli.compile.real.kinks import Case, Side, cases_of, has_cases, sides_of
+from polysolve_cli.compile.real.constants import UndecidedError, at_values
+from polysolve_cli.compile.real.kinks import Case, Side, cases_of, has_cases, is_ruled_out, may_hold, sides_of
 from polysolve_cli.compile.real.minimization import Minimization
 from polysolve_cli.compile.real.periods import Periods
 from polysolve_cli.compile.real.problem import RealProblem
 from polysolve_cli.expr.builder import Builder
 from polysolve_cli.expr.graph import Expr, reached
-from polysolve_cli.expr.intervals import UndefinedError
+from polysolve_cli.expr.intervals import Interval, UndefinedError
 from polysolve_cli.expr.substitution import substituted
 from polysolve_cli.model.model import Relation
 
@@ -88,16 +88,28 @@ class Face:
     are_active: tuple[bool, ...]  # the first inequalities
     choices: tuple[int, ...]  # the cases of the first kinks
 
-    def parts(self) -> "list[Face]":
-        """By one more choice. There are none once all are made."""
+    def parts(self, box: Mapping[str, Interval]) -> "list[Face] | None":
+        """By further choices, for a box that holds it. None if all are made.
+
+        Those that the box leaves no doubt about are made at once, since each face costs a compilation.
+        """
+        parts = self._by_one_choice(box)
+        while parts and len(parts) == 1 and (further := parts[0]._by_one_choice(box)) is not None:
+            parts = further
+        return parts
+
+    def _by_one_choice(self, box: Mapping[str, Interval]) -> "list[Face] | None":
         faces = self.faces
         if len(self.are_active) < len(faces.inequalities):
-            return [replace(self, are_active=(*self.are_active, own)) for own in (False, True)]
+            x = faces.inequalities[len(self.are_active)]
+            cases = {False: Case(x, (Relation(x, ">"),)), True: Case(x, (), (x,))}
+            states = (own for own, case in cases.items() if may_hold(case, box))
+            return [replace(self, are_active=(*self.are_active, own)) for own in states]
         if len(self.choices) == len(faces.kinks):
-            return []
+            return None
         kink = faces.kinks[len(self.choices)]
-        count = len(cases_of(faces.problem.constraints.constants, kink, kink.operands))
-        return [replace(self, choices=(*self.choices, k)) for k in range(count)]
+        numbered = enumerate(cases_of(faces.problem.constraints.constants, kink, kink.operands))
+        return [replace(self, choices=(*self.choices, k)) for k, case in numbered if may_hold(case, box)]
 
     @cached_property
     def _resolved(self) -> tuple[dict[Expr, Expr], dict[Expr, Case]]:
@@ -107,7 +119,7 @@ class Face:
             if node not in self._chosen:
                 return None
             cases[node] = self._case(node, operands)
-            if _is_ruled_out(self.faces.problem.constraints.constants, cases[node]):
+            if is_ruled_out(self.faces.problem.constraints.constants, cases[node]):
                 raise UndefinedError
             return cases[node].value
 
@@ -202,13 +214,6 @@ def _with_kinks_written_out(problem: Minimization) -> Minimization:
     objective, *cancelled = substituted(build, [problem.objective, *constraints.cancelled], sums)
     constraints = replace(constraints, cancelled=tuple(cancelled))
     return replace(problem, constraints=constraints, objective=objective, rolled=objective)
-
-
-def _is_ruled_out(constants: Constants, case: Case) -> bool:
-    """By a constant. Its value may then be no real number."""
-    zeros = (constants.interval(x) for x in case.equations if x.is_constant)
-    positive = (constants.interval(x) for x, sign in case.relations if x.is_constant and sign == ">")
-    return not all(x.holds_zero for x in zeros) or any(x.hi <= 0 for x in positive)
 
 
 def _distinct_rows(

@@ -1,13 +1,15 @@
 """Where a function is not smooth: the cases into which its operands fall, in each of which it is."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from flint import fmpq
 
 from polysolve_cli.compile.real.constants import Constants
+from polysolve_cli.compile.tape import Tape
 from polysolve_cli.expr.builder import Builder
 from polysolve_cli.expr.graph import Expr, rational
+from polysolve_cli.expr.intervals import Interval, UndefinedError
 from polysolve_cli.model.model import Relation
 
 
@@ -80,6 +82,23 @@ def cases_of(constants: Constants, node: Expr, operands: Sequence[Expr]) -> list
     if _may_be_whole(constants, node.operands[1]):
         cases += [Case(build.one, (), (u, exponent)), Case(None, _positive(minus_u))]
     return cases
+
+
+def is_ruled_out(constants: Constants, case: Case) -> bool:
+    """By a constant. Its value may then be no real number."""
+    zeros = (constants.interval(x) for x in case.equations if x.is_constant)
+    positive = (constants.interval(x) for x, sign in case.relations if x.is_constant and sign == ">")
+    return not all(x.holds_zero for x in zeros) or any(x.hi <= 0 for x in positive)
+
+
+def may_hold(case: Case, box: Mapping[str, Interval]) -> bool:
+    positive = [x for x, sign in case.relations if sign == ">"]
+    try:
+        values, _ = Tape([*positive, *case.equations]).in_intervals(box)
+    except UndefinedError:
+        return False
+    count = len(positive)
+    return not any(x.hi <= 0 for x in values[:count]) and all(x.holds_zero for x in values[count:])
 
 
 def sides_of(build: Builder, node: Expr, operands: Sequence[Expr]) -> list[Side] | None:

@@ -6,7 +6,7 @@ whole curve; but only with multipliers are they always square.
 
 import itertools
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
 from flint import fmpq
@@ -98,10 +98,7 @@ def where_it_may_be_least(face: Face) -> Reduced:
     if not constraints.equations:
         (gradient,) = jacobian(build, [reduced.objective], constraints.unknowns)
         signs += [row[k] for k, row in enumerate(jacobian(build, gradient, constraints.unknowns))]
-    relations = (*constraints.relations, *(Relation(x, ">=") for x in signs))
-    collected = replace(constraints, relations=relations).with_values({})
-    kept = (x for x in collected.relations if x != Relation(build.zero, ">="))
-    return reduced._replace(constraints=replace(collected, relations=tuple(kept)))
+    return reduced._replace(constraints=restricted(constraints, signs))
 
 
 def _scaled_multipliers(build: Builder, piece: Piece) -> Iterator[Expr]:
@@ -114,6 +111,14 @@ def _scaled_multipliers(build: Builder, piece: Piece) -> Iterator[Expr]:
     right = [_dot(build, gradient, row) for row in matrix]
     for k in range(len(piece.equations), len(rows)):
         yield from _minors(build, [*gram[:k], right, *gram[k + 1 :]])
+
+
+def restricted(problem: RealProblem, expressions: Iterable[Expr]) -> RealProblem:
+    """Its solutions at which each is at least 0. Raises as `with_values` does."""
+    relations = (*problem.relations, *(Relation(x, ">=") for x in expressions))
+    collected = replace(problem, relations=relations).with_values({})
+    kept = (x for x in collected.relations if x != Relation(problem.build.zero, ">="))
+    return replace(collected, relations=tuple(kept))
 
 
 def jacobian(build: Builder, functions: Sequence[Expr], unknowns: Sequence[Expr]) -> Matrix:

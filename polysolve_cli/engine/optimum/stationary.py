@@ -16,7 +16,7 @@ from polysolve_cli.engine.question import Question
 from polysolve_cli.engine.real.outline import implied_range
 from polysolve_cli.engine.real.run import SearchRun
 from polysolve_cli.errors import LimitError
-from polysolve_cli.expr.intervals import UndefinedError
+from polysolve_cli.expr.intervals import UndefinedError, between
 from polysolve_cli.progress import stage
 from polysolve_cli.results import Answer
 from polysolve_cli.work import Work
@@ -66,15 +66,16 @@ class StationaryRun(SearchRun):
         except (UndecidedError, LimitError):
             self._done.append(Findings([], box[None]))
             narrower = None
-        parts = face.parts()
         if narrower is None:
             self._pending.pop()
             return False
-        if not parts:
+        ranges = zip(face.constraints.names, narrower.tolist(), strict=True)
+        parts = face.parts({name: between(*ends) for name, ends in ranges})
+        if parts is None:
             search = FaceSearch(face, narrower, self._options)
             self._unfinished.appendleft((search, search.steps()))
-        self._pending[-1:] = [(part, narrower) for part in reversed(parts)]
-        return not parts
+        self._pending[-1:] = [(part, narrower) for part in reversed(parts or ())]
+        return parts is None
 
     def _turn(self) -> Work[None]:
         search, work = self._unfinished[0]

@@ -7,6 +7,7 @@ from flint import arb
 
 from polysolve_cli.compile.real.degrees import is_polynomial, leading_form
 from polysolve_cli.compile.real.minimization import Minimization
+from polysolve_cli.compile.real.optimality import restricted
 from polysolve_cli.compile.real.problem import RealProblem
 from polysolve_cli.interval import boxes as box_arrays
 from polysolve_cli.interval import contractors
@@ -16,7 +17,6 @@ from polysolve_cli.interval.rounds import Rounds
 from polysolve_cli.kernels.compiled_problem import CompiledProblem
 from polysolve_cli.kernels.interval_newton import as_boxes
 from polysolve_cli.kernels.lagrangian import Lagrangian
-from polysolve_cli.model.model import Relation
 from polysolve_cli.work import Work
 
 MAX_BOXES = 200_000  # that wait on the sphere; where a form touches 0 they multiply for ever
@@ -45,7 +45,10 @@ def is_attained(lagrangian: Lagrangian, cutoff: float) -> Work[bool]:
 
 
 def _grows_everywhere(problem: Minimization) -> Work[bool]:
-    """Whether a polynomial on a closed set has a leading form that is positive on the whole sphere."""
+    """Whether a polynomial on a closed set has a leading form that is positive on the sphere.
+
+    It is even, so half of that is enough.
+    """
     build = problem.build
     constraints = problem.constraints
     is_closed = all(sign == ">=" for _, sign in constraints.relations)
@@ -55,8 +58,8 @@ def _grows_everywhere(problem: Minimization) -> Work[bool]:
     if degree % 2 or not degree:
         return False
     sphere = build.sum([build.minus_one, *(build.call("power", x, 2) for x in problem.unknowns)])
-    relations = Relation(build.negative(form), ">="), Relation(problem.unknowns[0], ">=")  # the form is even
-    compiled = CompiledProblem(RealProblem(build, problem.unknowns, (sphere,), relations, ()).with_values({}))
+    half = restricted(RealProblem(build, problem.unknowns, (sphere,), (), ()), problem.unknowns[:1])
+    compiled = CompiledProblem(restricted(half, [build.negative(form)]))
     values = CompiledProblem(RealProblem(build, problem.unknowns, (form,), (), ()), is_searched=False)
     rounds = Rounds(compiled, contractors.standard(compiled))
     waiting = np.tile([-1.0, 1.0], (1, problem.size, 1))

@@ -4,9 +4,8 @@ A ray shows that it falls or rises. Charts, which cover all directions, show tha
 """
 
 import itertools
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import replace
 
 from flint import arb, ctx, fmpq
 
@@ -14,7 +13,8 @@ from polysolve_cli.certify.optimum.kinds import Shape
 from polysolve_cli.compile.real.asymptotics import MAX_SERIES_STEPS, Expansion
 from polysolve_cli.compile.real.collection import Collector, may_be_undefined, scaled, total
 from polysolve_cli.compile.real.constants import UndecidedError, at_values
-from polysolve_cli.compile.real.kinks import cases_of, has_cases
+from polysolve_cli.compile.real.kinks import Case, cases_of, has_cases
+from polysolve_cli.compile.real.optimality import restricted
 from polysolve_cli.compile.real.problem import RealProblem
 from polysolve_cli.compile.real.scales import Scales, Series
 from polysolve_cli.compile.real.singular_points import NEAR_BITS, TERMS, Point, beside
@@ -23,7 +23,6 @@ from polysolve_cli.errors import LimitError
 from polysolve_cli.expr.graph import Expr, reached
 from polysolve_cli.expr.intervals import Interval, UndefinedError, around
 from polysolve_cli.interval.charts import BITS, PRODUCTS_PER_PART, SECONDS_PER_PRODUCT, Charts
-from polysolve_cli.model.model import Relation
 from polysolve_cli.work import Work
 
 MAX_RAYS = 130  # all with entries up to 2 in three unknowns
@@ -65,10 +64,8 @@ class SeriesTest:
         return shape
 
     def _is_strictly_least(self, excess: Expr) -> Work[bool]:
-        constraints = self._constraints
-        no_higher = Relation(constraints.build.negative(excess), ">=")
-        below = replace(constraints, relations=(*constraints.relations, no_higher)).with_values({})
-        below = replace(below, relations=(*below.relations, *itertools.islice(_sums(below), MAX_SUMS)))
+        below = restricted(self._constraints, [self._constraints.build.negative(excess)])
+        below = restricted(below, itertools.islice(_sums(below), MAX_SUMS))
         return (yield from Charts(below).isolation(self._point, is_root=False)) is not None
 
     def _along(self, direction: tuple[int, ...]) -> Work[tuple[Shape, int | None]]:
@@ -104,17 +101,17 @@ class SeriesTest:
         def sign(x: Expr) -> int | None:
             return expansion.sign(*expansion.of([x], known))
 
-        def obeys(relations: Sequence[Relation]) -> bool:
-            return all(sign(x) in _ALLOWED[own] for x, own in relations)
+        def holds(case: Case) -> bool:
+            obeys = all(sign(x) in _ALLOWED[own] for x, own in case.relations)
+            return obeys and all(sign(x) == 0 for x in case.equations)
 
         constants = self._constraints.constants
         partial = [x for x in self._parts if may_be_undefined(x)]
         for node, value in zip(partial, Tape(partial).in_intervals(self._nearby())[0], strict=True):
             cases = cases_of(constants, node, node.operands) if has_cases(constants, node) else []
-            holding = (x for x in cases if obeys(x.relations) and all(sign(f) == 0 for f in x.equations))
-            if not (value.is_continuous or any(x.value for x in holding)):
+            if not (value.is_continuous or any(case.value and holds(case) for case in cases)):
                 return False
-        return obeys(self._constraints.relations)
+        return holds(Case(None, self._constraints.relations))
 
     def _is_inside_hypersurface(self) -> bool:
         """Whether one continuous equation is the only constraint nearby: between two signs it has zeros."""
@@ -133,7 +130,7 @@ class SeriesTest:
         }
 
 
-def _sums(problem: RealProblem) -> Iterator[Relation]:
+def _sums(problem: RealProblem) -> Iterator[Expr]:
     """Of two conditions, in which a term cancels. In a cusp each alone allows a whole direction."""
     collector = Collector(problem.build)
     rows = [collector.combination(x) for x, sign in reversed(problem.relations) if sign != "!="]
@@ -141,7 +138,7 @@ def _sums(problem: RealProblem) -> Iterator[Relation]:
     for a, b in itertools.combinations(rows, 2):
         ratios = (-c / b[term] for term, c in a.items() if term in b and not term.is_constant)
         for ratio in dict.fromkeys(x for x in ratios if x > 0):
-            yield Relation(collector.expression(total([a, scaled(b, ratio)])), ">=")
+            yield collector.expression(total([a, scaled(b, ratio)]))
 
 
 def _may_jump(node: Expr) -> bool:

@@ -110,6 +110,14 @@ def sign_of(node: Expr) -> int:
     return 1 if ball.real > 0 else -1
 
 
+def _are_one_double(left: Expr, right: Expr) -> bool:
+    """Whether two different numbers may round to the same double, as 2^-2000 and 0 do."""
+    a, b = map(rational, (left, right))
+    if a is None or b is None or a == b or a.q == b.q == 1:
+        return False
+    return abs(a - b) <= abs(a) / 2**53 + fmpq(1, 2**1074)
+
+
 def truth(env: Environment, value: Value) -> bool:
     value = plain(value)
     if value is None or isinstance(value, bool):
@@ -121,7 +129,7 @@ def truth(env: Environment, value: Value) -> bool:
     if not isinstance(value, Predicate) or value.sign not in COMPARISONS:
         raise InputError("this condition is not understood")
     left, right = map(scalar, (value.left, value.right))
-    if left is right and left in env.inexact:
+    if (left is right and left in env.inexact) or _are_one_double(left, right):
         raise InputError(ROUNDING)
     if left is right and value.sign in ("==", "!="):
         require_one_type(env, left)

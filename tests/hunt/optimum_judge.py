@@ -49,7 +49,7 @@ def _faults(model, answer, options):
     for root in answer.roots:
         yield from _of_point(model, root, rounding)
     if answer.status != "none":
-        yield from _of_bounds(model, answer, rounding)
+        yield from _of_bounds(model, answer, options, rounding)
     if answer.status == "optimal":
         yield from _of_gap(model, answer, options)
     if _is_all_listed(answer) and answer.status != "none":
@@ -106,13 +106,17 @@ def _of_point(model, root, rounding):
         yield "a point shows another objective than it has"
 
 
-def _of_bounds(model, answer, rounding):
+def _of_bounds(model, answer, options, rounding):
     sign = _sign(model)
     proved, attained = (sign * bound for bound in _bounds(answer)[::sign])
     if mp.isfinite(attained) and not answer.roots and answer.status != "unbounded":
         yield "an attained bound without a point"
-    if any(sign * _shown(root) > attained + rounding * abs(attained) for root in answer.roots):
-        yield "a point is worse than the bound"
+    excesses = [sign * _shown(root) - attained - rounding * abs(attained) for root in answer.roots]
+    if min(excesses, default=0) > 0:
+        yield "no point reaches the bound"
+    # Until it has all, the search may list points within the gap, which stand for ties that are not regular.
+    if max(excesses, default=0) > _allowed_gap(model, answer, options):
+        yield "a point is worse than the bound by more than the gap"
     if model.shape is Shape.UNBOUNDED and proved > -mp.inf:
         yield "a finite bound on an unbounded objective"
     if model.optimum is None:
@@ -126,13 +130,18 @@ def _of_bounds(model, answer, rounding):
         yield "an optimum is given as attained"
 
 
+def _allowed_gap(model, answer, options):
+    lower, upper = _bounds(answer)
+    size = max((abs(bound) for bound in (lower, upper) if mp.isfinite(bound)), default=0)
+    allowed = max(options.gap * size, options.absolute_gap)
+    if options.digits:
+        allowed += mp.mpf(10) ** (1 - options.digits) * 2 * size  # they are rounded outwards
+    return max(allowed, NEAR_ZERO * model.unit) if lower <= 0 <= upper else allowed
+
+
 def _of_gap(model, answer, options):
     lower, upper = _bounds(answer)
-    allowed = max(options.gap * max(abs(lower), abs(upper)), options.absolute_gap)
-    if options.digits:
-        allowed += mp.mpf(10) ** (1 - options.digits) * (abs(lower) + abs(upper))  # they are rounded outwards
-    if lower <= 0 <= upper:
-        allowed = max(allowed, NEAR_ZERO * model.unit)
+    allowed = _allowed_gap(model, answer, options)
     if not mp.isfinite(upper - lower) or (upper - lower > allowed and not answer.objective.all_listed):
         yield "optimal with an open gap"
     is_warned = any(notice.code == "may_not_be_attained" for notice in answer.warnings)

@@ -9,32 +9,33 @@ from polysolve_cli.runtime.worker import Worker
 from tests.hunt import optima
 from tests.hunt.optimum_judge import HONEST, RIGHT, of_answer, of_scaling
 from tests.hunt.optimum_models import OptimumModel
-from tests.hunt.optimum_pieces import Shape
+from tests.hunt.optimum_pieces import KINDS, Shape
 from tests.support.product import PATIENCE
 
 # Of models that are decided at once.
 SEEDS = {
     "smooth": (0, 4),
-    "needle": (3, 16),
-    "tie": (10, 19),
-    "near_tie": (1, 4),
-    "cusp": (8, 20),
+    "needle": (3, 8),
+    "tie": (10, 13),
+    "near_tie": (0, 1),
+    "cusp": (6, 19),
     "corner": (0, 2),
     "weak": (1, 2),
-    "dependent": (2, 13),
-    "domain": (0, 16),
-    "kink": (0, 34),
+    "dependent": (2, 10),
+    "domain": (0, 50),
+    "kink": (0, 41),
     "flat": (0, 59),
-    "curve": (7, 26),
-    "not_attained": (4, 7),
-    "left_out": (6, 7),
+    "curve": (5, 7),
+    "not_attained": (1, 2),
+    "left_out": (4, 7),
+    "unbounded": (0, 4),
     "far": (6, 13),
-    "infeasible": (0, 2),
+    "infeasible": (0, 1),
     "barely": (0, 1),
     "equality": (0, 1),
     "angle": (0, 1),
     "fit": (0, 1),
-    "scaled": (0, 7),
+    "scaled": (0, 2),
 }
 
 
@@ -48,7 +49,7 @@ def _judged(worker, kind, seed, way="plain"):
     return optima.judged(worker, OptimumModel(seed, kind), optima.options_of(seed, PATIENCE), way)
 
 
-@pytest.mark.parametrize("kind", SEEDS)
+@pytest.mark.parametrize("kind", KINDS)
 def test_the_planted_optimum_is_found_with_all_its_points(worker, kind):
     for seed in SEEDS[kind]:
         assert _judged(worker, kind, seed)[0] == RIGHT
@@ -58,10 +59,6 @@ def test_the_planted_optimum_is_found_with_all_its_points(worker, kind):
 @pytest.mark.parametrize("kind", ["needle", "tie", "near_tie", "weak", "equality"])
 def test_the_bounds_alone_keep_the_optimum(worker, kind, way):
     assert _judged(worker, kind, SEEDS[kind][0], way)[0] in HONEST
-
-
-def test_an_unbounded_objective_gets_no_bound(worker):
-    assert _judged(worker, "unbounded", 0)[0] in HONEST
 
 
 def test_a_hidden_point_is_not_listed(worker):
@@ -95,7 +92,7 @@ def _shifted(values):
         (lambda a: _with_objective(a, lower=a.objective.lower + 1e-13), "a bound cuts off the optimum"),
         (
             lambda a: _with_objective(a, upper=a.objective.lower - 1e-9),
-            "a point is worse than the bound",
+            "no point reaches the bound",
         ),
         (
             lambda a: _with_objective(a, lower=a.objective.lower - 1, all_listed=False),

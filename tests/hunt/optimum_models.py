@@ -126,8 +126,9 @@ class OptimumModel:
         bounds = []
         for j, (coordinate, scale) in enumerate(zip(self._coordinates, self.scales, strict=True)):
             own = [point[j] / scale for point in self.points] or [0]
-            lower = int(mp.floor(min(own))) - self._rng.choice([1, 2, 5, 100])
-            upper = int(mp.ceil(max(own))) + self._rng.choice([1, 2, 5, 100])
+            step = 1 + int(max(map(abs, own)) / 1000)  # or far out a bound would tie with the optimum
+            lower = int(mp.floor(min(own))) - step * self._rng.choice([1, 2, 5, 100])
+            upper = int(mp.ceil(max(own))) + step * self._rng.choice([1, 2, 5, 100])
             unit = "" if coordinate.scale == "1" else f"*{coordinate.scale}"
             bounds += [f"{coordinate.name} >= {lower}{unit}", f"{coordinate.name} <= {upper}{unit}"]
         return bounds

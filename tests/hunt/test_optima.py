@@ -15,7 +15,7 @@ from tests.support.product import PATIENCE
 # Of models that are decided at once.
 SEEDS = {
     "smooth": (0, 4),
-    "needle": (3, 8),
+    "needle": (3, 16),
     "tie": (10, 13),
     "near_tie": (0, 1),
     "cusp": (6, 19),

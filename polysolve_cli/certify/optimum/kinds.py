@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 from flint import arb, arb_mat
 
-from polysolve_cli.compile.real.faces import Piece
 from polysolve_cli.compile.real.optimality import jacobian
+from polysolve_cli.compile.real.pieces import Piece
 from polysolve_cli.compile.tape import Tape
 from polysolve_cli.expr.builder import Builder
 from polysolve_cli.expr.intervals import ZERO, Interval, UndefinedError
@@ -41,6 +41,7 @@ class Shape(NamedTuple):
 class SecondOrderTest:
     def __init__(self, build: Builder, piece: Piece) -> None:
         self._names = [x.argument for x in piece.unknowns]
+        self._is_exact = piece.is_exact
         self._equations = len(piece.equations)
         self._functions = [piece.objective, *piece.equations, *piece.inequalities]
         slopes = [x for row in jacobian(build, self._functions, piece.unknowns) for x in row]
@@ -58,7 +59,7 @@ class SecondOrderTest:
             return Shape()
         rows = range(len(self._functions) - 1)
         if len(rows) <= len(self._names):
-            return local.shape(list(rows), dimension)
+            return local.shape(list(rows), dimension, may_release=self._is_exact and not dimension)
         shape = Shape()
         for basis in [] if dimension else itertools.islice(self._bases(rows), MAX_BASES):
             shape = shape.completed(local.vertex_shape(basis))
@@ -95,8 +96,11 @@ class _Derivatives(NamedTuple):
     hessians: list[arb_mat]  # of the objective, and then of each row
     equations: int
 
-    def shape(self, rows: list[int], dimension: int) -> Shape:
-        """Of a curve by the Morse–Bott lemma: the Hessian need only be definite across it."""
+    def shape(self, rows: list[int], dimension: int, may_release: bool) -> Shape:
+        """Of a curve by the Morse–Bott lemma: the Hessian need only be definite across it.
+
+        With `may_release` the Hessian also speaks for an inequality whose multiplier is exactly 0.
+        """
         frame = self._frame(rows)
         if frame is None:
             return Shape()
@@ -108,7 +112,7 @@ class _Derivatives(NamedTuple):
             hessian -= self.hessians[1 + k] * slopes[k]
         tangents = frame[len(rows) :]
         multipliers = {k: slopes[k] for k in rows[self.equations :]}
-        weak = [] if dimension else [frame[k] for k, x in multipliers.items() if x.is_zero()]
+        weak = [frame[k] for k, x in multipliers.items() if may_release and x.is_zero()]
 
         def falls(side: int) -> bool | None:
             signed = [side * x for x in multipliers.values()]

@@ -4,34 +4,20 @@ A face says of each inequality whether it holds with equality, and of each funct
 which case it is. A local optimum is also one on its face, where Fritz John's conditions hold.
 """
 
-import itertools
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
-from polysolve_cli.compile.real.collection import Collector, scaled
-from polysolve_cli.compile.real.constants import UndecidedError, at_values
-from polysolve_cli.compile.real.kinks import Case, Side, cases_of, has_cases, is_ruled_out, may_hold, sides_of
+from polysolve_cli.compile.real.constants import at_values
+from polysolve_cli.compile.real.kinks import Case, cases_of, has_cases, is_ruled_out, may_hold
 from polysolve_cli.compile.real.minimization import Minimization
 from polysolve_cli.compile.real.periods import Periods
 from polysolve_cli.compile.real.problem import RealProblem
-from polysolve_cli.expr.builder import Builder
 from polysolve_cli.expr.graph import Expr, reached
 from polysolve_cli.expr.intervals import Interval, UndefinedError
 from polysolve_cli.expr.substitution import substituted
 from polysolve_cli.model.model import Relation
-
-MAX_EDGES = 6  # of functions, that meet on a face whose pieces are listed; each doubles their number
-
-
-class Piece(NamedTuple):
-    """A smooth problem. Near a point of a face, its pieces together are the whole problem."""
-
-    unknowns: tuple[Expr, ...]  # the model's, and then roots that are 0 on the face
-    objective: Expr
-    equations: list[Expr]
-    inequalities: list[Expr]  # each is at least 0 in the piece, and 0 on the face
 
 
 class Reduced(NamedTuple):
@@ -118,7 +104,7 @@ class Face:
         def value(node: Expr, operands: list[Expr]) -> Expr | None:
             if node not in self._chosen:
                 return None
-            cases[node] = self._case(node, operands)
+            cases[node] = self.case_of(node, operands)
             if is_ruled_out(self.faces.problem.constraints.constants, cases[node]):
                 raise UndefinedError
             return cases[node].value
@@ -129,13 +115,19 @@ class Face:
     def _chosen(self) -> dict[Expr, int]:
         return dict(zip(self.faces.kinks, self.choices, strict=False))
 
-    def _case(self, node: Expr, operands: list[Expr]) -> Case:
+    def case_of(self, node: Expr, operands: list[Expr]) -> Case:
+        """The chosen one, with these in place of its operands."""
         return cases_of(self.faces.problem.constraints.constants, node, operands)[self._chosen[node]]
 
     @property
     def is_smooth(self) -> bool:
         """Not where a negative number has a varying exponent, say."""
         return all(case.value for case in self._resolved[1].values())
+
+    @property
+    def edges(self) -> list[Expr]:
+        """The functions on whose kink, jump or domain's end it lies."""
+        return [node for node, case in self._resolved[1].items() if case.equations]
 
     @property
     def objective(self) -> Expr:
@@ -163,40 +155,6 @@ class Face:
         objective, *lifts = at_values(smaller.constants, [self.objective, *self.constraints.unknowns], values)
         return Reduced(smaller, objective, lifts)
 
-    @cached_property
-    def pieces(self) -> list[Piece] | None:
-        """One for each choice of sides at its edges. None if they are too many, or one is not smooth."""
-        build = self.faces.problem.build
-        edges = [node for node, case in self._resolved[1].items() if case.equations]
-        sides = [sides_of(build, node, node.operands) or [] for node in edges]
-        if len(edges) > MAX_EDGES or not all(sides):
-            return None
-        choices = itertools.product(*(range(len(own)) for own in sides))
-        try:
-            return [self._piece(dict(zip(edges, own, strict=True))) for own in choices]
-        except UndecidedError:
-            return None
-
-    def _piece(self, chosen: dict[Expr, int]) -> Piece:
-        problem = self.faces.problem
-        sides: list[Side] = []
-
-        def value(node: Expr, operands: list[Expr]) -> Expr | None:
-            if node not in chosen:
-                return self._case(node, operands).value
-            sides.append((sides_of(problem.build, node, operands) or [])[chosen[node]])
-            return sides[-1].value
-
-        images = self.faces.images(value)
-        roots = tuple(dict.fromkeys(side.root for side in sides if side.root))
-        equations = [images[x] for x in problem.constraints.equations]
-        equations += [side.equation for side in sides if side.equation]
-        inequalities = [images[x] for x in itertools.compress(self.faces.inequalities, self.are_active)]
-        inequalities += [side.root or side.inequality for side in sides]
-        implied = [side.inequality for side in sides if side.root]
-        rows = _distinct_rows(problem.build, equations, inequalities, implied)
-        return Piece((*problem.unknowns, *roots), images[problem.objective], *rows)
-
 
 def _with_kinks_written_out(problem: Minimization) -> Minimization:
     """A loop over rows of data would hide those of its term."""
@@ -214,23 +172,3 @@ def _with_kinks_written_out(problem: Minimization) -> Minimization:
     objective, *cancelled = substituted(build, [problem.objective, *constraints.cancelled], sums)
     constraints = replace(constraints, cancelled=tuple(cancelled))
     return replace(problem, constraints=constraints, objective=objective, rolled=objective)
-
-
-def _distinct_rows(
-    build: Builder, equations: list[Expr], inequalities: list[Expr], implied: list[Expr]
-) -> tuple[list[Expr], list[Expr]]:
-    """Without multiples of one another, or of the implied inequalities. Opposite ones make an equation."""
-    collector = Collector(build)
-
-    def normalised(rows: list[Expr]) -> Iterator[tuple[frozenset, bool, Expr]]:
-        for row in filter(None, map(collector.combination, rows)):
-            lead = row[min(row, key=lambda term: term.number)]
-            yield frozenset(scaled(row, 1 / lead).items()), lead > 0, collector.expression(row)
-
-    equal = {key: row for key, _, row in normalised(equations)}
-    known = {(key, is_rising) for key, is_rising, _ in normalised(implied)}
-    unequal = {(key, is_rising): row for key, is_rising, row in normalised(inequalities)}
-    equal |= {key: row for (key, is_rising), row in unequal.items() if (key, not is_rising) in unequal}
-    return list(equal.values()), [
-        row for own, row in unequal.items() if own[0] not in equal and own not in known
-    ]

@@ -12,7 +12,8 @@ from dataclasses import replace
 from flint import fmpq
 
 from polysolve_cli.compile.real.constants import at_values
-from polysolve_cli.compile.real.faces import Face, Piece, Reduced
+from polysolve_cli.compile.real.faces import Face, Reduced
+from polysolve_cli.compile.real.pieces import Piece, decompositions
 from polysolve_cli.compile.real.problem import RealProblem
 from polysolve_cli.expr.builder import Builder
 from polysolve_cli.expr.derivatives import real_gradient
@@ -92,7 +93,7 @@ def where_it_may_be_least(face: Face) -> Reduced:
     constraints = reduced.constraints
     build = constraints.build
     unknowns = face.constraints.unknowns
-    pieces = [piece for piece in face.pieces or () if piece.unknowns == unknowns]
+    pieces = [piece for own in decompositions(face)[-1:] for piece in own if piece.unknowns == unknowns]
     signs = [x for piece in pieces for x in _scaled_multipliers(build, piece)]
     signs = at_values(constraints.constants, signs, dict(zip(unknowns, reduced.lifts, strict=True)))
     if not constraints.equations:

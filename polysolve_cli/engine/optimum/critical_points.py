@@ -47,8 +47,6 @@ def critical_points(
         problem.build.renew()
         try:
             face = _reaching(Face(faces, are_active, ()), reaching)
-            if implied_range(face.constraints) is None:
-                continue
             parts = yield from _solved(face, options)
         except UndefinedError:
             continue
@@ -77,18 +75,27 @@ def _solved(face: Reduced, options: Options) -> Work[list[Solved] | None]:
     The singular points of the equations come on top, unless there are shown to be none.
     """
     constraints = face.constraints
+    if implied_range(constraints) is None:
+        return []
     count = len(constraints.equations)
     conditions = optimality.by_lagrange(face) if count < constraints.size else constraints
-    regular = (yield from real_roots(conditions, options)) if conditions.equations else None
-    if not regular:
-        return None
-    if not 0 < count < constraints.size or regular.certified == fritz_john_bound(face):
-        return [regular]
-    if (yield from is_regular_everywhere(constraints)):
-        return [regular]
+    regular = yield from _roots(conditions, options)
+    if regular is None or not 0 < count < constraints.size:
+        return regular
+    is_full = any(x.certified == fritz_john_bound(face) for x in regular)
+    if is_full or (yield from is_regular_everywhere(constraints)):
+        return regular
     dependent = optimality.where_dependent(constraints, constraints.equations)
-    singular = (yield from real_roots(dependent, options)) if dependent else None
-    return [regular, singular] if singular else None
+    singular = (yield from _roots(dependent, options)) if dependent else None
+    return None if singular is None else regular + singular
+
+
+def _roots(system: RealProblem, options: Options) -> Work[list[Solved] | None]:
+    """Propagation comes first: that there is no root, algebra shows only modulo primes."""
+    if implied_range(system) is None:
+        return []
+    solved = (yield from real_roots(system, options)) if system.equations else None
+    return [solved] if solved else None
 
 
 def _lifted(face: Reduced, solved: Solved) -> Iterator[list[tuple[float, float]]]:

@@ -67,7 +67,9 @@ def assert_points(solution, expected):
     assert solution.has_kinds and solution.objective is None
     roots = sorted(solution.roots, key=point_of)
     assert [root.kind for root in roots] == [expected[x] for x in sorted(expected)]
-    np.testing.assert_allclose(list(map(point_of, roots)), [np.ravel(x) for x in sorted(expected)], rtol=1e-14)
+    np.testing.assert_allclose(
+        list(map(point_of, roots)), [np.ravel(x) for x in sorted(expected)], rtol=1e-14
+    )
 
 
 @pytest.mark.parametrize("text", CASES)
@@ -104,7 +106,8 @@ def test_a_curve_of_minima(text):
 
 
 @pytest.mark.parametrize(
-    ("text", "best"), [("(x^2 + y^2 - 1)^2", (0, 0)), ("x*y*z; x + y + z = 3; x >= 0; y >= 0; z >= 0", (1, 1, 1))]
+    ("text", "best"),
+    [("(x^2 + y^2 - 1)^2", (0, 0)), ("x*y*z; x + y + z = 3; x >= 0; y >= 0; z >= 0", (1, 1, 1))],
 )
 def test_a_curve_of_other_points_hides_no_maximum(text, best):
     assert solve(f"maximize: {text}", stationary=True).status == "infinite"

@@ -1,4 +1,4 @@
-"""The algebraic methods as the rival of the branch and bound. Without a head start they win small problems."""
+"""The algebraic methods as the rival of the branch and bound."""
 
 import itertools
 import math
@@ -12,6 +12,7 @@ from polysolve_cli.interval.optimum.attainment import is_attained
 from polysolve_cli.interval.optimum.search import OptimumSearch
 from polysolve_cli.kernels.lagrangian import Lagrangian
 from polysolve_cli.options import Options
+from polysolve_cli.read.document import parse
 from polysolve_cli.request import Input
 from polysolve_cli.runtime.jobs import Job
 from polysolve_cli.work import finish
@@ -77,7 +78,7 @@ def test_the_method_interval_has_no_rival(stalled):
         ("x + y; x^2 + y^2 <= 2", -2, 1),
         ("x + 2*y; x^2 + y^2 <= 2; x >= 0; y >= -1", -2, 1),
         ("x^3 - 3*x; -3 <= x <= 3", -18, 1),
-        ("x^4 - 2*x^2 + y^4 + x*y^2 - 4*y^2 - x*y^2", -5, 4),
+        ("x^4 - 2*x^2 + y^4 - 4*y^2", -5, 4),
     ],
 )
 def test_inner_points_edges_and_corners(stalled, text, value, count):
@@ -88,17 +89,22 @@ def test_a_cusp_rests_on_a_count_modulo_primes(stalled):
     assert_optimum(solved("minimize: x; y^2 = x^3; x <= 1"), 0, 1, "modular")
 
 
-@pytest.mark.parametrize("text", ["(x*y - 1)^2 + x^2", "x^3 - 3*x", "x^3 - 3*x; -3 < x <= 3", "x^2 + 1/x; -2 <= x <= 2"])
+@pytest.mark.parametrize(
+    "text", ["(x*y - 1)^2 + x^2", "x^3 - 3*x", "x^3 - 3*x; -3 < x <= 3", "x^2 + 1/x; -2 <= x <= 2"]
+)
 def test_an_optimum_that_is_not_attained_is_no_critical_value(stalled, text):
     assert solved(f"minimize: {text}").status == "incomplete"
 
 
-@pytest.mark.parametrize(("weight", "grows"), [(20, True), (1, False)])
+@pytest.mark.parametrize(("weight", "grows"), [(0.6, True), (0.55, False)])
 def test_growth_by_the_leading_form(weight, grows):
+    """The seeded form has the least value −0.575 on the sphere."""
     monomials = list(itertools.combinations_with_replacement("xyz", 4))
     coefficients = np.random.default_rng(2).integers(-9, 10, len(monomials))
     form = " + ".join(f"({c})*{'*'.join(m)}" for c, m in zip(coefficients, monomials, strict=True))
-    model = read_model(f"minimize: {weight}*(x^2 + y^2 + z^2)^2 + {form} + x*y*z")
+    model = parse(Input("text", content=f"minimize: {weight}*(x^2 + y^2 + z^2)^2 + {form} + x*y*z")).model(
+        Options()
+    )
     problem, _ = minimization(model)
     with np.errstate(all="ignore"):
         assert finish(is_attained(Lagrangian(problem), math.inf)) is grows

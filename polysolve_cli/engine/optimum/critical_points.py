@@ -12,6 +12,7 @@ from polysolve_cli.compile.real import optimality
 from polysolve_cli.compile.real.constants import UndecidedError, at_values
 from polysolve_cli.compile.real.degrees import fritz_john_bound
 from polysolve_cli.compile.real.faces import Face, Faces, Reduced
+from polysolve_cli.compile.real.problem import RealProblem
 from polysolve_cli.compile.tape import Tape
 from polysolve_cli.engine.optimum.algebra import Solved, real_roots
 from polysolve_cli.engine.real.outline import implied_range

@@ -15,12 +15,13 @@ from flint import acb, ctx
 from polysolve_cli.certify.real.certifier import RealCertifier
 from polysolve_cli.certify.real.selection import Judged, RealSelector
 from polysolve_cli.certify.root_set import Enclosure, proved_real
-from polysolve_cli.compile.real.constants import UndecidedError
+from polysolve_cli.compile.real.constants import UndecidedError, at_values
 from polysolve_cli.compile.real.minimization import Minimization
 from polysolve_cli.compile.real.problem import RealProblem, Relation
 from polysolve_cli.compile.tape import Tape
 from polysolve_cli.expr.graph import Expr
 from polysolve_cli.expr.intervals import Interval, UndefinedError, around
+from polysolve_cli.expr.substitution import substituted
 from polysolve_cli.expr.values import constant_ball
 from polysolve_cli.kernels.real_system import RealSystem
 
@@ -58,7 +59,7 @@ class PointCertifier:
     def __init__(self, problem: Minimization, target_bits: int) -> None:
         self.problem = problem
         self._target_bits = target_bits
-        self._objective = Tape([problem.objective])
+        self._objective = substituted(problem.build, [problem.objective], problem.kinks)
 
     def confirmed(self, guess: Guess) -> ConfirmedPoint | None:
         """None unless it is feasible, or stationary and perhaps on an edge."""
@@ -92,16 +93,16 @@ class PointCertifier:
         return self._point(point.guess, point.selector, judged) or point
 
     def box(self, point: ConfirmedPoint, bits: int) -> list[Interval]:
-        """Of the unknowns, sharpened at this precision."""
+        """Of the model's own unknowns, sharpened at this precision."""
         with ctx.workprec(bits):
             coordinates = _coordinates(point.guess, point.selector, point.judged)
-        return [coordinates[x] for x in self.problem.unknowns]
+        return [coordinates[x] for x in self.problem.unknowns[: self.problem.own_size]]
 
     def enclosure(self, point: ConfirmedPoint, is_isolated: bool) -> Enclosure:
         """It is certified if it is regular, and a strict local minimum."""
         bits = point.judged.root.bits
         with ctx.workprec(bits):
-            box = tuple(acb(x.ball) for x in point.box)
+            box = tuple(acb(x.ball) for x in point.box[: self.problem.own_size])
         return proved_real(box, 1, bits, is_isolated and point.is_stationary)
 
     def _system(self, guess: Guess) -> RealProblem:
@@ -126,21 +127,31 @@ class PointCertifier:
         return replace(system, power=RealProblem.power)
 
     def _point(self, guess: Guess, selector: RealSelector, judged: Judged) -> ConfirmedPoint | None:
-        """None if the objective has no value there."""
+        """None unless the objective has a narrow enclosure there."""
         with ctx.workprec(judged.root.bits):
             coordinates = _coordinates(guess, selector, judged)
-            try:
-                (value,), _ = self._objective.in_intervals(
-                    {x.argument: own for x, own in coordinates.items()}
-                )
-            except UndefinedError:
-                return None
-        if not value.is_finite:
+            value = self._value(coordinates, {**guess.fixed, **judged.pinned.values})
+        if not (value and value.is_finite):
             return None
         box = [coordinates.pop(x) for x in self.problem.unknowns]
         return ConfirmedPoint(
             guess, box, list(coordinates.values()), value, judged.is_selected is True, selector, judged
         )
+
+    def _value(self, coordinates: dict[Expr, Interval], exact: dict[Expr, Expr]) -> Interval | None:
+        """The exact coordinates are put in first: one may lie on a jump, or cancel to 0."""
+        try:
+            objective = (
+                at_values(self.problem.constraints.constants, self._objective, exact)
+                if exact
+                else self._objective
+            )
+            (value,), is_continuous = Tape(objective).in_intervals(
+                {x.argument: own for x, own in coordinates.items()}
+            )
+        except (UndefinedError, UndecidedError):
+            return None
+        return value if is_continuous else None
 
 
 def _coordinates(guess: Guess, selector: RealSelector, judged: Judged) -> dict[Expr, Interval]:

@@ -1,13 +1,14 @@
 """A model's objective and constraints, as a problem of finding a least value."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple
 
-from flint import fmpq
+from flint import arb, fmpq
 
-from polysolve_cli.compile.real.collection import ONE, Collector, scaled
+from polysolve_cli.compile.real.collection import ONE, Collector, may_be_undefined, scaled
 from polysolve_cli.compile.real.complex_parts import complex_parts
 from polysolve_cli.compile.real.elimination import linear_unknowns, multiplied_out, with_entropies
 from polysolve_cli.compile.real.fits import residuals_in
@@ -18,7 +19,7 @@ from polysolve_cli.errors import InputError
 from polysolve_cli.expr import intervals
 from polysolve_cli.expr.builder import Builder
 from polysolve_cli.expr.derivatives import real_gradient
-from polysolve_cli.expr.graph import Expr, reached
+from polysolve_cli.expr.graph import Expr, rational_exponent, reached
 from polysolve_cli.expr.intervals import Interval, around
 from polysolve_cli.expr.substitution import spelt_out, substituted
 from polysolve_cli.expr.values import constant_ball
@@ -47,6 +48,7 @@ class Minimization:
     factor: fmpq
     offset: Expr
     rolled: Expr  # the objective again, with a loop also for a short sum of squares
+    kinks: Mapping[Expr, Expr] = field(default_factory=dict)  # the terms for which the last unknowns stand
 
     @property
     def build(self) -> Builder:
@@ -59,6 +61,19 @@ class Minimization:
     @property
     def size(self) -> int:
         return self.constraints.size
+
+    @property
+    def own_size(self) -> int:
+        """The number of the model's own unknowns."""
+        return self.size - len(self.kinks)
+
+    @property
+    def is_closed(self) -> bool:
+        """Whether it plainly has no open edge and no jump."""
+        nodes = reached([self.objective, *self.constraints.expressions])
+        others = (x for x in nodes if not (x.is_call("asin", "acos") or (rational_exponent(x) or 0) > 0))
+        has_edge = any(may_be_undefined(x) or x.is_call("sign") for x in others)
+        return not has_edge and all(sign == ">=" for _, sign in self.constraints.relations)
 
     @cached_property
     def bounds(self) -> list[Bound]:
@@ -148,10 +163,12 @@ class Minimization:
         sums = {x: build.unknown(f"the sum {k}") for k, x in enumerate(self.loops)}
         forms = substituted(build, list(dict.fromkeys([self.objective, self.rolled, *further])), sums)
         forms[0] = with_entropies(Collector(build), forms[0], self.constraints.not_negative)
+        equations = [build.difference(form, value) for form in forms]
+        equations += (build.difference(term, unknown) for unknown, term in self.kinks.items())
         return replace(
             self.constraints,
             unknowns=(*self.unknowns, *sums.values(), value),
-            equations=(*self.constraints.equations, *(build.difference(form, value) for form in forms)),
+            equations=(*self.constraints.equations, *equations),
             cancelled=tuple(substituted(build, self.constraints.cancelled, sums)),
         )
 
@@ -159,6 +176,12 @@ class Minimization:
         """The feasible points at which the objective does not exceed this constant."""
         relation = Relation(self.build.difference(level, self.objective), ">=")
         return replace(self.constraints, relations=(*self.constraints.relations, relation))
+
+    def below(self, level: float) -> RealProblem:
+        """Likewise for a double, which may be infinite."""
+        return (
+            self.at_most(self.build.number(arb(level).fmpq())) if math.isfinite(level) else self.constraints
+        )
 
     def cost(self, value: Interval) -> Interval:
         """From the objective here to the model's own; or to its negative, if that is to be greatest."""

@@ -38,18 +38,19 @@ def notices(
         return
     if outcome.status is Status.INCOMPLETE and not has_ended:
         return
-    incumbent = search.incumbent
-    boxes = search.open_boxes[:, : search.lagrangian.problem.size]
+    incumbent = search.standing.incumbent
+    boxes = search.standing.boxes[:, : search.lagrangian.problem.size]
     points = [[x.in_doubles() for x in own.point.box] for own in excluded]
     boxes = np.concatenate([boxes, np.reshape(points, (-1, *boxes.shape[1:]))])
-    is_exact = search.lowest >= incumbent.cutoff and not excluded
-    if incumbent.best and not is_exact and not search.lagrangian.are_closed(boxes).all():
+    is_exact = search.standing.lowest >= incumbent.cutoff and not excluded
+    is_compact = search.lagrangian.problem.is_closed and np.isfinite(boxes).all()
+    if incumbent.best and not (is_exact or is_compact or search.lagrangian.are_closed(boxes).all()):
         yield _NOT_ATTAINED
     if outcome.status is not Status.INCOMPLETE:
         return
     if incumbent.lacks_proof or not (incumbent.best or ranges):
         yield _UNPROVED
-    elif search.lowest >= incumbent.threshold:
+    elif search.standing.lowest >= incumbent.threshold:
         yield _ROUNDING
     elif ranges:
         yield undecided.notice(ranges, False, undecided.End.NOT_YET, "The objective may have a pole there")

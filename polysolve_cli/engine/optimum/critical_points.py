@@ -20,7 +20,6 @@ from polysolve_cli.evidence.facts import Fact, deduced
 from polysolve_cli.expr.graph import Expr
 from polysolve_cli.expr.intervals import UndefinedError
 from polysolve_cli.interval.dimension import is_regular_everywhere
-from polysolve_cli.interval.optimum.attainment import below
 from polysolve_cli.model.model import Relation
 from polysolve_cli.options import Options
 from polysolve_cli.work import Work
@@ -39,7 +38,7 @@ def critical_points(
 ) -> Work[CriticalPoints | None]:
     """Of the faces on which only these inequalities are equations. One above the cutoff may be missing."""
     problem = faces.problem
-    reaching = below(problem, cutoff).relations[len(problem.constraints.relations) :]
+    reaching = problem.below(cutoff).relations[len(problem.constraints.relations) :]
     states = ((False, True) if x in may_be_active else (False,) for x in faces.inequalities)
     boxes: list[list[tuple[float, float]]] = []
     found: list[Solved] = []

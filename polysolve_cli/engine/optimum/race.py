@@ -68,12 +68,12 @@ class OptimumRace:
 
     @property
     def _is_whole(self) -> bool:
-        return bool(self._search.descent) or not len(self._search.open_boxes)
+        return bool(self._search.descent) or not len(self._search.standing.boxes)
 
     @property
     def _is_closed(self) -> bool:
-        incumbent = self._search.incumbent
-        return self._search.lowest >= incumbent.threshold and incumbent.unproved == math.inf
+        incumbent = self._search.standing.incumbent
+        return self._search.standing.lowest >= incumbent.threshold and incumbent.unproved == math.inf
 
     def _ends_within(self, work: Work[None], seconds: float) -> Work[bool]:
         until = self._seconds + seconds
@@ -115,7 +115,7 @@ class OptimumRace:
 
     def _touched(self) -> set[Expr]:
         """The inequalities that may hold with equality in an open box."""
-        boxes = self._search.open_boxes[:, : self._problem.size]
+        boxes = self._search.standing.boxes[:, : self._problem.size]
         relations = {x for x, sign in self._problem.constraints.relations if sign == ">="}
         for bound in self._problem.bounds:
             value = self._problem.constraints.constants.interval(bound.value).in_doubles()
@@ -130,7 +130,7 @@ class OptimumRace:
         from polysolve_cli.interval.optimum.attainment import is_attained
 
         search = self._search
-        if (yield from is_attained(search.lagrangian, search.incumbent.cutoff)):
+        if (yield from is_attained(search.lagrangian, search.standing.incumbent.cutoff)):
             faces = Faces(self._problem, self._periods)
-            cutoff = search.incumbent.cutoff
+            cutoff = search.standing.incumbent.cutoff
             self._critical = yield from critical_points(faces, self._touched(), cutoff, self._options)

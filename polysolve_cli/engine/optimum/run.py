@@ -6,10 +6,12 @@ from flint import arb
 
 from polysolve_cli.certify.optimum.points import PointCertifier
 from polysolve_cli.certify.real.certifier import RealCertifier
+from polysolve_cli.compile.real.epigraphs import without_kinks
 from polysolve_cli.compile.real.minimization import minimization
 from polysolve_cli.engine.optimum.race import OptimumRace
 from polysolve_cli.engine.optimum.writer import OptimumWriter
 from polysolve_cli.engine.question import Question
+from polysolve_cli.engine.real.rows import RealRows
 from polysolve_cli.engine.real.run import SearchRun
 from polysolve_cli.engine.sources.context import target_bits
 from polysolve_cli.evidence.facts import Gap
@@ -28,10 +30,13 @@ class OptimumRun(SearchRun):
         options = question.options
         gap = Gap(options.gap, options.absolute_gap, evidence=Evidence.PROVED)
         with stage("compiling for intervals"), model.build.placing_errors():
-            self._problem, periods = minimization(model, options.positive)
+            written, periods = minimization(model, options.positive)
+            self._problem = without_kinks(written)
             certifier = PointCertifier(self._problem, target_bits(options))
             self._search = OptimumSearch(self._problem, certifier, gap, question.seeds)
-        self._writer = OptimumWriter(question, certifier, periods, gap)
+        self._writer = OptimumWriter(
+            question, certifier, RealRows(question, written.constraints, periods), gap
+        )
         self._race = OptimumRace(self._search, periods, options)
         super().__init__(question, NAME, self._race.steps(), RealCertifier(self._problem.constraints))
 
@@ -43,7 +48,8 @@ class OptimumRun(SearchRun):
             )
 
     def _progress(self) -> str:
-        cutoff = self._search.incumbent.cutoff
-        cost = self._problem.cost(Interval(arb(min(self._search.lowest, cutoff)), arb(cutoff)))
+        standing = self._search.standing
+        cutoff = standing.incumbent.cutoff
+        cost = self._problem.cost(Interval(arb(min(standing.lowest, cutoff)), arb(cutoff)))
         ends = sorted(math.copysign(1, self._problem.factor.p) * end for end in cost.in_doubles())
         return f"between {ends[0]:.9g} and {ends[1]:.9g}"

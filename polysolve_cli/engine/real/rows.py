@@ -31,7 +31,7 @@ class RealRows:
     def __init__(self, question: Question, problem: RealProblem, periods: Periods) -> None:
         model = question.model
         self._options = options = question.options
-        self._names = problem.names
+        self.names = problem.names
         self._bits = target_bits(options)
         self._shown_names = tuple(model.shown)
         self._shown = Tape(model.shown.values())
@@ -42,7 +42,7 @@ class RealRows:
         self.fields: dict[str, Any] = {
             "source": question.source,
             "setting": "affine",
-            "variables": self._names,
+            "variables": self.names,
             "seed": options.seed,
             "shown": self._shown_names,
             "periodic": periods.periodic,
@@ -55,18 +55,18 @@ class RealRows:
         def printed(name: str, end: float) -> float | None:
             return None if math.isinf(end) else math.degrees(end) if name in self._in_degrees else end
 
-        pairs = zip(self._names, box, strict=True)
+        pairs = zip(self.names, box, strict=True)
         return Values((name, tuple(printed(name, end) for end in ends)) for name, ends in pairs)
 
     def row(self, root: Enclosure, sharpened: Sharpened) -> Root:
         digits = self._options.digits
         with ctx.workprec(max(root.bits, self._bits + SPARE_BITS)):
             residual = self._residual(root, rounding.rounded_point(root.box, digits)[1])
-            pairs = zip(self._names, root.box, strict=True)
+            pairs = zip(self.names, root.box, strict=True)
             point = [z * 180 / arb.pi() if name in self._in_degrees else z for name, z in pairs]
             coordinates, printed = rounding.rounded_point(point, digits)
             error = rounding.distance_to_printed(point, coordinates, printed, digits)
-            listed = listed_root(root, self._names, coordinates, residual, error)
+            listed = listed_root(root, self.names, coordinates, residual, error)
         return replace(listed, shown=self._shown_at(root.bits, sharpened)) if self._shown_names else listed
 
     def _residual(self, root: Enclosure, printed: list[acb]) -> Real:
@@ -86,7 +86,7 @@ class RealRows:
         return rounding.upper_bound(total / max(1, len(self._terms)))
 
     def _named(self, box: RealBox) -> dict[str, intervals.Interval]:
-        return dict(zip(self._names, box, strict=True))
+        return dict(zip(self.names, box, strict=True))
 
     def _shown_at(self, bits: int, sharpened: Sharpened) -> Values:
         """The root is sharpened if a value cancels."""

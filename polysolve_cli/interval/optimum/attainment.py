@@ -1,9 +1,6 @@
 """Proofs that some point attains the least value, if any is feasible. Only then is that a critical value."""
 
-import math
-
 import numpy as np
-from flint import arb
 
 from polysolve_cli.compile.real.degrees import is_polynomial, leading_form
 from polysolve_cli.compile.real.minimization import Minimization
@@ -23,16 +20,9 @@ MAX_BOXES = 200_000  # that wait on the sphere; where a form touches 0 they mult
 BOXES_PER_ROUND = 256
 
 
-def below(problem: Minimization, cutoff: float) -> RealProblem:
-    """The feasible points that reach the cutoff."""
-    if not math.isfinite(cutoff):
-        return problem.constraints
-    return problem.at_most(problem.build.number(arb(cutoff).fmpq()))
-
-
 def is_attained(lagrangian: Lagrangian, cutoff: float) -> Work[bool]:
     """Whether the feasible points that reach the cutoff are shown to form a compact set."""
-    reaching = below(lagrangian.problem, cutoff)
+    reaching = lagrangian.problem.below(cutoff)
     paving = Paving(CompiledProblem(reaching))
     if not paving.open:
         return True

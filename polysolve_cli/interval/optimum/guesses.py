@@ -93,6 +93,9 @@ class Guesses:
 
     def feasible(self, iterate: Iterate, value: float) -> Iterator[Guess | None]:
         """An exact point within that value; one on its active rows; two just inside them; and it as it is."""
+        lagrangian = self._lagrangian
+        is_on_bound = lagrangian.bound_rows @ iterate.point + lagrangian.bound_offsets <= 0
+        iterate = iterate._replace(is_active=iterate.is_active | np.pad(is_on_bound, (lagrangian.rows, 0)))
         yield self.exact(iterate, value)
         yield self._on_rows(iterate, SHORT_DIGITS)
         for roundings in MARGINS:

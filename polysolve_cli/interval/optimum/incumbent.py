@@ -102,17 +102,17 @@ class Incumbent:
         iterates = yield from self._descent.from_points(starts, scales)
         iterates = yield from self._descent.with_detours(iterates, starts, scales)
         values = self._seeming_values(iterates)
-        has_found = False
+        before = len(self.found), self.cutoff
         for k in np.argsort(values[:, 1], kind="stable").tolist():
             iterate = iterates.at(k)._replace(scales=self._natural(iterates.point[k]))
             if not math.isfinite(values[k, 1]):
                 if (
                     k < len(starts) and not iterate.has_converged
                 ):  # it may have stalled beside a singular point
-                    has_found |= yield from self.confirm(self._guesses.exact(iterate, self.threshold))
+                    yield from self.confirm(self._guesses.exact(iterate, self.threshold))
             elif values[k, 0] - TIE * abs(values[k, 0]) <= self.cutoff:
-                has_found |= yield from self._try(iterate, float(values[k, 1]))
-        return has_found
+                yield from self._try(iterate, float(values[k, 1]))
+        return (len(self.found), self.cutoff) != before
 
     def _seeming_values(self, iterates: Iterate) -> np.ndarray:
         """(count, 2). Infinite at a point that is plainly not feasible."""
@@ -123,33 +123,29 @@ class Incumbent:
             (may_hold & is_defined & np.isfinite(iterates.point).all(axis=1))[:, None], objective, np.inf
         )
 
-    def _try(self, iterate: Iterate, value: float) -> Work[bool]:
+    def _try(self, iterate: Iterate, value: float) -> Work[None]:
+        """One that seems feasible, and to tie at least."""
         place = as_boxes(iterate.point[None])
         is_better = value < self.cutoff - WORTH_A_PROOF * self._slack
         is_tried = lie_within(place, self._tried)[0]
-        if not is_better and (
-            is_tried or lie_within(place, self.regions)[0] or len(self.found) >= MAX_POINTS
-        ):
-            return False
-        if is_tried and iterate.has_converged:
-            return False
+        is_needless = is_tried or lie_within(place, self.regions)[0] or len(self.found) >= MAX_POINTS
+        if (is_needless and not is_better) or (is_tried and iterate.has_converged):
+            return
         if iterate.has_converged:
             sizes = np.maximum(np.abs(iterate.point), SAME_POINT * iterate.scales)
             self._tried = np.concatenate([self._tried, as_boxes(iterate.point, SAME_POINT * sizes)[None]])
         if (yield from self.confirm(self._guesses.stationary(iterate))):
-            return True
-        if not is_better:
-            count = len(self.found)
-            yield from self.confirm(
-                self._guesses.exact(iterate, self.cutoff) if iterate.has_converged else None
-            )
-            return len(self.found) > count
-        before = self.cutoff
+            return
+        if is_better:
+            yield from self._confirm_better(iterate, value)
+        elif iterate.has_converged:
+            yield from self.confirm(self._guesses.exact(iterate, self.cutoff))
+
+    def _confirm_better(self, iterate: Iterate, value: float) -> Work[None]:
         for guess in self._guesses.feasible(iterate, max(value, self.threshold)):
             if (yield from self.confirm(guess)) and self.cutoff <= value + self._slack / 2:
-                return True
+                return
         self._failed = min(self._failed, value)
-        return self.cutoff < before
 
     def search_for_ties(self, starts: np.ndarray, scales: np.ndarray) -> Work[None]:
         """For further points that are as good, although they are not regular."""
@@ -166,7 +162,10 @@ class Incumbent:
         for guess in self._guesses.feasible(iterate, value):
             point = yield from self._confirmed(guess)
             if point and point.value.lo <= self.cutoff + self.noise:
-                (self._keep if point.value.lo <= self.cutoff else self.near_ties.append)(point)
+                if point.value.lo <= self.cutoff:
+                    self._keep(point)
+                else:
+                    self.near_ties = [*self.near_ties, point]
                 return
 
     def confirm(self, guess: Guess | None) -> Work[bool]:
@@ -185,7 +184,9 @@ class Incumbent:
 
     def _keep(self, point: ConfirmedPoint) -> None:
         alike = [
-            x for x in self.found if _may_be_same(point, x.point) and x.point.is_feasible == point.is_feasible
+            x
+            for x in self.found
+            if self._may_be_same(point, x.point) and x.point.is_feasible == point.is_feasible
         ]
         if alike and (not point.is_stationary or any(x.region is not None for x in alike)):
             return
@@ -224,10 +225,10 @@ class Incumbent:
         box = as_boxes(centre, radii).clip(*self._lagrangian.range.T[..., None])
         objective, _, is_continuous = self._lagrangian.values(box[None])
         noise = NOISE * float(widths(objective)[0])
-        self.noise = noise if is_continuous[0] and LEAST_NOISE < noise < math.inf else 0.0
+        noise = noise if is_continuous[0] else min(noise, NOISE * TIGHTEST * (1 + abs(cutoff)))  # or it jumps
+        self.noise = noise if LEAST_NOISE < noise < math.inf else 0.0
         self.cutoff = cutoff
         self._slack = max(self._allowed(cutoff), OF_GAP * self.noise, LEAST_NOISE)
 
-
-def _may_be_same(point: ConfirmedPoint, other: ConfirmedPoint) -> bool:
-    return all(x.meets(y) for x, y in zip(point.box, other.box, strict=True))
+    def _may_be_same(self, point: ConfirmedPoint, other: ConfirmedPoint) -> bool:
+        return all(map(Interval.meets, point.box[: self._problem.own_size], other.box))

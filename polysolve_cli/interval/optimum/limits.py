@@ -1,6 +1,5 @@
 """What the objective does in the limit: far out, and right beside an exact point. Intervals cannot tell."""
 
-import math
 from collections.abc import Iterator
 from functools import cached_property
 
@@ -40,7 +39,7 @@ class Limits:
 
     def bounded(self, boxes: np.ndarray) -> Work[np.ndarray]:
         """Without their unbounded parts, as far as growth excludes them."""
-        search = PreciseSearch(self._at_most(self._incumbent.cutoff))
+        search = PreciseSearch(self._problem.below(self._incumbent.cutoff))
         size = self._problem.size
         tried = []
         for is_whole in (True, False):
@@ -100,9 +99,10 @@ class Limits:
 
     def _simplest_points(self, boxes: np.ndarray) -> Iterator[Point]:
         """Each comes once for each cutoff. Doubles can deal with one that is plainly not feasible."""
+        if self._problem.size > MAX_UNKNOWNS:
+            return
         for cluster in box_arrays.grouped(boxes, MAX_CLUSTERS, reach=2):
-            is_narrow = (box_arrays.widths(cluster) < NARROW * np.abs(cluster).max(initial=1)).all()
-            if not is_narrow or self._problem.size > MAX_UNKNOWNS:
+            if not (box_arrays.widths(cluster) < NARROW * np.abs(cluster).max(initial=1)).all():
                 continue
             with ctx.workprec(BITS):
                 wider = (between(*ends) for ends in cluster.tolist())
@@ -118,11 +118,6 @@ class Limits:
     @cached_property
     def _candidates(self) -> Candidates:
         return Candidates(self._problem.at_most(self._problem.build.zero))
-
-    def _at_most(self, level: float) -> RealProblem:
-        if not math.isfinite(level):
-            return self._problem.constraints
-        return self._problem.at_most(self._problem.build.number(arb(level).fmpq()))
 
     def _is_left_out(self, point: Point) -> bool:
         """Whether it is certainly not feasible, or something has no value there."""
@@ -156,7 +151,7 @@ class Limits:
         """The point must not be feasible, or be worse than the best. The limit there may be the optimum."""
         self._problem.build.renew()
         for level in dict.fromkeys([self._incumbent.cutoff, self._incumbent.threshold]):
-            region = yield from self._without_solutions(self._at_most(level), point)
+            region = yield from self._without_solutions(self._problem.below(level), point)
             if region is not None and level == self._incumbent.cutoff:
                 self._incumbent.add_region(region)
                 return []

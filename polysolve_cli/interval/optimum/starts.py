@@ -1,12 +1,13 @@
 """Where local searches start, among the boxes of a round."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from polysolve_cli.interval.boxes import centres, hull, widths
 from polysolve_cli.interval.local_search import modest_points
-from polysolve_cli.interval.optimum.frontier import lower_bounds
+from polysolve_cli.interval.optimum.backlog import lower_bounds
 from polysolve_cli.interval.rounds import LANES
 from polysolve_cli.kernels.interval_newton import as_boxes
 from polysolve_cli.kernels.lagrangian import Lagrangian
@@ -23,9 +24,10 @@ class Starts(NamedTuple):
     scales: np.ndarray  # how far each coordinate may go at first
 
 
-def first_starts(seeds: np.ndarray, whole: np.ndarray) -> Starts:
+def first_starts(seeds: Sequence[Sequence[float]], whole: np.ndarray) -> Starts:
     """`seeds` are the best points of a similar problem."""
-    points = np.concatenate([seeds, modest_points(whole)])
+    padded = [[*seed, *[0.0] * (len(whole) - len(seed))] for seed in seeds]  # for the unknowns of kinks
+    points = np.array([*padded, *modest_points(whole)])
     return _within(points, whole[None])
 
 

@@ -1,5 +1,7 @@
 """Global optima of models as they were typed. The expected values are closed forms, or by SciPy."""
 
+import itertools
+from contextlib import suppress
 from fractions import Fraction
 from math import e, log, pi, sqrt
 
@@ -9,6 +11,11 @@ from scipy.optimize import least_squares
 
 from polysolve_cli import InputError, solve
 from polysolve_cli.interval import rounds
+from polysolve_cli.interval.optimum.backlog import Backlog, Frontier
+from polysolve_cli.interval.optimum.incumbent import Incumbent
+from polysolve_cli.options import Options
+from polysolve_cli.request import Input
+from polysolve_cli.runtime.jobs import Job
 from tests.support.optima import measured, over_rows
 
 CAMEL = 0.0898420131003181, 0.7126564030207396
@@ -56,6 +63,11 @@ def assert_optimum(solution, value, gap=1e-6):
         ("minimize: x + 1; y^2 = x^3", 1, [[0, 0]]),
         ("minimize: (x^2 - 1)^4", 0, [[-1], [1]]),
         ("minimize: abs(x - 1) + abs(y - 2)", 0, [[1, 2]]),
+        ("minimize: abs(x^2 - 2) + 1", 1, [[-sqrt(2)], [sqrt(2)]]),
+        ("maximize: min(x, 1 - x^2)", (sqrt(5) - 1) / 2, [[(sqrt(5) - 1) / 2]]),
+        ("minimize: sign(x + 1/3)^2 + (x - 1/6)^2", 1 / 4, [[-1 / 3]]),
+        ("minimize: x*y; x^2 + y^2 = 2; x != 1", -1, [[-1, 1]]),
+        ("minimize: asin(x)", -pi / 2, [[-1]]),
         ("minimize: cos(x)", -1, [[pi]]),
         ("maximize: sin(x); 0 <= x <= 10", 1, [[pi / 2], [5 * pi / 2]]),
         ("minimize: x^x; x >= 0", e ** (-1 / e), [[1 / e]]),
@@ -75,6 +87,8 @@ def test_every_optimal_point_is_listed(text, value, points):
         ("minimize: (x^2 + y^2 - 1)^2 + 3", 3),
         ("maximize: x + y; x + y <= 1; [x, y] >= 0", 1),
         ("minimize: (x^2 - 2)^4", 0),
+        ("minimize: x^2 - 2*x; x >= 1 + 1e-20", -1),
+        ("minimize: sqrt(1 - x^2 - y^2) + x", -1),
         ("maximize: x; y <= (1 - x)^3; y >= 0", 1),
     ],
 )
@@ -178,6 +192,25 @@ def test_a_fit_needs_no_bounds(formula, curve, start, count):
     assert solution.status == "optimal" and solution.objective.all_listed
     assert solution.objective.upper == pytest.approx(2 * best.cost, rel=1e-12)
     np.testing.assert_allclose(solution.array.real, [best.x], rtol=1e-6)
+
+
+@pytest.mark.parametrize("place", [(Incumbent, "_lower_cutoff"), (Frontier, "add"), (Backlog, "file")])
+def test_an_interrupt_within_a_step_leaves_true_bounds(monkeypatch, place):
+    text = "minimize: x^2 - 2*exp(-1e8*(x - 0.7)^2); -2 <= x <= 2"
+    original = getattr(*place)
+    for turn in range(40):
+        calls = itertools.count()
+
+        def interrupted(*arguments, turn=turn, calls=calls):
+            if next(calls) == turn:
+                raise KeyboardInterrupt
+            return original(*arguments)
+
+        monkeypatch.setattr(*place, interrupted)
+        answers = []
+        with suppress(KeyboardInterrupt):
+            answers.append(Job(Input("needle", content=text), Options()).run(answers.append))
+        assert answers[-1].objective.lower is None or answers[-1].objective.lower <= -1.51
 
 
 HARDER = "minimize: sum(-sin(x[k])*sin(k*x[k]^2/pi)^20, k = 1..5)\nvariables: x[1..5]\n0 <= x <= 3"

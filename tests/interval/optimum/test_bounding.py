@@ -5,9 +5,9 @@ import pytest
 
 from polysolve_cli.compile.real.minimization import minimization
 from polysolve_cli.interval.boxes import are_alive
+from polysolve_cli.interval.optimum.backlog import Frontier
 from polysolve_cli.interval.optimum.bounding import Bounding
 from polysolve_cli.interval.optimum.first_order import first_order
-from polysolve_cli.interval.optimum.frontier import Frontier
 from polysolve_cli.kernels.interval_newton import as_boxes
 from polysolve_cli.kernels.lagrangian import Lagrangian
 from tests.support.optima import model_of, over_rows

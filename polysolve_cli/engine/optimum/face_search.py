@@ -26,6 +26,7 @@ from polysolve_cli.interval.search import RangeSearch
 from polysolve_cli.kernels.compiled_problem import CompiledProblem
 from polysolve_cli.kernels.real_system import RealBox
 from polysolve_cli.options import Method, Options
+from polysolve_cli.results import Notice
 from polysolve_cli.status import Evidence
 from polysolve_cli.work import Work, finish, relayed
 
@@ -35,6 +36,14 @@ MAX_PATHS = 20_000
 FEW_PATHS = 1024  # so few are quicker than a search that needs more than doubles
 
 _COVER = Fact(evidence=Evidence.PROVED)
+_UNCLEAR_CURVE = Notice(
+    "undecided", "on a curve of stationary points it is undecided which are optima: --stationary shows it"
+)
+_DEPENDENT = Notice(
+    "undecided",
+    "the constraints that hold with equality are dependent along a curve: "
+    "leave out those that follow from the others, or that only touch them",
+)
 
 
 class Findings(NamedTuple):
@@ -46,6 +55,7 @@ class Findings(NamedTuple):
     curve: RegularPoint | None = None
     bound: DimensionBound | None = None
     method: str = str(Method.INTERVAL)
+    obstacle: Notice | None = None  # why all of the face is undecided
 
     @property
     def is_settled(self) -> bool:
@@ -176,8 +186,9 @@ class FaceSearch:
             points = [x for x in found.points if not (self._is_for_minima and x.shape.falls)]
             return found._replace(points=points)
         samples = [x for x in found.points if x.has_independent_equations()]
+        obstacle = _UNCLEAR_CURVE if samples else _DEPENDENT
         samples = [x for x in samples if x.shape.falls is False or not self._is_for_minima]
-        return found._replace(points=samples) if samples else self._nothing
+        return found._replace(points=samples) if samples else self._nothing._replace(obstacle=obstacle)
 
 
 class _Search:

@@ -47,28 +47,28 @@ class OptimumRace:
         work = self._search.steps()
         if (yield from self._ends_within(work, HEAD_START_SECONDS)):
             return
-        points = self._most_points()
-        if not points:
-            yield from work
-            return
-        if (yield from self._ends_within(work, SECONDS_PER_POINT * points)) and self._is_whole:
-            return
-        yield from self._side_by_side(work)
+        if points := self._most_points():
+            yield from self._ends_within(work, SECONDS_PER_POINT * points)
+        if points and not self._needs_no_help:
+            yield from self._side_by_side(work)
         critical = self._critical
-        if critical and critical.grounds.evidence is not Evidence.PROVED:
+        is_modular = critical is not None and critical.grounds.evidence is not Evidence.PROVED
+        if is_modular:
             yield from self._ends_within(work, WAIT_FOR_PROOF * self._seconds)
-        if not critical:
+        if not critical or self._needs_no_help or (is_modular and self._is_closed):
             yield from work
-        elif not self._is_whole and not (
-            self._is_closed and critical.grounds.evidence is not Evidence.PROVED
-        ):
-            self.grounds = critical.grounds
-            self.method = critical.method or self.method
-            yield from self._search.steps_within(critical.boxes)
+            return
+        self.grounds = critical.grounds
+        self.method = critical.method or self.method
+        yield from self._search.steps_within(critical.boxes)
 
     @property
-    def _is_whole(self) -> bool:
-        return bool(self._search.descent) or not len(self._search.standing.boxes)
+    def _needs_no_help(self) -> bool:
+        """Round a best point that is not isolated a box stays open, whoever finds it."""
+        search = self._search
+        if search.descent or not len(search.standing.boxes):
+            return True
+        return self._is_closed and not search.standing.incumbent.is_isolated
 
     @property
     def _is_closed(self) -> bool:
@@ -98,7 +98,7 @@ class OptimumRace:
                 break
         if schedule.failures and not rival.has_ended:
             raise schedule.failures[0]
-        if not (rival.has_ended or self._is_whole):
+        if not (rival.has_ended or self._needs_no_help):
             yield from self._ends_within(both, SURCHARGE * LAST_SECONDS + self._seconds)
 
     def _most_points(self) -> int | None:

@@ -55,7 +55,8 @@ class StationaryWriter:
         warnings = [*self._rows.warnings, *notices.about_printing(Listing.of(names, rows))]
         if ranges:
             end = undecided.End.BY_ITSELF if has_ended else undecided.End.NOT_YET
-            warnings.append(undecided.notice(ranges, False, end, AT_POINT))
+            obstacle = next((x.obstacle for x in found if x.obstacle), None)
+            warnings.append(obstacle or undecided.notice(ranges, False, end, AT_POINT))
         if self._options.sort:
             listed = Listing.of(names, rows).in_order(self._options.sort)
         else:

@@ -115,7 +115,9 @@ def test_a_curve_of_other_points_hides_no_maximum(text, best):
 
 
 def test_a_curve_of_inflections_is_not_called_optimal():
-    assert solve("minimize: (x - y)^3", local=True).status == "incomplete"
+    solution = solve("minimize: (x - y)^3", local=True)
+    assert solution.status == "incomplete"
+    assert "--stationary" in solution.warnings[0].message
 
 
 def test_dependent_constraints_make_no_curve():

@@ -13,6 +13,12 @@ _LIST = rf"(?:{_LINE}|; *)(?:\w++ *= *)?\["  # that starts a statement
 SURE, OWN, TYPICAL, SHARED = 9, 3, 2, 1
 # Maple's signs that the native language has too, and which alone are not enough.
 _AS_IN_A_MODEL = {":=": TYPICAL, r"\w\.\.\w": SHARED}
+_WOLFRAM_OPTIMA = (
+    r"NM(?:in|ax)imize|(?:N|Find)?(?:M(?:in|ax)Value|ArgM(?:in|ax))|FindM(?:in|ax)imum|FindFit"
+    r"|NonlinearModelFit"
+)
+# Up to a comma outside brackets, which the native minimize(…) never has.
+_ARGUMENT = r"(?:[^(),\[\]{}]|\[[^\[\]]*+\]|\((?:[^()]|\((?:[^()]|\([^()]*+\))*+\))*+\))++"
 _SIGNS = {
     "ibex": {rf"(?i:{_LINE}variables\b(?![^\S\n]*+[:=(])[\s\S]*?{_LINE}(?:constraints|minimize)\b)": SURE},
     "singular": {
@@ -44,6 +50,7 @@ _SIGNS = {
         r"\b(?:symbols|Symbol|sympify|parse_expr|nonlinsolve|nsolve|lambdify)\(": OWN,
         r"\b(?:np|sp|sym|sympy|numpy|scipy)\.\w++\(": OWN,
         r"\bEq\(": OWN,
+        r"\b(?:minimize_scalar|curve_fit|least_squares|differential_evolution)\(": TYPICAL,
         r"\blambda [\w, *=]++:": OWN,
         r"\*\*": SHARED,
         rf"{_LIST}[^\0]*?\*\*": SHARED,
@@ -65,7 +72,8 @@ _SIGNS = {
     },
     "mathematica": {
         r"\b(?:N?Solve(?:Values)?|Reduce|FindRoot|FindInstance|GroebnerBasis|N?Roots)\[": SURE,
-        r"\b(?:N?M(?:in|ax)imize|N?DSolve)\[": OWN,
+        rf"\b(?:{_WOLFRAM_OPTIMA}|M(?:in|ax)imize)\[": SURE,
+        r"\bN?DSolve\[": OWN,
         rf"{_LINE}In\[[0-9]++\]:=": OWN,
         r"\w\[\w+_[,\]?]": OWN,
         r"\b(?:Sqrt|Sin|Cos|Tan|Exp|Log|Subscript)\[|\\\[[A-Z]|[0-9.](?:\*\^|`|\^\^)": TYPICAL,
@@ -78,12 +86,16 @@ _SIGNS = {
     "symja": {
         r"\b(?:N?Solve|FindRoot|FindInstance|GroebnerBasis|NRoots)\(|\bRoots\([^\n]*==": OWN,
         r"(?i:\bsolve\(\s*+\{[^{}]*==)": TYPICAL,
+        rf"\b(?:{_WOLFRAM_OPTIMA})\(|\bM(?:in|ax)imize\(\{{": OWN,
     },
     "maple": {
         rf"{_LINE}(?:> *)?restart\b": OWN,
         r"\bwith\(\w|\b(?:RealDomain|RootFinding|SolveTools|LinearAlgebra|Groebner)(?:\[|:-)": OWN,
         r"\bend (?:proc|do|if)\b|\bod[;:]|\) assuming |\b[im]solve\([^\n]*[;:]": OWN,
         r"\bf?solve\(\s*+\{[^{}=]*=[^=]": OWN,
+        r"\bOptimization(?:\[|:-)": OWN,
+        rf"\b(?:M(?:in|ax)imize|(?:NL|L|Q)PSolve)\({_ARGUMENT},\s*+(?:[{{\[]|\w++ *[=,)])": OWN,
+        rf"\bm(?:in|ax)imize\({_ARGUMENT},\s*+(?:\w++ *=[^,\n]*\.\.|location\b)": OWN,
         **_AS_IN_A_MODEL,
         rf"(?:^|;) *\w++ *:= *(?:\{{|[^\n;,=]*=)|[\]}}]:{_ENDED}|\\$": TYPICAL,
         rf"[\w)\]}}]:{_ENDED}": SHARED,
@@ -97,6 +109,7 @@ _SIGNS = {
         r"@\(|\(\s*+@\w": OWN,
         rf"{_LINE}(?:>> |octave[:\w.]*+> )": OWN,
         r"\b(?:vpasolve|str2sym|optimset|optimoptions|fprintf|sym)\(": OWN,
+        r"\b(?:fmin(?:con|bnd|search|unc)|lsqcurvefit)\(": OWN,
         rf"{_LINE}(?:clc|clear(?:vars| all)?|close all)\b(?![\[(])": OWN,
         r"(?<![\w.])solve\(\s*+'": OWN,
         r"(?<![\w.])roots\([\w\[]": TYPICAL,

@@ -69,6 +69,7 @@ _FOREIGN_FORMS = {
     ":=": r"(?:^|;) *\w++ *:=(?:(?!\bfor\b)[^\n;,=<>!\x1e])*=",  # a name for an equation
     "[": (
         r"\b(?:N?Solve\w*|Reduce|Find\w+|N?Roots|GroebnerBasis|Sqrt|Sin|Cos|Tan|Exp|Log|Subscript)\["
+        r"|\b(?:N?M(?:in|ax)(?:imize|Value)|N?ArgM(?:in|ax)|NonlinearModelFit|Optimization)\["
         r"|\b(?:QQ|ZZ|RR|CC)\[|\w\[\w++(?<=_)[,\]?]"
     ),
 }

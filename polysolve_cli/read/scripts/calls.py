@@ -17,6 +17,7 @@ from polysolve_cli.read.scripts.meanings import calculus
 from polysolve_cli.read.tree import Tree
 
 Keywords = Mapping[str, Value]
+_READS_DATA = r"(?:load|genfrom)txt|read_?(?:csv|excel|table|matrix)|(?:csv|dlm|xls)read|importdata|Import\w*"
 
 
 class Jump(Exception):  # noqa: N818 (a return, break or continue is no error)
@@ -101,7 +102,7 @@ def _unknown_call(
         function = Builtin("", owners=[function])
     name = data.word(function)
     causes = [x for x in function.owners if isinstance(x, Opaque)]
-    opaque = causes[0] if causes else env.opaque(f"{name} is a call that is not understood, and is never run")
+    opaque = causes[0] if causes else env.opaque(_why_unknown(name))
     env.unknown_calls.append((name, env.opaque(name)))
     callbacks = [x for x in (*arguments, *keywords.values()) if isinstance(x, Closure)]
     if any(x.defaults or not re.search("(?i)ode|ivp|plot|contour", name) for x in callbacks):
@@ -110,6 +111,12 @@ def _unknown_call(
     call_perhaps(env, callbacks if READ_ONLY.fullmatch(name) else passed, opaque)
     _invalidate_arguments(env, function, arguments, keywords, opaque)
     return env.aliasing(opaque, passed)  # it may be a view, or a part
+
+
+def _why_unknown(name: str) -> str:
+    if re.fullmatch(_READS_DATA, name):
+        return f"{name} reads a file, and is never run: write the numbers, or a model with data: or --data"
+    return f"{name} is a call that is not understood, and is never run"
 
 
 def call_perhaps(env: Environment, values: Sequence[Value], doubt: Opaque) -> None:
@@ -183,7 +190,8 @@ def _receive(env: Environment, function: Closure, arguments: Sequence[Value], ke
     names |= {name: None for target in targets[: len(arguments)] for name in trees.target_names(target)}
     names |= keywords
     if env.language.has_workspaces and function.tree.label.name:
-        names |= {"nargin": env.number(len(arguments)), "nargout": env.build.one}
+        asked = env.nargout if function.tree.label.outputs[1:] else 1
+        names |= {"nargin": env.number(len(arguments)), "nargout": env.number(asked)}
     # The unknowns take the arguments' names only if they are passed one by one.
     passes_unknowns = list(map(data.word, arguments[:2])) == ["#0", "#1"]
     for target, value in zip(targets, arguments, strict=False):

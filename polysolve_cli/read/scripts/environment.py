@@ -13,6 +13,7 @@ from polysolve_cli.errors import InputError, LimitError
 from polysolve_cli.expr.arrays import Arrays
 from polysolve_cli.expr.builder import Builder
 from polysolve_cli.expr.graph import Expr
+from polysolve_cli.model.model import Objective
 from polysolve_cli.places import Source
 from polysolve_cli.read.names import spelling_of
 from polysolve_cli.read.scripts import data
@@ -50,6 +51,7 @@ class Question(NamedTuple):
     real: Collection[Expr]
     groups: Sequence[Sequence[Expr]]
     has_real_values: bool  # every function must be real at a root
+    objective: Objective | None = None
 
 
 class SolvingCall(NamedTuple):
@@ -99,6 +101,7 @@ class Environment(ABC):
         self.callbacks: list[Opaque] = []  # the unknown calls that were given a function of the script
         self.obstacles: list[Opaque] = []  # after one of these, no equation can be trusted
         self.active: list[Tree] = []  # the functions that are being called
+        self.nargout = 1  # how many outputs are asked of a function that has several
         self.unpacked: list[tuple[str, Expr]] = []  # the names that symbols were assigned to
         self.ideal_sums: list[data.Equations] = []
         # While it is not known whether, or how often, the statements run: why, and what they do.

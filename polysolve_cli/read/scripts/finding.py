@@ -54,7 +54,8 @@ class Finder:
         for name, call in env.unknown_calls if all(call.is_preparation for call in env.calls) else ():
             if _OTHER_PROBLEMS.search(name):
                 raise _refusal(
-                    f"{name} asks for something other than roots: write the equations", call.position
+                    f"{name} is not read: write its equations, or its objective after minimize:",
+                    call.position,
                 )
         if not env.calls:
             equations, env.position = self._without_a_call()
@@ -248,9 +249,9 @@ def _only_looks(words: set[str]) -> bool:
 
 
 def _are_alike(one: Question | Opaque, other: Question) -> bool:
-    return isinstance(one, Question) and all(
-        set(a) == set(b) for a, b in zip(one[:4], other[:4], strict=True)
-    )
+    if not isinstance(one, Question) or one.objective != other.objective:
+        return False
+    return all(set(a) == set(b) for a, b in zip(one[:4], other[:4], strict=True))
 
 
 def _calls_an_argument(function: Closure) -> bool:

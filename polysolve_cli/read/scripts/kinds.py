@@ -63,6 +63,8 @@ def array(env: Environment, value: Value) -> Array:
     value = known(value.body if isinstance(value, data.Formula) else value)
     if isinstance(value, Array):
         return value
+    for owner in value.owners if isinstance(value, data.Builtin) else ():
+        known(owner)  # table.values is taken for a method, and the table is what is not understood
     if not isinstance(value, List | data.Equations):
         return Array(data.objects([value]).reshape(()), is_matrix=False)
     found = items(env, value)

@@ -115,6 +115,8 @@ def _model(
     question: Question = data.known(call.question)
     place = env.source.at(call.position)
     written = [*question.equations, *(node for node, _ in question.relations)]
+    objective = question.objective
+    written += [objective.expression] if objective else []
     present = set(unknowns_in(written))
     unknowns = [name for name in chosen or _unknowns(env, question, present) if name not in env.given]
     if len(unknowns) > MAX_UNKNOWNS:
@@ -146,6 +148,7 @@ def _model(
         ],
         warnings=list(_warnings(finder, question, place.line, unknowns)),
         place=place,
+        objective=objective and objective._replace(expression=copy[objective.expression]),
     )
 
 

@@ -17,7 +17,9 @@ from polysolve_cli.read.tree import Tree, walk
 
 _LOOP_WORDS = ("for", "from", "to", "by", "while", "do")
 _BLOCKS = grammar.words("do if proc module try use")
-_PACKAGES = grammar.words("LinearAlgebra RootFinding Groebner VectorCalculus SolveTools RealDomain")
+_PACKAGES = grammar.words(
+    "LinearAlgebra RootFinding Groebner VectorCalculus SolveTools RealDomain Optimization"
+)
 _FOLDS: Vocabulary = {
     "seq": own.spliced,
     "add": lists.total,

@@ -11,6 +11,7 @@ from polysolve_cli.read.scripts.data import Array, List, Predicate, Span, Value,
 from polysolve_cli.read.scripts.environment import Environment, Question
 from polysolve_cli.read.scripts.kinds import Count, Flag, Function, Lazy, Scalar, Vector, Word
 from polysolve_cli.read.scripts.language import Vocabulary, alike, picked, within
+from polysolve_cli.read.scripts.languages.maple_optimizers import OPTIMIZERS
 from polysolve_cli.read.scripts.meanings import (
     calculus,
     elementary,
@@ -241,6 +242,7 @@ def _basis(env: Environment, equations: Value, order: Lazy = None, /) -> Questio
 
 
 FUNCTIONS: Vocabulary = {
+    **OPTIMIZERS,
     **picked(elementary.UNARY, f"{elementary.USUAL} {elementary.RECIPROCALS} {elementary.ARC_INVERSES}"),
     **picked(elementary.UNARY, "arccot=positive_acot ln=log log10 log2 erf erfc GAMMA=gamma signum=sign"),
     **picked(elementary.UNARY, "abs conjugate=conj Re=real Im=imag floor ceil factorial"),

@@ -313,7 +313,7 @@ def _with_held_names(name: str, call: Tree) -> Tree:
             computation = trees.function(call.position, [], body)
             value = trees.unknowable(call.position, "this may change under its assumptions")
             return trees.block(apply(call.position, symbols.assuming, computation, conditions), value)
-        case "FindRoot", [first, *starts]:
+        case _, [first, *starts] if re.fullmatch("Find(?:Root|M(?:in|ax)(?:imum|Value)|ArgM(?:in|ax))", name):
             if first.kind == "call" and first.parts[0].label == "Evaluate":  # elsewhere it changes a scope
                 call = trees.call(call.parts[0], *first.parts[1:], *starts)
             outer = [start for start in starts if start.label is lists.listed]

@@ -12,6 +12,7 @@ from polysolve_cli.read.scripts.data import List, Predicate, Rule, Value, leaves
 from polysolve_cli.read.scripts.environment import Environment, Question
 from polysolve_cli.read.scripts.kinds import Count, Counts, Items, Scalar, Symbol, Symbols
 from polysolve_cli.read.scripts.language import Vocabulary, alike, picked
+from polysolve_cli.read.scripts.languages.mathematica_optimizers import OPTIMIZERS
 from polysolve_cli.read.scripts.meanings import calculus, elementary, lists, matrices, poles, solving, symbols
 
 Domain = Literal[
@@ -225,6 +226,7 @@ _CAPITALIZED = (
     f"{elementary.USUAL} {elementary.RECIPROCALS} abs log10 log2 erf erfc gamma sign floor factorial"
 )
 FUNCTIONS: Vocabulary = {
+    **OPTIMIZERS,
     **elementary.listables(" ".join(f"{name.capitalize()}={name}" for name in _CAPITALIZED.split())),
     **elementary.listables(" ".join(f"Arc{x[1:].capitalize()}={x}" for x in elementary.INVERSES.split())),
     **elementary.listables("Conjugate=conj Re=real Im=imag LogisticSigmoid=expit"),

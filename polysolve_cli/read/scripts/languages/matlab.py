@@ -170,6 +170,14 @@ class MatlabParser(ScriptParser):
         self._callers += body.parts[end:]
         return body._replace(parts=body.parts[:end])
 
+    def _anonymous(self, position: int) -> Tree:
+        """If its body is a call, it passes on all the outputs of that."""
+        parameters = self.listed(self._parameter)
+        body = self.expression(Power.ASSIGN)
+        return trees.function(
+            position, parameters, body._replace(label=True) if body.kind == "call" else body
+        )
+
     def _parameter(self) -> Tree:
         return trees.name(self.token.position, "_") if self.accept("~") else self.name()
 
@@ -205,7 +213,7 @@ class MatlabParser(ScriptParser):
         if self.accept("@"):
             if self.token.kind != "(":
                 return apply(token.position, handle_of, literal(self.name().label))
-            return trees.function(token.position, self.listed(self._parameter), self.expression(Power.ASSIGN))
+            return self._anonymous(token.position)
         if token.kind in ("~", "!"):
             return self._parameter() if self.peek().kind in (",", "]") else self.negation(Power.SIGN)
         if token.kind == "end" and self.context != "statement":

@@ -74,7 +74,7 @@ def _vpasolve(env: Environment, first: Value, /, *others: Value) -> Question:
     return _symbolic(env, [first, *others], None, is_real=False)
 
 
-def _function_named(env: Environment, value: str | Function) -> Value:
+def function_named(env: Environment, value: str | Function) -> Value:
     if not isinstance(value, str):
         return value
     return handle_of(env, value) if value.isidentifier() else env.read(f"@(x) {value}")
@@ -85,28 +85,14 @@ def _fsolve(
     env: Environment, function: str | Function, guess: Lazy, settings: Lazy = None, /, *further: Lazy
 ) -> Question:
     start = Array(objects([guess], 1, 1)) if isinstance(guess, Expr) and not guess.is_unknown else guess
-    return solving.question(env, residuals.of_function(env, _function_named(env, function), start, further))
+    return solving.question(env, residuals.of_function(env, function_named(env, function), start, further))
 
 
 @signatures.solver()
 def _fzero(
     env: Environment, function: str | Function, start: Value, settings: Lazy = None, /, *further: Lazy
 ) -> Question:
-    return residuals.of_one_unknown(env, _function_named(env, function), list(leaves(start)), further)
-
-
-@signatures.solver()
-def _lsqnonlin(env: Environment, function: Function, guess: Lazy, /, *further: Lazy) -> Question:
-    """After the guess come the lower bounds, the upper bounds and the settings."""
-    if further[3:]:
-        raise InputError("the arguments of this call are not understood")
-    system = residuals.of_function(env, function, guess)
-    lowest, highest, *_ = (*map(data.known, further[:2]), None, None)
-    counts = {len(list(leaves(end))) for end in further[:2]} - {0}
-    if counts - {len(system.unknowns or ())}:
-        raise InputError("MATLAB bounds only the first unknowns here: give a bound for each")
-    bounds = residuals.bounds(env, system, lowest, highest) if counts else List()
-    return solving.question(env, system, None, bounds)
+    return residuals.of_one_unknown(env, function_named(env, function), list(leaves(start)), further)
 
 
 SOLVERS: Vocabulary = {
@@ -114,5 +100,4 @@ SOLVERS: Vocabulary = {
     "vpasolve": _vpasolve,
     "fsolve": _fsolve,
     "fzero": _fzero,
-    "lsqnonlin": _lsqnonlin,
 }

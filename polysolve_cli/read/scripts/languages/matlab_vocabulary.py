@@ -12,6 +12,7 @@ from polysolve_cli.read.scripts.data import Array, List, Value, leaves, objects
 from polysolve_cli.read.scripts.environment import Environment
 from polysolve_cli.read.scripts.kinds import Count, Counts, Function, Lazy, Scalar, Tensor, Vector
 from polysolve_cli.read.scripts.language import Meaning, Vocabulary, alike, picked
+from polysolve_cli.read.scripts.languages.matlab_optimizers import OPTIMIZERS
 from polysolve_cli.read.scripts.languages.matlab_solvers import SOLVERS, from_text, nearest_to_x
 from polysolve_cli.read.scripts.meanings import calculus, elementary, lists, matrices, poles, solving, symbols
 
@@ -151,6 +152,10 @@ def _fold(sign: str, env: Environment, array: Tensor, axis: Count | None = None,
     return matrices.transposed(env, row) if axis == 2 else row
 
 
+def _mean(env: Environment, entries: Vector, /) -> Value:
+    return operators.binary(env, "/", env.build.sum(entries), env.number(len(entries)))
+
+
 def _extreme(name: str, env: Environment, first: Value, second: Value = None, /) -> Value:
     if operators.is_complex(env, first, second) or re.search(r"\b[0-9.]+[ij]\b", env.source.text):
         raise InputError(f"beside complex numbers, {name} compares moduli: write it with abs")
@@ -224,6 +229,7 @@ _OF_PAIRS: Vocabulary = {
 }
 FUNCTIONS: Vocabulary = {
     **SOLVERS,
+    **OPTIMIZERS,
     **elementary.listables(f"{elementary.USUAL} {elementary.RECIPROCALS} {elementary.INVERSES}"),
     **elementary.listables(f"{elementary.IN_DEGREES} deg2rad=radians rad2deg=degrees sinpi cospi"),
     **elementary.listables("log10 log2 log1p expm1 pow2=exp2 erf erfc gamma normcdf normpdf"),
@@ -252,6 +258,7 @@ FUNCTIONS: Vocabulary = {
     "size": _size,
     "sum": partial(_fold, "+"),
     "prod": partial(_fold, "*"),
+    "mean": _mean,
     "eye": matrices.identity,
     "diag": _diag,
     "reshape": _reshape,

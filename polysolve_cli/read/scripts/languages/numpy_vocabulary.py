@@ -118,6 +118,10 @@ def _fold(sign: str, env: Environment, a: Tensor, axis: Whole | None = None) -> 
     return result
 
 
+def _mean(env: Environment, a: Tensor, /) -> Value:
+    return operators.binary(env, "/", _fold("+", env, a), env.number(a.entries.size))
+
+
 def _joined(join: Callable[..., np.ndarray], env: Environment, parts: Items, /) -> Array:
     arrays = [kinds.array(env, part) for part in parts]
     matrices.filled(env, None, [sum(x.entries.size for x in arrays)])  # within the limits
@@ -217,6 +221,7 @@ METHODS: Vocabulary = {
     **{name: _on_arrays(_ARRAY[name]) for name in ("dot", "transpose", "conj", "conjugate", "trace")},
     "sum": partial(_fold, "+"),
     "prod": partial(_fold, "*"),
+    "mean": _mean,
     "reshape": _reshape,
     "astype": lambda env, a, dtype: signatures.checked(env, _array, [a, dtype or "float"]),
     "tolist": lambda env, a: operators.as_lists(kinds.array(env, a)),
@@ -231,14 +236,14 @@ ATTRIBUTES: Vocabulary = {
 _NUMPY: Vocabulary = {
     **_PARTS,
     **{name: _on_arrays(meaning) for name, meaning in _ARRAY.items()},
-    **{name: _on_arrays(METHODS[name]) for name in ("sum", "prod", "ravel", "squeeze")},
+    **{name: _on_arrays(METHODS[name]) for name in ("sum", "prod", "mean", "ravel", "squeeze")},
     **{name: partial(_full, value) for name, value in _FILLINGS.items()},
     **{f"{name}_like": partial(_full_like, value) for name, value in _FILLINGS.items()},
     **{name: partial(_joined, getattr(np, name)) for name in ("hstack", "vstack", "column_stack")},
     **alike("array copy", _array),
     **alike("eye identity", _on_arrays(matrices.identity, "float")),
     **alike("float64 double", on_reals(elementary.number_from)),
-    **alike("diff var matrix poly solve hessian gradient integrate flatten", signatures.shadowing),
+    **alike("diff var matrix poly solve hessian gradient integrate flatten fmin", signatures.shadowing),
     "full": _full_of,
     "asarray": _as_array,
     "reshape": _on_arrays(lambda env, a, shape: _reshape(env, kinds.array(env, a), shape)),
@@ -250,7 +255,7 @@ _NUMPY: Vocabulary = {
     "min": lambda env, a: elementary.extreme("min", env, a),
     "max": lambda env, a: elementary.extreme("max", env, a),
     "roots": solving.roots_of_coefficients,
-    "random.rand": lambda env, *sizes: _full(None, env, list(map(kinds.count, sizes))),
+    **alike("random.rand random.randn", lambda env, *sizes: _full(None, env, list(map(kinds.count, sizes)))),
     **within("linalg", _LINEAR | alike("cross matmul trace", signatures.shadowing)),
 }
 _SPECIAL: Vocabulary = {

@@ -1,6 +1,5 @@
 """What the solving calls of SciPy, mpmath and phcpy ask."""
 
-from polysolve_cli.errors import InputError
 from polysolve_cli.read.scripts import data, kinds, signatures
 from polysolve_cli.read.scripts.data import List, Value
 from polysolve_cli.read.scripts.environment import Environment, Question
@@ -13,20 +12,20 @@ from polysolve_cli.read.scripts.meanings import calculus, lists, residuals, solv
 BRACKETING = ("bisect", "illinois", "pegasus", "anderson", "ridder")
 
 
-def _further(args: Value) -> list[Value]:
+def further_arguments(args: Value) -> list[Value]:
     """What is no tuple is one argument."""
     if args is None:
         return []
     return list(args.items) if data.is_list(args, "tuple") else [args]
 
 
-def _flat_guess(env: Environment, guess: Value) -> Value:
+def flat_guess(env: Environment, guess: Value) -> Value:
     if data.is_symbol(guess):
         return guess
     return env.attempt(signatures.checked, env, METHODS["ravel"], [guess])
 
 
-def _first_of_pair(function: Value) -> data.Builtin:
+def first_of_pair(function: Value) -> data.Builtin:
     """Of a function that also returns its derivative."""
 
     def residuals_only(env: Environment, own: Value, /, *arguments: Lazy) -> Value:
@@ -37,24 +36,16 @@ def _first_of_pair(function: Value) -> data.Builtin:
 
 @signatures.solver("fprime full_output col_deriv xtol maxfev band epsfcn factor diag")
 def _fsolve(env: Environment, func: Function, x0: Lazy, args: Value = None) -> Question:
-    return solving.question(env, residuals.of_function(env, func, _flat_guess(env, x0), _further(args)))
+    return solving.question(
+        env, residuals.of_function(env, func, flat_guess(env, x0), further_arguments(args))
+    )
 
 
 @signatures.solver("method tol callback options")
 def _root(
     env: Environment, fun: Function, x0: Lazy, args: Value = None, *, jac: Function | Flag = False
 ) -> Question:
-    return _fsolve(env, _first_of_pair(fun) if jac is True else fun, x0, args)
-
-
-@signatures.solver("jac method ftol xtol gtol x_scale diff_step max_nfev verbose")
-def _least_squares(
-    env: Environment, fun: Function, x0: Lazy, *, bounds: Items | None = None, args: Items | None = None
-) -> Question:
-    system = residuals.of_function(env, fun, _flat_guess(env, x0), args or ())
-    if bounds is not None and len(bounds) != 2:
-        raise InputError("bounds are a pair")
-    return solving.question(env, system, None, residuals.bounds(env, system, *bounds) if bounds else List())
+    return _fsolve(env, first_of_pair(fun) if jac is True else fun, x0, args)
 
 
 @signatures.solver("f_tol f_rtol x_tol x_rtol maxiter verbose method")
@@ -64,7 +55,7 @@ def _quasi_newton(env: Environment, function: Function, guess: Lazy, /) -> Quest
 
 @signatures.solver("xtol rtol maxiter full_output disp")
 def _bracketed(env: Environment, f: Function, a: Value, b: Value, args: Value = None) -> Question:
-    return residuals.of_one_unknown(env, f, [a, b], _further(args))
+    return residuals.of_one_unknown(env, f, [a, b], further_arguments(args))
 
 
 @signatures.solver("tol maxiter fprime2 x1 rtol full_output disp")
@@ -87,8 +78,10 @@ def _root_scalar(  # noqa: PLR0913 (the signature is SciPy's)
     fprime2: Function | Flag = False,
 ) -> Question:
     is_open = bracket is None or (method or "").lower() in ("newton", "secant", "halley")
-    function = _first_of_pair(f) if True in (fprime, fprime2) else f
-    return residuals.of_one_unknown(env, function, [x0] if is_open else bracket or [], _further(args))
+    function = first_of_pair(f) if True in (fprime, fprime2) else f
+    return residuals.of_one_unknown(
+        env, function, [x0] if is_open else bracket or [], further_arguments(args)
+    )
 
 
 @signatures.solver("tol verbose verify maxsteps J df")
@@ -118,10 +111,7 @@ _SCIPY: Vocabulary = {
     **alike("brentq brenth bisect ridder toms748", _bracketed),
     "zeros": signatures.shadowing,
     "fsolve": _fsolve,
-    "leastsq": signatures.solver("Dfun full_output ftol xtol gtol maxfev")(_fsolve.function),
     "root": _root,
-    "least_squares": _least_squares,
-    "Bounds": lambda env, lb, ub: List([lb, ub], "tuple"),
     "newton": _newton,
     "root_scalar": _root_scalar,
 }

@@ -15,6 +15,7 @@ from polysolve_cli.read.scripts.kinds import Function, Items, Lazy, Scalar, Whol
 from polysolve_cli.read.scripts.language import Meaning, Vocabulary, alike, picked, within
 from polysolve_cli.read.scripts.languages import numpy_vocabulary as numpy
 from polysolve_cli.read.scripts.languages import sympy_vocabulary as sympy
+from polysolve_cli.read.scripts.languages.python_optimizers import OPTIMIZERS
 from polysolve_cli.read.scripts.languages.python_solvers import SOLVERS
 from polysolve_cli.read.scripts.meanings import elementary, lists, symbols
 
@@ -311,6 +312,7 @@ FUNCTIONS: Vocabulary = {
     **within("sympy", sympy.FUNCTIONS),
     **numpy.FUNCTIONS,
     **SOLVERS,
+    **OPTIMIZERS,
 }
 OWN_METHODS: Vocabulary = {
     "append": _append,

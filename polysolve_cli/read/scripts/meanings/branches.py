@@ -12,7 +12,8 @@ _ALGEBRAIC = ("unknown", "sum", "product", "polynomial", "where", "conj", "abs",
 
 def unconfined(question: Question) -> Expr | None:
     """A function that may be complex at a real point that the relations allow, unless all is algebraic."""
-    nodes = [x for x in reached(question.equations) if not x.is_constant]
+    written = [*question.equations, *([question.objective.expression] if question.objective else ())]
+    nodes = [x for x in reached(written) if not x.is_constant]
     if question.has_real_values or all(map(_is_algebraic, nodes)):
         return None
     not_negative = set(_bounded_below(question))

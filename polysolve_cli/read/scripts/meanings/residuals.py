@@ -45,13 +45,25 @@ def of_function(
     env: Environment, function: Value, guess: Value, further: Sequence[Value] = (), in_place: bool = False
 ) -> Equations:
     """`further` are its other arguments. One that works in place has the residuals as its first."""
-    stem, *others = argument_names(function)[1 if in_place else 0 :] or ["v"]
-    further = list(further)
-    for k, name in enumerate(others[: len(further)]):
-        further[k] = env.overridden(name, further[k])
     return of_residual(
-        env, lambda vector: _returned(env, function, [vector, *further], in_place), stem, guess
+        env, with_further(env, function, further, in_place), stem_of(function, in_place), guess
     )
+
+
+def stem_of(function: Value, in_place: bool = False) -> str:
+    """The name of the argument that holds the unknowns."""
+    return next(iter(argument_names(function)[1 if in_place else 0 :]), "v")
+
+
+def with_further(
+    env: Environment, function: Value, further: Sequence[Value], in_place: bool = False
+) -> Residual:
+    """As a function of the unknowns alone. A value from outside reaches a further argument by its name."""
+    names = argument_names(function)[2 if in_place else 1 :]
+    values = list(further)
+    for k, name in enumerate(names[: len(values)]):
+        values[k] = env.overridden(name, values[k])
+    return lambda vector: _returned(env, function, [vector, *values], in_place)
 
 
 def _returned(env: Environment, function: Value, arguments: Sequence[Value], in_place: bool) -> Value:

@@ -100,8 +100,8 @@ def question(
     if not any(sign == "==" for _, sign in found):
         raise InputError("there is no equation here")
     chosen = unknowns or system.unknowns or [x for group in system.groups for x in group]
-    chosen = list(dict.fromkeys(chosen or _default_unknowns(env, system, found)))
-    found += _with_values(env, system, list(_assumed(env, chosen)))
+    chosen = list(dict.fromkeys(chosen or default_unknowns(env, system, found)))
+    found += _with_values(env, system, list(assumed(env, chosen)))
     nodes = [node for node, _ in found]
     has_moduli = any(x.is_call("conj", *decisions.REAL_VALUED) and not x.is_constant for x in reached(nodes))
     real = set(chosen if is_real or (system.is_numerical and has_moduli) else ())
@@ -151,7 +151,7 @@ def _with_values(env: Environment, system: Equations, conditions: list[Condition
     return [(node, sign) for node, (_, sign) in zip(nodes, conditions, strict=True)]
 
 
-def _default_unknowns(env: Environment, system: Equations, conditions: Sequence[Condition]) -> list[Expr]:
+def default_unknowns(env: Environment, system: Equations, conditions: Sequence[Condition]) -> list[Expr]:
     """The declared symbols in their order, and then all others in natural order, if these may be any."""
     present = {x for x in reached(node for node, _ in conditions) if x.is_unknown}
     present -= {*env.parameters, *system.parameters, *env.ambiguous}
@@ -163,7 +163,7 @@ def _default_unknowns(env: Environment, system: Equations, conditions: Sequence[
     return [*declared, *others]
 
 
-def _assumed(env: Environment, unknowns: Sequence[Expr]) -> Iterator[Condition]:
+def assumed(env: Environment, unknowns: Sequence[Expr]) -> Iterator[Condition]:
     for claim, position in env.assumptions:
         if set(unknowns).isdisjoint(operators.symbols_in(env, claim)):
             continue

@@ -163,6 +163,13 @@ def _require_no_list(env: Environment, owner: Lazy) -> None:
         raise InputError("other lists may share this entry: make the list whole, with makelist")
 
 
+def _symbolic(env: Environment, equations: Value) -> Value:
+    for node in reached(operators.expressions_in(env, equations)):
+        if node.is_call("log") or (node.is_call("power") and not decisions.is_whole(node.operands[1])):
+            _require_as_written(env, *node.operands)  # as after a substitution
+    return solving.symbolic(env, equations)
+
+
 def _subst(env: Environment, first: Value, second: Value, third: Value = None, /) -> Value:
     if third is None:
         return calculus.replaced_in_turn(env, second, lists.pairs_in(first))
@@ -196,8 +203,6 @@ def _solve(env: Environment, equations: Value, unknowns: Symbols | None = None, 
     is_real = decisions.truth(env, env.stored("realonly"))
     real = elementary.real_symbols(env)
     for node in reached(operators.expressions_in(env, equations)):
-        if node.is_call("log") or (node.is_call("power") and not decisions.is_whole(node.operands[1])):
-            _require_as_written(env, *node.operands)  # as after a substitution
         if (
             node.is_call("abs", "sign")
             and not is_real
@@ -206,12 +211,12 @@ def _solve(env: Environment, equations: Value, unknowns: Symbols | None = None, 
             raise InputError(
                 "Maxima simplifies abs and signum as if their symbols were real: declare them real"
             )
-    return solving.question(env, solving.symbolic(env, equations), unknowns, is_real=is_real)
+    return solving.question(env, _symbolic(env, equations), unknowns, is_real=is_real)
 
 
 @signatures.solver()
 def _mnewton(env: Environment, equations: Value, unknowns: Symbols, guess: Lazy, /) -> Question:
-    return solving.question(env, solving.numerical(solving.symbolic(env, equations)), unknowns)
+    return solving.question(env, solving.numerical(_symbolic(env, equations)), unknowns)
 
 
 @signatures.solver("abserr relerr")

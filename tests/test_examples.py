@@ -32,10 +32,12 @@ EXPECTED = {  # status, distinct roots, real roots
     "cooling_slab": ("finite", None, 5),
     "diode_circuit": ("finite", None, 1),
     "stirred_tank": ("finite", None, 3),
+    "cooling_fit": ("optimal", None, 1),
+    "tin_can": ("optimal", None, 1),
 }
 
 
-@pytest.mark.parametrize("path", sorted(EXAMPLES.iterdir()), ids=lambda path: path.stem)
+@pytest.mark.parametrize("path", sorted(EXAMPLES.glob("*.txt")), ids=lambda path: path.stem)
 def test_example(path):
     solution = solve(path)
     assert path.read_text().startswith("# ")

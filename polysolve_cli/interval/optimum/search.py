@@ -132,6 +132,10 @@ class OptimumSearch:
             self._proved_until = self._seconds
         elif self._seconds > self._proved_until + PROOF_SECONDS:
             self._incumbent.stop_waiting()
+        stuck = self._backlog.stuck
+        has_endless = (self._backlog.are_endless(stuck) & (lower_bounds(stuck) < level)).any()
+        if has_endless and self._seconds > self._growths[0]:  # they cannot be cut, so they take no time
+            yield from self._next_growth()
         if self._seconds > self._next_trial:
             boxes = self._backlog.boxes
             yield from self._isolate(boxes[lower_bounds(boxes) < level])
@@ -153,9 +157,12 @@ class OptimumSearch:
         yield from self._round(self._backlog.endless, level)
         self._endless_seconds += self._seconds - before
         if self._backlog.endless.lowest < level and self._endless_seconds > self._growths[0]:
-            is_last = len(self._growths) == 1
-            self._growths = self._growths if is_last else self._growths[1:]
-            yield from self._compare_growth(is_last)
+            yield from self._next_growth()
+
+    def _next_growth(self) -> Work[None]:
+        is_last = len(self._growths) == 1
+        self._growths = self._growths if is_last else self._growths[1:]
+        yield from self._compare_growth(is_last)
 
     def _round(self, frontier: Frontier, level: float) -> Work[None]:
         """Replaces its lowest boxes by their halves."""

@@ -11,6 +11,7 @@ from scipy.optimize import least_squares
 
 from polysolve_cli import InputError, solve
 from polysolve_cli.interval import rounds
+from polysolve_cli.interval.optimum import search
 from polysolve_cli.interval.optimum.backlog import Backlog, Frontier
 from polysolve_cli.interval.optimum.incumbent import Incumbent
 from polysolve_cli.options import Options
@@ -150,6 +151,14 @@ def test_an_objective_without_a_bound(text):
 def test_constraints_that_no_point_obeys(text):
     solution = solve(text)
     assert (solution.status, solution.evidence, len(solution)) == ("none", "proved", 0)
+
+
+def test_a_search_ends_although_its_finite_boxes_never_would(monkeypatch):
+    monkeypatch.setattr(search, "GROWTH_SECONDS", (0.02, 0.05))
+    monkeypatch.setattr(search, "LAST_SECONDS", 0.01)
+    solution = solve("minimize: exp(y) - exp(x); exp(y) >= exp(x) + 1")
+    assert solution.status == "optimal" or "undecided" in codes(solution)
+    assert solution.objective.upper == pytest.approx(1)
 
 
 def test_equations_are_never_relaxed():

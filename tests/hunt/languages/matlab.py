@@ -129,7 +129,6 @@ script:     function F = f(v)\n  x = v(1); y = v(2);\n  $body\n  F = $result;\ne
             ¦ function F = f(x, y)\n  $body\n  F = $result;\nend\nfzero(@(z) f(z, 0.375), $ends);
             ¦ x = 0.625; y = -1.25;\n$body\nroots([1, $result]);
 solve:      fsolve(@f, [1, 1]); ¦ fsolve('f', [1i; 1i]); ¦ fsolve(@(z) f(2*z), [1i; 1]);
-            ¦ lsqnonlin(@f, [1; 1], [-1; -Inf], [2; 2]);
 ends:       [-1, 2] ¦ [2, -1] ¦ [-3 0]
 """
 

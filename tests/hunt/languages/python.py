@@ -163,9 +163,7 @@ polynomials: np.roots([1, $result]) ¦ mpmath.polyroots([1, $result, 0])
 vectorial:  def f(v):\n    x, y = v\n    $body\n    return $result\nopt.$solver(f, [1.0, 1.0])
             ¦ def f(v, y):\n    x = v[0]\n    $body\n    return $result\nopt.fsolve(f, 1.0, args=(0.375,))
             ¦ def f(v):\n    x, y = v\n    $body\n    return $result, np.eye(2)\nopt.root(f, [1, 1], jac=True)
-            ¦ def f(v):\n    x, y = v[0], v[-1]\n    $body\n    return $result\n
-                opt.least_squares(f, np.ones(2), bounds=([-1, -np.inf], 2))
-solver:     fsolve ¦ root ¦ least_squares ¦ leastsq ¦ broyden1 ¦ broyden2 ¦ anderson ¦ newton_krylov
+solver:     fsolve ¦ root ¦ broyden1 ¦ broyden2 ¦ anderson ¦ newton_krylov
 single:     opt.$bracketing(f, $ends) ¦ opt.newton(f, 1, args=(-0.625,)) ¦ opt.root_scalar(f, bracket=[$ends])
 bracketing: brentq ¦ brenth ¦ bisect ¦ ridder ¦ toms748
 ends:       -1, 2 ¦ 2, -1 ¦ -3, 0

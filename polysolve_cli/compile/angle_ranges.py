@@ -36,9 +36,9 @@ class AngleRange(NamedTuple):
 
 
 def ranges_of(
-    build: Builder, turns: Mapping[str, int], inequalities: Sequence[Inequality]
+    build: Builder, turns: Mapping[str, int], inequalities: Sequence[Inequality], may_order: bool = True
 ) -> dict[str, AngleRange]:
-    """`turns` has each angle's period, in whole turns."""
+    """`turns` has each angle's period, in whole turns. With `may_order`, a < b picks among points."""
     if any(has_parameter(x.form.constant) for x in inequalities):
         raise InputError("the bound of an angle needs a value")
     ranges = {name: _range(build, name, turns[name], _linked(name, inequalities)) for name in turns}
@@ -49,7 +49,8 @@ def ranges_of(
             len({(ranges[name].interval, turns[name]) for name in periodic}) == 1 and len(periodic) == 2
         )
         is_order = (
-            are_alike
+            may_order
+            and are_alike
             and len(form.multiples) == 2
             and form.constant is build.zero
             and not sum(form.multiples.values())

@@ -184,7 +184,7 @@ class Gap(Fact):
 
     relative: float
     absolute: float
-    noise: arb | None = None  # by which doubles blur the cost at the best point
+    noise: arb | None = None  # by which doubles blur the cost round the best point, if it may be 0 there
 
     def allowed(self, lower: arb, upper: arb) -> arb:
         """Also for any bounds that are so near to these."""

@@ -51,7 +51,9 @@ def _sample_of(part: RealProblem, bits: int) -> Proposing[Sample | None]:
 
 def is_regular_everywhere(problem: RealProblem) -> Work[bool]:
     """Whether the solutions are covered by boxes on which the Jacobian has full rank."""
-    problem, _ = problem.without_linear_unknowns()
+    smaller, values = problem.without_linear_unknowns()
+    if len(smaller.equations) + len(values) == len(problem.equations):  # or some were dependent
+        problem = smaller
     if not problem.equations:
         return True
     compiled = CompiledProblem(problem)

@@ -143,6 +143,13 @@ def test_whole_columns_give_the_sum_over_rows(term):
     assert model.objective.expression is model.shown["f"]
 
 
+def test_an_unknown_of_a_fit_that_may_be_a_column_is_refused():
+    data = {"Time": [1, 2, 3], "Y": [2, 4, 7]}
+    with pytest.raises(InputError, match="y in the model may be the column 'Y'"):
+        solve(minimize="sum((y - a*Time)^2)", data=data)
+    assert solve(minimize="sum((Time - y)^2)", data=data, variables=["y"]).array.real.tolist() == [[2]]
+
+
 def test_rows_count_as_written_input():
     term = "(y[i] - a*exp(-b*t[i]) - c*exp(-(t[i] - d)^2/w^2))^2"
     model = model_of(f"minimize: sum({term}, i = 1..length(t))", 10_000)

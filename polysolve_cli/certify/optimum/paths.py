@@ -6,7 +6,7 @@ from typing import NamedTuple
 from flint import arb, ctx
 
 from polysolve_cli.compile.real.asymptotics import MAX_SERIES_STEPS, Expansion
-from polysolve_cli.compile.real.collection import Collector, may_be_undefined
+from polysolve_cli.compile.real.collection import Collector, jumps_in, may_be_undefined
 from polysolve_cli.compile.real.constants import UndecidedError, at_values
 from polysolve_cli.compile.real.elimination import linear_unknowns
 from polysolve_cli.compile.real.minimization import Minimization
@@ -87,6 +87,7 @@ def _descends(problem: Minimization, face: Face, path: Mapping[Expr, Expr]) -> b
             return False
     left = [along[x] for x in constraints.equations if x not in face.solved and sign(along[x]) != 0]
     ends = [{sign(x, known(between(end, end))) for end in FACTORS} for x in left]
-    has_jump = any(x.is_call("sign") for x in reached(left))
     objective = collector.expression(collector.combination(along[problem.objective]))
-    return ends in ([], [{-1, 1}]) and not has_jump and expansion.falls(*expansion.of([objective], series))
+    return (
+        ends in ([], [{-1, 1}]) and not jumps_in(left) and expansion.falls(*expansion.of([objective], series))
+    )

@@ -10,7 +10,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-from flint import acb, ctx
+from flint import acb, arb, ctx
 
 from polysolve_cli.certify.real.certifier import RealCertifier
 from polysolve_cli.certify.real.selection import Judged, RealSelector
@@ -24,6 +24,11 @@ from polysolve_cli.expr.intervals import Interval, UndefinedError, around
 from polysolve_cli.expr.substitution import substituted
 from polysolve_cli.expr.values import constant_ball
 from polysolve_cli.kernels.real_system import RealSystem
+
+BLUR = (
+    2.0**-40
+)  # of a coordinate: no narrower range is cut, and a local search ends no nearer to a flat minimum
+BITS_PER_HEIGHT = 2
 
 
 class Guess(NamedTuple):
@@ -97,6 +102,29 @@ class PointCertifier:
         with ctx.workprec(bits):
             coordinates = _coordinates(point.guess, point.selector, point.judged)
         return [coordinates[x] for x in self.problem.unknowns[: self.problem.own_size]]
+
+    def blur(self, point: ConfirmedPoint) -> arb:
+        """By how much the objective may be lower at the point for which this one is a guess in doubles."""
+        if point.is_stationary:
+            return arb(0)
+        on_bounds = {
+            x.column
+            for x in self.problem.bounds
+            if point.guess.fixed.get(self.problem.unknowns[x.column]) is x.value
+        }
+        with ctx.workprec(point.judged.root.bits):
+            wider = [x if j in on_bounds else around(x.ball * arb(1, BLUR)) for j, x in enumerate(point.box)]
+            (value,), is_continuous = Tape(self._objective).in_intervals(self._closure.named(wider))
+        return value.width if is_continuous else arb(0)
+
+    def sharpened(self, point: ConfirmedPoint) -> ConfirmedPoint:
+        """Its value, to the digits in which the model's own numbers may part a tie."""
+        bits = point.judged.root.bits + BITS_PER_HEIGHT * self.problem.at_most(self.problem.build.zero).height
+        judged = point.judged
+        judged = Judged(
+            replace(judged.root, bits=bits), judged.is_selected, point.selector.sharpened(judged.pinned, bits)
+        )
+        return self._point(point.guess, point.selector, judged) or point
 
     def enclosure(self, point: ConfirmedPoint, is_isolated: bool) -> Enclosure:
         """It is certified if it is regular, and a strict local minimum."""

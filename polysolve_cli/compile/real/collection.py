@@ -3,6 +3,8 @@
 An interval is overestimated wherever an unknown occurs twice, so x − x must become 0, and x·x become x².
 """
 
+from collections.abc import Iterable
+
 from flint import ctx, fmpq
 
 from polysolve_cli.errors import InputError
@@ -158,6 +160,16 @@ def may_be_undefined(node: Expr) -> bool:
     return not (
         node.is_constant or is_polynomial or node.is_call("unknown", "sum", "product", "where", *_TOTAL)
     )
+
+
+def jumps_in(expressions: Iterable[Expr]) -> list[Expr]:
+    """The parts whose slope may be 0 on both sides of a jump, as those of sign(x) and 0^x are."""
+    varying = (x for x in reached(expressions) if not x.is_constant)
+    return [
+        x
+        for x in varying
+        if x.is_call("sign", "atan2") or (x.is_call("power") and rational(x.operands[0]) == 0)
+    ]
 
 
 def factors_of(term: Expr) -> Factors:

@@ -4,7 +4,15 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from typing import NamedTuple
 
-from polysolve_cli.compile.real.collection import ONE, Collector, Combination, factors_of, scaled, total
+from polysolve_cli.compile.real.collection import (
+    ONE,
+    Collector,
+    Combination,
+    factors_of,
+    jumps_in,
+    scaled,
+    total,
+)
 from polysolve_cli.errors import InputError
 from polysolve_cli.expr.builder import Builder
 from polysolve_cli.expr.derivatives import real_gradient
@@ -30,7 +38,7 @@ def linear_unknowns(build: Builder, expression: Expr, unknowns: Sequence[Expr]) 
     """Those of these in which it is linear, with a slope that may depend on the others."""
     collector = Collector(build)
     gradient = real_gradient(build, expression)
-    in_jumps = set(reached(x for x in reached([expression]) if x.is_call("sign")))  # whose slopes are 0
+    in_jumps = set(reached(jumps_in([expression])))
     for unknown in unknowns:
         if unknown in gradient and unknown not in in_jumps and unknown not in reached([gradient[unknown]]):
             with suppress(InputError):  # a domain leaves out 0

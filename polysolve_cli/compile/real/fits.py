@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from functools import cached_property
 
-from polysolve_cli.compile.real.collection import Collector, factors_of
+from polysolve_cli.compile.real.collection import Collector, factors_of, jumps_in
 from polysolve_cli.compile.real.constants import Constants
 from polysolve_cli.compile.real.rolling import Roller
 from polysolve_cli.compile.real.sums import Summand
@@ -26,7 +26,7 @@ class Residuals:
     def linear(self) -> dict[Expr, Expr]:
         """Unknowns in which together it is linear, each with its factor."""
         gradient = real_gradient(self.summand.build, self.term)
-        in_jumps = set(reached(x for x in reached([self.term]) if x.is_call("sign")))  # whose slope is 0
+        in_jumps = set(reached(jumps_in([self.term])))
         in_jumps.update(
             reached(y for x in reached([self.term]) if x.is_call("where") for y in x.operands[1:])
         )

@@ -2,19 +2,21 @@
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple
 
 from flint import arb, fmpq
 
-from polysolve_cli.compile.real.collection import ONE, Collector, may_be_undefined, scaled
+from polysolve_cli.compile.real.collection import ONE, Collector, jumps_in, may_be_undefined, scaled
 from polysolve_cli.compile.real.complex_parts import complex_parts
 from polysolve_cli.compile.real.elimination import linear_unknowns, multiplied_out, with_entropies
 from polysolve_cli.compile.real.fits import residuals_in
 from polysolve_cli.compile.real.periods import Periods
 from polysolve_cli.compile.real.problem import RealProblem, not_negative, real_problem
 from polysolve_cli.compile.real.rolling import Roller
+from polysolve_cli.compile.tape import Tape
 from polysolve_cli.errors import InputError
 from polysolve_cli.expr import intervals
 from polysolve_cli.expr.builder import Builder
@@ -117,8 +119,8 @@ class Minimization:
         return [real_gradient(self.build, f) for f in (*self.rows, self.objective)]
 
     def is_linear(self, row: int) -> bool:
-        has_jump = any(x.is_call("sign") for x in reached([self.rows[row]]))  # whose slope is 0
-        return not has_jump and all(slope.is_constant for slope in self._gradients[row].values())
+        is_flat = all(slope.is_constant for slope in self._gradients[row].values())
+        return is_flat and not jumps_in([self.rows[row]])
 
     def lagrangian_gradient(self, rows: list[int]) -> list[Expr]:
         """Of the objective less these rows times their multipliers."""
@@ -145,13 +147,10 @@ class Minimization:
             value = build.zero if k < len(self.constraints.equations) else build.call("max", row, 0)
             for linear in linear_unknowns(build, row, self.unknowns):
                 if not linear.slope.is_constant and linear.unknown in reached([self.objective]):
-                    (form,) = substituted(
-                        build, [self.objective], {linear.unknown: linear.value(build, value)}
-                    )
-                    yield (
-                        collector.expression(multiplied_out(collector, collector.combination(form))),
-                        linear.slope,
-                    )
+                    with suppress(InputError):  # the objective has no value where the slope is not 0
+                        values = {linear.unknown: linear.value(build, value)}
+                        form = collector.combination(*substituted(build, [self.objective], values))
+                        yield collector.expression(multiplied_out(collector, form)), linear.slope
 
     def with_value(self, further: Sequence[Expr] = ()) -> RealProblem:
         """The constraints, with further unknowns: one for each loop, and last the objective's value.
@@ -183,6 +182,13 @@ class Minimization:
             self.at_most(self.build.number(arb(level).fmpq())) if math.isfinite(level) else self.constraints
         )
 
+    def least_term(self, box: Mapping[str, Interval]) -> arb:
+        """The least size of the objective's terms on a box; none counts for less than its coefficient."""
+        row = Collector(self.build).combination(self.objective)
+        values, _ = Tape(row).in_intervals(box)
+        sizes = (abs(arb(c)) * intervals.size(x).hi.max(1) for c, x in zip(row.values(), values, strict=True))
+        return min((size.upper() for size in sizes), default=arb(1))
+
     def cost(self, value: Interval) -> Interval:
         """From the objective here to the model's own; or to its negative, if that is to be greatest."""
         offset = around(constant_ball(self.offset).real)
@@ -192,8 +198,13 @@ class Minimization:
         )
 
 
-def minimization(model: Model, are_positive: bool = False) -> tuple[Minimization, Periods]:
-    """Of a model with an objective. Raises InputError for what has no meaning with real unknowns."""
+def minimization(
+    model: Model, are_positive: bool = False, written_out: int = 0
+) -> tuple[Minimization, Periods]:
+    """Of a model with an objective. Raises InputError for what has no meaning with real unknowns.
+
+    A sum of up to `written_out` rows is never a loop, for a caller that must see into it.
+    """
     assert model.objective
     build = model.build
     build.renew()
@@ -206,7 +217,8 @@ def minimization(model: Model, are_positive: bool = False) -> tuple[Minimization
         positive = map(build.unknown, model.unknowns if are_positive else ())
         rolled = Roller(build, not_negative(model.relations).union(positive)).rolled(written)
         loops = [x.argument for x in reached([rolled]) if x.is_call("summed")]
-        is_long = any(len(x.table.rows) > (MAX_SQUARES if residuals_in(x) else MAX_TERMS) for x in loops)
+        most = (max(written_out, MAX_SQUARES if residuals_in(x) else MAX_TERMS) for x in loops)
+        is_long = any(len(x.table.rows) > own for x, own in zip(loops, most, strict=True))
         row = collector.combination(rolled if is_long else written)
         constraints, periods = real_problem(
             model, are_positive, [rolled if is_long else written, imaginary], [written]

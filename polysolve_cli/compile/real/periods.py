@@ -30,7 +30,9 @@ class Periods(NamedTuple):
         return self.turns[name] * (math.tau if name in self.in_radians and not in_degrees else 360.0)
 
 
-def periods_of(build: Builder, conditions: Sequence[Expr], relations: Sequence[Relation]) -> Periods:
+def periods_of(
+    build: Builder, conditions: Sequence[Expr], relations: Sequence[Relation], may_order: bool = True
+) -> Periods:
     """An angle occurs only in multiples under sin, cos and tan, and in linear relations between angles."""
     linear = {x: form for x, _ in relations if (form := _plain_form(build, x))}
     others = [*conditions, *(x for x, _ in relations if x not in linear)]
@@ -64,7 +66,7 @@ def periods_of(build: Builder, conditions: Sequence[Expr], relations: Sequence[R
                 build.call("radians", form.constant) if in_degrees >= form.multiples.keys() else form.constant
             )
             inequalities.append(Inequality(form._replace(constant=constant), sign == ">"))
-    ranges = ranges_of(build, turns, inequalities)
+    ranges = ranges_of(build, turns, inequalities, may_order)
     check_exclusions(ranges, (linear[x] for x, sign in relations if sign == "!=" and x in linear))
     closing = [own.closing for own in ranges.values() if own.closing]
     for name in (name for name, own in ranges.items() if own.interval is None):

@@ -170,7 +170,7 @@ def real_problem(
                 raise InputError("this model is no polynomial, so a relation must be between real numbers")
             relations.append(Relation(re, sign))
         try:
-            periods = periods_of(build, [*equations, *objective], relations)
+            periods = periods_of(build, [*equations, *objective], relations, may_order=not objective)
         except (InputError, LimitError):
             if not objective:
                 raise

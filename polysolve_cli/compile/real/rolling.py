@@ -141,5 +141,6 @@ def _shape_of(form: _Form) -> int:
 
 
 def _is_table(terms: Sequence[_Form]) -> bool:
-    is_many = len(terms) >= MIN_ROWS and not terms[0].node.is_constant
+    """Multiples of one expression are simply collected."""
+    is_many = len({tuple(x.node for x in term.operands[1:]) for term in terms}) >= MIN_ROWS
     return is_many and sum(x.is_unknown for x in reached([terms[0].node])) <= MAX_OPERANDS

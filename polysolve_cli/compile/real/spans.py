@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from typing import NamedTuple
 
-from polysolve_cli.compile.real.collection import Collector, factors_of
+from polysolve_cli.compile.real.collection import Collector, factors_of, jumps_in
 from polysolve_cli.compile.real.fits import Residuals
 from polysolve_cli.errors import InputError
 from polysolve_cli.expr.derivatives import real_gradient
@@ -50,7 +50,7 @@ class Spans:
         def relative(base: Expr) -> Expr:
             inner = base.operands[0] if base.is_call("exp") else base
             slopes = {x: slope for x, slope in real_gradient(build, inner).items() if x in firsts}
-            jumps = [x for x in reached([inner]) if x.is_call("sign")]  # whose slopes are 0
+            jumps = jumps_in([inner])
             if not self._has_unknowns(base) or any(map(self._has_data, [*slopes.values(), *jumps])):
                 return base
             steering.extend(slopes)

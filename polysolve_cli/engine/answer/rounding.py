@@ -20,6 +20,7 @@ SMALLEST = 2.0**-MAX_POWER
 LARGEST = 2.0**1023
 SECONDS_PER_COORDINATE = 1e-6  # priced high, so that a slice of the arrays stays in the cache
 MAX_EXPONENT = MAX_EMAX // 10 + 1  # of ten; a Decimal holds little more
+MAX_BOUND_POWER = 2**20  # of two; a bound on an optimum that is further from 1 is given as a double
 _UPWARD = Context(prec=2, rounding=ROUND_CEILING, Emax=MAX_EMAX, Emin=MIN_EMIN)
 
 
@@ -116,16 +117,20 @@ def directed(end: arb, side: int, digits: int | None) -> Real | None:
     if not end.is_finite():
         return None
     double = float(end)
-    if digits is None or abs(double) <= SMALLEST:
-        double = min(max(double, -LARGEST), LARGEST)
-        while math.isfinite(double) and not all((x - end) * side >= 0 for x in (arb(double), _exact(double))):
-            double = math.nextafter(double, side * math.inf) if abs(double) < LARGEST else side * math.inf
-        return double if math.isfinite(double) else None
+    if end.is_zero() or (SMALLEST < abs(double) < LARGEST and (digits or 0) <= DOUBLE_DIGITS):
+        while not all((x - end) * side >= 0 for x in (arb(double), _exact(double))):
+            double = math.nextafter(double, side * math.inf)
+        return double
+    if abs(end.man_exp()[1]) > MAX_BOUND_POWER:
+        is_inward = (end > 0) == (side < 0)
+        ends = (0.0, math.ulp(0.0)) if abs(end) < 1 else (LARGEST, None)
+        size = ends[not is_inward]
+        return size and math.copysign(size, double)
+    digits = max(digits or 0, DOUBLE_DIGITS)
     nearest = _decimal(end, digits)
+    is_outside = (fmpq(*nearest.as_integer_ratio()) - end.fmpq()) * side >= 0
     context = Context(prec=digits, Emax=MAX_EMAX, Emin=MIN_EMIN)
-    return (
-        nearest if (_ball(nearest) - end) * side >= 0 else context.next_toward(nearest, side * Decimal("inf"))
-    )
+    return nearest if is_outside else context.next_toward(nearest, side * Decimal("inf"))
 
 
 def _exact(double: float) -> arb:

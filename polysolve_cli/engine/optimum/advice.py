@@ -22,7 +22,7 @@ _UNPROVED = Notice(
 )
 _ROUNDING = Notice(
     "gap_below_rounding",
-    "doubles cannot close so small a gap here: raise --gap, or for an optimum near 0 give --absolute-gap",
+    "no better point is found, and doubles give no better bound: for an optimum near 0, give --absolute-gap",
 )
 
 
@@ -50,7 +50,7 @@ def notices(
         return
     if incumbent.lacks_proof or not (incumbent.best or ranges):
         yield _UNPROVED
-    elif search.standing.lowest >= incumbent.threshold:
+    elif search.standing.lowest >= incumbent.threshold and incumbent.best:
         yield _ROUNDING
     elif ranges:
         yield undecided.notice(ranges, False, undecided.End.NOT_YET, "The objective may have a pole there")

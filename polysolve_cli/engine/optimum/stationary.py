@@ -27,6 +27,7 @@ MAX_UNFINISHED = 32  # searches that take turns; each holds its boxes
 AFTER_CURVE_SECONDS = 3.0  # for a part of a higher dimension, once it is plain that the points are endless
 SECONDS_PER_FACE = 1e-3
 SECONDS_PER_NODE = 4e-5  # more, for each of the model
+WRITTEN_OUT = 100  # rows of a sum; neither the algebraic methods nor the series can see into a loop
 
 
 class StationaryRun(SearchRun):
@@ -36,7 +37,7 @@ class StationaryRun(SearchRun):
         model = question.model
         self._options = question.options
         with stage("compiling for intervals"), model.build.placing_errors():
-            problem, periods = minimization(model, self._options.positive)
+            problem, periods = minimization(model, self._options.positive, WRITTEN_OUT)
             self._faces = Faces(problem, periods)
         self._writer = StationaryWriter(question, problem, periods)
         # Each with a box that holds it.

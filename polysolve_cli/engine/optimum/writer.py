@@ -27,6 +27,10 @@ from polysolve_cli.results import OBJECTIVE, Answer, Counts, Optimum, Root, Valu
 from polysolve_cli.status import Evidence, Status
 
 SPARE_BITS = 128  # beyond the target, for turning the searched objective into the model's
+NEAR_TIE_BITS = 64  # of a model's longest number; a shorter one makes no tie that a certificate cannot part
+MAX_SHARPENED = 32  # points that tie; so many more do by symmetry
+MOST_NOISE = 2.0**-30  # beside the objective's least term, or one steep term would excuse any gap
+LEAST_SHOWN = arb((1, -(2**40)))  # a smaller objective has a power of ten that nobody wants to read
 
 
 class _Points(NamedTuple):
@@ -59,7 +63,7 @@ class OptimumWriter:
         with ctx.workprec(self._bits):
             bounds = self._costs(min(least, points.values.lo), points.values.hi)
             facts = [
-                replace(self._gap, noise=incumbent.noise * arb(abs(self._problem.factor))),
+                replace(self._gap, noise=self._noise(incumbent, points.best)),
                 deduced(LowerBound, [grounds], bounds.lo),
                 UpperBound(bounds.hi, evidence=Evidence.PROVED),
                 deduced(Cover, [grounds], hulls),
@@ -84,18 +88,34 @@ class OptimumWriter:
     def _points(self, incumbent: Incumbent, is_covered: bool) -> _Points:
         """With no box left, a point without a region is in another's or on a slope, and not optimal."""
         found = [x._replace(point=self._certifier.polished(x.point)) for x in incumbent.found]
+        if (
+            1 < len(found) <= MAX_SHARPENED
+            and self._problem.at_most(self._problem.offset).height > NEAR_TIE_BITS
+            and not self._problem.loops
+        ):
+            found = [x._replace(point=self._certifier.sharpened(x.point)) for x in found]
         upper = min((x.point.value.hi for x in found if x.point.is_feasible), default=INFINITY)
         found = [x for x in found if x.point.value.lo <= upper]
         best = [x for x in found if x.point.is_feasible]
         optimal = [x for x in best if x.region is not None or not is_covered]
         reached = min((x.point.value.lo for x in optimal), default=INFINITY)
         excluded = [x for x in found if not x.point.is_feasible and _may_beat(x.point, reached)]
-        ties = (x for x in incumbent.near_ties if x.value.lo <= upper + incumbent.noise)
+        ties = (x for x in incumbent.near_ties if x.value.lo <= upper + self._certifier.blur(x))
         near_ties = [Found(self._certifier.polished(x), None) for x in ties]
         lower = min((x.point.value.lo for x in found), default=INFINITY)
         return _Points(
             optimal or best, near_ties, excluded or ([] if optimal else best), Interval(lower, upper)
         )
+
+    def _noise(self, incumbent: Incumbent, best: list[Found]) -> arb | None:
+        """By which doubles blur the cost round a best point, if that may be exactly 0 there."""
+        factor = arb(abs(self._problem.factor))
+        for point, _ in best[:1]:
+            cost = self._problem.cost(point.value)
+            if cost.lo <= factor * self._certifier.blur(point) and cost.hi >= 0:
+                box = dict(zip(self._problem.constraints.names, point.box, strict=True))
+                return factor * (MOST_NOISE * self._problem.least_term(box)).min(incumbent.noise)
+        return None
 
     def _costs(self, lower: arb, upper: arb) -> Interval:
         return self._problem.cost(Interval(lower, upper)) if lower < INFINITY else Interval(lower, upper)
@@ -120,6 +140,7 @@ class OptimumWriter:
         row = self._rows.row(enclosure, partial(self._certifier.box, point))
         with ctx.workprec(max(self._bits, enclosure.bits)):
             value = self._problem.cost(point.value).ball * (1 if self._problem.factor > 0 else -1)
+            value = arb(0) if abs(value) < LEAST_SHOWN else value
             (objective,), _ = rounding.rounded_point([acb(value)], self._options.digits)
         return replace(row, shown=Values({OBJECTIVE: objective, **(row.shown or {})}))
 

@@ -28,6 +28,7 @@ TIGHTEST = 2.0**-42  # of a box beside its coordinates; no narrower one is cut
 NOISE = 16  # times the width of the objective on such a box: bounds from many boxes differ by so much
 LEAST_NOISE = 2.0**-900  # less is underflow, which says nothing of the point
 MAX_POINTS = 1000  # that tie
+MAX_FLAT_POINTS = 8  # of those, without a region: they may be any points of a curve
 SECONDS_PER_PROOF = 2e-3
 SECONDS_PER_PROOF_STEP = 4e-5  # more, for each of the Lagrangian's program
 LOOPED_PER_STEP = 4  # so many steps in a loop cost as much: they are evaluated, but not compiled
@@ -138,7 +139,7 @@ class Incumbent:
             return
         if is_better:
             yield from self._confirm_better(iterate, value)
-        elif iterate.has_converged:
+        elif iterate.has_converged and sum(x.region is None for x in self.found) < MAX_FLAT_POINTS:
             yield from self.confirm(self._guesses.exact(iterate, self.cutoff))
 
     def _confirm_better(self, iterate: Iterate, value: float) -> Work[None]:
@@ -222,6 +223,7 @@ class Incumbent:
     def _lower_cutoff(self, cutoff: float, point: ConfirmedPoint) -> None:
         centre = point.guess.point
         radii = TIGHTEST * np.where(centre == 0, self._natural(centre), np.abs(centre))
+        radii[(centre[:, None] == self._lagrangian.range).any(axis=1)] = 0  # a box can shrink to its bound
         box = as_boxes(centre, radii).clip(*self._lagrangian.range.T[..., None])
         objective, _, is_continuous = self._lagrangian.values(box[None])
         noise = NOISE * float(widths(objective)[0])

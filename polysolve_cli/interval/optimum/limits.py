@@ -62,7 +62,7 @@ class Limits:
             return None
         point = self._incumbent.point
         point = box_arrays.centres(boxes[0, : self._problem.size]) if point is None else point
-        return (yield from Paths(self._problem, point, self._lagrangian.range).descent())
+        return (yield from Paths(self._problem, np.nan_to_num(point), self._lagrangian.range).descent())
 
     def isolate_best(self, boxes: np.ndarray) -> Work[None]:
         """Seeks further best points in the clusters of these boxes, and a region round each that is exact."""

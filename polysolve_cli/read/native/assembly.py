@@ -69,6 +69,10 @@ class Assembly:
         self._check_names(model)
         if model.objective:
             self._check_objective(model, model.objective)
+            if self._syntax.data:
+                from polysolve_cli.read.native.data import check_unknowns
+
+                check_unknowns(self._syntax.data, self._syntax, model.unknowns)
             return replace(model, real=frozenset(model.unknowns))
         return replace(model, real=model.real | self._real(model))
 

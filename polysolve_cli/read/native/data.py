@@ -12,6 +12,7 @@ from polysolve_cli.read.native.scope import Scope
 from polysolve_cli.read.native.syntax import Definition, Syntax
 from polysolve_cli.read.tables import cells
 from polysolve_cli.read.tables.columns import Column, Columns, indexed_names, read_columns
+from polysolve_cli.read.tables.header import without_unit
 from polysolve_cli.read.tables.plain_rows import row_of
 from polysolve_cli.request import DataTable
 
@@ -36,6 +37,17 @@ def check_headings(data: Columns, syntax: Syntax, others: Collection[str]) -> No
             raise InputError(
                 f"{data.header_place}: the column {column.heading!r} would be a vector {column.name}, and "
                 "that name has a meaning in the model already: rename one of the two"
+            )
+
+
+def check_unknowns(data: Columns, syntax: Syntax, unknowns: Collection[str]) -> None:
+    """Of a fit. Were one of them meant as a column, it would fit the data perfectly."""
+    undeclared = {name.casefold(): name for name in set(unknowns) - _declared(syntax)}
+    for heading in data.unused:
+        if name := undeclared.get(without_unit(heading).casefold()):
+            raise InputError(
+                f"{data.header_place}: {name} in the model may be the column {heading!r}, or an unknown: "
+                "spell the two alike, or list the unknowns in variables:"
             )
 
 

@@ -26,6 +26,7 @@ class Columns(NamedTuple):
     header_place: str
     lines: Sequence[int]  # of each row
     columns: list[Column]
+    unused: list[str]  # the other headings
 
     def place(self, row: int, column: Column) -> str:
         """Of a cell, for an error. Rows count from 0."""
@@ -58,7 +59,8 @@ def read_columns(table: DataTable, names: Collection[str], indexed: Collection[s
     body = _DataBody(table, header)
     for line, row in rows:
         (body.take if table.columns else body.add)(line, row)  # only a file has comments and empty lines
-    return Columns(table, where, body.lines, body.finished())
+    unused = [cell for cell, name in zip(header.cells, header.names, strict=True) if not name]
+    return Columns(table, where, body.lines, body.finished(), unused)
 
 
 def _of_text(

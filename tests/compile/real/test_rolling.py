@@ -60,6 +60,7 @@ def test_the_kernels_enclose_a_loop_and_its_gradient(term):
         ("(y[i] - a*b*t[i] - c)^2", {"a", "c"}),
         ("(t[i] + 1)*(y[i] - abs(a)*t[i] - b)^2", {"b"}),
         ("(y[i] - sign(a - t[i]) - a*t[i])^2", set()),
+        ("(y[i] - a*0^b)^2", {"a"}),
         ("(t[i] - 1)*(y[i] - a)^2", None),
         ("-(y[i] - a*t[i])^2", None),
         (TERMS[1], None),

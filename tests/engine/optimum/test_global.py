@@ -69,6 +69,7 @@ def assert_optimum(solution, value, gap=1e-6):
         ("minimize: sign(x + 1/3)^2 + (x - 1/6)^2", 1 / 4, [[-1 / 3]]),
         ("minimize: x*y; x^2 + y^2 = 2; x != 1", -1, [[-1, 1]]),
         ("minimize: asin(x)", -pi / 2, [[-1]]),
+        ("minimize: x + 1/x + y^2; x*y = 0; x > 0", 2, [[1, 0]]),
         ("minimize: cos(x)", -1, [[pi]]),
         ("maximize: sin(x); 0 <= x <= 10", 1, [[pi / 2], [5 * pi / 2]]),
         ("minimize: x^x; x >= 0", e ** (-1 / e), [[1 / e]]),
@@ -88,6 +89,7 @@ def test_every_optimal_point_is_listed(text, value, points):
         ("minimize: (x^2 + y^2 - 1)^2 + 3", 3),
         ("maximize: x + y; x + y <= 1; [x, y] >= 0", 1),
         ("minimize: (x^2 - 2)^4", 0),
+        ("minimize: sin(a) - sin(b) + 3; 0 <= a <= b <= 8", 1),
         ("minimize: x^2 - 2*x; x >= 1 + 1e-20", -1),
         ("minimize: sqrt(1 - x^2 - y^2) + x", -1),
         ("maximize: x; y <= (1 - x)^3; y >= 0", 1),
@@ -159,6 +161,43 @@ def test_a_search_ends_although_its_finite_boxes_never_would(monkeypatch):
     solution = solve("minimize: exp(y) - exp(x); exp(y) >= exp(x) + 1")
     assert solution.status == "optimal" or "undecided" in codes(solution)
     assert solution.objective.upper == pytest.approx(1)
+
+
+@pytest.mark.parametrize("order", ["a <= b", "0 <= b <= a"])
+def test_an_order_of_two_angles_cuts_off_no_period(order):
+    bounds = solve(f"minimize: sin(b) - sin(a); {order}").objective
+    assert bounds.lower <= -2 <= bounds.upper
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "minimize: 1e13*(z - 1) + sin(7*x*y) + cos(5*x + y) + 2.01; z >= 1; -3 <= [x, y] <= 3",
+        "minimize: sin(x); 1e15 <= x <= 1e15 + 1",
+        "minimize: 1e-400*(x^2 + 1)",
+        "minimize: x^2 + 1e400",
+    ],
+)
+def test_only_an_optimum_of_zero_closes_outside_the_gap(text):
+    solution = solve(text, digits=3)
+    lower, upper = map(Fraction, (solution.objective.lower, solution.objective.upper))
+    assert solution.status == "incomplete" or upper - lower <= abs(upper) / 10**6
+
+
+def test_a_near_tie_with_a_point_that_is_left_out():
+    solution = solve("minimize: cos(x) + 1e-60*sin(x/2); -pi < x <= pi")
+    assert (solution.objective.all_listed, codes(solution)) == (False, ["may_not_be_attained"])
+
+
+def test_a_power_of_zero_is_not_linear_in_its_exponent():
+    plain = solve("minimize: x^2 + y^2 + 5*sin(37*x); x*y = 20; x >= 1")
+    assert_optimum(solve("minimize: x^2 + y^2 + 5*sin(37*x); x*y - 0^x = 20; x >= 1"), plain.objective.upper)
+
+
+@pytest.mark.parametrize("text", ["minimize: exp(y - x); x >= 0; 0 <= y <= 1", "minimize: exp(-x)"])
+def test_an_objective_that_underflows_keeps_its_bounds(text):
+    solution = solve(text)
+    assert (solution.status, solution.objective.lower) == ("incomplete", 0)
 
 
 def test_equations_are_never_relaxed():

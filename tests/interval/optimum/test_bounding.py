@@ -41,6 +41,7 @@ def assert_kept(contractor, boxes, points):
         "(y[i] - a*sin(b*t[i]) - c*max(t[i] - b, 0))^2",
         "(y[i] - a*sign(b - t[i])*exp(c*t[i]))^2",
         "(y[i] - a*sign(b)*t[i] - c)^2",
+        "(y[i] - a*0^(b^2) - c)^2",
         "abs(y[i] - a*exp(-b*t[i]))",
         "log(1 + (y[i] - a - b*t[i])^2) - c*t[i]",
     ],

@@ -32,8 +32,8 @@ class Lagrangian:
 
     def __init__(self, problem: Minimization) -> None:
         self.problem = problem
-        self.equations = len(problem.constraints.equations)
-        self.rows = len(problem.rows)
+        self.equation_count = len(problem.constraints.equations)
+        self.row_count = len(problem.rows)
         self.range = np.tile([-np.inf, np.inf], (problem.size, 1))
         self.bound_rows = np.zeros((len(problem.bounds), problem.size))
         self.bound_offsets = np.zeros(len(problem.bounds))
@@ -60,7 +60,7 @@ class Lagrangian:
         """Whether each may have a point that obeys the bounds and the rows, strict or not."""
         _, rows, _ = self.values(boxes)
         is_inside = (boxes[..., 1] >= self.range[:, 0]) & (boxes[..., 0] <= self.range[:, 1])
-        may_vanish = (rows[:, : self.equations, 0] <= 0).all(axis=1)
+        may_vanish = (rows[:, : self.equation_count, 0] <= 0).all(axis=1)
         return np.asarray(is_inside.all(axis=1) & (rows[..., 1] >= 0).all(axis=1) & may_vanish)
 
     def are_closed(self, boxes: np.ndarray) -> np.ndarray:
@@ -83,7 +83,7 @@ class Lagrangian:
         both = np.concatenate([boxes, multipliers], axis=1)
         values, is_smooth, slopes = self._whole.program.enclose(both, self._whole.equations, True)
         slopes = slopes[:, :, : self.problem.size]
-        rows, residual = slice(1, 1 + self.rows), slice(1 + self.rows, None)
+        rows, residual = slice(1, 1 + self.row_count), slice(1 + self.row_count, None)
         return Derivatives(
             values[:, 0],
             slopes[:, 0],

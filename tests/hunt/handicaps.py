@@ -10,7 +10,7 @@ from unittest.mock import patch
 import numpy as np
 
 from polysolve_cli.certify.optimum.points import PointCertifier
-from polysolve_cli.interval.optimum import descent
+from polysolve_cli.interval.optimum import sqp
 from polysolve_cli.interval.optimum.search import OptimumSearch
 from polysolve_cli.runtime.jobs import Job
 from polysolve_cli.runtime.worker import StoppedError, after_stop
@@ -37,7 +37,7 @@ class HandicappedJob(Job):
                 patch.object(PointCertifier, "confirmed", self._blind(PointCertifier.confirmed))
             )
             if self.is_idle:
-                patches.enter_context(patch.object(descent, "MAX_STEPS", 0))
+                patches.enter_context(patch.object(sqp, "MAX_STEPS", 0))
             try:
                 return super().run(published.append)
             except _Interrupt:

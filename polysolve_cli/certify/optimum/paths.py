@@ -26,14 +26,14 @@ FACTOR = "the factor"  # of an unknown that only a change of sign shows to solve
 FACTORS = (0.5, 2.0)
 
 
-class Face(NamedTuple):
-    """Where some rows are 0: the unknowns that they were solved for, in terms of the free ones."""
+class Parametrization(NamedTuple):
+    """Of a face, where some rows are 0: the unknowns that they were solved for, in terms of the free ones."""
 
     values: Mapping[Expr, Expr]
     solved: Sequence[Expr]  # the rows that then vanish, wherever those values are defined
 
 
-def face_of(problem: Minimization, rows: Sequence[Expr], preferred: Sequence[Expr]) -> Face:
+def parametrized(problem: Minimization, rows: Sequence[Expr], preferred: Sequence[Expr]) -> Parametrization:
     """Each row is solved for the first of these unknowns that is linear in it, if any is."""
     build = problem.build
     values: dict[Expr, Expr] = {}
@@ -44,10 +44,10 @@ def face_of(problem: Minimization, rows: Sequence[Expr], preferred: Sequence[Exp
             value = {linear.unknown: linear.value(build, build.zero)}
             values = dict(zip(values, substituted(build, list(values.values()), value), strict=True)) | value
             solved.append(row)
-    return Face(values, solved)
+    return Parametrization(values, solved)
 
 
-def descent_along(problem: Minimization, face: Face, path: Mapping[Expr, Expr]) -> Descent | None:
+def descent_along(problem: Minimization, face: Parametrization, path: Mapping[Expr, Expr]) -> Descent | None:
     """The path gives each free unknown in terms of ALONG. One may have FACTOR, if an equation is left."""
     try:
         with ctx.workprec(BITS), problem.build.allowing(MAX_SERIES_STEPS):
@@ -57,7 +57,7 @@ def descent_along(problem: Minimization, face: Face, path: Mapping[Expr, Expr]) 
     return Descent(evidence=Evidence.PROVED) if is_proved else None
 
 
-def _descends(problem: Minimization, face: Face, path: Mapping[Expr, Expr]) -> bool:
+def _descends(problem: Minimization, face: Parametrization, path: Mapping[Expr, Expr]) -> bool:
     build = problem.build
     constraints = problem.constraints
     constants = constraints.constants

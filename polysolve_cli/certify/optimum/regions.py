@@ -26,14 +26,14 @@ Balls = tuple[np.ndarray, np.ndarray]  # the centres and the radii of matrices
 def region_round(lagrangian: Lagrangian, point: ConfirmedPoint, scales: np.ndarray) -> np.ndarray | None:
     """The widest that passes, of some with sides in proportion to the scales. It ends at no bound."""
     box = np.array([x.in_doubles() for x in point.box])
-    multipliers = np.zeros((lagrangian.rows, 2))
+    multipliers = np.zeros((lagrangian.row_count, 2))
     for k, multiplier in zip(point.guess.active, point.multipliers, strict=True):
         multipliers[k] = multiplier.in_doubles()
     held = _held_bounds(lagrangian, point, box, multipliers)
     if held is None:
         return None
     active = np.array(point.guess.active, int)
-    is_equation = np.concatenate([active < lagrangian.equations, np.zeros(len(held), bool)])
+    is_equation = np.concatenate([active < lagrangian.equation_count, np.zeros(len(held), bool)])
     least = np.where(is_equation, np.inf, np.concatenate([multipliers[active, 0], list(held.values())]))
     if not (least > 0).all():
         return None

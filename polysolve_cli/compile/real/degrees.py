@@ -3,7 +3,7 @@
 import math
 
 from polysolve_cli.compile.paths import path_bound
-from polysolve_cli.compile.real.faces import Reduced
+from polysolve_cli.compile.real.faces import ReducedFace
 from polysolve_cli.compile.real.minimization import Minimization
 from polysolve_cli.expr.builder import Builder
 from polysolve_cli.expr.graph import Expr, rational_exponent, reached
@@ -19,7 +19,7 @@ def algebraic_degree(problem: Minimization) -> int:
     return math.prod(degrees) * max(1, sums[-1])
 
 
-def fritz_john_bound(face: Reduced) -> int | None:
+def fritz_john_bound(face: ReducedFace) -> int | None:
     """Bézout's, in the unknowns and in the multipliers as projective coordinates. None unless polynomial.
 
     If Lagrange's conditions have so many regular roots, no room is left for one with dependent equations.

@@ -22,7 +22,7 @@ from polysolve_cli.expr.substitution import substituted
 MAX_TERMS = 64  # that multiplying out may add
 
 
-class Solved(NamedTuple):
+class LinearUnknown(NamedTuple):
     """The expression is slope·unknown + rest."""
 
     unknown: Expr
@@ -34,7 +34,7 @@ class Solved(NamedTuple):
         return build.product([build.difference(of_expression, self.rest), build.inverse(self.slope)])
 
 
-def linear_unknowns(build: Builder, expression: Expr, unknowns: Sequence[Expr]) -> Iterator[Solved]:
+def linear_unknowns(build: Builder, expression: Expr, unknowns: Sequence[Expr]) -> Iterator[LinearUnknown]:
     """Those of these in which it is linear, with a slope that may depend on the others."""
     collector = Collector(build)
     gradient = real_gradient(build, expression)
@@ -45,7 +45,7 @@ def linear_unknowns(build: Builder, expression: Expr, unknowns: Sequence[Expr]) 
                 parts = gradient[unknown], *substituted(build, [expression], {unknown: build.zero})
                 slope, rest = (collector.expression(collector.combination(x)) for x in parts)
                 if slope is not build.zero:
-                    yield Solved(unknown, slope, rest)
+                    yield LinearUnknown(unknown, slope, rest)
 
 
 def multiplied_out(collector: Collector, row: Combination, only_logarithms: bool = False) -> Combination:

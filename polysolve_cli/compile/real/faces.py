@@ -20,7 +20,7 @@ from polysolve_cli.expr.substitution import substituted
 from polysolve_cli.model.model import Relation
 
 
-class Reduced(NamedTuple):
+class ReducedFace(NamedTuple):
     """A face without the unknowns that its equations give outright."""
 
     constraints: RealProblem
@@ -150,10 +150,10 @@ class Face:
         return own.with_values({})
 
     @cached_property
-    def reduced(self) -> Reduced:
+    def reduced(self) -> ReducedFace:
         smaller, values = self.constraints.without_linear_unknowns()
         objective, *lifts = at_values(smaller.constants, [self.objective, *self.constraints.unknowns], values)
-        return Reduced(smaller, objective, lifts)
+        return ReducedFace(smaller, objective, lifts)
 
 
 def _with_kinks_written_out(problem: Minimization) -> Minimization:

@@ -32,7 +32,7 @@ MAX_TERMS = 64
 MAX_SQUARES = 24  # a loop over squares has a stronger contractor of its own
 
 
-class Bound(NamedTuple):
+class SimpleBound(NamedTuple):
     """A relation that says side·(unknown − value) ≥ 0."""
 
     relation: Relation
@@ -78,12 +78,12 @@ class Minimization:
         return not has_edge and all(sign == ">=" for _, sign in self.constraints.relations)
 
     @cached_property
-    def bounds(self) -> list[Bound]:
+    def bounds(self) -> list[SimpleBound]:
         """At most one for each side of an unknown."""
         collector = Collector(self.build)
         constants = self.constraints.constants
         columns = {x: j for j, x in enumerate(self.unknowns)}
-        tightest: dict[tuple[int, int], Bound] = {}
+        tightest: dict[tuple[int, int], SimpleBound] = {}
         for relation in self.constraints.relations:
             row = collector.combination(relation.expression)
             varying = [x for x in row if not x.is_constant]
@@ -91,7 +91,7 @@ class Minimization:
                 continue
             slope = row[varying[0]]
             value = collector.expression({x: -c / slope for x, c in row.items() if x.is_constant})
-            bound = Bound(relation, columns[varying[0]], 1 if slope > 0 else -1, value)
+            bound = SimpleBound(relation, columns[varying[0]], 1 if slope > 0 else -1, value)
             other = tightest.setdefault((bound.column, bound.side), bound)
             if (constants.interval(value).ball - constants.interval(other.value).ball) * bound.side > 0:
                 tightest[bound.column, bound.side] = bound

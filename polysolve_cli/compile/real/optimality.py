@@ -12,7 +12,7 @@ from dataclasses import replace
 from flint import fmpq
 
 from polysolve_cli.compile.real.constants import at_values
-from polysolve_cli.compile.real.faces import Face, Reduced
+from polysolve_cli.compile.real.faces import Face, ReducedFace
 from polysolve_cli.compile.real.pieces import Piece, decompositions
 from polysolve_cli.compile.real.problem import RealProblem
 from polysolve_cli.expr.builder import Builder
@@ -27,7 +27,7 @@ MAX_SIGNED_ROWS = 6  # whose multipliers are written out, each as a determinant 
 Matrix = list[list[Expr]]
 
 
-def by_minors(face: Reduced) -> RealProblem | None:
+def by_minors(face: ReducedFace) -> RealProblem | None:
     """In the face's own unknowns. None if they are too many."""
     return where_dependent(face.constraints, [*face.constraints.equations, face.objective])
 
@@ -42,7 +42,7 @@ def where_dependent(constraints: RealProblem, functions: Sequence[Expr]) -> Real
     return _with(constraints, _minors(constraints.build, matrix))
 
 
-def for_search(face: Reduced) -> RealProblem:
+def for_search(face: ReducedFace) -> RealProblem:
     """Square, unless the face has too many equations itself. Any multipliers are its last unknowns."""
     count = len(face.constraints.equations)
     size = face.constraints.size
@@ -50,7 +50,7 @@ def for_search(face: Reduced) -> RealProblem:
     return (by_minors(face) if is_short else None) or _by_multipliers(face)
 
 
-def by_lagrange(face: Reduced) -> RealProblem:
+def by_lagrange(face: ReducedFace) -> RealProblem:
     """They miss the points at which the equations are dependent. The multipliers are its last unknowns."""
     constraints = face.constraints
     build = constraints.build
@@ -59,7 +59,7 @@ def by_lagrange(face: Reduced) -> RealProblem:
     return _with(wider, _combined_gradient(face, [build.minus_one, *multipliers]))
 
 
-def _by_multipliers(face: Reduced) -> RealProblem:
+def _by_multipliers(face: ReducedFace) -> RealProblem:
     """They lie on half a sphere, since no search could bound Lagrange's."""
     constraints = face.constraints
     build = constraints.build
@@ -80,14 +80,14 @@ def _multipliers(build: Builder, count: int) -> list[Expr]:
     return [build.unknown(f"the multiplier {k}") for k in range(count)]
 
 
-def _combined_gradient(face: Reduced, weights: list[Expr]) -> list[Expr]:
+def _combined_gradient(face: ReducedFace, weights: list[Expr]) -> list[Expr]:
     """Of the objective, and then the equations."""
     constraints = face.constraints
     matrix = jacobian(constraints.build, [face.objective, *constraints.equations], constraints.unknowns)
     return [_dot(constraints.build, weights, column) for column in zip(*matrix, strict=True)]
 
 
-def where_it_may_be_least(face: Face) -> Reduced:
+def where_it_may_be_least(face: Face) -> ReducedFace:
     """With relations that every local minimum obeys. They may rule out a whole curve of other points."""
     reduced = face.reduced
     constraints = reduced.constraints

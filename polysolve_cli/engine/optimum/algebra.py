@@ -30,7 +30,7 @@ _GROUNDS = {
 }
 
 
-class Solved(NamedTuple):
+class RealSolutions(NamedTuple):
     boxes: list[list[Interval]]  # of all the solutions; or of samples, if those have a dimension
     are_regular: list[bool]
     bits: int
@@ -40,7 +40,7 @@ class Solved(NamedTuple):
     certified: int  # of the complex roots
 
 
-def real_solutions(conditions: RealProblem, options: Options) -> Solved | None:
+def real_solutions(conditions: RealProblem, options: Options) -> RealSolutions | None:
     """With many digits, also those on complex curves. None unless they are all accounted for."""
     own = replace(_plain(options), digits=min((options.digits or 0) + SPARE_DIGITS, MAX_DIGITS))
     try:
@@ -49,7 +49,7 @@ def real_solutions(conditions: RealProblem, options: Options) -> Solved | None:
         return None
 
 
-def real_roots(conditions: RealProblem, options: Options) -> Work[Solved | None]:
+def real_roots(conditions: RealProblem, options: Options) -> Work[RealSolutions | None]:
     """Of the equations alone, in doubles. None also if the complex ones are infinitely many."""
     own = _plain(options)
     try:
@@ -77,7 +77,7 @@ def _compiled(conditions: RealProblem, options: Options) -> System:
     return compile_system(model, options, options.may_take_apart)
 
 
-def _solved(answer: Answer, conditions: RealProblem, options: Options) -> Solved | None:
+def _solved(answer: Answer, conditions: RealProblem, options: Options) -> RealSolutions | None:
     grounds = _GROUNDS.get(answer.evidence or "")
     is_infinite = answer.status == Status.INFINITE
     roots = answer.samples if is_infinite else answer.roots
@@ -89,7 +89,7 @@ def _solved(answer: Answer, conditions: RealProblem, options: Options) -> Solved
     dimension = (answer.dimension or 0) if is_infinite else 0
     method = answer.method or str(Method.GROEBNER)
     are_regular = [root.certified for root in roots]
-    return Solved(boxes, are_regular, bits, dimension, grounds, method, answer.counts.certified or 0)
+    return RealSolutions(boxes, are_regular, bits, dimension, grounds, method, answer.counts.certified or 0)
 
 
 def _coordinate(root: Root, name: str, is_sample: bool) -> Interval:

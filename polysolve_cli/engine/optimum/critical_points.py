@@ -11,10 +11,10 @@ from flint import ctx
 from polysolve_cli.compile.real import optimality
 from polysolve_cli.compile.real.constants import UndecidedError, at_values
 from polysolve_cli.compile.real.degrees import fritz_john_bound
-from polysolve_cli.compile.real.faces import Face, Faces, Reduced
+from polysolve_cli.compile.real.faces import Face, Faces, ReducedFace
 from polysolve_cli.compile.real.problem import RealProblem
 from polysolve_cli.compile.tape import Tape
-from polysolve_cli.engine.optimum.algebra import Solved, real_roots
+from polysolve_cli.engine.optimum.algebra import RealSolutions, real_roots
 from polysolve_cli.engine.real.outline import implied_range
 from polysolve_cli.evidence.facts import Fact, deduced
 from polysolve_cli.expr.graph import Expr
@@ -41,7 +41,7 @@ def critical_points(
     reaching = problem.below(cutoff).relations[len(problem.constraints.relations) :]
     states = ((False, True) if x in may_be_active else (False,) for x in faces.inequalities)
     boxes: list[list[tuple[float, float]]] = []
-    found: list[Solved] = []
+    found: list[RealSolutions] = []
     for are_active in itertools.product(*states):
         yield SECONDS_PER_NODE * len(faces.nodes)
         problem.build.renew()
@@ -61,7 +61,7 @@ def critical_points(
     return CriticalPoints(np.array(boxes).reshape(-1, problem.size, 2), grounds, most and most.method)
 
 
-def _reaching(face: Face, relations: tuple[Relation, ...]) -> Reduced:
+def _reaching(face: Face, relations: tuple[Relation, ...]) -> ReducedFace:
     """Its part on which these hold too."""
     constraints, _, lifts = face.reduced
     values = dict(zip(face.constraints.unknowns, lifts, strict=True))
@@ -69,7 +69,7 @@ def _reaching(face: Face, relations: tuple[Relation, ...]) -> Reduced:
     return face.reduced._replace(constraints=replace(constraints, relations=(*constraints.relations, *more)))
 
 
-def _solved(face: Reduced, options: Options) -> Work[list[Solved] | None]:
+def _solved(face: ReducedFace, options: Options) -> Work[list[RealSolutions] | None]:
     """By Lagrange's conditions, which are square, so that a bound on their roots can be a proof.
 
     The singular points of the equations come on top, unless there are shown to be none.
@@ -90,7 +90,7 @@ def _solved(face: Reduced, options: Options) -> Work[list[Solved] | None]:
     return None if singular is None else regular + singular
 
 
-def _roots(system: RealProblem, options: Options) -> Work[list[Solved] | None]:
+def _roots(system: RealProblem, options: Options) -> Work[list[RealSolutions] | None]:
     """Propagation comes first: that there is no root, algebra shows only modulo primes."""
     if implied_range(system) is None:
         return []
@@ -98,7 +98,7 @@ def _roots(system: RealProblem, options: Options) -> Work[list[Solved] | None]:
     return [solved] if solved else None
 
 
-def _lifted(face: Reduced, solved: Solved) -> Iterator[list[tuple[float, float]]]:
+def _lifted(face: ReducedFace, solved: RealSolutions) -> Iterator[list[tuple[float, float]]]:
     """Its boxes in the model's unknowns."""
     lifts = Tape(face.lifts)
     for box in solved.boxes:

@@ -12,7 +12,7 @@ from polysolve_cli.certify.real.selection import RealSelector
 from polysolve_cli.compile.paths import path_bound
 from polysolve_cli.compile.real import optimality
 from polysolve_cli.compile.real.constants import UndecidedError
-from polysolve_cli.compile.real.faces import Face, Reduced
+from polysolve_cli.compile.real.faces import Face, ReducedFace
 from polysolve_cli.compile.real.problem import RealProblem
 from polysolve_cli.engine.schedule import Schedule, Stage
 from polysolve_cli.engine.sources.context import target_bits
@@ -93,7 +93,7 @@ class FaceSearch:
                 if narrower.constraints.relations != self._face.reduced.constraints.relations:
                     yield from self._solve(narrower)
 
-    def _solve(self, reduced: Reduced) -> Work[None]:
+    def _solve(self, reduced: ReducedFace) -> Work[None]:
         reduced.constraints.build.renew()
         try:
             conditions = optimality.for_search(reduced)
@@ -123,7 +123,7 @@ class FaceSearch:
         self._searching = None
         return not len(found.undecided) or bool(found.bound)
 
-    def _paths(self, reduced: Reduced, conditions: RealProblem) -> int | None:
+    def _paths(self, reduced: ReducedFace, conditions: RealProblem) -> int | None:
         """None if the algebraic methods do not apply."""
         parts = [*reduced.constraints.expressions, *conditions.equations]
         if self._options.method is Method.INTERVAL or not all(x.is_rational for x in parts):
@@ -132,7 +132,7 @@ class FaceSearch:
         paths = path_bound(minors.equations[: minors.size]) if minors and minors.equations else None
         return paths if paths and paths <= MAX_PATHS else None
 
-    def _by_algebra(self, reduced: Reduced) -> Findings | None:
+    def _by_algebra(self, reduced: ReducedFace) -> Findings | None:
         from polysolve_cli.engine.optimum.algebra import real_solutions
 
         conditions = optimality.by_minors(reduced)

@@ -23,7 +23,7 @@ def first_order(lagrangian: Lagrangian) -> contractors.Contractor | None:
     problem = lagrangian.problem
     parts = [set(reached([row])) for row in problem.rows]
     occurs = np.array([[x in own for x in problem.unknowns] for own in parts], bool).reshape(-1, problem.size)
-    columns = np.flatnonzero(~occurs[: lagrangian.equations].any(axis=0))
+    columns = np.flatnonzero(~occurs[: lagrangian.equation_count].any(axis=0))
     return _FirstOrder(lagrangian, occurs[:, columns], columns).contract if len(columns) else None
 
 

@@ -9,7 +9,7 @@ from polysolve_cli.compile.real.fits import Residuals
 from polysolve_cli.compile.real.spans import Divided, Spans
 from polysolve_cli.interval import contractors
 from polysolve_cli.interval.boxes import are_alive, are_bounded, widths
-from polysolve_cli.interval.optimum.least_squares import Linear, ranges_and_least
+from polysolve_cli.interval.optimum.least_squares import TaylorModel, ranges_and_least
 from polysolve_cli.kernels.compiled_problem import compiled_rows
 from polysolve_cli.kernels.compiled_rows import CompiledRows, OnRows
 from polysolve_cli.kernels.interval_newton import as_boxes, centres_and_radii, times
@@ -17,7 +17,7 @@ from polysolve_cli.kernels.interval_newton import as_boxes, centres_and_radii, t
 OUTWARD = (-np.inf, np.inf)
 
 
-class Fit:
+class SumOfSquares:
     """Its boxes have the unknowns of the sum, and last its value."""
 
     def __init__(self, residuals: Residuals) -> None:
@@ -44,9 +44,9 @@ class Fit:
         centres, _ = centres_and_radii(boxes[:, self._linear])
         centres[np.abs(centres) < widths(boxes[:, self._linear])] = 0  # which keeps the constant part narrow
         values, is_continuous, _ = self._columns.enclose(self._at(boxes, centres))
-        linear = Linear.of(is_continuous, values[:, :, 0], values[:, :, 1:])
-        _narrow(boxes, self._linear, centres, linear)
-        due = np.flatnonzero(are_alive(boxes) & ~(linear.is_whole & are_bounded(boxes[:, :-1])))
+        model = TaylorModel.of(is_continuous, values[:, :, 0], values[:, :, 1:])
+        _narrow(boxes, self._linear, centres, model)
+        due = np.flatnonzero(are_alive(boxes) & ~(model.is_whole & are_bounded(boxes[:, :-1])))
         own = boxes[due]
         passes = self._in_span(own) if len(own) else 0
         boxes[due] = own
@@ -60,11 +60,11 @@ class Fit:
         narrower = boxes.copy()
         passes = 0
         for columns in self._other_columns(at):
-            linear = Linear.of(
+            model = TaylorModel.of(
                 rest.is_continuous & columns.is_continuous, rest.values[:, :, 0], columns.values
             )
             narrower[:, -1, 0] = np.fmax(
-                narrower[:, -1, 0], ranges_and_least(linear, free, boxes[:, -1, 1])[1]
+                narrower[:, -1, 0], ranges_and_least(model, free, boxes[:, -1, 1])[1]
             )
             passes += 2 * len(boxes)
         contractors.intersect(boxes, narrower)
@@ -79,7 +79,7 @@ class Fit:
             boxes[due] = own
         return (3 + boxes.shape[1]) * len(own)
 
-    def _taylor(self, boxes: np.ndarray, centres: np.ndarray, radii: np.ndarray) -> Linear:
+    def _taylor(self, boxes: np.ndarray, centres: np.ndarray, radii: np.ndarray) -> TaylorModel:
         """Of the second order; but by the mean value theorem for a row with a kink, or on a wide box."""
         values, _, at_centres = self.residuals.enclose(as_boxes(centres), with_slopes=True)
         is_continuous = self.residuals.enclose(boxes).is_continuous
@@ -88,7 +88,9 @@ class Fit:
         squares = (radii[:, None] * radii[..., None]).reshape(len(radii), -1)
         is_bent = is_smooth & (times(widths(halves), squares) < times(widths(slopes), radii))
         a = np.where(is_bent[..., None, None], at_centres[:, :, 0], slopes)
-        return Linear.of(is_continuous, values[:, :, 0], a, np.where(is_bent[..., None, None], halves, 0))
+        return TaylorModel.of(
+            is_continuous, values[:, :, 0], a, np.where(is_bent[..., None, None], halves, 0)
+        )
 
     def _other_columns(self, boxes: np.ndarray) -> Iterator[OnRows]:
         for rows, data in self._relative:
@@ -135,9 +137,9 @@ class Fit:
         return at
 
 
-def _narrow(boxes: np.ndarray, columns: np.ndarray, centres: np.ndarray, linear: Linear) -> None:
+def _narrow(boxes: np.ndarray, columns: np.ndarray, centres: np.ndarray, model: TaylorModel) -> None:
     offsets = np.nextafter(boxes[:, columns] - centres[..., None], OUTWARD)
-    offsets, least = ranges_and_least(linear, offsets, boxes[:, -1, 1])
+    offsets, least = ranges_and_least(model, offsets, boxes[:, -1, 1])
     narrower = boxes.copy()
     narrower[:, columns] = np.nextafter(offsets + centres[..., None], OUTWARD)
     narrower[:, -1, 0] = least

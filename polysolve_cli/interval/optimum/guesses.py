@@ -10,7 +10,7 @@ from polysolve_cli.certify.optimum.points import Guess
 from polysolve_cli.compile.real.candidates import Candidates, decimal
 from polysolve_cli.expr.graph import Expr
 from polysolve_cli.expr.intervals import around
-from polysolve_cli.interval.optimum.descent import Descent, Iterate
+from polysolve_cli.interval.optimum.sqp import Iterate, LocalOptimizer
 from polysolve_cli.kernels.interval_newton import as_boxes, centres_and_radii, pivot_columns
 from polysolve_cli.kernels.lagrangian import Derivatives, Lagrangian
 
@@ -26,10 +26,10 @@ DOUBLE_DIGITS = 17
 
 
 class Guesses:
-    def __init__(self, lagrangian: Lagrangian, descent: Descent) -> None:
+    def __init__(self, lagrangian: Lagrangian, optimizer: LocalOptimizer) -> None:
         self._lagrangian = lagrangian
         self._problem = lagrangian.problem
-        self._descent = descent
+        self._optimizer = optimizer
 
     @cached_property
     def _candidates(self) -> Candidates:
@@ -39,7 +39,9 @@ class Guesses:
         """None unless it seems a regular one."""
         if not iterate.has_converged:
             return None
-        choices = self.scalings(iterate.point, iterate.multipliers[: self._lagrangian.rows], iterate.scales)
+        choices = self.scalings(
+            iterate.point, iterate.multipliers[: self._lagrangian.row_count], iterate.scales
+        )
         return next(filter(None, (self._stationary(iterate, scales) for scales in choices)), None)
 
     def scalings(
@@ -63,13 +65,13 @@ class Guesses:
         lengths = np.abs(rows).max(axis=1)
         size = np.abs(local.gradient[0] * scales).max() + np.abs(hessian).max()
         is_held = iterate.multipliers * lengths > WEAK * size
-        is_held[: lagrangian.equations] = True
+        is_held[: lagrangian.equation_count] = True
         is_held &= iterate.is_active
         normals = rows[is_held] / lengths[is_held, None]
         matrix = np.block([[hessian / size, normals.T], [normals, np.zeros((len(normals),) * 2)]])
         if not np.isfinite(matrix).all() or np.linalg.cond(matrix) > 1 / SINGULAR:
             return None
-        active = np.flatnonzero(is_held[: lagrangian.rows])
+        active = np.flatnonzero(is_held[: lagrangian.row_count])
         return Guess(iterate.point, self._on_bounds(is_held), active.tolist(), iterate.multipliers[active])
 
     def exact(self, iterate: Iterate, value: float) -> Guess | None:
@@ -95,11 +97,13 @@ class Guesses:
         """An exact point within that value; one on its active rows; two just inside them; and it as it is."""
         lagrangian = self._lagrangian
         is_on_bound = lagrangian.bound_rows @ iterate.point + lagrangian.bound_offsets <= 0
-        iterate = iterate._replace(is_active=iterate.is_active | np.pad(is_on_bound, (lagrangian.rows, 0)))
+        iterate = iterate._replace(
+            is_active=iterate.is_active | np.pad(is_on_bound, (lagrangian.row_count, 0))
+        )
         yield self.exact(iterate, value)
         yield self._on_rows(iterate, SHORT_DIGITS)
         for roundings in MARGINS:
-            yield self._on_rows(self._descent.inward(iterate, roundings))
+            yield self._on_rows(self._optimizer.inward(iterate, roundings))
         yield self._on_rows(iterate)
 
     def _on_rows(self, iterate: Iterate, digits: int | None = None) -> Guess | None:
@@ -107,7 +111,7 @@ class Guesses:
         if not np.isfinite(iterate.point).all():
             return None
         fixed = self._on_bounds(iterate.is_active)
-        active = np.flatnonzero(iterate.is_active[: self._lagrangian.rows])
+        active = np.flatnonzero(iterate.is_active[: self._lagrangian.row_count])
         is_free = np.array([x not in fixed for x in problem.unknowns])
         matrix = self._local(iterate).jacobian[0, active] * iterate.scales * is_free
         solved = pivot_columns(np.nan_to_num(matrix))
@@ -120,9 +124,9 @@ class Guesses:
         return Guess(iterate.point, fixed, active.tolist())
 
     def _local(self, iterate: Iterate) -> Derivatives:
-        multipliers = iterate.multipliers[None, : self._lagrangian.rows]
+        multipliers = iterate.multipliers[None, : self._lagrangian.row_count]
         return self._lagrangian.derivatives(as_boxes(iterate.point[None]), as_boxes(multipliers)).middles()
 
     def _on_bounds(self, is_held: np.ndarray) -> dict[Expr, Expr]:
-        pairs = zip(self._problem.bounds, is_held[self._lagrangian.rows :], strict=True)
+        pairs = zip(self._problem.bounds, is_held[self._lagrangian.row_count :], strict=True)
         return {self._problem.unknowns[bound.column]: bound.value for bound, own in pairs if own}

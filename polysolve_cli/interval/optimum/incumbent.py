@@ -12,8 +12,8 @@ from polysolve_cli.certify.optimum.regions import region_round
 from polysolve_cli.evidence.facts import Gap
 from polysolve_cli.expr.intervals import Interval
 from polysolve_cli.interval.boxes import lie_within, widths
-from polysolve_cli.interval.optimum.descent import Descent, Iterate
 from polysolve_cli.interval.optimum.guesses import Guesses
+from polysolve_cli.interval.optimum.sqp import Iterate, LocalOptimizer
 from polysolve_cli.kernels.interval_newton import as_boxes
 from polysolve_cli.kernels.lagrangian import Lagrangian
 from polysolve_cli.work import Work
@@ -47,8 +47,8 @@ class Incumbent:
         self._problem = lagrangian.problem
         self._certifier = certifier
         self._gap = gap
-        self._descent = Descent(lagrangian)
-        self._guesses = Guesses(lagrangian, self._descent)
+        self._optimizer = LocalOptimizer(lagrangian)
+        self._guesses = Guesses(lagrangian, self._optimizer)
         self._tried = np.zeros((0, self._problem.size, 2))
         self._failed = math.inf  # the least value at a point that seemed feasible, and had no proof
         self.unproved = math.inf  # the same, once the search no longer waits for a proof
@@ -100,8 +100,8 @@ class Incumbent:
 
     def search_from(self, starts: np.ndarray, scales: np.ndarray) -> Work[bool]:
         """Returns whether a new point has been confirmed."""
-        iterates = yield from self._descent.from_points(starts, scales)
-        iterates = yield from self._descent.with_detours(iterates, starts, scales)
+        iterates = yield from self._optimizer.from_points(starts, scales)
+        iterates = yield from self._optimizer.with_detours(iterates, starts, scales)
         values = self._seeming_values(iterates)
         before = len(self.found), self.cutoff
         for k in np.argsort(values[:, 1], kind="stable").tolist():
@@ -150,7 +150,7 @@ class Incumbent:
 
     def search_for_ties(self, starts: np.ndarray, scales: np.ndarray) -> Work[None]:
         """For further points that are as good, although they are not regular."""
-        iterates = yield from self._descent.from_points(starts, scales)
+        iterates = yield from self._optimizer.from_points(starts, scales)
         values = self._seeming_values(iterates)
         for k in np.flatnonzero(values[:, 0] <= self.cutoff + self._slack).tolist():
             iterate = iterates.at(k)._replace(scales=self._natural(iterates.point[k]))
@@ -206,7 +206,7 @@ class Incumbent:
     def _region(self, point: ConfirmedPoint) -> np.ndarray | None:
         natural = self._natural(point.guess.point)
         point_or_zero = point.guess.point * [not x.holds_zero for x in point.box]
-        multipliers = np.zeros(self._lagrangian.rows)
+        multipliers = np.zeros(self._lagrangian.row_count)
         multipliers[point.guess.active] = point.guess.multipliers
         choices = self._guesses.scalings(point_or_zero, multipliers, natural)
         regions = (region_round(self._lagrangian, point, scales) for scales in choices)

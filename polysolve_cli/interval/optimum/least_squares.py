@@ -17,7 +17,7 @@ RIDGE = 2.0**-46  # beside the diagonal of the normal equations; rounding hides 
 ROOMY = 1.01  # a bound that must hold strictly is taken so much wider
 
 
-class Linear(NamedTuple):
+class TaylorModel(NamedTuple):
     """Residuals for many boxes, by centres and radii. A row that says nothing is 0."""
 
     b: np.ndarray  # (count, rows)
@@ -29,7 +29,9 @@ class Linear(NamedTuple):
     is_whole: np.ndarray  # (count,): every row says something
 
     @classmethod
-    def of(cls, is_sound: np.ndarray, b: np.ndarray, a: np.ndarray, q: np.ndarray | None = None) -> "Linear":
+    def of(
+        cls, is_sound: np.ndarray, b: np.ndarray, a: np.ndarray, q: np.ndarray | None = None
+    ) -> "TaylorModel":
         """From intervals. The radii allow for the rounding of any sum of products with the centres."""
         intervals = b[:, :, None], a, a[:, :, :0] if q is None else q
         together = np.concatenate(intervals, axis=2)
@@ -49,16 +51,14 @@ def _rounding(a: np.ndarray) -> float:
 class _Errors:
     """How far the residuals can be from b + A·d at the centres, for d within the offsets."""
 
-    def __init__(self, linear: Linear, offsets: np.ndarray) -> None:
-        self._q = linear.q
-        self._up = 1 + _rounding(linear.a)
+    def __init__(self, model: TaylorModel, offsets: np.ndarray) -> None:
+        self._q = model.q
+        self._up = 1 + _rounding(model.a)
         self.reach = np.abs(offsets).max(axis=2)
         self._squares = (self.reach[:, None] * self.reach[..., None]).reshape(len(offsets), -1)
-        self._squares = self._squares[:, : linear.q.shape[2]]
-        self._loose = (
-            linear.b_radii + times(linear.a_radii, self.reach) + times(linear.q_radii, self._squares)
-        )
-        self.of_rows = self._loose + times(np.abs(linear.q), self._squares)  # which only steers
+        self._squares = self._squares[:, : model.q.shape[2]]
+        self._loose = model.b_radii + times(model.a_radii, self.reach) + times(model.q_radii, self._squares)
+        self.of_rows = self._loose + times(np.abs(model.q), self._squares)  # which only steers
 
     def along(self, vectors: np.ndarray) -> np.ndarray:
         """(count, vectors). With residuals as the vector, the second-order terms mostly cancel."""
@@ -66,20 +66,22 @@ class _Errors:
         return bound * self._up + TINY
 
 
-def ranges_and_least(linear: Linear, offsets: np.ndarray, most: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def ranges_and_least(
+    model: TaylorModel, offsets: np.ndarray, most: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
     """The ranges of d in which ‖r‖² can be at most so large, and a lower bound on it there."""
-    transposed = linear.a.transpose(0, 2, 1)
-    normal = transposed @ linear.a
+    transposed = model.a.transpose(0, 2, 1)
+    normal = transposed @ model.a
     lengths = np.sqrt(np.einsum("kjj->kj", normal)) + 1 / HUGE
     curvatures, axes = np.linalg.eigh(normal / lengths[:, None] / lengths[..., None])
     factors = axes / lengths[..., None] / np.sqrt(np.abs(curvatures) + RIDGE)[:, None]
     pseudo = factors @ factors.transpose(0, 2, 1) @ transposed
-    best = -times(pseudo, linear.b)
+    best = -times(pseudo, model.b)
     norm = np.sqrt(most) * (1 + ULP)
-    if not (np.isfinite(offsets).all() or linear.q.size):
-        offsets = _met(offsets, _by_pseudoinverse(linear, pseudo, norm))
-    offsets = _met(offsets, _by_ellipsoid(linear, pseudo, best, _Errors(linear, offsets), norm))
-    least = _lower_bound(linear, factors, best, offsets)
+    if not (np.isfinite(offsets).all() or model.q.size):
+        offsets = _met(offsets, _by_pseudoinverse(model, pseudo, norm))
+    offsets = _met(offsets, _by_ellipsoid(model, pseudo, best, _Errors(model, offsets), norm))
+    least = _lower_bound(model, factors, best, offsets)
     return offsets, np.where((offsets[..., 0] > offsets[..., 1]).any(axis=1), np.inf, least)
 
 
@@ -96,47 +98,49 @@ def _norms(vectors: np.ndarray) -> np.ndarray:
     return np.asarray(np.sqrt(squares + TINY) * (1 + (vectors.shape[-1] + 4) * ULP))
 
 
-def _by_pseudoinverse(linear: Linear, pseudo: np.ndarray, norm: np.ndarray) -> np.ndarray:
+def _by_pseudoinverse(model: TaylorModel, pseudo: np.ndarray, norm: np.ndarray) -> np.ndarray:
     """Bounds for unknowns that have none: |d| ≤ α + M·|d|, and M shrinks if the columns are independent."""
-    up = 1 + _rounding(linear.a)
+    up = 1 + _rounding(model.a)
     identity = np.eye(pseudo.shape[1])
-    misfit = (np.abs(identity - pseudo @ linear.a) + np.abs(pseudo) @ linear.a_radii) * up + TINY
-    alpha = _norms(pseudo) * norm[:, None] + np.abs(times(pseudo, linear.b))
-    alpha = (alpha + times(np.abs(pseudo), linear.b_radii)) * up + TINY
+    misfit = (np.abs(identity - pseudo @ model.a) + np.abs(pseudo) @ model.a_radii) * up + TINY
+    alpha = _norms(pseudo) * norm[:, None] + np.abs(times(pseudo, model.b))
+    alpha = (alpha + times(np.abs(pseudo), model.b_radii)) * up + TINY
     reach = ROOMY * times(approximate_inverses(identity - misfit), alpha)
     is_bound = ((reach > 0) & ((alpha + times(misfit, reach)) * up < reach)).all(axis=1)
     return np.where(is_bound[:, None], reach, np.inf)[..., None] * [-1, 1]
 
 
 def _by_ellipsoid(
-    linear: Linear, pseudo: np.ndarray, best: np.ndarray, errors: _Errors, norm: np.ndarray
+    model: TaylorModel, pseudo: np.ndarray, best: np.ndarray, errors: _Errors, norm: np.ndarray
 ) -> np.ndarray:
     """Each v touches the ellipsoid of the allowed residuals at an end of one unknown's range."""
-    rest = (linear.b + times(linear.a, best))[:, None]
+    rest = (model.b + times(model.a, best))[:, None]
     room = norm**2 - _norms(rest)[:, 0] ** 2 + 2 * errors.along(rest)[:, 0]
     tilt = (_norms(pseudo) / np.sqrt(np.abs(room))[:, None])[..., None] * rest
     ends = []
     for side in (-1, 1):
         v = side * pseudo + tilt
-        misfit = np.abs(v @ linear.a - side * np.eye(pseudo.shape[1]))
+        misfit = np.abs(v @ model.a - side * np.eye(pseudo.shape[1]))
         sizes = _norms(v) * norm[:, None] + errors.along(v) + times(misfit, errors.reach)
-        shift = times(v, linear.b)
-        ends.append(side * (sizes - shift + _rounding(linear.a) * (sizes + np.abs(shift)) + TINY))
+        shift = times(v, model.b)
+        ends.append(side * (sizes - shift + _rounding(model.a) * (sizes + np.abs(shift)) + TINY))
     return np.stack(ends, axis=-1)
 
 
-def _lower_bound(linear: Linear, factors: np.ndarray, best: np.ndarray, offsets: np.ndarray) -> np.ndarray:
+def _lower_bound(
+    model: TaylorModel, factors: np.ndarray, best: np.ndarray, offsets: np.ndarray
+) -> np.ndarray:
     """w has the residuals at the box's least point; or those less what the errors may take from each."""
     size = offsets.shape[1]
     ends = np.vstack([np.eye(size), -np.eye(size)])[None]
     room = np.concatenate([best - offsets[..., 0], offsets[..., 1] - best], axis=1)
     point = best + quadratic_steps(factors, 0 * best, ends, room.clip(-HUGE, HUGE), 0).steps
-    errors = _Errors(linear, offsets)
-    rest = linear.b + times(linear.a, point)
+    errors = _Errors(model, offsets)
+    rest = model.b + times(model.a, point)
     w = np.stack([rest, np.sign(rest) * np.maximum(np.abs(rest) - errors.of_rows, 0)], axis=1)
-    changes = ((w @ linear.a)[..., None] * offsets[:, None]).min(axis=3)
-    gain = 2 * times(w, linear.b)
+    changes = ((w @ model.a)[..., None] * offsets[:, None]).min(axis=3)
+    gain = 2 * times(w, model.b)
     loss = 2 * errors.along(w) + _norms(w) ** 2
     sizes = np.abs(gain) + loss + 2 * np.abs(changes).sum(axis=2)
-    bounds = gain + 2 * changes.sum(axis=2) - loss - _rounding(linear.a) * sizes - TINY
+    bounds = gain + 2 * changes.sum(axis=2) - loss - _rounding(model.a) * sizes - TINY
     return np.asarray(np.fmax.reduce(np.where(bounds < np.inf, bounds, 0), axis=1, initial=0))

@@ -56,13 +56,15 @@ class Limits:
 
     def descent(self, boxes: np.ndarray) -> Work[Descent | None]:
         """Along a path that the best point hints at, or else the first of these boxes."""
-        from polysolve_cli.interval.optimum.paths import Paths
+        from polysolve_cli.interval.optimum.paths import DescentPaths
 
         if self._lagrangian.looped_steps:  # a loop has no series
             return None
         point = self._incumbent.point
         point = box_arrays.centres(boxes[0, : self._problem.size]) if point is None else point
-        return (yield from Paths(self._problem, np.nan_to_num(point), self._lagrangian.range).descent())
+        return (
+            yield from DescentPaths(self._problem, np.nan_to_num(point), self._lagrangian.range).descent()
+        )
 
     def isolate_best(self, boxes: np.ndarray) -> Work[None]:
         """Seeks further best points in the clusters of these boxes, and a region round each that is exact."""

@@ -8,7 +8,7 @@ from polysolve_cli.compile.real.fits import residuals_in
 from polysolve_cli.compile.real.minimization import Minimization
 from polysolve_cli.interval import contractors
 from polysolve_cli.interval.boxes import are_alive, are_bounded, widths
-from polysolve_cli.interval.optimum.fits import Fit
+from polysolve_cli.interval.optimum.fits import SumOfSquares
 from polysolve_cli.kernels.compiled_problem import CompiledProblem, compiled_rows
 from polysolve_cli.kernels.compiled_rows import total
 from polysolve_cli.kernels.interval_newton import as_boxes
@@ -34,7 +34,7 @@ class Loop:
         places = np.linspace(0, len(data) - 1, SAMPLED_ROWS).astype(int)
         self._sample = data[np.unique([*places, *data[..., 0].argmin(axis=0), *data[..., 0].argmax(axis=0)])]
         residuals = residuals_in(summand)
-        self._fit = Fit(residuals) if residuals else None
+        self._fit = SumOfSquares(residuals) if residuals else None
         build = problem.build
         value = build.unknown("the term")
         unknowns = (*summand.unknowns, value, *summand.table.columns)

@@ -7,7 +7,14 @@ from contextlib import suppress
 import numpy as np
 from flint import arb, ctx
 
-from polysolve_cli.certify.optimum.paths import ALONG, FACTOR, FACTORS, Face, descent_along, face_of
+from polysolve_cli.certify.optimum.paths import (
+    ALONG,
+    FACTOR,
+    FACTORS,
+    Parametrization,
+    descent_along,
+    parametrized,
+)
 from polysolve_cli.compile.real.candidates import Candidates, decimal
 from polysolve_cli.compile.real.minimization import Minimization
 from polysolve_cli.compile.tape import Tape
@@ -29,7 +36,7 @@ SECONDS_PER_STEP = 6e-6
 SECONDS_PER_PROOF = 5e-3
 
 
-class Paths:
+class DescentPaths:
     """`point` is the best one so far, or any in the `limits`, which are those of the unknowns' ranges."""
 
     def __init__(self, problem: Minimization, point: np.ndarray, limits: np.ndarray) -> None:
@@ -56,7 +63,7 @@ class Paths:
                 break
         return None
 
-    def _faces(self) -> list[Face]:
+    def _faces(self) -> list[Parametrization]:
         """The equations; and with them all the inequalities that are active at the point, or any one."""
         problem = self._problem
         equations = list(problem.constraints.equations)
@@ -74,11 +81,11 @@ class Paths:
         for rows in [[], active, *([x] for x in closed)][: MAX_FACES // 2]:
             for preferred in (by_size, by_size[::-1]):
                 with suppress(InputError):
-                    face = face_of(problem, [*equations, *rows], preferred)
+                    face = parametrized(problem, [*equations, *rows], preferred)
                     faces[frozenset(face.values.items())] = face
         return list(faces.values())
 
-    def _paths(self, face: Face) -> Iterator[dict[Expr, Expr]]:
+    def _paths(self, face: Parametrization) -> Iterator[dict[Expr, Expr]]:
         free = [x for x in self._problem.unknowns if x not in face.values]
         is_solved = all(x in face.solved for x in self._problem.constraints.equations)
         for path in self._through_point(free):
@@ -123,7 +130,7 @@ class Paths:
     def _modest(self, unknown: Expr) -> Expr:
         return self._build.number(decimal(float(np.clip(1, *self._limits[unknown])), 6))
 
-    def _seems_to_fall(self, face: Face, path: dict[Expr, Expr]) -> bool:
+    def _seems_to_fall(self, face: Parametrization, path: dict[Expr, Expr]) -> bool:
         """Whether it may be feasible far out, and is lower still further."""
         values = []
         for bits in (NEAR_BITS, FAR_BITS):

@@ -34,7 +34,7 @@ def first_starts(seeds: Sequence[Sequence[float]], whole: np.ndarray) -> Starts:
 def starts_in(boxes: np.ndarray, lagrangian: Lagrangian, best: np.ndarray | None) -> Starts:
     """In the lowest boxes and others from all over; and the best of many points, if any may be feasible."""
     size = lagrangian.problem.size
-    has_values = not (lagrangian.equations or lagrangian.looped_steps) and len(boxes) > LANES
+    has_values = not (lagrangian.equation_count or lagrangian.looped_steps) and len(boxes) > LANES
     order = np.argsort(lower_bounds(boxes), kind="stable")
     places = np.linspace(0, 1, LANES - BY_VALUE * has_values) ** 3 * (len(order) - 1)
     chosen = boxes[order[np.unique(places.round().astype(int))], :size]

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from polysolve_cli.certify.optimum.paths import ALONG, FACTOR, descent_along, face_of
+from polysolve_cli.certify.optimum.paths import ALONG, FACTOR, descent_along, parametrized
 from polysolve_cli.certify.optimum.points import Guess, PointCertifier
 from polysolve_cli.certify.optimum.regions import region_round
 from polysolve_cli.compile.real.minimization import minimization
@@ -104,5 +104,5 @@ def test_a_convex_problem_has_one_region_for_all():
 )
 def test_a_path_must_be_feasible_and_fall_for_ever(text, x, y, is_proved):
     problem = problem_of(text)
-    proof = descent_along(problem, face_of(problem, [], []), expressions(problem, {"x": x, "y": y}))
+    proof = descent_along(problem, parametrized(problem, [], []), expressions(problem, {"x": x, "y": y}))
     assert bool(proof) == is_proved

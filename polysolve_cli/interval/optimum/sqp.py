@@ -40,18 +40,18 @@ class Iterate(NamedTuple):
         return Iterate(*(x[k] for x in self))
 
 
-class Descent:
+class LocalOptimizer:
     def __init__(self, lagrangian: Lagrangian) -> None:
         self._lagrangian = lagrangian
         self._size = size = lagrangian.problem.size
-        self._rows = lagrangian.rows + len(lagrangian.bound_rows)
-        self._seconds_each = SECONDS_PER_ENTRY * size * (size + self._rows)
-        self._seconds_each += SECONDS_PER_OPERAND * lagrangian.steps * (size + lagrangian.rows)
+        self._row_count = lagrangian.row_count + len(lagrangian.bound_rows)
+        self._seconds_each = SECONDS_PER_ENTRY * size * (size + self._row_count)
+        self._seconds_each += SECONDS_PER_OPERAND * lagrangian.steps * (size + lagrangian.row_count)
         self._seconds_each += SECONDS_PER_LOOPED_STEP * lagrangian.looped_steps
 
     def from_points(self, starts: np.ndarray, scales: np.ndarray) -> Work[Iterate]:
         """Towards local minima. `scales` say how far each coordinate may go at first."""
-        by_rows = np.zeros((len(starts), self._rows))
+        by_rows = np.zeros((len(starts), self._row_count))
         points = starts.clip(*self._lagrangian.range.T)
         found = Iterate(points, scales.copy(), by_rows.copy(), by_rows > 0, np.zeros(len(starts), bool))
         damping = np.full(len(starts), FIRST_DAMPING)
@@ -84,9 +84,9 @@ class Descent:
             PROJECTION_STEPS
             / 2
             * (SECONDS_PER_STEP / 2 + len(both.point) * self._seconds_each)
-            * bool(self._lagrangian.rows)
+            * bool(self._lagrangian.row_count)
         )
-        return _joined(iterates, self.projected(both) if self._lagrangian.rows else both)
+        return _joined(iterates, self.projected(both) if self._lagrangian.row_count else both)
 
     def projected(self, iterates: Iterate, margins: np.ndarray | float = 0.0) -> Iterate:
         """Onto the constraints, by the shortest steps. A row with a margin is kept at least so large."""
@@ -96,7 +96,7 @@ class Descent:
         for _ in range(PROJECTION_STEPS):
             _, matrices, values = self._linearised(points, 0 * iterates.multipliers, scales)
             values -= margins
-            steps = quadratic_steps(identities, 0 * points, matrices, values, self._lagrangian.equations)
+            steps = quadratic_steps(identities, 0 * points, matrices, values, self._lagrangian.equation_count)
             points = (points + _finite(steps.steps) * scales).clip(*self._lagrangian.range.T)
             if np.abs(steps.steps).max() < CONVERGED**1.5:
                 break
@@ -106,14 +106,16 @@ class Descent:
     def inward(self, iterate: Iterate, roundings: float) -> Iterate:
         """A point nearby at which the inequalities and the strict bounds hold by so many rounding errors."""
         lagrangian = self._lagrangian
-        keeps_away = np.arange(self._rows) >= lagrangian.equations
-        keeps_away[lagrangian.rows :] = [bound.relation.sign == ">" for bound in lagrangian.problem.bounds]
+        keeps_away = np.arange(self._row_count) >= lagrangian.equation_count
+        keeps_away[lagrangian.row_count :] = [
+            bound.relation.sign == ">" for bound in lagrangian.problem.bounds
+        ]
         point = iterate.point[None]
         sizes = np.maximum(np.abs(point), NEAR_ZERO * iterate.scales)
         if not lagrangian.are_closed(as_boxes(point))[
             0
         ]:  # it may stand on a hole of the domain, or on a `!=`
-            is_held = lagrangian.bound_rows[iterate.is_active[lagrangian.rows :]].any(axis=0)
+            is_held = lagrangian.bound_rows[iterate.is_active[lagrangian.row_count :]].any(axis=0)
             point = point + roundings * ULP * sizes * np.sin(1 + np.arange(self._size)) * ~is_held
         _, rows, _ = lagrangian.values(as_boxes(point, ULP * sizes))
         errors = np.concatenate([np.ptp(rows[0], axis=1), np.abs(lagrangian.bound_rows) @ (ULP * sizes[0])])
@@ -126,7 +128,7 @@ class Descent:
         """With the scaled gradients and the values of all the rows."""
         lagrangian = self._lagrangian
         local = lagrangian.derivatives(
-            as_boxes(points), as_boxes(multipliers[:, : lagrangian.rows])
+            as_boxes(points), as_boxes(multipliers[:, : lagrangian.row_count])
         ).middles()
         bounds = np.broadcast_to(lagrangian.bound_rows, (len(points), *lagrangian.bound_rows.shape))
         matrices = _finite(np.concatenate([local.jacobian, bounds], axis=1) * scales[:, None])
@@ -143,7 +145,7 @@ class Descent:
         gradients = _finite(local.gradient * scales)
         hessians = _finite(local.hessian * scales[:, None] * scales[..., None])
         factors = _inverse_factors(hessians, gradients, matrices * before.is_active[..., None], damping)
-        steps = quadratic_steps(factors, gradients, matrices, values, self._lagrangian.equations)
+        steps = quadratic_steps(factors, gradients, matrices, values, self._lagrangian.equation_count)
         moves = _finite(steps.steps) * scales
         trials = (before.point + LENGTHS[:, None, None] * moves).clip(*self._lagrangian.range.T)
         lengths = np.abs(steps.steps).max(axis=1)
@@ -158,9 +160,9 @@ class Descent:
         """By the objective plus the violations, weighed by the multipliers. The last trial is no step."""
         lagrangian = self._lagrangian
         objective, values, is_defined = lagrangian.values(as_boxes(trials.reshape(-1, self._size)))
-        violations = -values.mean(axis=-1).reshape(*trials.shape[:2], lagrangian.rows)
-        violations[..., : lagrangian.equations] = np.abs(violations[..., : lagrangian.equations])
-        penalties = 2 * np.abs(steps.multipliers[:, : lagrangian.rows]) * violations.clip(0)
+        violations = -values.mean(axis=-1).reshape(*trials.shape[:2], lagrangian.row_count)
+        violations[..., : lagrangian.equation_count] = np.abs(violations[..., : lagrangian.equation_count])
+        penalties = 2 * np.abs(steps.multipliers[:, : lagrangian.row_count]) * violations.clip(0)
         merits = objective.mean(axis=-1).reshape(trials.shape[:2]) + penalties.sum(axis=2)
         merits[~(is_defined.reshape(merits.shape) & np.isfinite(merits))] = np.inf
         is_better = merits < merits[-1]

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from functools import cached_property, lru_cache, partial, reduce
+from functools import cached_property, partial, reduce
 
 import numpy as np
 from flint import ctx, fmpq
@@ -11,29 +11,24 @@ from polysolve_cli.compile.real.collection import Collector, may_be_undefined
 from polysolve_cli.compile.real.elimination import entropy_in
 from polysolve_cli.compile.real.problem import RealProblem
 from polysolve_cli.compile.real.restatement import implied_bounds
+from polysolve_cli.compile.real.signs import without_signs
 from polysolve_cli.compile.real.sums import Summand
-from polysolve_cli.compile.tape import Tape
 from polysolve_cli.expr import intervals
-from polysolve_cli.expr.builder import Builder
-from polysolve_cli.expr.derivatives import real_partial
 from polysolve_cli.expr.graph import Expr, rational, reached
-from polysolve_cli.expr.intervals import Interval, UndefinedError
+from polysolve_cli.expr.intervals import Interval
 from polysolve_cli.expr.operations import OPERATIONS
-from polysolve_cli.expr.substitution import substituted
 from polysolve_cli.expr.values import REALITY_BITS, constant_ball
-from polysolve_cli.kernels.compiled_rows import CompiledRows, total
+from polysolve_cli.kernels.compiled_rows import CompiledRows
 from polysolve_cli.kernels.interval_program import (
     WHOLE_LINE,
-    Behaviour,
     Condition,
     Ends,
     IntervalProgram,
     Kind,
     Step,
 )
+from polysolve_cli.kernels.rare_steps import RARE_BITS, RareFunction, RowSum
 
-RARE_BITS = 80  # Arb loses some of them in a special function
-KEPT_ANSWERS = 4096  # of a rare step: neighbouring boxes and repeated sweeps ask the same
 ORDINARY = 2.0**-400, 2.0**400  # sizes of weights, whose inverses and products then stay in range
 _DIRECT = {"exp": Kind.EXP, "log": Kind.LOG, "atan": Kind.ATAN, "max": Kind.MAX}
 # Their elementary forms are nearly as tight. That of asinh is not, for negative numbers.
@@ -184,7 +179,7 @@ class CompiledProblem:
                 exponent = self._constant(operands[1]).in_doubles()
                 return self._add(Kind.ODD_POWER, *self._ready(operands[0]), constant=exponent)
             case "summed":
-                loop = _Loop(node.argument)
+                loop = RowSum(compiled_rows(node.argument))
                 return self._number(Step(Kind.RARE, tuple(self._ready(*operands)), rare=loop.on))
             case "min":
                 return self._ready(build.negative(build.call("max", *map(build.negative, operands))))[0]
@@ -269,7 +264,7 @@ class CompiledProblem:
         varying = list(dict.fromkeys(x for x in node.operands if not x.is_constant))
         operands = self._ready(*varying)
         return self._number(
-            Step(Kind.RARE, tuple(operands), rare=_RareFunction(self._build, node, varying).on)
+            Step(Kind.RARE, tuple(operands), rare=RareFunction(self._build, node, varying).on)
         )
 
 
@@ -285,66 +280,5 @@ def compiled_rows(
     return CompiledRows(compiled.program, compiled.equations, summand.table)
 
 
-def without_signs(build: Builder, expressions: list[Expr]) -> list[Expr]:
-    """For evaluation alone: the kernels have no sign, but a step that is as good wherever that is smooth."""
-    signs = {x: x.operands[0] for x in reached(expressions) if x.is_call("sign") and not x.is_constant}
-    bounded = {x: build.call("max", -1, build.call("min", 1, _unit(build, u))) for x, u in signs.items()}
-    return substituted(build, expressions, bounded) if signs else expressions
-
-
-def _unit(build: Builder, x: Expr) -> Expr:
-    return build.product([x, build.inverse(build.call("abs", x))])
-
-
-class _Loop:
-    """A `summed`, on one box at a time."""
-
-    def __init__(self, summand: Summand) -> None:
-        self._rows = compiled_rows(summand)
-
-    def on(self, operands: tuple[Ends, ...], wants_slopes: bool) -> Behaviour:
-        with np.errstate(all="ignore"):
-            values, is_continuous, slopes = self._rows.enclose(np.array([operands]), wants_slopes)
-            is_smooth = bool(is_continuous.all())
-            sums = total(slopes)[0, 0].tolist() if is_smooth else []
-            return Behaviour(
-                total(values)[0].tolist(), is_smooth, sums, self._rows.work * (2 + 4 * wants_slopes)
-            )
-
-
 class _WaitingError(Exception):
     """These nodes need their steps first."""
-
-
-class _RareFunction:
-    """One call, as a function of its operands that are not constant."""
-
-    def __init__(self, build: Builder, call: Expr, varying: Sequence[Expr]) -> None:
-        self._names = [f"operand {k}" for k in range(len(varying))]
-        own = dict(zip(varying, map(build.unknown, self._names), strict=True))
-        call = build.node(call.operation, call.argument, *(own.get(x, x) for x in call.operands))
-        self._value = Tape([call, *call.operands])
-        self._pieces = OPERATIONS[call.operation].pieces
-        self._slopes = Tape(
-            build.sum(real_partial(build, call, k) for k, x in enumerate(call.operands) if x is unknown)
-            for unknown in own.values()
-        )
-        self.on = lru_cache(KEPT_ANSWERS)(self._on)
-
-    def _on(self, operands: tuple[Ends, ...], wants_slopes: bool) -> Behaviour:
-        box = {name: intervals.between(*ends) for name, ends in zip(self._names, operands, strict=True)}
-        if not all(lo <= hi and lo < math.inf and hi > -math.inf for lo, hi in operands):
-            return Behaviour([WHOLE_LINE])
-        with ctx.workprec(RARE_BITS):
-            try:
-                (value, *arguments), is_continuous = self._value.in_intervals(box)
-                pieces = self._pieces(*arguments) if self._pieces and not is_continuous else [value]
-            except UndefinedError:
-                return Behaviour([])
-            try:
-                slopes = self._slopes.in_intervals(box)[0] if wants_slopes and is_continuous else []
-            except UndefinedError:
-                slopes = []
-            return Behaviour(
-                [x.in_doubles() for x in pieces], is_continuous, [x.in_doubles() for x in slopes]
-            )

@@ -7,8 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from polysolve_cli.compile.real.minimization import Minimization
+from polysolve_cli.compile.real.signs import without_signs
 from polysolve_cli.expr.graph import reached
-from polysolve_cli.kernels.compiled_problem import CompiledProblem, without_signs
+from polysolve_cli.kernels.compiled_problem import CompiledProblem
 
 
 class Derivatives(NamedTuple):

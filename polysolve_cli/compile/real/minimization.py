@@ -1,8 +1,7 @@
 """A model's objective and constraints, as a problem of finding a least value."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import suppress
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple
@@ -11,11 +10,11 @@ from flint import arb, fmpq
 
 from polysolve_cli.compile.real.collection import ONE, Collector, jumps_in, may_be_undefined, scaled
 from polysolve_cli.compile.real.complex_parts import complex_parts
-from polysolve_cli.compile.real.elimination import linear_unknowns, multiplied_out, with_entropies
 from polysolve_cli.compile.real.fits import residuals_in
 from polysolve_cli.compile.real.periods import Periods
 from polysolve_cli.compile.real.problem import RealProblem, not_negative, real_problem
 from polysolve_cli.compile.real.rolling import Roller
+from polysolve_cli.compile.real.sums import Summand
 from polysolve_cli.compile.tape import Tape
 from polysolve_cli.errors import InputError
 from polysolve_cli.expr import intervals
@@ -23,7 +22,7 @@ from polysolve_cli.expr.builder import Builder
 from polysolve_cli.expr.derivatives import real_gradient
 from polysolve_cli.expr.graph import Expr, rational_exponent, reached
 from polysolve_cli.expr.intervals import Interval, around
-from polysolve_cli.expr.substitution import spelt_out, substituted
+from polysolve_cli.expr.substitution import spelt_out
 from polysolve_cli.expr.values import constant_ball
 from polysolve_cli.model.model import Model, Relation
 
@@ -136,41 +135,6 @@ class Minimization:
         """The sums over rows of data."""
         return [x for x in reached([self.rolled]) if x.is_call("summed")]
 
-    def eliminations(self) -> Iterator[tuple[Expr, Expr]]:
-        """The objective with an unknown taken from a row, and the slope that must not be 0 for that.
-
-        So the can of a given volume has an area of r² + 1/r, whose growth is plain at both ends.
-        """
-        build = self.build
-        collector = Collector(build)
-        for k, row in enumerate(self.rows):
-            value = build.zero if k < len(self.constraints.equations) else build.call("max", row, 0)
-            for linear in linear_unknowns(build, row, self.unknowns):
-                if not linear.slope.is_constant and linear.unknown in reached([self.objective]):
-                    with suppress(InputError):  # the objective has no value where the slope is not 0
-                        values = {linear.unknown: linear.value(build, value)}
-                        form = collector.combination(*substituted(build, [self.objective], values))
-                        yield collector.expression(multiplied_out(collector, form)), linear.slope
-
-    def with_value(self, further: Sequence[Expr] = ()) -> RealProblem:
-        """The constraints, with further unknowns: one for each loop, and last the objective's value.
-
-        `further` are other forms of the objective.
-        """
-        build = self.build
-        value = build.unknown("the objective")
-        sums = {x: build.unknown(f"the sum {k}") for k, x in enumerate(self.loops)}
-        forms = substituted(build, list(dict.fromkeys([self.objective, self.rolled, *further])), sums)
-        forms[0] = with_entropies(Collector(build), forms[0], self.constraints.not_negative)
-        equations = [build.difference(form, value) for form in forms]
-        equations += (build.difference(term, unknown) for unknown, term in self.kinks.items())
-        return replace(
-            self.constraints,
-            unknowns=(*self.unknowns, *sums.values(), value),
-            equations=(*self.constraints.equations, *equations),
-            cancelled=tuple(substituted(build, self.constraints.cancelled, sums)),
-        )
-
     def at_most(self, level: Expr) -> RealProblem:
         """The feasible points at which the objective does not exceed this constant."""
         relation = Relation(self.build.difference(level, self.objective), ">=")
@@ -217,15 +181,14 @@ def minimization(
         positive = map(build.unknown, model.unknowns if are_positive else ())
         rolled = Roller(build, not_negative(model.relations).union(positive)).rolled(written)
         loops = [x.argument for x in reached([rolled]) if x.is_call("summed")]
-        most = (max(written_out, MAX_SQUARES if residuals_in(x) else MAX_TERMS) for x in loops)
-        is_long = any(len(x.table.rows) > own for x, own in zip(loops, most, strict=True))
-        row = collector.combination(rolled if is_long else written)
-        constraints, periods = real_problem(
-            model, are_positive, [rolled if is_long else written, imaginary], [written]
-        )
+        is_long = any(_is_long(x, written_out) for x in loops)
+        chosen = rolled if is_long else written
+        row = collector.combination(chosen)
+        constraints, periods = real_problem(model, are_positive, [chosen, imaginary], [written])
     varying = {x: c for x, c in row.items() if not x.is_constant}
     offset = collector.expression({x: c for x, c in row.items() if x.is_constant})
-    factor = max(map(abs, varying.values()), default=ONE) * (1 if model.objective.sense == "minimize" else -1)
+    largest = max(map(abs, varying.values()), default=ONE)
+    factor = largest if model.objective.sense == "minimize" else -largest
     objective = collector.expression(scaled(varying, 1 / factor))
     problem = Minimization(constraints, objective, factor, offset, objective)
     is_bounded = len(problem.bounds) == 2 * problem.size  # then the relaxation does as well as least squares
@@ -233,3 +196,8 @@ def minimization(
         return problem, periods
     row = collector.combination(build.difference(rolled, offset))
     return replace(problem, rolled=collector.expression(scaled(row, 1 / factor))), periods
+
+
+def _is_long(summand: Summand, written_out: int) -> bool:
+    most = MAX_SQUARES if residuals_in(summand) else MAX_TERMS
+    return len(summand.table.rows) > max(written_out, most)

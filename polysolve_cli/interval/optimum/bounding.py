@@ -11,6 +11,7 @@ from itertools import islice
 import numpy as np
 
 from polysolve_cli.compile.real.minimization import Minimization
+from polysolve_cli.compile.real.objective_forms import eliminations, with_value
 from polysolve_cli.expr.graph import Expr
 from polysolve_cli.interval import contractors
 from polysolve_cli.interval.optimum.first_order import first_order
@@ -27,7 +28,7 @@ class Bounding:
     def __init__(self, lagrangian: Lagrangian) -> None:
         problem = lagrangian.problem
         further = list(islice(_other_forms(problem), MAX_FORMS))
-        self.compiled = compiled = CompiledProblem(problem.with_value(further))
+        self.compiled = compiled = CompiledProblem(with_value(problem, further))
         self.size = compiled.program.size
         self.contractor = contractors.standard(compiled)
         self._loops = []
@@ -56,7 +57,7 @@ def _other_forms(problem: Minimization) -> Iterator[Expr]:
     if problem.size > MAX_RESTATED or len(problem.bounds) == 2 * problem.size or problem.loops:
         return
     constraints = problem.constraints
-    for form, slope in problem.eliminations():
+    for form, slope in eliminations(problem):
         at_pole = replace(constraints, equations=(*constraints.equations, slope))
         if not Paving(CompiledProblem(at_pole)).open:
             yield form

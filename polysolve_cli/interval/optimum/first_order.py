@@ -9,10 +9,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from polysolve_cli.compile.real.signs import without_signs
 from polysolve_cli.expr.graph import reached
 from polysolve_cli.interval import contractors
 from polysolve_cli.interval.boxes import are_alive
-from polysolve_cli.kernels.compiled_problem import CompiledProblem, without_signs
+from polysolve_cli.kernels.compiled_problem import CompiledProblem
 from polysolve_cli.kernels.lagrangian import Lagrangian
 
 SECONDS_PER_PASS = 1.5e-4  # for the calls to NumPy

@@ -10,6 +10,7 @@ from polysolve_cli.certify.optimum.points import Guess
 from polysolve_cli.compile.real.candidates import Candidates, decimal
 from polysolve_cli.expr.graph import Expr
 from polysolve_cli.expr.intervals import around
+from polysolve_cli.interval.optimum.point_scales import scale_choices
 from polysolve_cli.interval.optimum.sqp import Iterate, LocalOptimizer
 from polysolve_cli.kernels.interval_newton import as_boxes, centres_and_radii, pivot_columns
 from polysolve_cli.kernels.lagrangian import Derivatives, Lagrangian
@@ -17,9 +18,7 @@ from polysolve_cli.kernels.lagrangian import Derivatives, Lagrangian
 WEAK = 1e-9  # a multiplier's pull, beside the objective's slope and curvature; less may be rounding
 SINGULAR = 1e-13  # of the least singular value beside the largest: Krawczyk's test would fail
 ROUNDINGS = (2.0**-10, 2.0**-20, 2.0**-32)  # of its scale, how far a coordinate may be from an exact one
-OTHER_SCALE = 8  # a scale that is so many times smaller is worth a try of its own
-LEAST_WELL = 2.0**-100  # beside its coordinate; a narrower one comes of an optimum that is 0
-SPARE_BITS = 1  # by which that must be simpler than chance would make it
+SPARE_BITS = 1  # by which an exact coordinate must be simpler than chance would make it
 MARGINS = (2.0**6, 2.0**20)  # in rounding errors. The second allows for ill-conditioned equations
 SHORT_DIGITS = 10  # of the coordinates that are fixed in a feasible point; short ones make ties easy
 DOUBLE_DIGITS = 17
@@ -39,23 +38,9 @@ class Guesses:
         """None unless it seems a regular one."""
         if not iterate.has_converged:
             return None
-        choices = self.scalings(
-            iterate.point, iterate.multipliers[: self._lagrangian.row_count], iterate.scales
-        )
+        multipliers = iterate.multipliers[: self._lagrangian.row_count]
+        choices = scale_choices(self._lagrangian, iterate.point, multipliers, iterate.scales)
         return next(filter(None, (self._stationary(iterate, scales) for scales in choices)), None)
-
-    def scalings(
-        self, point: np.ndarray, multipliers: np.ndarray, natural: np.ndarray
-    ) -> Iterator[np.ndarray]:
-        """The natural scales; and if they differ, the coordinates' sizes, and the widths of the well."""
-        yield natural
-        own = np.where(point == 0, natural, np.abs(point))
-        if (own < natural / OTHER_SCALE).any():
-            yield own
-        local = self._lagrangian.derivatives(as_boxes(point[None]), as_boxes(multipliers[None])).middles()
-        wells = np.fmin(np.sqrt(np.abs(local.objective / np.diag(local.hessian[0]))), own)
-        if (wells > LEAST_WELL * own).all() and (wells < own / OTHER_SCALE**2).any():
-            yield wells
 
     def _stationary(self, iterate: Iterate, scales: np.ndarray) -> Guess | None:
         lagrangian = self._lagrangian

@@ -15,13 +15,14 @@ from polysolve_cli.interval import contractors
 from polysolve_cli.interval.optimum.backlog import Backlog, Frontier, lower_bounds
 from polysolve_cli.interval.optimum.bounding import Bounding
 from polysolve_cli.interval.optimum.incumbent import Incumbent
+from polysolve_cli.interval.optimum.multistart import Multistart
 from polysolve_cli.interval.optimum.starts import Starts, first_starts, starts_in
 from polysolve_cli.interval.rounds import Rounds, by_smears
 from polysolve_cli.kernels.lagrangian import Lagrangian
 from polysolve_cli.work import Work
 
 if TYPE_CHECKING:
-    from polysolve_cli.interval.optimum.limits import Limits
+    from polysolve_cli.interval.optimum.exact_points import ExactPoints
 
 LOCAL_SHARE = 1 / 8  # beside the other work, for local searches while they find nothing
 LUCKY_SHARE = 2  # after one that has found a point
@@ -50,6 +51,7 @@ class OptimumSearch:
         self._seeds = seeds
         self.lagrangian = Lagrangian(problem)
         self._incumbent = Incumbent(self.lagrangian, certifier, gap)
+        self._multistart = Multistart(self.lagrangian, self._incumbent)
         self._bounding = bounding = Bounding(self.lagrangian)
         self._propagate = contractors.propagation(bounding.compiled)
         self._rounds = Rounds(bounding.compiled, bounding.contractor, bounding.least_slice)
@@ -102,7 +104,7 @@ class OptimumSearch:
         self._next_local = 0.0
         yield from self._search(is_listing=True)
         if not incumbent.is_isolated and len(boxes := self._backlog.boxes):
-            yield from self._limits.isolate_best(boxes)
+            yield from self._exact_points.isolate_best(boxes)
             self._deadline = self._seconds + (allowed if incumbent.is_isolated else 0)
             yield from self._search(is_listing=True)
         if len(self._backlog.endless):
@@ -189,32 +191,34 @@ class OptimumSearch:
 
     def _search_locally(self, starts: Starts) -> Work[bool]:
         before = self._seconds
-        has_found = yield from self._incumbent.search_from(*starts)
+        has_found = yield from self._multistart.search_from(*starts)
         share = LUCKY_SHARE if has_found else LOCAL_SHARE
         self._next_local = self._seconds + (self._seconds - before) / share
         return has_found
 
     def _isolate(self, boxes: np.ndarray) -> Work[None]:
-        for region, lower_bound in (yield from self._limits.isolate_clusters(boxes[:, : self._size])):
+        for region, lower_bound in (yield from self._exact_points.isolate_clusters(boxes[:, : self._size])):
             self._backlog.add_hole(region, lower_bound)
 
     @cached_property
-    def _limits(self) -> "Limits":
-        from polysolve_cli.interval.optimum.limits import Limits
+    def _exact_points(self) -> "ExactPoints":
+        from polysolve_cli.interval.optimum.exact_points import ExactPoints
 
-        return Limits(self.lagrangian, self._incumbent)
+        return ExactPoints(self.lagrangian, self._incumbent, self._multistart)
 
     def _compare_growth(self, is_last: bool) -> Work[None]:
         """For the endless boxes, and those that cannot be cut. The last time, what is left is given up."""
+        from polysolve_cli.interval.optimum import growth
+
         backlog = self._backlog
         backlog.in_hand = np.concatenate([backlog.endless.take_above(-np.inf), backlog.stuck])
         backlog.stuck = backlog.stuck[:0]
         boxes = backlog.unsettled(backlog.in_hand)
         if len(boxes) and lower_bounds(boxes).min() == -np.inf:
-            self.descent = yield from self._limits.descent(boxes)
+            self.descent = yield from growth.find_descent(self.lagrangian, self._incumbent.point, boxes[0])
         if self.descent:
             return
-        boxes = yield from self._limits.bounded(boxes)
+        boxes = yield from growth.bounded_by_growth(self.lagrangian.problem, boxes, self._incumbent.cutoff)
         yield self._propagate(boxes)
         boxes = boxes[box_arrays.are_alive(boxes)]
         if is_last:

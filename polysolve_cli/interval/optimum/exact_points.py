@@ -1,4 +1,4 @@
-"""What the objective does in the limit: far out, and right beside an exact point. Intervals cannot tell."""
+"""Regions round exact points, by series: where the objective is too flat for intervals, or has no value."""
 
 from collections.abc import Iterator
 from functools import cached_property
@@ -11,60 +11,30 @@ from polysolve_cli.compile.real.candidates import Candidates
 from polysolve_cli.compile.real.constants import UndecidedError, at_values
 from polysolve_cli.compile.real.problem import RealProblem
 from polysolve_cli.compile.real.singular_points import Point
-from polysolve_cli.evidence.facts import Descent
 from polysolve_cli.expr.graph import Expr
 from polysolve_cli.expr.intervals import Interval, UndefinedError, around, between
 from polysolve_cli.interval import boxes as box_arrays
 from polysolve_cli.interval.charts import BITS, Charts
 from polysolve_cli.interval.optimum.incumbent import Incumbent
-from polysolve_cli.interval.precise import PreciseSearch
+from polysolve_cli.interval.optimum.multistart import Multistart
 from polysolve_cli.kernels.interval_newton import as_boxes
 from polysolve_cli.kernels.lagrangian import Lagrangian
 from polysolve_cli.kernels.real_system import RealSystem
 from polysolve_cli.work import Work
 
-MAX_GROWTH_HULLS = 20  # each may take the time of all its charts
 MAX_UNKNOWNS = 4  # with more, growth seldom isolates a point
 MAX_CLUSTERS = 8
 NARROW = 1 / 4  # a cluster, beside its coordinates or 1
 LEAST_DISTANCE = 2.0**-40  # of a region beside its point, which doubles can then hold
 
 
-class Limits:
-    def __init__(self, lagrangian: Lagrangian, incumbent: Incumbent) -> None:
+class ExactPoints:
+    def __init__(self, lagrangian: Lagrangian, incumbent: Incumbent, multistart: Multistart) -> None:
         self._lagrangian = lagrangian
         self._problem = lagrangian.problem
         self._incumbent = incumbent
+        self._multistart = multistart
         self._tried: set[tuple] = set()
-
-    def bounded(self, boxes: np.ndarray) -> Work[np.ndarray]:
-        """Without their unbounded parts, as far as growth excludes them."""
-        search = PreciseSearch(self._problem.below(self._incumbent.cutoff))
-        size = self._problem.size
-        tried = []
-        for is_whole in (True, False):
-            endless = boxes[~box_arrays.are_bounded(boxes[:, :size]), :size]
-            hulls = box_arrays.hulls_by_ends(endless, MAX_GROWTH_HULLS)
-            for hull in [box_arrays.hull(endless)] if is_whole and hulls else hulls:
-                if hull.tolist() not in tried:
-                    tried.append(hull.tolist())
-                    parts, is_left = box_arrays.clipped(
-                        boxes[:, :size], hull, (yield from search.bounded(hull))
-                    )
-                    boxes = np.concatenate([parts, boxes[is_left, size:]], axis=1)
-        return boxes
-
-    def descent(self, boxes: np.ndarray) -> Work[Descent | None]:
-        """Along a path that the best point hints at, or else the first of these boxes."""
-        from polysolve_cli.interval.optimum.paths import DescentPaths
-
-        if self._lagrangian.looped_steps:  # a loop has no series
-            return None
-        point = self._incumbent.point
-        point = box_arrays.centres(boxes[0, : self._problem.size]) if point is None else point
-        return (
-            yield from DescentPaths(self._problem, np.nan_to_num(point), self._lagrangian.range).descent()
-        )
 
     def isolate_best(self, boxes: np.ndarray) -> Work[None]:
         """Seeks further best points in the clusters of these boxes, and a region round each that is exact."""
@@ -72,7 +42,7 @@ class Limits:
             return
         clusters = np.array(box_arrays.grouped(boxes[:, : self._problem.size], MAX_CLUSTERS, reach=2))
         starts = box_arrays.centres(clusters)
-        yield from self._incumbent.search_for_ties(starts, 1 + np.abs(starts))
+        yield from self._multistart.search_for_ties(starts, 1 + np.abs(starts))
         for point, region in self._incumbent.best:
             if region is None and not (yield from self._isolate_confirmed(point)):
                 return

@@ -125,6 +125,11 @@ def grouped(boxes: np.ndarray, most: int, reach: float = 0.0) -> list[np.ndarray
     return sorted((hull(own) for _, _, own in groups), key=lambda box: box.tolist())
 
 
+def as_tuples(boxes: list[np.ndarray]) -> tuple[tuple[tuple[float, ...], ...], ...]:
+    """As a `Cover` holds them."""
+    return tuple(tuple(map(tuple, box.tolist())) for box in boxes)
+
+
 def _widest_gap(boxes: np.ndarray, reach: float) -> tuple[float, np.ndarray]:
     """Beside the size of its ends; and which boxes lie below it."""
     if len(boxes) == 1:

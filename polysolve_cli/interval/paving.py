@@ -63,7 +63,7 @@ class Paving:
         left = np.concatenate([self.range[None][:0], *self.given_up, *(batch.boxes for batch in self.open)])
         with np.errstate(all="ignore"):
             hulls = box_arrays.grouped(left, MAX_UNDECIDED)
-        return Cover(tuple(tuple(map(tuple, box.tolist())) for box in hulls), evidence=Evidence.PROVED)
+        return Cover(box_arrays.as_tuples(hulls), evidence=Evidence.PROVED)
 
     def postpone_finite(self) -> bool:
         """Those of the endless boxes that are so no longer. Returns whether any are left."""

@@ -89,10 +89,10 @@ def have_full_rank(matrices: np.ndarray) -> np.ndarray:
         least = np.nan_to_num(np.maximum(matrices[:, 0, :, 0], -matrices[:, 0, :, 1]))
         columns = least.argmax(axis=1)
         are_full &= least[each, columns] > 0
-        inverses = _outward(1 / matrices[each, 0, columns, ::-1])
+        inverses = outward(1 / matrices[each, 0, columns, ::-1])
         factors = _product(matrices[each, 1:, columns], inverses[:, None])
         taken = _product(factors[:, :, None], matrices[:, :1])
-        matrices = _outward(matrices[:, 1:] - taken[..., ::-1])
+        matrices = outward(matrices[:, 1:] - taken[..., ::-1])
         matrices[each, :, columns] = 0
     return are_full
 
@@ -100,11 +100,12 @@ def have_full_rank(matrices: np.ndarray) -> np.ndarray:
 def _product(a: np.ndarray, b: np.ndarray) -> np.ndarray:
     corners = a[..., :, None] * b[..., None, :]
     corners[np.isnan(corners)] = 0  # 0·∞
-    ends = _outward(np.stack([corners.min(axis=(-2, -1)), corners.max(axis=(-2, -1))], axis=-1))
+    ends = outward(np.stack([corners.min(axis=(-2, -1)), corners.max(axis=(-2, -1))], axis=-1))
     return np.where(a.any(axis=-1, keepdims=True) & b.any(axis=-1, keepdims=True), ends, 0)
 
 
-def _outward(intervals: np.ndarray) -> np.ndarray:
+def outward(intervals: np.ndarray) -> np.ndarray:
+    """Each end is moved to the next double, which allows for the rounding of one operation."""
     return np.nextafter(intervals, [-np.inf, np.inf])
 
 

@@ -10,6 +10,8 @@ from polysolve_cli.compile.real.minimization import Minimization
 from polysolve_cli.compile.real.signs import without_signs
 from polysolve_cli.expr.graph import reached
 from polysolve_cli.kernels.compiled_problem import CompiledProblem
+from polysolve_cli.kernels.interval_newton import as_boxes
+from polysolve_cli.kernels.interval_program import WHOLE_LINE
 
 
 class Derivatives(NamedTuple):
@@ -23,34 +25,31 @@ class Derivatives(NamedTuple):
     hessian: np.ndarray  # the Lagrangian's
     is_smooth: np.ndarray
 
-    def middles(self) -> "Derivatives":
-        parts = [0.5 * x[..., 0] + 0.5 * x[..., 1] for x in self[:-1]]
-        return Derivatives(*[*parts, self.is_smooth])
-
 
 class Lagrangian:
-    """`range` has the bounds, rounded outward. `bound_rows` and `bound_offsets` give them as rows ≥ 0."""
+    """`range` has the bounds, rounded outward. `bound_rows` and `bound_offsets` give them as rows ≥ 0.
+
+    `steps` and `looped_steps` measure the work of one box's derivatives, outside and inside sums over data.
+    """
 
     def __init__(self, problem: Minimization) -> None:
         self.problem = problem
         self.equation_count = len(problem.constraints.equations)
         self.row_count = len(problem.rows)
-        self.range = np.tile([-np.inf, np.inf], (problem.size, 1))
+        self.range = np.tile(WHOLE_LINE, (problem.size, 1))
         self.bound_rows = np.zeros((len(problem.bounds), problem.size))
         self.bound_offsets = np.zeros(len(problem.bounds))
         for k, bound in enumerate(problem.bounds):
-            value = problem.constraints.constants.interval(bound.value)
-            end = int(bound.side < 0)
-            self.range[bound.column, end] = value.in_doubles()[end]
+            value = problem.constants.interval(bound.value)
+            self.range[bound.column, bound.end] = value.in_doubles()[bound.end]
             self.bound_rows[k, bound.column] = bound.side
             self.bound_offsets[k] = -bound.side * float(value.lo)
         self._plain = _compiled(problem, with_gradient=False)
         self._whole = _compiled(problem, with_gradient=True)
         self.steps = len(self._whole.program.steps)
         loops = [x.argument for x in reached([problem.objective]) if x.is_call("summed")]
-        self.looped_steps = (1 + problem.size) * sum(
-            len(x.table.rows) * len(reached([x.term])) for x in loops
-        )
+        loop_steps = sum(len(x.table.rows) * len(reached([x.term])) for x in loops)
+        self.looped_steps = (1 + problem.size) * loop_steps
 
     def values(self, boxes: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """The objective, the rows, and whether all are defined and continuous."""
@@ -94,6 +93,14 @@ class Lagrangian:
             slopes[:, residual],
             is_smooth,
         )
+
+    def at_points(self, points: np.ndarray, multipliers: np.ndarray) -> Derivatives:
+        """In plain doubles, which only steer. Any multipliers of the bounds, after the rows', are ignored."""
+        *enclosures, is_smooth = self.derivatives(
+            as_boxes(points), as_boxes(multipliers[:, : self.row_count])
+        )
+        middles = [0.5 * x[..., 0] + 0.5 * x[..., 1] for x in enclosures]
+        return Derivatives._make([*middles, is_smooth])
 
 
 def _compiled(problem: Minimization, with_gradient: bool) -> CompiledProblem:

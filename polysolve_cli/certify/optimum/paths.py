@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from flint import arb, ctx
 
+from polysolve_cli.compile.lowering import ORDER_SIGNS
 from polysolve_cli.compile.real.asymptotics import MAX_SERIES_STEPS, Expansion
 from polysolve_cli.compile.real.collection import Collector, jumps_in, may_be_undefined
 from polysolve_cli.compile.real.constants import UndecidedError, at_values
@@ -83,7 +84,7 @@ def _descends(problem: Minimization, face: Parametrization, path: Mapping[Expr, 
         return False
     for expression, relation in constraints.relations:
         own = 0 if expression in face.solved else sign(along[expression])
-        if own not in {">": (1,), ">=": (0, 1), "!=": (-1, 1)}[relation]:
+        if own not in ORDER_SIGNS[relation]:
             return False
     left = [along[x] for x in constraints.equations if x not in face.solved and sign(along[x]) != 0]
     ends = [{sign(x, known(between(end, end))) for end in FACTORS} for x in left]

@@ -119,7 +119,7 @@ class PointCertifier:
 
     def sharpened(self, point: ConfirmedPoint) -> ConfirmedPoint:
         """Its value, to the digits in which the model's own numbers may part a tie."""
-        bits = point.judged.root.bits + BITS_PER_HEIGHT * self.problem.at_most(self.problem.build.zero).height
+        bits = point.judged.root.bits + BITS_PER_HEIGHT * self.problem.with_objective().height
         judged = point.judged
         judged = Judged(
             replace(judged.root, bits=bits), judged.is_selected, point.selector.sharpened(judged.pinned, bits)
@@ -170,9 +170,7 @@ class PointCertifier:
         """The exact coordinates are put in first: one may lie on a jump, or cancel to 0."""
         try:
             objective = (
-                at_values(self.problem.constraints.constants, self._objective, exact)
-                if exact
-                else self._objective
+                at_values(self.problem.constants, self._objective, exact) if exact else self._objective
             )
             (value,), is_continuous = Tape(objective).in_intervals(
                 {x.argument: own for x, own in coordinates.items()}

@@ -10,7 +10,7 @@ import numpy as np
 
 from polysolve_cli.certify.optimum.points import ConfirmedPoint
 from polysolve_cli.kernels.interval_newton import are_contracting, as_boxes, centres_and_radii
-from polysolve_cli.kernels.interval_program import HUGE, TINY, ULP
+from polysolve_cli.kernels.interval_program import HUGE, TINY, ULP, WHOLE_LINE
 from polysolve_cli.kernels.lagrangian import Lagrangian
 
 # Of a region, beside its scales. A row is tried only if all before it have failed.
@@ -53,7 +53,7 @@ def region_round(lagrangian: Lagrangian, point: ConfirmedPoint, scales: np.ndarr
         is_positive = local.is_smooth & _are_positive(centres_and_radii(local.hessian), rows, weights, scales)
         if is_positive.any():
             is_global = _is_convex(lagrangian, multipliers, active)
-            return np.tile([-np.inf, np.inf], (len(box), 1)) if is_global else regions[is_positive.argmax()]
+            return np.tile(WHOLE_LINE, (len(box), 1)) if is_global else regions[is_positive.argmax()]
     return None
 
 

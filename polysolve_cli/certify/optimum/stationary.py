@@ -51,7 +51,7 @@ class StationaryPoint:
         conditions = by_minors(reduced)
         if conditions is None or self.dimension:
             return None
-        candidates = Candidates(self.face.faces.problem.at_most(conditions.build.zero))
+        candidates = Candidates(self.face.faces.problem.with_objective())
         with ctx.workprec(self.bits):
             guesses = [_simple_number(conditions.build, candidates, x) for x in self._own_box(self.bits)]
         values = {x: c for x, c in zip(conditions.unknowns, guesses, strict=True) if c}

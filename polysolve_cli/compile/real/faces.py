@@ -46,7 +46,7 @@ class Faces:
 
     def images(self, value: Callable[[Expr, list[Expr]], Expr | None]) -> dict[Expr, Expr]:
         """Of all nodes. `value` may give that of a kink, from its operands' images."""
-        constants = self.problem.constraints.constants
+        constants = self.problem.constants
         kinks = set(self.kinks)
         images: dict[Expr, Expr] = {}
         for node in self.nodes:
@@ -94,7 +94,7 @@ class Face:
         if len(self.choices) == len(faces.kinks):
             return None
         kink = faces.kinks[len(self.choices)]
-        numbered = enumerate(cases_of(faces.problem.constraints.constants, kink, kink.operands))
+        numbered = enumerate(cases_of(faces.problem.constants, kink, kink.operands))
         return [replace(self, choices=(*self.choices, k)) for k, case in numbered if may_hold(case, box)]
 
     @cached_property
@@ -105,7 +105,7 @@ class Face:
             if node not in self._chosen:
                 return None
             cases[node] = self.case_of(node, operands)
-            if is_ruled_out(self.faces.problem.constraints.constants, cases[node]):
+            if is_ruled_out(self.faces.problem.constants, cases[node]):
                 raise UndefinedError
             return cases[node].value
 
@@ -117,7 +117,7 @@ class Face:
 
     def case_of(self, node: Expr, operands: list[Expr]) -> Case:
         """The chosen one, with these in place of its operands."""
-        return cases_of(self.faces.problem.constraints.constants, node, operands)[self._chosen[node]]
+        return cases_of(self.faces.problem.constants, node, operands)[self._chosen[node]]
 
     @property
     def is_smooth(self) -> bool:

@@ -10,6 +10,7 @@ from flint import arb, fmpq
 
 from polysolve_cli.compile.real.collection import ONE, Collector, jumps_in, may_be_undefined, scaled
 from polysolve_cli.compile.real.complex_parts import complex_parts
+from polysolve_cli.compile.real.constants import Constants
 from polysolve_cli.compile.real.fits import residuals_in
 from polysolve_cli.compile.real.periods import Periods
 from polysolve_cli.compile.real.problem import RealProblem, not_negative, real_problem
@@ -39,6 +40,11 @@ class SimpleBound(NamedTuple):
     side: int
     value: Expr
 
+    @property
+    def end(self) -> int:
+        """Of the unknown's range: 0 for the lower, 1 for the upper."""
+        return 0 if self.side > 0 else 1
+
 
 @dataclass(frozen=True, eq=False)
 class Minimization:
@@ -54,6 +60,10 @@ class Minimization:
     @property
     def build(self) -> Builder:
         return self.constraints.build
+
+    @property
+    def constants(self) -> Constants:
+        return self.constraints.constants
 
     @property
     def unknowns(self) -> tuple[Expr, ...]:
@@ -80,7 +90,7 @@ class Minimization:
     def bounds(self) -> list[SimpleBound]:
         """At most one for each side of an unknown."""
         collector = Collector(self.build)
-        constants = self.constraints.constants
+        constants = self.constants
         columns = {x: j for j, x in enumerate(self.unknowns)}
         tightest: dict[tuple[int, int], SimpleBound] = {}
         for relation in self.constraints.relations:
@@ -139,6 +149,10 @@ class Minimization:
         """The feasible points at which the objective does not exceed this constant."""
         relation = Relation(self.build.difference(level, self.objective), ">=")
         return replace(self.constraints, relations=(*self.constraints.relations, relation))
+
+    def with_objective(self) -> RealProblem:
+        """All its expressions in one problem, for a caller that looks only at the numbers in them."""
+        return self.at_most(self.build.zero)
 
     def below(self, level: float) -> RealProblem:
         """Likewise for a double, which may be infinite."""

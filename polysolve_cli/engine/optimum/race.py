@@ -118,7 +118,7 @@ class OptimumRace:
         boxes = self._search.standing.boxes[:, : self._problem.size]
         relations = {x for x, sign in self._problem.constraints.relations if sign == ">="}
         for bound in self._problem.bounds:
-            value = self._problem.constraints.constants.interval(bound.value).in_doubles()
+            value = self._problem.constants.interval(bound.value).in_doubles()
             ranges = boxes[:, bound.column]
             if not ((ranges[:, 0] <= value[1]) & (value[0] <= ranges[:, 1])).any():
                 relations.discard(bound.relation.expression)

@@ -17,6 +17,7 @@ from polysolve_cli.engine.real.outline import implied_range
 from polysolve_cli.engine.real.run import SearchRun
 from polysolve_cli.errors import LimitError
 from polysolve_cli.expr.intervals import UndefinedError, between
+from polysolve_cli.kernels.interval_program import WHOLE_LINE
 from polysolve_cli.progress import stage
 from polysolve_cli.results import Answer
 from polysolve_cli.work import Work
@@ -41,7 +42,7 @@ class StationaryRun(SearchRun):
             self._faces = Faces(problem, periods)
         self._writer = StationaryWriter(question, problem, periods)
         # Each with a box that holds it.
-        self._pending = [(self._faces.whole, np.tile([-np.inf, np.inf], (problem.size, 1)))]
+        self._pending = [(self._faces.whole, np.tile(WHOLE_LINE, (problem.size, 1)))]
         self._unfinished: deque[tuple[FaceSearch, Work[None]]] = deque()
         self._done: list[Findings] = []
         self._seconds = 0.0

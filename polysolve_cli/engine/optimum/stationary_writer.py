@@ -45,7 +45,7 @@ class StationaryWriter:
         samples = highest.points if highest and highest.curve else []
         points = [] if samples else [point for own in found for point in own.points]
         boxes = np.concatenate([np.zeros((0, self._problem.size, 2)), *(x.undecided for x in found)])
-        hulls = tuple(tuple(map(tuple, box.tolist())) for box in box_arrays.grouped(boxes, MAX_UNDECIDED))
+        hulls = box_arrays.as_tuples(box_arrays.grouped(boxes, MAX_UNDECIDED))
         cover = deduced(Cover, [x.grounds for x in found], hulls)
         outcome = verdict(Tally(len(points)), Facts([cover, *_about_curves(highest, found)]))
 

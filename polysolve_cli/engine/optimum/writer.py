@@ -125,7 +125,7 @@ class OptimumWriter:
         size = self._problem.own_size
         ends = [[x.in_doubles() for x in own.point.box[:size]] for own in points]
         together = np.concatenate([boxes[:, :size], np.reshape(ends, (-1, size, 2))])
-        return tuple(tuple(map(tuple, box.tolist())) for box in box_arrays.grouped(together, MAX_UNDECIDED))
+        return box_arrays.as_tuples(box_arrays.grouped(together, MAX_UNDECIDED))
 
     def _optimum(self, cost: Interval, is_all_listed: bool) -> Optimum:
         is_least = self._problem.factor > 0

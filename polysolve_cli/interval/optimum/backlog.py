@@ -8,6 +8,7 @@ import numpy as np
 
 from polysolve_cli.interval import boxes as box_arrays
 from polysolve_cli.interval.optimum.incumbent import Incumbent
+from polysolve_cli.kernels.interval_program import WHOLE_LINE
 from polysolve_cli.limits import MAX_UNDECIDED
 
 MAX_SHOWN = 2**15  # boxes that a frontier shows one by one; beyond, copies of them all would fill the memory
@@ -137,7 +138,7 @@ class Backlog:
         self._given_up = np.array(box_arrays.grouped(together, MAX_UNDECIDED)).reshape(-1, *boxes.shape[1:])
 
     def add_hole(self, region: np.ndarray, lower_bound: float) -> None:
-        hole = np.tile([-np.inf, np.inf], (1, self._holes.shape[1], 1))
+        hole = np.tile(WHOLE_LINE, (1, self._holes.shape[1], 1))
         hole[0, : self._size] = region
         hole[0, -1, 0] = lower_bound
         self._holes = np.concatenate([self._holes, hole])

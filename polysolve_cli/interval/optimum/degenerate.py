@@ -10,6 +10,7 @@ from contextlib import suppress
 from flint import arb, ctx, fmpq
 
 from polysolve_cli.certify.optimum.kinds import Shape
+from polysolve_cli.compile.lowering import ORDER_SIGNS
 from polysolve_cli.compile.real.asymptotics import MAX_SERIES_STEPS, Expansion
 from polysolve_cli.compile.real.collection import Collector, may_be_undefined, scaled, total
 from polysolve_cli.compile.real.constants import UndecidedError, at_values
@@ -28,7 +29,6 @@ from polysolve_cli.work import Work
 MAX_RAYS = 130  # all with entries up to 2 in three unknowns
 MAX_SUMS = 24  # each is one more series on every part of a chart
 NEARBY = 2.0**-100  # a box of this radius stands for the point's neighbourhood
-_ALLOWED = {">": (1,), ">=": (0, 1), "!=": (-1, 1)}
 
 
 class SeriesTest:
@@ -102,7 +102,7 @@ class SeriesTest:
             return expansion.sign(*expansion.of([x], known))
 
         def holds(case: Case) -> bool:
-            obeys = all(sign(x) in _ALLOWED[own] for x, own in case.relations)
+            obeys = all(sign(x) in ORDER_SIGNS[own] for x, own in case.relations)
             return obeys and all(sign(x) == 0 for x in case.equations)
 
         constants = self._constraints.constants

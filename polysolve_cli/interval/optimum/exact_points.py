@@ -60,7 +60,7 @@ class ExactPoints:
             place = self._in_doubles(point)
             if not (yield from self._incumbent.confirm(Guess(place, point, []))):
                 continue
-            box = [self._problem.constraints.constants.interval(x) for x in point.values()]
+            box = [self._problem.constants.interval(x) for x in point.values()]
             rivals = [x for x in self._incumbent.found if all(map(Interval.meets, x.point.box, box))]
             if not (rivals or self._lagrangian.are_closed(as_boxes(place[None]))[0]):  # as 0 is for x^x
                 holes += yield from self._round_hole(point)
@@ -89,7 +89,7 @@ class ExactPoints:
 
     @cached_property
     def _candidates(self) -> Candidates:
-        return Candidates(self._problem.at_most(self._problem.build.zero))
+        return Candidates(self._problem.with_objective())
 
     def _is_left_out(self, point: Point) -> bool:
         """Whether it is certainly not feasible, or something has no value there."""
@@ -101,7 +101,7 @@ class ExactPoints:
             return False
 
     def _in_doubles(self, point: dict[Expr, Expr]) -> np.ndarray:
-        return np.array([float(self._problem.constraints.constants.interval(x).lo) for x in point.values()])
+        return np.array([float(self._problem.constants.interval(x).lo) for x in point.values()])
 
     def _isolate_confirmed(self, confirmed: ConfirmedPoint) -> Work[bool]:
         problem = self._problem
@@ -111,7 +111,7 @@ class ExactPoints:
             return False
         problem.build.renew()
         try:
-            (level,) = at_values(problem.constraints.constants, [problem.objective], point)
+            (level,) = at_values(problem.constants, [problem.objective], point)
         except (UndefinedError, UndecidedError):
             return False
         region = yield from self._without_solutions(problem.at_most(level), point)

@@ -14,6 +14,8 @@ from polysolve_cli.expr.graph import reached
 from polysolve_cli.interval import contractors
 from polysolve_cli.interval.boxes import are_alive
 from polysolve_cli.kernels.compiled_problem import CompiledProblem
+from polysolve_cli.kernels.interval_newton import outward
+from polysolve_cli.kernels.interval_program import WHOLE_LINE
 from polysolve_cli.kernels.lagrangian import Lagrangian
 
 SECONDS_PER_PASS = 1.5e-4  # for the calls to NumPy
@@ -43,18 +45,16 @@ class _FirstOrder:
         own = replace(problem.constraints, unknowns=(*problem.unknowns, *slopes), equations=equations)
         self._compiled = CompiledProblem(own.equations_alone(), is_searched=False)
         self._contract = contractors.relaxation(self._compiled)
-        self._inner = np.tile([-np.inf, np.inf], (problem.size, 1))  # no bound lies further in
+        self._inner = np.tile(WHOLE_LINE, (problem.size, 1))  # no bound lies further in
         for bound in problem.bounds:
-            end = int(bound.side < 0)
-            self._inner[bound.column, end] = problem.constraints.constants.interval(bound.value).in_doubles()[
-                1 - end
-            ]
+            ends = problem.constants.interval(bound.value).in_doubles()
+            self._inner[bound.column, bound.end] = max(ends) if bound.side > 0 else min(ends)
 
     def contract(self, boxes: np.ndarray) -> float:
         size = len(self._inner)
         lagrangian = self._lagrangian
         # A minimum on a face of the box must be seen from both sides.
-        wider = np.nextafter(boxes[:, :size], [-np.inf, np.inf]).clip(*lagrangian.range.T[..., None])
+        wider = outward(boxes[:, :size]).clip(*lagrangian.range.T[..., None])
         may_bind = ~(lagrangian.values(wider)[1][..., 0] > 0)
         is_free = ~(may_bind @ self._occurs)
         due = np.flatnonzero(is_free.any(axis=1))

@@ -12,9 +12,8 @@ from polysolve_cli.interval.boxes import are_alive, are_bounded, widths
 from polysolve_cli.interval.optimum.least_squares import TaylorModel, ranges_and_least
 from polysolve_cli.kernels.compiled_problem import compiled_rows
 from polysolve_cli.kernels.compiled_rows import CompiledRows, OnRows
-from polysolve_cli.kernels.interval_newton import as_boxes, centres_and_radii, times
-
-OUTWARD = (-np.inf, np.inf)
+from polysolve_cli.kernels.interval_newton import as_boxes, centres_and_radii, outward, times
+from polysolve_cli.kernels.interval_program import WHOLE_LINE
 
 
 class SumOfSquares:
@@ -44,9 +43,9 @@ class SumOfSquares:
         centres, _ = centres_and_radii(boxes[:, self._linear])
         centres[np.abs(centres) < widths(boxes[:, self._linear])] = 0  # which keeps the constant part narrow
         values, is_continuous, _ = self._columns.enclose(self._at(boxes, centres))
-        model = TaylorModel.of(is_continuous, values[:, :, 0], values[:, :, 1:])
-        _narrow(boxes, self._linear, centres, model)
-        due = np.flatnonzero(are_alive(boxes) & ~(model.is_whole & are_bounded(boxes[:, :-1])))
+        taylor = TaylorModel.of(is_continuous, values[:, :, 0], values[:, :, 1:])
+        _narrow(boxes, self._linear, centres, taylor)
+        due = np.flatnonzero(are_alive(boxes) & ~(taylor.is_whole & are_bounded(boxes[:, :-1])))
         own = boxes[due]
         passes = self._in_span(own) if len(own) else 0
         boxes[due] = own
@@ -56,15 +55,15 @@ class SumOfSquares:
         """Where its own columns overflow or bound nothing, others may still give a lower bound."""
         at = self._at(boxes, np.zeros((len(boxes), len(self._linear))))
         rest = self._rest.enclose(at)
-        free = np.tile(OUTWARD, (len(boxes), len(self._linear), 1))
+        free = np.tile(WHOLE_LINE, (len(boxes), len(self._linear), 1))
         narrower = boxes.copy()
         passes = 0
         for columns in self._other_columns(at):
-            model = TaylorModel.of(
+            taylor = TaylorModel.of(
                 rest.is_continuous & columns.is_continuous, rest.values[:, :, 0], columns.values
             )
             narrower[:, -1, 0] = np.fmax(
-                narrower[:, -1, 0], ranges_and_least(model, free, boxes[:, -1, 1])[1]
+                narrower[:, -1, 0], ranges_and_least(taylor, free, boxes[:, -1, 1])[1]
             )
             passes += 2 * len(boxes)
         contractors.intersect(boxes, narrower)
@@ -84,7 +83,7 @@ class SumOfSquares:
         values, _, at_centres = self.residuals.enclose(as_boxes(centres), with_slopes=True)
         is_continuous = self.residuals.enclose(boxes).is_continuous
         slopes, is_smooth, bends = self._gradient.enclose(boxes, with_slopes=True)
-        halves = np.nextafter(bends / 2, OUTWARD).reshape(*bends.shape[:2], -1, 2)
+        halves = outward(bends / 2).reshape(*bends.shape[:2], -1, 2)
         squares = (radii[:, None] * radii[..., None]).reshape(len(radii), -1)
         is_bent = is_smooth & (times(widths(halves), squares) < times(widths(slopes), radii))
         a = np.where(is_bent[..., None, None], at_centres[:, :, 0], slopes)
@@ -116,7 +115,7 @@ class SumOfSquares:
         steering = rows.data[:, relative.steering, 0]
         found = []
         for first in (steering.argmin(), steering.argmax()):
-            differences = np.nextafter(rows.data - rows.data[first, :, ::-1], OUTWARD)
+            differences = outward(rows.data - rows.data[first, :, ::-1])
             differences[exact == exact[first]] = 0
             firsts = np.broadcast_to(rows.data[first], rows.data.shape)
             found.append((rows, np.hstack([rows.data, firsts, differences])))
@@ -137,10 +136,10 @@ class SumOfSquares:
         return at
 
 
-def _narrow(boxes: np.ndarray, columns: np.ndarray, centres: np.ndarray, model: TaylorModel) -> None:
-    offsets = np.nextafter(boxes[:, columns] - centres[..., None], OUTWARD)
-    offsets, least = ranges_and_least(model, offsets, boxes[:, -1, 1])
+def _narrow(boxes: np.ndarray, columns: np.ndarray, centres: np.ndarray, taylor: TaylorModel) -> None:
+    offsets = outward(boxes[:, columns] - centres[..., None])
+    offsets, least = ranges_and_least(taylor, offsets, boxes[:, -1, 1])
     narrower = boxes.copy()
-    narrower[:, columns] = np.nextafter(offsets + centres[..., None], OUTWARD)
+    narrower[:, columns] = outward(offsets + centres[..., None])
     narrower[:, -1, 0] = least
     contractors.intersect(boxes, narrower)

@@ -12,7 +12,7 @@ from polysolve_cli.expr.graph import Expr
 from polysolve_cli.expr.intervals import around
 from polysolve_cli.interval.optimum.point_scales import scale_choices
 from polysolve_cli.interval.optimum.sqp import Iterate, LocalOptimizer
-from polysolve_cli.kernels.interval_newton import as_boxes, centres_and_radii, pivot_columns
+from polysolve_cli.kernels.interval_newton import centres_and_radii, pivot_columns
 from polysolve_cli.kernels.lagrangian import Derivatives, Lagrangian
 
 WEAK = 1e-9  # a multiplier's pull, beside the objective's slope and curvature; less may be rounding
@@ -32,14 +32,13 @@ class Guesses:
 
     @cached_property
     def _candidates(self) -> Candidates:
-        return Candidates(self._problem.at_most(self._problem.build.zero))
+        return Candidates(self._problem.with_objective())
 
     def stationary(self, iterate: Iterate) -> Guess | None:
         """None unless it seems a regular one."""
         if not iterate.has_converged:
             return None
-        multipliers = iterate.multipliers[: self._lagrangian.row_count]
-        choices = scale_choices(self._lagrangian, iterate.point, multipliers, iterate.scales)
+        choices = scale_choices(self._lagrangian, iterate.point, iterate.multipliers, iterate.scales)
         return next(filter(None, (self._stationary(iterate, scales) for scales in choices)), None)
 
     def _stationary(self, iterate: Iterate, scales: np.ndarray) -> Guess | None:
@@ -64,7 +63,7 @@ class Guesses:
         if not np.isfinite(iterate.point).all():
             return None
         lagrangian = self._lagrangian
-        constants = self._problem.constraints.constants
+        constants = self._problem.constants
         for rounding in ROUNDINGS:
             reaches = zip(iterate.point.tolist(), (rounding * iterate.scales).tolist(), strict=True)
             with ctx.workprec(64):
@@ -109,8 +108,7 @@ class Guesses:
         return Guess(iterate.point, fixed, active.tolist())
 
     def _local(self, iterate: Iterate) -> Derivatives:
-        multipliers = iterate.multipliers[None, : self._lagrangian.row_count]
-        return self._lagrangian.derivatives(as_boxes(iterate.point[None]), as_boxes(multipliers)).middles()
+        return self._lagrangian.at_points(iterate.point[None], iterate.multipliers[None])
 
     def _on_bounds(self, is_held: np.ndarray) -> dict[Expr, Expr]:
         pairs = zip(self._problem.bounds, is_held[self._lagrangian.row_count :], strict=True)

@@ -51,14 +51,16 @@ def _rounding(a: np.ndarray) -> float:
 class _Errors:
     """How far the residuals can be from b + A·d at the centres, for d within the offsets."""
 
-    def __init__(self, model: TaylorModel, offsets: np.ndarray) -> None:
-        self._q = model.q
-        self._up = 1 + _rounding(model.a)
+    def __init__(self, taylor: TaylorModel, offsets: np.ndarray) -> None:
+        self._q = taylor.q
+        self._up = 1 + _rounding(taylor.a)
         self.reach = np.abs(offsets).max(axis=2)
         self._squares = (self.reach[:, None] * self.reach[..., None]).reshape(len(offsets), -1)
-        self._squares = self._squares[:, : model.q.shape[2]]
-        self._loose = model.b_radii + times(model.a_radii, self.reach) + times(model.q_radii, self._squares)
-        self.of_rows = self._loose + times(np.abs(model.q), self._squares)  # which only steers
+        self._squares = self._squares[:, : taylor.q.shape[2]]
+        self._loose = (
+            taylor.b_radii + times(taylor.a_radii, self.reach) + times(taylor.q_radii, self._squares)
+        )
+        self.of_rows = self._loose + times(np.abs(taylor.q), self._squares)  # which only steers
 
     def along(self, vectors: np.ndarray) -> np.ndarray:
         """(count, vectors). With residuals as the vector, the second-order terms mostly cancel."""
@@ -67,21 +69,21 @@ class _Errors:
 
 
 def ranges_and_least(
-    model: TaylorModel, offsets: np.ndarray, most: np.ndarray
+    taylor: TaylorModel, offsets: np.ndarray, most: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
     """The ranges of d in which ‖r‖² can be at most so large, and a lower bound on it there."""
-    transposed = model.a.transpose(0, 2, 1)
-    normal = transposed @ model.a
+    transposed = taylor.a.transpose(0, 2, 1)
+    normal = transposed @ taylor.a
     lengths = np.sqrt(np.einsum("kjj->kj", normal)) + 1 / HUGE
     curvatures, axes = np.linalg.eigh(normal / lengths[:, None] / lengths[..., None])
     factors = axes / lengths[..., None] / np.sqrt(np.abs(curvatures) + RIDGE)[:, None]
     pseudo = factors @ factors.transpose(0, 2, 1) @ transposed
-    best = -times(pseudo, model.b)
+    best = -times(pseudo, taylor.b)
     norm = np.sqrt(most) * (1 + ULP)
-    if not (np.isfinite(offsets).all() or model.q.size):
-        offsets = _met(offsets, _by_pseudoinverse(model, pseudo, norm))
-    offsets = _met(offsets, _by_ellipsoid(model, pseudo, best, _Errors(model, offsets), norm))
-    least = _lower_bound(model, factors, best, offsets)
+    if not (np.isfinite(offsets).all() or taylor.q.size):
+        offsets = _met(offsets, _by_pseudoinverse(taylor, pseudo, norm))
+    offsets = _met(offsets, _by_ellipsoid(taylor, pseudo, best, _Errors(taylor, offsets), norm))
+    least = _lower_bound(taylor, factors, best, offsets)
     return offsets, np.where((offsets[..., 0] > offsets[..., 1]).any(axis=1), np.inf, least)
 
 
@@ -98,49 +100,49 @@ def _norms(vectors: np.ndarray) -> np.ndarray:
     return np.asarray(np.sqrt(squares + TINY) * (1 + (vectors.shape[-1] + 4) * ULP))
 
 
-def _by_pseudoinverse(model: TaylorModel, pseudo: np.ndarray, norm: np.ndarray) -> np.ndarray:
+def _by_pseudoinverse(taylor: TaylorModel, pseudo: np.ndarray, norm: np.ndarray) -> np.ndarray:
     """Bounds for unknowns that have none: |d| ≤ α + M·|d|, and M shrinks if the columns are independent."""
-    up = 1 + _rounding(model.a)
+    up = 1 + _rounding(taylor.a)
     identity = np.eye(pseudo.shape[1])
-    misfit = (np.abs(identity - pseudo @ model.a) + np.abs(pseudo) @ model.a_radii) * up + TINY
-    alpha = _norms(pseudo) * norm[:, None] + np.abs(times(pseudo, model.b))
-    alpha = (alpha + times(np.abs(pseudo), model.b_radii)) * up + TINY
+    misfit = (np.abs(identity - pseudo @ taylor.a) + np.abs(pseudo) @ taylor.a_radii) * up + TINY
+    alpha = _norms(pseudo) * norm[:, None] + np.abs(times(pseudo, taylor.b))
+    alpha = (alpha + times(np.abs(pseudo), taylor.b_radii)) * up + TINY
     reach = ROOMY * times(approximate_inverses(identity - misfit), alpha)
     is_bound = ((reach > 0) & ((alpha + times(misfit, reach)) * up < reach)).all(axis=1)
     return np.where(is_bound[:, None], reach, np.inf)[..., None] * [-1, 1]
 
 
 def _by_ellipsoid(
-    model: TaylorModel, pseudo: np.ndarray, best: np.ndarray, errors: _Errors, norm: np.ndarray
+    taylor: TaylorModel, pseudo: np.ndarray, best: np.ndarray, errors: _Errors, norm: np.ndarray
 ) -> np.ndarray:
     """Each v touches the ellipsoid of the allowed residuals at an end of one unknown's range."""
-    rest = (model.b + times(model.a, best))[:, None]
+    rest = (taylor.b + times(taylor.a, best))[:, None]
     room = norm**2 - _norms(rest)[:, 0] ** 2 + 2 * errors.along(rest)[:, 0]
     tilt = (_norms(pseudo) / np.sqrt(np.abs(room))[:, None])[..., None] * rest
     ends = []
     for side in (-1, 1):
         v = side * pseudo + tilt
-        misfit = np.abs(v @ model.a - side * np.eye(pseudo.shape[1]))
+        misfit = np.abs(v @ taylor.a - side * np.eye(pseudo.shape[1]))
         sizes = _norms(v) * norm[:, None] + errors.along(v) + times(misfit, errors.reach)
-        shift = times(v, model.b)
-        ends.append(side * (sizes - shift + _rounding(model.a) * (sizes + np.abs(shift)) + TINY))
+        shift = times(v, taylor.b)
+        ends.append(side * (sizes - shift + _rounding(taylor.a) * (sizes + np.abs(shift)) + TINY))
     return np.stack(ends, axis=-1)
 
 
 def _lower_bound(
-    model: TaylorModel, factors: np.ndarray, best: np.ndarray, offsets: np.ndarray
+    taylor: TaylorModel, factors: np.ndarray, best: np.ndarray, offsets: np.ndarray
 ) -> np.ndarray:
     """w has the residuals at the box's least point; or those less what the errors may take from each."""
     size = offsets.shape[1]
     ends = np.vstack([np.eye(size), -np.eye(size)])[None]
     room = np.concatenate([best - offsets[..., 0], offsets[..., 1] - best], axis=1)
     point = best + quadratic_steps(factors, 0 * best, ends, room.clip(-HUGE, HUGE), 0).steps
-    errors = _Errors(model, offsets)
-    rest = model.b + times(model.a, point)
+    errors = _Errors(taylor, offsets)
+    rest = taylor.b + times(taylor.a, point)
     w = np.stack([rest, np.sign(rest) * np.maximum(np.abs(rest) - errors.of_rows, 0)], axis=1)
-    changes = ((w @ model.a)[..., None] * offsets[:, None]).min(axis=3)
-    gain = 2 * times(w, model.b)
+    changes = ((w @ taylor.a)[..., None] * offsets[:, None]).min(axis=3)
+    gain = 2 * times(w, taylor.b)
     loss = 2 * errors.along(w) + _norms(w) ** 2
     sizes = np.abs(gain) + loss + 2 * np.abs(changes).sum(axis=2)
-    bounds = gain + 2 * changes.sum(axis=2) - loss - _rounding(model.a) * sizes - TINY
+    bounds = gain + 2 * changes.sum(axis=2) - loss - _rounding(taylor.a) * sizes - TINY
     return np.asarray(np.fmax.reduce(np.where(bounds < np.inf, bounds, 0), axis=1, initial=0))

@@ -11,7 +11,7 @@ from polysolve_cli.interval.boxes import are_alive, are_bounded, widths
 from polysolve_cli.interval.optimum.fits import SumOfSquares
 from polysolve_cli.kernels.compiled_problem import CompiledProblem, compiled_rows
 from polysolve_cli.kernels.compiled_rows import total
-from polysolve_cli.kernels.interval_newton import as_boxes
+from polysolve_cli.kernels.interval_newton import as_boxes, outward
 from polysolve_cli.kernels.interval_program import HUGE, TINY
 
 MAX_PAIRS = 2**15  # of a box and a row that are worked on at once: their arrays then stay in the cache
@@ -107,7 +107,7 @@ class Loop:
         share = np.nan_to_num(falling / (falling + rising))
         centres = np.nan_to_num(own[..., 0] + share * widths(own)).clip(own[..., 0], own[..., 1])
         at_centres = total(self._terms.enclose(as_boxes(centres)).values)[:, 0]
-        offsets = np.nextafter(own - centres[..., None], [-np.inf, np.inf])
+        offsets = outward(own - centres[..., None])
         corners = gradients[..., None] * offsets[..., None, :]
         changes = np.stack([corners.min(axis=(2, 3)), corners.max(axis=(2, 3))], axis=-1)
         narrower = boxes.copy()

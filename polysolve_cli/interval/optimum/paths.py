@@ -44,7 +44,7 @@ class DescentPaths:
         self._build = build = problem.build
         self._point = dict(zip(problem.unknowns, point.tolist(), strict=True))
         self._limits = dict(zip(problem.unknowns, limits.tolist(), strict=True))
-        self._candidates = Candidates(problem.at_most(build.zero))
+        self._candidates = Candidates(problem.with_objective())
         self._far = build.unknown(ALONG)
         self._conditions = Tape([problem.objective, *problem.rows])
 

@@ -5,7 +5,6 @@ from collections.abc import Iterator
 import numpy as np
 
 from polysolve_cli.interval.boxes import widths
-from polysolve_cli.kernels.interval_newton import as_boxes
 from polysolve_cli.kernels.lagrangian import Lagrangian
 
 OTHER_SCALE = 8  # a scale that is so many times smaller is worth a try of its own
@@ -26,7 +25,7 @@ def scale_choices(
     own = np.where(point == 0, natural, np.abs(point))
     if (own < natural / OTHER_SCALE).any():
         yield own
-    local = lagrangian.derivatives(as_boxes(point[None]), as_boxes(multipliers[None])).middles()
+    local = lagrangian.at_points(point[None], multipliers[None])
     wells = np.fmin(np.sqrt(np.abs(local.objective / np.diag(local.hessian[0]))), own)
     if (wells > LEAST_WELL * own).all() and (wells < own / OTHER_SCALE**2).any():
         yield wells

@@ -18,6 +18,7 @@ from polysolve_cli.interval.optimum.incumbent import Incumbent
 from polysolve_cli.interval.optimum.multistart import Multistart
 from polysolve_cli.interval.optimum.starts import Starts, first_starts, starts_in
 from polysolve_cli.interval.rounds import Rounds, by_smears
+from polysolve_cli.kernels.interval_program import WHOLE_LINE
 from polysolve_cli.kernels.lagrangian import Lagrangian
 from polysolve_cli.work import Work
 
@@ -62,7 +63,7 @@ class OptimumSearch:
         self._next_trial = FIRST_TRIAL_SECONDS
         self._growths = list(GROWTH_SECONDS)
         self._deadline = math.inf
-        self._backlog = self._backlog_of(np.tile([-np.inf, np.inf], (1, problem.size, 1)))
+        self._backlog = self._backlog_of(np.tile(WHOLE_LINE, (1, problem.size, 1)))
         self.standing = self._backlog.snapshot()
         self.boxes_done = 0
         self.descent: Descent | None = None  # it shows that the objective has no lower bound
@@ -82,7 +83,7 @@ class OptimumSearch:
         return self.steps()
 
     def _backlog_of(self, boxes: np.ndarray) -> Backlog:
-        further = np.tile([-np.inf, np.inf], (len(boxes), self._bounding.size - self._size, 1))
+        further = np.tile(WHOLE_LINE, (len(boxes), self._bounding.size - self._size, 1))
         return Backlog(self._size, np.concatenate([boxes, further], axis=1), self._incumbent)
 
     def _steps(self) -> Work[None]:

@@ -127,9 +127,7 @@ class LocalOptimizer:
     ) -> tuple[Derivatives, np.ndarray, np.ndarray]:
         """With the scaled gradients and the values of all the rows."""
         lagrangian = self._lagrangian
-        local = lagrangian.derivatives(
-            as_boxes(points), as_boxes(multipliers[:, : lagrangian.row_count])
-        ).middles()
+        local = lagrangian.at_points(points, multipliers)
         bounds = np.broadcast_to(lagrangian.bound_rows, (len(points), *lagrangian.bound_rows.shape))
         matrices = _finite(np.concatenate([local.jacobian, bounds], axis=1) * scales[:, None])
         return local, matrices, _finite(self._with_bounds(local.values, points))

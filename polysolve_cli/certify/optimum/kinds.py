@@ -29,13 +29,18 @@ class Shape(NamedTuple):
 
     @classmethod
     def of_union(cls, shapes: Sequence["Shape"]) -> "Shape":
-        return cls(
-            *(True if any(own) else None if None in own else False for own in zip(*shapes, strict=True))
-        )
+        return cls(_any([x.falls for x in shapes]), _any([x.rises for x in shapes]))
 
     def completed(self, other: "Shape") -> "Shape":
         """By what else is known of the same point."""
         return Shape(*(theirs if own is None else own for own, theirs in zip(self, other, strict=True)))
+
+
+def _any(answers: Sequence[bool | None]) -> bool | None:
+    """None if only one that is not known could make it true."""
+    if any(answers):
+        return True
+    return None if None in answers else False
 
 
 class SecondOrderTest:

@@ -89,6 +89,6 @@ def _descends(problem: Minimization, face: Parametrization, path: Mapping[Expr, 
     left = [along[x] for x in constraints.equations if x not in face.solved and sign(along[x]) != 0]
     ends = [{sign(x, known(between(end, end))) for end in FACTORS} for x in left]
     objective = collector.expression(collector.combination(along[problem.objective]))
-    return (
-        ends in ([], [{-1, 1}]) and not jumps_in(left) and expansion.falls(*expansion.of([objective], series))
-    )
+    # One equation may be left, if it is continuous and changes its sign between the two factors.
+    is_solvable = ends in ([], [{-1, 1}]) and not jumps_in(left)
+    return is_solvable and expansion.falls(*expansion.of([objective], series))

@@ -25,10 +25,9 @@ from polysolve_cli.expr.substitution import substituted
 from polysolve_cli.expr.values import constant_ball
 from polysolve_cli.kernels.real_system import RealSystem
 
-BLUR = (
-    2.0**-40
-)  # of a coordinate: no narrower range is cut, and a local search ends no nearer to a flat minimum
-BITS_PER_HEIGHT = 2
+# Of a coordinate: no narrower range is cut, and a local search ends no nearer to a flat minimum.
+BLUR = 2.0**-40
+TIE_BITS_PER_HEIGHT = 2  # more, for each of the model's longest number, to part values that nearly tie
 
 
 class Guess(NamedTuple):
@@ -119,11 +118,9 @@ class PointCertifier:
 
     def sharpened(self, point: ConfirmedPoint) -> ConfirmedPoint:
         """Its value, to the digits in which the model's own numbers may part a tie."""
-        bits = point.judged.root.bits + BITS_PER_HEIGHT * self.problem.with_objective().height
-        judged = point.judged
-        judged = Judged(
-            replace(judged.root, bits=bits), judged.is_selected, point.selector.sharpened(judged.pinned, bits)
-        )
+        bits = point.judged.root.bits + TIE_BITS_PER_HEIGHT * self.problem.with_objective().height
+        pinned = point.selector.sharpened(point.judged.pinned, bits)
+        judged = Judged(replace(point.judged.root, bits=bits), point.judged.is_selected, pinned)
         return self._point(point.guess, point.selector, judged) or point
 
     def enclosure(self, point: ConfirmedPoint, is_isolated: bool) -> Enclosure:
@@ -168,13 +165,12 @@ class PointCertifier:
 
     def _value(self, coordinates: dict[Expr, Interval], exact: dict[Expr, Expr]) -> Interval | None:
         """The exact coordinates are put in first: one may lie on a jump, or cancel to 0."""
+        box = {x.argument: own for x, own in coordinates.items()}
         try:
             objective = (
                 at_values(self.problem.constants, self._objective, exact) if exact else self._objective
             )
-            (value,), is_continuous = Tape(objective).in_intervals(
-                {x.argument: own for x, own in coordinates.items()}
-            )
+            (value,), is_continuous = Tape(objective).in_intervals(box)
         except (UndefinedError, UndecidedError):
             return None
         return value if is_continuous else None

@@ -16,9 +16,8 @@ from polysolve_cli.kernels.lagrangian import Lagrangian
 # Of a region, beside its scales. A row is tried only if all before it have failed.
 RADII = 2.0 ** -np.array([[-np.inf, -4, 1, 2.5], [4, 6, 8, 10], [12, 14, 17, 20], [24, 29, 35, 42]])
 STIFFNESSES = np.array([4.0, 256.0])  # the most that a weight gives a row, beside the Hessian
-FLAT = (
-    2.0**-20
-)  # beside what the weakest inequality allows: as much is taken for the Hessian of a linear problem
+# Beside what the weakest inequality allows: as much is taken for the Hessian of a linear problem.
+FLAT = 2.0**-20
 
 Balls = tuple[np.ndarray, np.ndarray]  # the centres and the radii of matrices
 
@@ -89,9 +88,11 @@ def _are_positive(hessians: Balls, rows: Balls, most: np.ndarray, scales: np.nda
     bend = ((np.abs(hessians[0]) + hessians[1]) * scales * scales[:, None]).max(axis=(1, 2))
     lengths = ((rows[0] * scales) ** 2).sum(axis=2)
     weakest = (most * lengths).min(axis=1, initial=np.inf)
-    bend = np.maximum(bend, FLAT * np.where(np.isfinite(weakest), weakest, bend < 1 / HUGE))
+    without_inequalities = np.where(bend < 1 / HUGE, 1.0, 0.0)
+    bend = np.maximum(bend, FLAT * np.where(np.isfinite(weakest), weakest, without_inequalities))
     passes = np.zeros(len(most), bool)
-    for stiffness in STIFFNESSES[: 1 + bool(most.size)]:
+    stiffnesses = STIFFNESSES if most.size else STIFFNESSES[:1]  # without rows all give the same
+    for stiffness in stiffnesses:
         weights = 2 * np.minimum(most, stiffness * bend[:, None] / lengths)[..., None]
         middle = hessians[0] + rows[0].transpose(0, 2, 1) @ (weights * rows[0])
         curvatures, axes = np.linalg.eigh(np.nan_to_num(middle * scales * scales[:, None]).clip(-HUGE, HUGE))

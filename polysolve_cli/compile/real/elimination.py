@@ -81,10 +81,13 @@ def with_entropies(collector: Collector, expression: Expr, not_negative: frozens
             parted[node] = build.sum([*logarithms, build.call("log", rest)])
     row = collector.combination(*substituted(build, [expression], parted))
     restated = multiplied_out(collector, row, only_logarithms=True)
-    is_gain = sum(any(entropy_in(collector, x)) for x in restated) > sum(
-        any(entropy_in(collector, x)) for x in collector.combination(expression)
-    )
+    is_gain = _entropies(collector, restated) > _entropies(collector, collector.combination(expression))
     return collector.expression(restated) if is_gain else expression
+
+
+def _entropies(collector: Collector, row: Combination) -> int:
+    """The number of its terms that hold some u·log(u)."""
+    return sum(any(entropy_in(collector, term)) for term in row)
 
 
 def entropy_in(collector: Collector, term: Expr) -> Iterator[tuple[Expr, Expr]]:

@@ -76,7 +76,8 @@ def cases_of(constants: Constants, node: Expr, operands: Sequence[Expr]) -> list
         case "besselj":
             x = operands[1]
             at_zero = build.zero if constants.interval(u).lo > 0 else None
-            return _by_sign(build, x, itself, None, at_zero)[: 3 if _may_be_whole(constants, u) else 2]
+            positive, zero, negative = _by_sign(build, x, itself, None, at_zero)
+            return [positive, zero, negative] if _may_be_whole(constants, u) else [positive, zero]
     exponent = operands[1]
     cases = [Case(itself, _positive(u)), Case(build.zero, _positive(exponent), (u,))]
     if _may_be_whole(constants, node.operands[1]):

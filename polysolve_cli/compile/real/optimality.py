@@ -93,7 +93,8 @@ def where_it_may_be_least(face: Face) -> ReducedFace:
     constraints = reduced.constraints
     build = constraints.build
     unknowns = face.constraints.unknowns
-    pieces = [piece for own in decompositions(face)[-1:] for piece in own if piece.unknowns == unknowns]
+    ways = decompositions(face)
+    pieces = [x for x in ways[-1] if x.unknowns == unknowns] if ways else []
     signs = [x for piece in pieces for x in _scaled_multipliers(build, piece)]
     signs = at_values(constraints.constants, signs, dict(zip(unknowns, reduced.lifts, strict=True)))
     if not constraints.equations:

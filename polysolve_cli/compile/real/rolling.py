@@ -104,7 +104,7 @@ class Roller:
             logarithm = self._build.call("log", node.operands[0])
             return self._form(node, "exp", [self._as_sum(self._build.product([node.operands[1], logarithm]))])
         if node.is_call("power", "besselj", "bessely"):  # the kernels must know an exponent, and an order
-            fixed = node.operands[node.is_call("power")]
+            fixed = node.operands[1] if node.is_call("power") else node.operands[0]
             is_free = node.is_call("power") and node.operands[0] in self._not_negative
             argument = fixed if fixed.is_constant and not is_free else None
         return self._form(node, node.operation, list(map(self._as_sum, node.operands)), argument)

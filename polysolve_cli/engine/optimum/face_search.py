@@ -213,7 +213,10 @@ class _Search:
 
 
 def _better(old: Findings, new: Findings) -> Findings:
-    return max(new, old, key=lambda own: (own.is_settled, len(own.points) * (not own.is_settled)))
+    """The new ones, unless the old are nearer to an answer."""
+    if new.is_settled:
+        return new
+    return old if old.is_settled or len(old.points) > len(new.points) else new
 
 
 def _as_it_is(box: RealBox, _: int) -> RealBox:

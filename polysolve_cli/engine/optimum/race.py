@@ -110,7 +110,7 @@ class OptimumRace:
         from polysolve_cli.compile.real.degrees import algebraic_degree
 
         touched = len(self._touched())
-        points = algebraic_degree(problem) << touched
+        points = algebraic_degree(problem) * 2**touched
         return points if touched <= MAX_INEQUALITIES and points <= MAX_POINTS else None
 
     def _touched(self) -> set[Expr]:

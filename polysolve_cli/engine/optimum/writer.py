@@ -109,13 +109,16 @@ class OptimumWriter:
 
     def _noise(self, incumbent: Incumbent, best: list[Found]) -> arb | None:
         """By which doubles blur the cost round a best point, if that may be exactly 0 there."""
+        if not best:
+            return None
+        point = best[0].point
         factor = arb(abs(self._problem.factor))
-        for point, _ in best[:1]:
-            cost = self._problem.cost(point.value)
-            if cost.lo <= factor * self._certifier.blur(point) and cost.hi >= 0:
-                box = dict(zip(self._problem.constraints.names, point.box, strict=True))
-                return factor * (MOST_NOISE * self._problem.least_term(box)).min(incumbent.noise)
-        return None
+        cost = self._problem.cost(point.value)
+        may_be_zero = cost.lo <= factor * self._certifier.blur(point) and cost.hi >= 0
+        if not may_be_zero:
+            return None
+        box = dict(zip(self._problem.constraints.names, point.box, strict=True))
+        return factor * (MOST_NOISE * self._problem.least_term(box)).min(incumbent.noise)
 
     def _costs(self, lower: arb, upper: arb) -> Interval:
         return self._problem.cost(Interval(lower, upper)) if lower < INFINITY else Interval(lower, upper)

@@ -104,6 +104,7 @@ class Backlog:
 
     @property
     def boxes(self) -> np.ndarray:
+        """All that are still open, also those that were given up."""
         parts = [self.finite.boxes, self.endless.boxes, self.in_hand, self.stuck, self._given_up]
         holes = self._holes[lower_bounds(self._holes) <= self.incumbent.cutoff]
         return np.concatenate([self.unsettled(np.concatenate(parts)), holes])
@@ -115,6 +116,7 @@ class Backlog:
         return min(self.finite.lowest, self.endless.lowest, float(others.min(initial=np.inf)))
 
     def unsettled(self, boxes: np.ndarray) -> np.ndarray:
+        """Those that may reach the cutoff, and lie in no region and no hole."""
         boxes = boxes[lower_bounds(boxes) <= self.incumbent.cutoff]
         regions = np.concatenate([self.incumbent.regions, self._holes[:, : self._size]])
         return boxes[~box_arrays.lie_within(boxes[:, : self._size], regions)]
@@ -138,6 +140,7 @@ class Backlog:
         self._given_up = np.array(box_arrays.grouped(together, MAX_UNDECIDED)).reshape(-1, *boxes.shape[1:])
 
     def add_hole(self, region: np.ndarray, lower_bound: float) -> None:
+        """Boxes in the region are dropped, and it stands for them with this bound."""
         hole = np.tile(WHOLE_LINE, (1, self._holes.shape[1], 1))
         hole[0, : self._size] = region
         hole[0, -1, 0] = lower_bound

@@ -84,11 +84,9 @@ class _FirstOrder:
         boxes, slopes = both[:, :size], both[:, size:]
         inner = self._inner[self._columns]
         own = boxes[:, self._columns]
-        own[..., 1] = np.where(
-            is_free & (slopes[..., 0] > 0), np.minimum(own[..., 1], inner[:, 0]), own[..., 1]
-        )
-        own[..., 0] = np.where(
-            is_free & (slopes[..., 1] < 0), np.maximum(own[..., 0], inner[:, 1]), own[..., 0]
-        )
+        rises = is_free & (slopes[..., 0] > 0)
+        falls = is_free & (slopes[..., 1] < 0)
+        own[..., 1] = np.where(rises, np.minimum(own[..., 1], inner[:, 0]), own[..., 1])
+        own[..., 0] = np.where(falls, np.maximum(own[..., 0], inner[:, 1]), own[..., 0])
         boxes[:, self._columns] = own
         return boxes

@@ -31,7 +31,8 @@ class SumOfSquares:
     def contract(self, boxes: np.ndarray) -> int:
         """As a contractor does. Returns how often all the rows were evaluated for a box."""
         passes = 0
-        for contract in (self._in_linear_unknowns, self._in_all)[not len(self._linear) :]:
+        ways = [self._in_linear_unknowns, self._in_all] if self.is_linear.any() else [self._in_all]
+        for contract in ways:
             due = np.flatnonzero(are_alive(boxes))
             own = boxes[due]
             passes += contract(own) if len(own) else 0
@@ -59,12 +60,10 @@ class SumOfSquares:
         narrower = boxes.copy()
         passes = 0
         for columns in self._other_columns(at):
-            taylor = TaylorModel.of(
-                rest.is_continuous & columns.is_continuous, rest.values[:, :, 0], columns.values
-            )
-            narrower[:, -1, 0] = np.fmax(
-                narrower[:, -1, 0], ranges_and_least(taylor, free, boxes[:, -1, 1])[1]
-            )
+            is_continuous = rest.is_continuous & columns.is_continuous
+            taylor = TaylorModel.of(is_continuous, rest.values[:, :, 0], columns.values)
+            _, least = ranges_and_least(taylor, free, boxes[:, -1, 1])
+            narrower[:, -1, 0] = np.fmax(narrower[:, -1, 0], least)
             passes += 2 * len(boxes)
         contractors.intersect(boxes, narrower)
         return passes

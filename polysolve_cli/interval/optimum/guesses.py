@@ -21,7 +21,8 @@ ROUNDINGS = (2.0**-10, 2.0**-20, 2.0**-32)  # of its scale, how far a coordinate
 SPARE_BITS = 1  # by which an exact coordinate must be simpler than chance would make it
 MARGINS = (2.0**6, 2.0**20)  # in rounding errors. The second allows for ill-conditioned equations
 SHORT_DIGITS = 10  # of the coordinates that are fixed in a feasible point; short ones make ties easy
-DOUBLE_DIGITS = 17
+DOUBLE_DIGITS = 17  # so many tell any two doubles apart
+GUESS_BITS = 64  # a little more than the doubles have from which an exact value is guessed
 
 
 class Guesses:
@@ -66,7 +67,7 @@ class Guesses:
         constants = self._problem.constants
         for rounding in ROUNDINGS:
             reaches = zip(iterate.point.tolist(), (rounding * iterate.scales).tolist(), strict=True)
-            with ctx.workprec(64):
+            with ctx.workprec(GUESS_BITS):
                 values = [self._candidates.within(around(arb(*x)), SPARE_BITS) for x in reaches]
             if None in values:
                 continue
@@ -97,12 +98,11 @@ class Guesses:
         fixed = self._on_bounds(iterate.is_active)
         active = np.flatnonzero(iterate.is_active[: self._lagrangian.row_count])
         is_free = np.array([x not in fixed for x in problem.unknowns])
-        matrix = self._local(iterate).jacobian[0, active] * iterate.scales * is_free
+        matrix = self._local(iterate).jacobian[0, active] * np.where(is_free, iterate.scales, 0)
         solved = pivot_columns(np.nan_to_num(matrix))
         is_zero = np.abs(iterate.point) < (10.0**-digits if digits else 0) * iterate.scales
-        for j, (x, value) in enumerate(
-            zip(problem.unknowns, (iterate.point * ~is_zero).tolist(), strict=True)
-        ):
+        values = np.where(is_zero, 0.0, iterate.point).tolist()
+        for j, (x, value) in enumerate(zip(problem.unknowns, values, strict=True)):
             if j not in solved:
                 fixed.setdefault(x, problem.build.number(decimal(value, digits or DOUBLE_DIGITS)))
         return Guess(iterate.point, fixed, active.tolist())

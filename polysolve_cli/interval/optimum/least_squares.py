@@ -39,9 +39,11 @@ class TaylorModel(NamedTuple):
         together[~is_sound] = 0
         centres, radii = centres_and_radii(together)
         radii += _rounding(a) * (np.abs(centres) + radii)
-        places = 0, slice(1, 1 + a.shape[2]), slice(1 + a.shape[2], None)
-        parts = [np.ascontiguousarray(x[:, :, place]) for place in places for x in (centres, radii)]
-        return cls(*[*parts, is_sound.all(axis=1)])
+        end_of_a = 1 + a.shape[2]
+        parts = []
+        for place in (0, slice(1, end_of_a), slice(end_of_a, None)):  # of b, A and Q
+            parts += [np.ascontiguousarray(centres[:, :, place]), np.ascontiguousarray(radii[:, :, place])]
+        return cls._make([*parts, is_sound.all(axis=1)])
 
 
 def _rounding(a: np.ndarray) -> float:

@@ -65,14 +65,14 @@ class Loop:
         smears = sizes * widths(own).clip(0, HUGE) + TINY
         if self._fit:
             smears[:, self._fit.is_linear] *= LINEAR_SHARE
-            smears *= ~self.are_left_to_squares(boxes)
+            smears[self.are_left_to_squares(boxes)] = 0
         return np.asarray(smears / (smears.sum(axis=1, keepdims=True) + TINY))
 
     def are_left_to_squares(self, boxes: np.ndarray) -> np.ndarray:
         """(count, its unknowns): the linear ones that are unbounded. Only cuts of the others bound them."""
-        return np.asarray(
-            np.isinf(widths(boxes[:, self.columns])) & (self._fit.is_linear if self._fit else False)
-        )
+        if not self._fit:
+            return np.zeros((len(boxes), len(self.columns)), bool)
+        return np.asarray(np.isinf(widths(boxes[:, self.columns])) & self._fit.is_linear)
 
     def _row_by_row(self, boxes: np.ndarray) -> float:
         """Each term must be defined; and a square is at most the whole sum."""

@@ -56,10 +56,13 @@ class DescentPaths:
         for face, path in filter(None, itertools.chain.from_iterable(itertools.zip_longest(*each))):
             cost = SECONDS_PER_STEP * (len(self._conditions.steps) + 4 * self._problem.size)
             is_likely = self._seems_to_fall(face, path)
-            yield (cost := cost + SECONDS_PER_PROOF * is_likely)
+            if is_likely:
+                cost += SECONDS_PER_PROOF
+            yield cost
             if is_likely and (proof := descent_along(self._problem, face, path)):
                 return proof
-            if (seconds := seconds + cost) > MAX_SECONDS:
+            seconds += cost
+            if seconds > MAX_SECONDS:
                 break
         return None
 
@@ -71,11 +74,8 @@ class DescentPaths:
         box = {x.argument: around(arb(c, ACTIVE * abs(c))) for x, c in self._point.items()}
         active = []
         with suppress(UndefinedError):
-            active = [
-                x
-                for x, value in zip(closed, Tape(closed).in_intervals(box)[0], strict=True)
-                if value.holds_zero
-            ]
+            values, _ = Tape(closed).in_intervals(box)
+            active = [x for x, value in zip(closed, values, strict=True) if value.holds_zero]
         by_size = sorted(problem.unknowns, key=lambda x: -abs(self._point[x]))
         faces = {}
         for rows in [[], active, *([x] for x in closed)][: MAX_FACES // 2]:

@@ -146,13 +146,13 @@ class OptimumSearch:
 
     def _settle_stuck(self) -> Work[None]:
         """Most such boxes have been contracted round a point that ties."""
-        has_found = True
-        while (
-            has_found
-            and self._seconds < self._deadline
-            and len(boxes := self._backlog.unsettled(self._backlog.stuck))
-        ):
+        while self._seconds < self._deadline:
+            boxes = self._backlog.unsettled(self._backlog.stuck)
+            if not len(boxes):
+                break
             has_found = yield from self._search_locally(starts_in(boxes, self.lagrangian, None))
+            if not has_found:
+                break
         yield from self._compare_growth(is_last=True)
 
     def _endless_round(self, level: float) -> Work[None]:
@@ -164,7 +164,8 @@ class OptimumSearch:
 
     def _next_growth(self) -> Work[None]:
         is_last = len(self._growths) == 1
-        self._growths = self._growths if is_last else self._growths[1:]
+        if not is_last:
+            del self._growths[0]
         yield from self._compare_growth(is_last)
 
     def _round(self, frontier: Frontier, level: float) -> Work[None]:

@@ -20,6 +20,7 @@ LEAST_CURVATURE = 1e-14  # beside the largest; rounding hides the sign of less
 CONVERGED = 1e-10  # a step, beside its scale; the next would be at the level of rounding
 TRUSTED = 1e-5  # so short a step is taken whole: the merit would only show its rounding, or its second order
 PROJECTION_STEPS = 6
+PROJECTED = CONVERGED**1.5  # a step of a projection, beside its scale: a few roundings
 RUN_OFF = 2.0**100  # beside its first scale, a coordinate that is on its way to infinity
 NEAR_ZERO = 2.0**-60  # of its scale, the size of a coordinate that is 0
 SECONDS_PER_STEP = 4e-4
@@ -41,6 +42,8 @@ class Iterate(NamedTuple):
 
 
 class LocalOptimizer:
+    """Its steps are damped by a least curvature, and judged by a penalty function."""
+
     def __init__(self, lagrangian: Lagrangian) -> None:
         self._lagrangian = lagrangian
         self._size = size = lagrangian.problem.size
@@ -51,11 +54,16 @@ class LocalOptimizer:
 
     def from_points(self, starts: np.ndarray, scales: np.ndarray) -> Work[Iterate]:
         """Towards local minima. `scales` say how far each coordinate may go at first."""
-        by_rows = np.zeros((len(starts), self._row_count))
-        points = starts.clip(*self._lagrangian.range.T)
-        found = Iterate(points, scales.copy(), by_rows.copy(), by_rows > 0, np.zeros(len(starts), bool))
-        damping = np.full(len(starts), FIRST_DAMPING)
-        going = np.arange(len(starts))
+        count = len(starts)
+        found = Iterate(
+            starts.clip(*self._lagrangian.range.T),
+            scales.copy(),
+            multipliers=np.zeros((count, self._row_count)),
+            is_active=np.zeros((count, self._row_count), bool),
+            has_converged=np.zeros(count, bool),
+        )
+        damping = np.full(count, FIRST_DAMPING)
+        going = np.arange(count)
         for _ in range(MAX_STEPS):
             yield SECONDS_PER_STEP + len(going) * self._seconds_each
             before = found.at(going)
@@ -76,17 +84,16 @@ class LocalOptimizer:
             return iterates
         ends = iterates.at(astray)
         sizes = np.maximum(np.abs(ends.point), CONVERGED * scales[astray])
+        none_active = np.zeros_like(ends.is_active)
         both = _joined(
             ends._replace(scales=sizes),
-            ends._replace(point=starts[astray], scales=scales[astray], is_active=ends.is_active & False),
+            ends._replace(point=starts[astray], scales=scales[astray], is_active=none_active),
         )
-        yield (
-            PROJECTION_STEPS
-            / 2
-            * (SECONDS_PER_STEP / 2 + len(both.point) * self._seconds_each)
-            * bool(self._lagrangian.row_count)
-        )
-        return _joined(iterates, self.projected(both) if self._lagrangian.row_count else both)
+        if not self._lagrangian.row_count:
+            yield 0.0
+            return _joined(iterates, both)
+        yield PROJECTION_STEPS / 2 * (SECONDS_PER_STEP / 2 + len(both.point) * self._seconds_each)
+        return _joined(iterates, self.projected(both))
 
     def projected(self, iterates: Iterate, margins: np.ndarray | float = 0.0) -> Iterate:
         """Onto the constraints, by the shortest steps. A row with a margin is kept at least so large."""
@@ -98,7 +105,7 @@ class LocalOptimizer:
             values -= margins
             steps = quadratic_steps(identities, 0 * points, matrices, values, self._lagrangian.equation_count)
             points = (points + _finite(steps.steps) * scales).clip(*self._lagrangian.range.T)
-            if np.abs(steps.steps).max() < CONVERGED**1.5:
+            if np.abs(steps.steps).max() < PROJECTED:
                 break
         is_active = steps.is_active & (margins == 0)
         return Iterate(points, scales, 0 * iterates.multipliers, is_active, np.zeros(len(points), bool))
@@ -112,15 +119,16 @@ class LocalOptimizer:
         ]
         point = iterate.point[None]
         sizes = np.maximum(np.abs(point), NEAR_ZERO * iterate.scales)
-        if not lagrangian.are_closed(as_boxes(point))[
-            0
-        ]:  # it may stand on a hole of the domain, or on a `!=`
+        is_closed = lagrangian.are_closed(as_boxes(point))[0]
+        if not is_closed:  # it may stand on a hole of the domain, or on a `!=`
             is_held = lagrangian.bound_rows[iterate.is_active[lagrangian.row_count :]].any(axis=0)
-            point = point + roundings * ULP * sizes * np.sin(1 + np.arange(self._size)) * ~is_held
+            direction = np.sin(1 + np.arange(self._size))  # along no axis and no diagonal
+            point = point + np.where(is_held, 0, roundings * ULP * sizes * direction)
         _, rows, _ = lagrangian.values(as_boxes(point, ULP * sizes))
         errors = np.concatenate([np.ptp(rows[0], axis=1), np.abs(lagrangian.bound_rows) @ (ULP * sizes[0])])
         moved = Iterate(*(x[None] for x in iterate._replace(point=point[0])))
-        return self.projected(moved, roundings * _finite(errors) * keeps_away).at(0)
+        margins = np.where(keeps_away, roundings * _finite(errors), 0)
+        return self.projected(moved, margins).at(0)
 
     def _linearised(
         self, points: np.ndarray, multipliers: np.ndarray, scales: np.ndarray
@@ -142,13 +150,15 @@ class LocalOptimizer:
         local, matrices, values = self._linearised(before.point, before.multipliers, scales)
         gradients = _finite(local.gradient * scales)
         hessians = _finite(local.hessian * scales[:, None] * scales[..., None])
-        factors = _inverse_factors(hessians, gradients, matrices * before.is_active[..., None], damping)
+        active = np.where(before.is_active[..., None], matrices, 0)
+        factors = _inverse_factors(hessians, gradients, active, damping)
         steps = quadratic_steps(factors, gradients, matrices, values, self._lagrangian.equation_count)
         moves = _finite(steps.steps) * scales
         trials = (before.point + LENGTHS[:, None, None] * moves).clip(*self._lagrangian.range.T)
+        trials = np.concatenate([trials, before.point[None]])
         lengths = np.abs(steps.steps).max(axis=1)
-        choices = self._first_better(np.concatenate([trials, before.point[None]]), steps, lengths < TRUSTED)
-        points = np.concatenate([trials, before.point[None]])[choices, np.arange(len(choices))]
+        choices = self._first_better(trials, steps, lengths < TRUSTED)
+        points = trials[choices, np.arange(len(choices))]
         is_still = (np.abs(moves) <= CONVERGED * (np.abs(points) + scales)).all(axis=1)
         has_converged = is_still & local.is_smooth & (damping <= FIRST_DAMPING)
         scales = np.maximum(scales, np.abs(points - before.point))

@@ -36,7 +36,8 @@ def starts_in(boxes: np.ndarray, lagrangian: Lagrangian, best: np.ndarray | None
     size = lagrangian.problem.size
     has_values = not (lagrangian.equation_count or lagrangian.looped_steps) and len(boxes) > LANES
     order = np.argsort(lower_bounds(boxes), kind="stable")
-    places = np.linspace(0, 1, LANES - BY_VALUE * has_values) ** 3 * (len(order) - 1)
+    by_bound = LANES - BY_VALUE if has_values else LANES
+    places = np.linspace(0, 1, by_bound) ** 3 * (len(order) - 1)
     chosen = boxes[order[np.unique(places.round().astype(int))], :size]
     if not has_values:
         return _within(centres(chosen), chosen)

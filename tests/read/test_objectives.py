@@ -50,6 +50,30 @@ def test_spellings(text, sense):
     assert model.real == {"x", "y", "z"}
 
 
+@pytest.mark.parametrize("bounds", ["x, y >= 0", "x, z, y > 0", "0 <= x, y <= 5", "w[1], w[2] >= 0"])
+def test_a_relation_after_a_list_of_names_is_refused(bounds):
+    with pytest.raises(InputError, match="one relation on several names"):
+        model_of(f"maximize: x*y\n{bounds}")
+
+
+@pytest.mark.parametrize(
+    "bounds", ["x >= 0, y >= 0", "0 <= x, y >= 0", "x <= y, y <= 5", "0 < x, x < 1", "0 <= x\ny <= 5"]
+)
+def test_two_whole_relations_may_share_a_line(bounds):
+    assert len(model_of(f"maximize: x*y\n{bounds}").relations) == 2
+
+
+def test_an_objective_may_have_a_label():
+    assert has_objective(model_of("maximize z = 3x + 2y"), "maximize", "3*x + 2*y")
+
+
+def test_e_under_an_unknown_exponent_is_settled_by_the_shape_alone():
+    assert solve("e^x = 1/2").array.real.tolist() == [[pytest.approx(-0.6931471805599453)]]
+    assert solve("e^x = 8; e = 2").array.real.tolist() == [[2, 3]]
+    with pytest.raises(InputError, match="Euler's number or an unknown"):
+        model_of("minimize: e^x - 2*x")
+
+
 def test_st_may_be_an_unknown():
     assert model_of("minimize: st\nst x >= 1").unknowns == ["st", "x"]
 

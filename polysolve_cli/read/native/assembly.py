@@ -213,7 +213,9 @@ class Assembly:
         unknowns = Unknowns(self._syntax, used, declared, known)
         is_projective = (self._options.setting or model.setting.name) == "proj"
         square_size = len(model.equations) + (1 if is_projective else 0)
-        unknowns.settle(None if model.objective else square_size, needs_unit)
+        powers = (x.operands for x in nodes if x.is_call("power") and not x.operands[1].is_constant)
+        bases = {base.argument for base, _ in powers if base.is_unknown}
+        unknowns.settle(None if model.objective else square_size, needs_unit, bases)
         images = {used[name]: build.constant(meaning) for name, meaning in unknowns.constants.items()}
         for name in self._unrolling.scope.undecided & self._syntax.words.keys():
             images[build.unknown(name + UNDECIDED)] = (

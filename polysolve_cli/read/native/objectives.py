@@ -73,6 +73,10 @@ class ObjectiveParser(DirectiveParser):
         keyword = self.advance()
         if self.token.text == ":":
             self.advance()
+        is_labelled = self.token.kind == "name" and self.peek().kind == "="
+        if is_labelled and self._is_alone(self.token.text):  # as in: maximize z = 3*x + 2*y
+            self.advance()
+            self.advance()
         self.objective(_sense_of(keyword.text), keyword)
         if self.token.kind == "," and self.peek().gap != NEW_LINE and not self._has_sign(self.index + 1):
             raise self.error(

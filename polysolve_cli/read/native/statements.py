@@ -20,6 +20,7 @@ from polysolve_cli.results import Sense
 SEPARATORS = (",", *NATIVE.terminators)
 _CODE_WORDS = ("import", "def", "class", "using", "for", "while", "return")
 _CONSTANT_ELSEWHERE = ("E", "im", "i")
+_ORDERS = ("<", "<=", ">", ">=")
 
 
 def read_native(sources: Sequence[Source], syntax: Syntax, sense: Sense | None = None) -> None:
@@ -208,8 +209,29 @@ class StatementParser(ObjectiveParser):
                 token.text, Ambiguity(self.place(token), message, "a displayed value's name")
             )
         comparison = self._comparison()
+        self._refuse_shared_relation(comparison)
         self.refuse_goal_as_term(token, comparison)
         return [comparison]
+
+    def _refuse_shared_relation(self, before: Comparison) -> None:
+        """Textbooks write `x, y >= 0` and `0 <= x, y <= 1` for a relation on each of the names."""
+        is_plain = [side.kind in ("name", "index") for side in before.sides]
+        starts_list = is_plain == [True] or (is_plain == [False, True] and before.signs[0] in _ORDERS)
+        index = self.index
+        while starts_list and self.tokens[index].kind == "," and self.tokens[index + 1].gap != NEW_LINE:
+            if self.tokens[index + 1].kind != "name" or self.tokens[index + 1].text == before.sides[-1].label:
+                return
+            index = (
+                self.partner.get(index + 2, index + 1) + 1
+                if self.tokens[index + 2].kind == "["
+                else index + 2
+            )
+            sign = self.tokens[index].kind
+            if sign in _ORDERS and all(own[0] == sign[0] for own in before.signs):
+                raise self.error(
+                    "this may be one relation on several names, or several statements: write it as in "
+                    "[x, y] >= 0, or put each statement on a line of its own"
+                )
 
     def _definition(self) -> Definition:
         token = self.token

@@ -25,7 +25,7 @@ _ADVICE = {
     "!": "factorials are not understood: write prod(k, k = 1..n)",
     "|": "write abs(…) for an absolute value",
     "\"'“”‘’": "quotation marks have no place in an equation",
-    ":": "variables:, parameters:, minimize: and the other directives each stand at the start of a line",
+    ":": "only a directive such as variables:, parameters: or minimize: has one, at the start of a line",
     "\\$": "write plain text such as x^2 + (1/2)*y, not LaTeX",
 }
 

@@ -48,21 +48,22 @@ class Unknowns:
         }
         self._stated = {*declared, *known}
         self.names = [name for name in dict.fromkeys([*declared, *self._used]) if name not in known]
-        self.constants: dict[str, str] = {}  # what some of the names mean after all: I or pi
+        self.constants: dict[str, str] = {}  # what some of the names mean after all: I, pi or E
         self.warnings: list[Notice] = []
         if len(self.names) > MAX_UNKNOWNS:
             raise LimitError(f"there are more than the limit of {MAX_UNKNOWNS} unknowns")
 
-    def settle(self, square_size: int | None, needs_unit: bool) -> None:
+    def settle(self, square_size: int | None, needs_unit: bool, bases: Collection[str]) -> None:
         """`square_size` unknowns would make the system square. It is None where the shape tells nothing.
 
-        With `needs_unit`, I cannot always be an unknown.
+        With `needs_unit`, I cannot always be an unknown. `bases` have an unknown in their exponent.
         """
         syntax = self._syntax
         undeclared = [name for name in self._used if name not in self._stated]
         if syntax.variables is None:
             self._settle_i(square_size, needs_unit)
             self._settle_pi(square_size)
+            self._settle_e(square_size, bases)
             written = list(syntax.plain) if syntax.is_in_order_of_appearance else []
             self.names.sort(key=natural_key)
             self.names.sort(key=lambda name: written.index(name) if name in written else len(written))
@@ -108,6 +109,19 @@ class Unknowns:
             raise error_at(
                 self._used["Pi"].place, "Pi may be π or an unknown: write pi, or declare Pi in variables:"
             )
+
+    def _settle_e(self, square_size: int | None, bases: Collection[str]) -> None:
+        for name in (x for x in "eE" if x in bases and x in self.names and x not in self._stated):
+            if len(self.names) - 1 == square_size:
+                self.names.remove(name)
+                self.constants[name] = "E"
+            elif len(self.names) == square_size:
+                self._take(name, "Euler's number")
+            else:
+                message = (
+                    f"{name} may be Euler's number or an unknown: write exp(…), or declare it in variables:"
+                )
+                raise error_at(self._used[name].place, message)
 
     def _check_ambiguities(self, name: str) -> None:
         ambiguity = self._syntax.ambiguities.get(name)

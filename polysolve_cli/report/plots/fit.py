@@ -18,6 +18,7 @@ from polysolve_cli.report.plots.view import View
 
 SAMPLES = 2001
 SAME = 1e-9  # relative; two ways to one double differ by far less
+_WAYS = ("plain", "logarithm", "shifted")  # in which a column may come from a vector of the model
 
 
 class Fit(NamedTuple):
@@ -43,8 +44,17 @@ class Fit(NamedTuple):
 class _Axis(NamedTuple):
     label: str | None  # None unless it is one of the model's vectors
     values: np.ndarray  # for each row
-    column: int | None = None  # that has these values,
-    sign: float = 1.0  # or their negatives
+    column: int | None = None  # from which these values come:
+    sign: float = 1.0  # times this,
+    shift: float = 0.0  # plus this,
+    is_logarithm: bool = False  # and then perhaps as an exponent, since t^b is kept as exp(b·log t)
+
+    def shown(self, entries: np.ndarray) -> np.ndarray:
+        values = self.sign * entries + self.shift
+        return np.exp(values) if self.is_logarithm else values
+
+    def entries(self, shown: np.ndarray) -> np.ndarray:
+        return self.sign * ((np.log(shown) if self.is_logarithm else shown) - self.shift)
 
 
 def without_weights(build: Builder, objective: Expr) -> Expr:
@@ -79,7 +89,7 @@ def paint(figure: Figure, fit: Fit, view: View) -> None:
     """Against the one quantity that varies; or else the measured values against the fitted ones."""
     figure.set_size_inches(7, 4.5)
     up = _axis(fit, fit.measured)
-    fitted = up.sign * fit.fitted(fit.rows)
+    fitted = up.shown(fit.fitted(fit.rows))
     across = _abscissa(fit, up)
     xs = across.values if across else fitted
     label = across.label if across else f"{up.label}, fitted" if up.label else "fitted"
@@ -97,10 +107,10 @@ def paint(figure: Figure, fit: Fit, view: View) -> None:
         axes.plot(xs[order], fitted[order], color=CURVES[1], linewidth=1.6, label="fit", zorder=3)
     else:
         low, high = view.xlim or (xs.min(), xs.max())
-        line = np.linspace(low, high, SAMPLES)
+        line = (np.geomspace if across.is_logarithm and low > 0 else np.linspace)(low, high, SAMPLES)
         rows = np.tile(fit.rows[np.isfinite(fitted).argmax()], (SAMPLES, 1))
-        rows[:, across.column] = across.sign * line
-        axes.plot(line, up.sign * fit.fitted(rows), color=CURVES[1], linewidth=1.6, label="fit", zorder=3)
+        rows[:, across.column] = across.entries(line)
+        axes.plot(line, up.shown(fit.fitted(rows)), color=CURVES[1], linewidth=1.6, label="fit", zorder=3)
     common.add_legend(figure)
 
 
@@ -124,14 +134,20 @@ def _abscissa(fit: Fit, measured: _Axis) -> _Axis | None:
 
 
 def _is_same(values: np.ndarray, vector: Sequence[float] | np.ndarray) -> bool:
-    return len(values) == len(vector) and np.allclose(values, vector, rtol=SAME, atol=0)
+    return len(values) == len(vector) and np.allclose(values, vector, rtol=SAME, atol=SAME * np.ptp(vector))
 
 
 def _axis(fit: Fit, column: int) -> _Axis:
     values = fit.rows[:, column]
     # Equal rows come out together, so the order may differ; but only the order tells t from −t in −1, 0, 1.
-    for arranged, sign, name in product((np.asarray, np.sort), (1.0, -1.0), fit.vectors):
-        if _is_same(arranged(sign * values), arranged(fit.vectors[name])):
-            return _Axis(name, sign * values, column, sign)
+    for way, arranged, sign, name in product(_WAYS, (np.asarray, np.sort), (1.0, -1.0), fit.vectors):
+        vector = np.array(fit.vectors[name])
+        vector = vector[vector > 0] if way == "logarithm" else vector  # a row with 0 has another term
+        shift = vector.mean() - sign * values.mean() if way == "shifted" else 0.0
+        axis = _Axis(name, values, column, sign, shift, way == "logarithm")
+        with np.errstate(over="ignore"):
+            shown = axis.shown(values)
+        if _is_same(arranged(shown), arranged(vector)):
+            return axis._replace(values=shown)
     sign = -1.0 if (values <= 0).all() else 1.0
     return _Axis(None, sign * values, column, sign)

@@ -93,6 +93,8 @@ class Environment(ABC):
         self.floats: set[Expr] = set()  # those that were last written as floats, or made from such
         self.retyped: set[Expr] = set()  # whole numbers that were ever floats, quotients or ring elements
         self.numpy_integers: set[Expr] = set()  # those that came out of an array, or were made from such
+        self.complexes: set[Expr] = set()  # those that were ever held in complex doubles
+        self.signed_zeros: set[Expr] = set()  # those of them whose imaginary part may be -0.0
         self.cuts: dict[Expr, tuple[str, Expr]] = {}  # parts of inverse functions: their name and argument
         self.decimal_digits = 0
         # Calls

@@ -14,7 +14,7 @@ import numpy as np
 from polysolve_cli.errors import InputError
 from polysolve_cli.expr.graph import Expr, rational, reached
 from polysolve_cli.expr.values import require_size
-from polysolve_cli.read.scripts import data, decisions, kinds, overflow
+from polysolve_cli.read.scripts import data, decisions, kinds, overflow, signed_zeros
 from polysolve_cli.read.scripts.data import Array, List, Predicate, Value, known, objects
 from polysolve_cli.read.scripts.decisions import COMPARISONS, scalar, truth
 from polysolve_cli.read.scripts.environment import Environment
@@ -102,6 +102,7 @@ def of_numbers(env: Environment, sign: str, left: Expr, right: Expr) -> Value:
     if result.is_constant and (sign == "/" or not all(decisions.is_integer(env, x) for x in (left, right))):
         env.retyped.add(result)
     overflow.of_numbers(env, sign, left, right, result)
+    signed_zeros.of_numbers(env, sign, left, right, result)
     return result
 
 
@@ -193,6 +194,7 @@ def threaded(env: Environment, sign: str, left: Value, right: Value) -> List:
 def broadcast(env: Environment, function: Callable[..., Value], operands: Sequence[Value]) -> Value:
     """On each entry of arrays, in which an axis of length 1 repeats. A failure stays in its own entry."""
     arrays = [kinds.array(env, x) for x in operands]
+    signed_zeros.of_arrays(env, arrays)
     entries = [array.entries for array in arrays]
     if env.language.flat_order == "F":  # there a vector is a column
         depth = max(x.ndim for x in entries)

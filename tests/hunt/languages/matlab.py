@@ -42,9 +42,20 @@ function r = solved(equations, unknowns)
     'return "\n".join(lines),'
   }, equations, unknowns, num2cell([$points])));
 end
+function r = simplified(e)
+  % Less a constant factor that SymPy has put on both sides of an equation, which changes no root.
+  r = pycall_sympy__({
+    'old, new = _ins'
+    'if not all(isinstance(e, Eq) and isinstance(e.lhs, Expr) for e in _ins):'
+    '    return new,'
+    'k = simplify((old.lhs - old.rhs)/(new.lhs - new.rhs))'
+    'is_constant = k.is_number and k.is_finite and not k.is_zero'
+    'return Eq(k*new.lhs, k*new.rhs, evaluate=False) if is_constant else new,'
+  }, e, simplify(e));
+end
 function run_script()
   try
-    eval(regexprep(fileread('script'), '\<(vpa)?solve\(', 'solved('));
+    eval(regexprep(fileread('script'), {'\<(vpa)?solve\(', '\<simplify\('}, {'solved(', 'simplified('}));
   catch failure
     printf('REJECTED %s\n', failure.message);
   end

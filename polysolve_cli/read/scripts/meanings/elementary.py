@@ -10,7 +10,7 @@ from flint import fmpq
 from polysolve_cli.errors import InputError
 from polysolve_cli.expr.graph import Expr, has_parameter, rational, reached
 from polysolve_cli.expr.operations import FUNCTIONS, HALF
-from polysolve_cli.read.scripts import data, decisions, indexing, operators, signatures
+from polysolve_cli.read.scripts import data, decisions, indexing, operators, signatures, signed_zeros
 from polysolve_cli.read.scripts.data import Array, Formula, List, Predicate, Value
 from polysolve_cli.read.scripts.environment import Environment
 from polysolve_cli.read.scripts.kinds import Count, Scalar, Whole
@@ -23,6 +23,7 @@ def listable(meaning: Meaning) -> Meaning:
     def on_each(env: Environment, value: Expr | List | Array | Formula, /) -> Value:
         for leaf in data.leaves(value):
             decisions.scalar(leaf)
+        signed_zeros.of_arrays(env, [value])
         return operators.mapped(env, lambda x: signatures.checked(env, meaning, [x]), value)
 
     return on_each
@@ -42,6 +43,8 @@ def pairwise(meaning: Meaning) -> Meaning:
 
 
 def _operation(name: str, env: Environment, x: Scalar, /) -> Expr:
+    if name in signed_zeros.WITH_CUT:
+        signed_zeros.require_off_cut(env, x)
     return env.build.call(name, x)
 
 
@@ -82,6 +85,7 @@ def conjugate(env: Environment, x: Scalar, /) -> Expr:
         if decisions.has_imaginary_unit([x]) or has_parameter(x):
             raise InputError("packages differ in how they conjugate this: write the conjugate out")
         return x
+    signed_zeros.of_conjugate(env, x)
     return x if decisions.is_real(x, real_symbols(env)) else env.build.call("conj", x)
 
 
@@ -160,11 +164,14 @@ def ratio(env: Environment, numerator: Scalar | str, denominator: Scalar | None 
 
 def complex_number(env: Environment, real: Scalar, imaginary: Scalar | None = None, /) -> Expr:
     build = env.build
-    return build.sum([real, build.times(build.constant("I"), imaginary or build.zero)])
+    result = build.sum([real, build.times(build.constant("I"), imaginary or build.zero)])
+    if result.is_constant and signed_zeros.has_doubles(env):
+        env.complexes.add(result)
+    return result
 
 
 def log(env: Environment, x: Scalar, base: Scalar | None = None, /) -> Expr:
-    logarithm = env.build.call("log", x)
+    logarithm = _operation("log", env, x)
     return logarithm if base is None else operators.of_numbers(env, "/", logarithm, log(env, base))
 
 
@@ -216,8 +223,7 @@ def _angle(env: Environment, y: Scalar, x: Scalar, /) -> Expr:
 
 
 def _require_no_signed_zero(env: Environment, x: Expr) -> None:
-    has_doubles = env.language.int64 or env.language.has_workspaces
-    if has_doubles and decisions.enclosure(x).is_zero():
+    if signed_zeros.has_doubles(env) and decisions.enclosure(x).is_zero():
         raise InputError("with doubles, the sign of this zero decides the angle: write its value")
 
 

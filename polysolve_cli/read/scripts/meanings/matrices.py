@@ -9,7 +9,7 @@ import numpy as np
 from polysolve_cli.errors import InputError
 from polysolve_cli.expr.graph import Expr
 from polysolve_cli.expr.values import entries_of, require_size
-from polysolve_cli.read.scripts import decisions, kinds, operators, signatures
+from polysolve_cli.read.scripts import decisions, kinds, operators, signatures, signed_zeros
 from polysolve_cli.read.scripts.data import Array, List, Value, objects, paired
 from polysolve_cli.read.scripts.environment import Environment
 from polysolve_cli.read.scripts.kinds import Count, Lazy, Matrix, Scalar, Tensor, Vector
@@ -100,6 +100,7 @@ def transposed(env: Environment, value: Tensor, /) -> Value:
 
 
 def adjoint(env: Environment, value: Tensor, /) -> Value:
+    signed_zeros.of_arrays(env, [value])
     return operators.mapped(env, lambda x: elementary.conjugate(env, x), transposed(env, value))
 
 

@@ -5,7 +5,9 @@ give one that holds no solution NaN as its first end, and return their work, in 
 """
 
 import ctypes
+import threading
 from collections.abc import Callable, Container, Generator, Sequence
+from contextlib import nullcontext
 from enum import IntEnum
 from typing import NamedTuple
 
@@ -92,6 +94,8 @@ _ARITIES: dict[Kind, Container[int]] = {
     Kind.RARE: range(1, MAX_OPERANDS + 1),
 }
 MAX_WHOLE = 2**20  # a higher power goes by logarithms
+# A program has one place for its questions, and Arb one precision. An answer may run another program.
+_ASKING = threading.RLock()
 
 
 class _Program(ctypes.Structure):
@@ -109,7 +113,7 @@ class IntervalProgram:
         self.steps = steps
         self.size = sum(step.kind is Kind.UNKNOWN for step in steps)
         self.essential = essential
-        self.has_rare_steps = any(step.rare for step in steps)  # then only one thread may run it
+        self.has_rare_steps = any(step.rare for step in steps)  # then threads take turns
         _check(steps, self.size, essential)
         counts = np.array([len(step.operands) for step in steps], np.int64)
         self._operands = np.array([k for step in steps for k in step.operands], np.int64)
@@ -162,6 +166,10 @@ class IntervalProgram:
         return Enclosures(values, is_continuous, jacobians)
 
     def _run(self, kernel: str, boxes: np.ndarray, *arguments: object) -> int:
+        with _ASKING if self.has_rare_steps else nullcontext():
+            return self._run_alone(kernel, boxes, *arguments)
+
+    def _run_alone(self, kernel: str, boxes: np.ndarray, *arguments: object) -> int:
         before = self._work_of_answers
         ends = address(boxes, float, len(boxes), self.size, 2)
         work = call_with_scratch(kernel, self._program, ends, len(boxes), *arguments)

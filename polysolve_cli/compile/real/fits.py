@@ -58,7 +58,8 @@ def residuals_in(summand: Summand) -> Residuals | None:
         is_even = exponent.q == 1 and exponent.p % 2 == 0
         if not (is_even or _is_positive(base, summand)):
             return None
-        roots.append(build.call("power", base.operands[0] if base.is_call("abs") else base, exponent / 2))
+        signed = base.operands[0] if is_even and base.is_call("abs") else base
+        roots.append(build.call("power", signed, exponent / 2))
     return Residuals(summand, build.product(roots))
 
 

@@ -24,6 +24,7 @@ _ROUNDING = Notice(
     "gap_below_rounding",
     "no better point is found, and doubles give no better bound: for an optimum near 0, give --absolute-gap",
 )
+_AT_POINT = "The objective may have a pole there"
 
 
 def notices(
@@ -53,4 +54,5 @@ def notices(
     elif search.standing.lowest >= incumbent.threshold and incumbent.best:
         yield _ROUNDING
     elif ranges:
-        yield undecided.notice(ranges, False, undecided.End.NOT_YET, "The objective may have a pole there")
+        far_out = undecided.far_out_notice(ranges)
+        yield far_out or undecided.notice(ranges, False, undecided.End.NOT_YET, _AT_POINT)

@@ -53,6 +53,14 @@ def notice(boxes: Sequence[Box], is_tie: bool, end: End, at_point: str = AT_POIN
     return Notice("undecided", message)
 
 
+def far_out_notice(boxes: Sequence[Box]) -> Notice | None:
+    """For an optimum, which may lie anywhere in them: so it names every such unknown, and no number."""
+    names = list(dict.fromkeys(name for box in boxes for name, own in box.items() if None in own))
+    if not names:
+        return None
+    return Notice("undecided", f"the objective is undecided far out: give bounds for {', '.join(names)}")
+
+
 def _width(own: Range) -> float:
     return (own[1] or 0) - (own[0] or 0)
 

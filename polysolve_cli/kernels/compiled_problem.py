@@ -235,11 +235,7 @@ class CompiledProblem:
         if base.is_constant and self._constant(base).lo > 0:
             return self._ready(build.call("exp", build.product([exponent, build.call("log", base)])))[0]
         if not exponent.is_constant:
-            return (
-                self._varying_power(base, exponent)
-                if base in self._problem.not_negative
-                else self._rare(node)
-            )
+            return self._varying_power(base, exponent) if self._is_not_negative(base) else self._rare(node)
         times = self._constant(exponent)
         exact = rational(exponent)
         if exact is None and times.ball.contains_integer():
@@ -253,6 +249,20 @@ class CompiledProblem:
             kind = Kind.EVEN_POWER
             (base,) = base.operands
         return self._add(kind, *self._ready(base), constant=times.in_doubles())
+
+    def _is_not_negative(self, node: Expr) -> bool:
+        """Plainly, wherever it is real and the bounds hold."""
+        known = set(self._problem.not_negative)
+        for part in reached([node]):
+            if (number := rational(part)) is not None:
+                is_plain = number > 0  # a power of 0 itself is smooth, which its logarithm would hide
+            elif part.is_call("power"):
+                is_plain = part.operands[0] in known
+            else:
+                is_plain = part.is_call("sum", "product") and known.issuperset(part.operands)
+            if is_plain:
+                known.add(part)
+        return node in known
 
     def _varying_power(self, base: Expr, exponent: Expr) -> int:
         """At 0 the logarithm's enclosure reaches to −∞, and so this covers both 0⁰ and 0¹."""

@@ -12,7 +12,7 @@ from polysolve_cli.compile.real.collection import Collector
 from polysolve_cli.compile.real.constants import Constants
 from polysolve_cli.compile.real.sums import Summand, Table
 from polysolve_cli.expr.builder import Builder
-from polysolve_cli.expr.graph import Expr, reached
+from polysolve_cli.expr.graph import Expr, rational, reached
 from polysolve_cli.limits import MAX_OPERANDS
 
 MIN_ROWS = 3  # fewer are no table
@@ -133,7 +133,9 @@ class Roller:
         unknowns = [x for x in reached([terms[0].node]) if x.is_unknown]
         term = build.call("where", term, *collector.partial) if collector.partial else term
         table = Table(list(columns.values()), list(zip(*columns, strict=True)))
-        return build.node("summed", Summand(build, term, unknowns, table, self._not_negative), *unknowns)
+        positive = [x for nodes, x in columns.items() if all((rational(y) or 0) > 0 for y in nodes)]
+        summand = Summand(build, term, unknowns, table, self._not_negative.union(positive))
+        return build.node("summed", summand, *unknowns)
 
 
 def _shape_of(form: _Form) -> int:

@@ -45,7 +45,7 @@ class Summand:
     term: Expr
     unknowns: Sequence[Expr]
     table: Table
-    not_negative: frozenset[Expr]  # unknowns that a bound makes so
+    not_negative: frozenset[Expr]  # unknowns that a bound makes so, and positive columns
 
     @cached_property
     def _names(self) -> list[str]:

@@ -131,6 +131,21 @@ class Backlog:
         self.endless.add(boxes[is_endless])
         self.in_hand = boxes[:0]
 
+    def raise_to(self, bound: float) -> None:
+        """No feasible point has a lower objective."""
+
+        def raised(boxes: np.ndarray) -> np.ndarray:
+            boxes = boxes.copy()
+            boxes[:, -1, 0] = np.maximum(lower_bounds(boxes), bound)
+            return boxes[boxes[:, -1, 0] <= boxes[:, -1, 1]]
+
+        for frontier in (self.finite, self.endless):
+            frontier.add(raised(frontier.take_above(-np.inf)))
+        self.in_hand = raised(self.in_hand)
+        self.stuck = raised(self.stuck)
+        self._given_up = raised(self._given_up)
+        self._holes = raised(self._holes)
+
     def give_up(self, boxes: np.ndarray) -> None:
         """Only their hulls are kept."""
         boxes = self.unsettled(boxes)

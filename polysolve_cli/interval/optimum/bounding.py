@@ -34,11 +34,15 @@ class Bounding:
         self._loops = []
         if problem.loops:
             from polysolve_cli.interval.optimum.loops import Loop
+            from polysolve_cli.interval.optimum.second_order import second_order
 
             self._loops = [Loop(problem, k) for k in range(len(problem.loops))]
             propagate = contractors.propagation(compiled)
             by_loops = contractors.in_turn(propagate, *(loop.contract for loop in self._loops))
             self.contractor = contractors.in_turn(contractors.repeated(by_loops), self.contractor)
+            are_squares = all(loop.is_of_squares for loop in self._loops)
+            if not are_squares and (by_taylor := second_order(problem)):
+                self.contractor = contractors.in_turn(by_taylor, self.contractor)
         elif conditions := first_order(lagrangian):
             self.contractor = contractors.in_turn(conditions, self.contractor)
         self.least_slice = LOOP_SLICE if problem.loops else 1

@@ -35,6 +35,7 @@ class Loop:
         self._sample = data[np.unique([*places, *data[..., 0].argmin(axis=0), *data[..., 0].argmax(axis=0)])]
         residuals = residuals_in(summand)
         self._fit = SumOfSquares(residuals) if residuals else None
+        self.is_of_squares = residuals is not None
         build = problem.build
         value = build.unknown("the term")
         unknowns = (*summand.unknowns, value, *summand.table.columns)

@@ -208,6 +208,12 @@ class OptimumSearch:
 
         return ExactPoints(self.lagrangian, self._incumbent, self._multistart)
 
+    @cached_property
+    def _dual_bound(self) -> float:
+        from polysolve_cli.interval.optimum.duality import dual_bound
+
+        return dual_bound(self.lagrangian.problem)
+
     def _compare_growth(self, is_last: bool) -> Work[None]:
         """For the endless boxes, and those that cannot be cut. The last time, what is left is given up."""
         from polysolve_cli.interval.optimum import growth
@@ -223,6 +229,11 @@ class OptimumSearch:
         boxes = yield from growth.bounded_by_growth(self.lagrangian.problem, boxes, self._incumbent.cutoff)
         yield self._propagate(boxes)
         boxes = boxes[box_arrays.are_alive(boxes)]
+        is_open = backlog.are_endless(boxes) & (lower_bounds(boxes) < self._incumbent.threshold)
+        if is_open.any() and (is_last or len(self._growths) == 1):  # no sooner: it takes long to load
+            backlog.in_hand = boxes
+            backlog.raise_to(self._dual_bound)
+            boxes = backlog.in_hand
         if is_last:
             is_hard = backlog.are_endless(boxes) | ~box_arrays.can_be_cut(boxes[:, : self._size]).any(axis=1)
             yield from self._isolate(boxes[is_hard])

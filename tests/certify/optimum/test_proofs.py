@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from polysolve_cli.certify.optimum.duality import Dual
 from polysolve_cli.certify.optimum.paths import ALONG, FACTOR, descent_along, parametrized
 from polysolve_cli.certify.optimum.points import Guess, PointCertifier
 from polysolve_cli.certify.optimum.regions import region_round
@@ -106,3 +107,17 @@ def test_a_path_must_be_feasible_and_fall_for_ever(text, x, y, is_proved):
     problem = problem_of(text)
     proof = descent_along(problem, parametrized(problem, [], []), expressions(problem, {"x": x, "y": y}))
     assert bool(proof) == is_proved
+
+
+@pytest.mark.parametrize(
+    ("text", "bound"),
+    [
+        ("x + y; x + y >= 2", 2),
+        ("x + y; -x - y = 2", -2),
+        ("x + y; x + y <= 2", None),
+        ("x + y; x + (1 + 1/10^30)*y >= 2", None),
+        ("x + y + x*y; x + y >= 2", None),
+    ],
+)
+def test_a_dual_bound_needs_the_right_sign_and_every_term(text, bound):
+    assert Dual(problem_of(text)).bound([0]) == bound

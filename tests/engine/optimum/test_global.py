@@ -7,7 +7,7 @@ from math import e, log, pi, sqrt
 
 import numpy as np
 import pytest
-from scipy.optimize import least_squares
+from scipy.optimize import least_squares, minimize
 
 from polysolve_cli import InputError, solve
 from polysolve_cli.interval import rounds
@@ -272,3 +272,35 @@ def test_a_search_that_is_short_of_memory_has_the_same_optimum(monkeypatch):
     roomy = solve(HARDER)
     monkeypatch.setattr(rounds, "MAX_WAITING_BYTES", 0)
     assert_optimum(solve(HARDER), roomy.objective.upper)
+
+
+@pytest.mark.parametrize(
+    ("text", "value"),
+    [
+        ("maximize: x + y; x + y <= 1", 1),
+        ("minimize: x + 2*y; x + 2*y >= 3; x - y <= 1", 3),
+        ("minimize: x + y + z; x + y >= pi; z = 2", pi + 2),
+    ],
+)
+def test_an_optimal_edge_that_never_ends(text, value):
+    solution = solve(text)
+    assert_optimum(solution, value)
+    assert not solution.objective.all_listed
+
+
+def test_the_likelihood_of_a_weibull_distribution():
+    lives = (100 * np.random.default_rng(3).weibull(1.7, 80)).round(1)
+
+    def cost(p):
+        return -(np.log(p[0] / p[1]) + (p[0] - 1) * np.log(lives / p[1]) - (lives / p[1]) ** p[0]).sum()
+
+    term = "log(k/s) + (k - 1)*log(t[i]/s) - (t[i]/s)^k"
+    solution = solve(f"t := {lives.tolist()}\nmaximize: sum({term}, i = 1..80)\n1 <= k <= 4; 50 <= s <= 200")
+    best = minimize(cost, [2, 100], method="Nelder-Mead", options={"xatol": 1e-9, "fatol": 1e-12})
+    assert solution.status == "optimal" and solution.objective.all_listed
+    assert solution.objective.lower == pytest.approx(-best.fun, rel=1e-12)
+
+
+def test_the_advice_for_an_open_gap_cuts_off_no_optimum():
+    (message,) = (x.message for x in solve("minimize: x*sin(x)").warnings if x.code == "undecided")
+    assert message.endswith("give bounds for x")

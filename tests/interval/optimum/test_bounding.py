@@ -1,5 +1,7 @@
 """No contractor loses a point that it must keep. A search seldom shows that: it has the optimum early."""
 
+from concurrent.futures import ThreadPoolExecutor
+
 import numpy as np
 import pytest
 
@@ -44,6 +46,9 @@ def assert_kept(contractor, boxes, points):
         "(y[i] - a*0^(b^2) - c)^2",
         "abs(y[i] - a*exp(-b*t[i]))",
         "log(1 + (y[i] - a - b*t[i])^2) - c*t[i]",
+        "log(1 + exp(a + b*t[i])) - y[i]*(a + b*t[i]) + c^2",
+        "sin(a*t[i] + c)*y[i] - cos(b*t[i])/3",
+        "abs(y[i] - a - b*t[i])^3 + sign(c - t[i])*c",
     ],
 )
 def test_a_loop_keeps_every_point_that_reaches_the_cutoff(term):
@@ -105,3 +110,12 @@ def test_the_frontier_gives_each_box_below_the_level_once(is_best_first):
     taken = np.concatenate([frontier.take(37, 0.4, is_best_first) for _ in range(20)])
     assert (taken[:, -1, 0] < 0.4).all() and frontier.lowest >= 0.4
     assert sorted([*taken.tolist(), *frontier.boxes.tolist()]) == sorted(boxes.tolist())
+
+
+def test_threads_do_not_mix_the_answers_for_a_rare_function():
+    lagrangian = lagrangian_of("minimize: besselj(0, x) + gamma(y)")
+    boxes = list(as_boxes(np.random.default_rng(1).uniform(1, 3, (4, 300, 2))))
+    alone = [lagrangian.values(own)[0] for own in boxes]
+    with ThreadPoolExecutor(4) as pool:
+        together = [values for values, _, _ in pool.map(lagrangian.values, boxes)]
+    assert np.array_equal(alone, together)

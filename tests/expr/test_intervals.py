@@ -36,7 +36,8 @@ CONSTANTS = {
     "polygamma": (0, [0, 1, 2, 3]),
     "odd_power": (1, [fmpq(1, 3), fmpq(463, 250), 1, 2]),
 }
-ROWS = [name for name, row in OPERATIONS.items() if row.interval]
+# A sum over data has a table for its argument, and its tests are beside those of the loops.
+ROWS = [name for name, row in OPERATIONS.items() if row.interval and name != "summed"]
 
 
 def on(name, *operands, column="interval"):

@@ -57,7 +57,15 @@ def test_a_relation_after_a_list_of_names_is_refused(bounds):
 
 
 @pytest.mark.parametrize(
-    "bounds", ["x >= 0, y >= 0", "0 <= x, y >= 0", "x <= y, y <= 5", "0 < x, x < 1", "0 <= x\ny <= 5"]
+    "bounds",
+    [
+        "x >= 0, y >= 0",
+        "0 <= x, y >= 0",
+        "x <= y, y <= 5",
+        "0 < x, x < 1",
+        "0 < w[1], w[1] < 1",
+        "0 <= x\ny <= 5",
+    ],
 )
 def test_two_whole_relations_may_share_a_line(bounds):
     assert len(model_of(f"maximize: x*y\n{bounds}").relations) == 2

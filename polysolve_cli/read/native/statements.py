@@ -219,13 +219,14 @@ class StatementParser(ObjectiveParser):
         starts_list = is_plain == [True] or (is_plain == [False, True] and before.signs[0] in _ORDERS)
         index = self.index
         while starts_list and self.tokens[index].kind == "," and self.tokens[index + 1].gap != NEW_LINE:
-            if self.tokens[index + 1].kind != "name" or self.tokens[index + 1].text == before.sides[-1].label:
+            if self.tokens[index + 1].kind != "name":
                 return
-            index = (
-                self.partner.get(index + 2, index + 1) + 1
-                if self.tokens[index + 2].kind == "["
-                else index + 2
-            )
+            is_indexed = self.tokens[index + 2].kind == "["
+            end = self.partner.get(index + 2, index + 1) + 1 if is_indexed else index + 2
+            name = [token.text for token in self.tokens[index + 1 : end]]
+            if name == [token.text for token in self.tokens[index - len(name) : index]]:  # a chain goes on
+                return
+            index = end
             sign = self.tokens[index].kind
             if sign in _ORDERS and all(own[0] == sign[0] for own in before.signs):
                 raise self.error(

@@ -10,6 +10,7 @@ from polysolve_cli.compile.real.rolling import Roller
 from polysolve_cli.compile.tape import Tape
 from polysolve_cli.expr.derivatives import real_gradient
 from polysolve_cli.expr.graph import reached
+from polysolve_cli.expr.intervals import between
 from polysolve_cli.kernels.interval_newton import as_boxes
 from polysolve_cli.kernels.lagrangian import Lagrangian
 from tests.support.optima import model_of, over_rows
@@ -51,6 +52,15 @@ def test_the_kernels_enclose_a_loop_and_its_gradient(term):
     assert problem.loops and local.is_smooth[0]
     assert (ends[:, 0] <= truth).all() and (truth <= ends[:, 1]).all()
     np.testing.assert_allclose(ends.mean(axis=1), truth, rtol=1e-10)
+
+
+@pytest.mark.parametrize("term", TERMS)
+def test_the_interval_of_a_loop_holds_its_value_and_little_more(term):
+    problem, _ = minimization(model_of(over_rows(term, 100) + "\nb >= 0"))
+    tape = Tape(problem.loops[:1])
+    (value,) = tape.in_balls({name: acb(x) for name, x in POINT.items()})
+    (found,), _ = tape.in_intervals({name: between(x - 1e-9, x + 1e-9) for name, x in POINT.items()})
+    assert found.lo < value.real < found.hi < found.lo + 1e-5 * abs(value)
 
 
 @pytest.mark.parametrize(

@@ -5,7 +5,6 @@ give one that holds no solution NaN as its first end, and return their work, in 
 """
 
 import ctypes
-import threading
 from collections.abc import Callable, Container, Generator, Sequence
 from contextlib import nullcontext
 from enum import IntEnum
@@ -21,6 +20,7 @@ from polysolve_cli.kernels.library import (
     fields,
     require_indices,
 )
+from polysolve_cli.kernels.threads import ONE_AT_A_TIME
 from polysolve_cli.limits import MAX_OPERANDS
 
 Ends = tuple[float, float]
@@ -94,8 +94,6 @@ _ARITIES: dict[Kind, Container[int]] = {
     Kind.RARE: range(1, MAX_OPERANDS + 1),
 }
 MAX_WHOLE = 2**20  # a higher power goes by logarithms
-# A program has one place for its questions, and Arb one precision. An answer may run another program.
-_ASKING = threading.RLock()
 
 
 class _Program(ctypes.Structure):
@@ -166,7 +164,7 @@ class IntervalProgram:
         return Enclosures(values, is_continuous, jacobians)
 
     def _run(self, kernel: str, boxes: np.ndarray, *arguments: object) -> int:
-        with _ASKING if self.has_rare_steps else nullcontext():
+        with ONE_AT_A_TIME if self.has_rare_steps else nullcontext():
             return self._run_alone(kernel, boxes, *arguments)
 
     def _run_alone(self, kernel: str, boxes: np.ndarray, *arguments: object) -> int:

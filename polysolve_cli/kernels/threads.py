@@ -1,6 +1,7 @@
 """Threads for the kernels and for BLAS, used only where they pay."""
 
 import os
+import threading
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from contextvars import ContextVar
@@ -18,6 +19,8 @@ WORTH_KERNEL_THREADS = 0.004  # likewise for starting threads of our own
 SLICE_SECONDS = 0.05  # short enough that Ctrl-C is heard
 SLICE_MULTIPLE = 16  # points, so that a slice's vectors are full
 MAX_THREADS = 256  # a batch of paths has no more slices
+# For what threads share: Arb's precision, a model's graph, and the place for a program's questions.
+ONE_AT_A_TIME = threading.RLock()
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")

@@ -57,7 +57,8 @@ class HandicappedJob(Job):
 
     def _blind(self, confirmed):
         def unless_hidden(certifier, guess):
-            is_hidden = any((np.abs(guess.point - centre) <= radii).all() for centre, radii in self.hidden)
+            own = guess.point[: len(self.hidden[0][0])] if self.hidden else None  # without those of kinks
+            is_hidden = any((np.abs(own - centre) <= radii).all() for centre, radii in self.hidden)
             return None if is_hidden else confirmed(certifier, guess)
 
         return unless_hidden

@@ -14,6 +14,10 @@ from polysolve_cli.kernels.compiled_problem import compiled_rows
 from polysolve_cli.kernels.compiled_rows import CompiledRows, OnRows
 from polysolve_cli.kernels.interval_newton import as_boxes, centres_and_radii, outward, times
 from polysolve_cli.kernels.interval_program import WHOLE_LINE
+from polysolve_cli.kernels.threads import ONE_AT_A_TIME
+
+_Relative = list[tuple[CompiledRows, np.ndarray]]
+_Divided = list[tuple[Divided, CompiledRows]]
 
 
 class SumOfSquares:
@@ -55,11 +59,13 @@ class SumOfSquares:
     def _in_span(self, boxes: np.ndarray) -> int:
         """Where its own columns overflow or bound nothing, others may still give a lower bound."""
         at = self._at(boxes, np.zeros((len(boxes), len(self._linear))))
-        rest = self._rest.enclose(at)
+        with ONE_AT_A_TIME:  # they are compiled at their first use
+            rest_rows, relative, divided = self._rest, self._relative, self._divided
+        rest = rest_rows.enclose(at)
         free = np.tile(WHOLE_LINE, (len(boxes), len(self._linear), 1))
         narrower = boxes.copy()
         passes = 0
-        for columns in self._other_columns(at):
+        for columns in self._other_columns(at, relative, divided):
             is_continuous = rest.is_continuous & columns.is_continuous
             taylor = TaylorModel.of(is_continuous, rest.values[:, :, 0], columns.values)
             _, least = ranges_and_least(taylor, free, boxes[:, -1, 1])
@@ -90,12 +96,12 @@ class SumOfSquares:
             is_continuous, values[:, :, 0], a, np.where(is_bent[..., None, None], halves, 0)
         )
 
-    def _other_columns(self, boxes: np.ndarray) -> Iterator[OnRows]:
-        for rows, data in self._relative:
+    def _other_columns(self, boxes: np.ndarray, relative: _Relative, divided: _Divided) -> Iterator[OnRows]:
+        for rows, data in relative:
             yield rows.enclose(boxes, data=data)
-        for divided, rows in self._divided:
+        for own, rows in divided:
             from_zero = boxes.copy()
-            column = self._given.summand.unknowns.index(divided.unknown)
+            column = self._given.summand.unknowns.index(own.unknown)
             from_zero[:, column] = from_zero[:, column].clip([-np.inf, 0], [0, np.inf])
             yield rows.enclose(from_zero)
 
@@ -104,7 +110,7 @@ class SumOfSquares:
         return compiled_rows(self._given.summand, [self._given.constant_part])
 
     @cached_property
-    def _relative(self) -> list[tuple[CompiledRows, np.ndarray]]:
+    def _relative(self) -> _Relative:
         """With the data of its placeholders, for each of the two rows that they may refer to."""
         relative = Spans(self._given).relative()
         if not relative:
@@ -121,7 +127,7 @@ class SumOfSquares:
         return found
 
     @cached_property
-    def _divided(self) -> list[tuple[Divided, CompiledRows]]:
+    def _divided(self) -> _Divided:
         own = list(self._given.linear.values())
         return [
             (x, compiled_rows(self._given.summand, [*own[: x.place], x.slope, *own[x.place + 1 :]]))

@@ -138,6 +138,8 @@ def _selector(env: Environment, index: Value, length: int, may_grow: bool = Fals
 
 
 def _selectors(env: Environment, array: Array, indices: Sequence[Value], may_grow: bool) -> list[Selector]:
+    if env.language.flat_order == "F" and 1 < len(indices) < array.entries.ndim:  # MATLAB joins the last axes
+        raise InputError("this array has more axes than indices: give one for each")
     shape = (array.entries.size,) if _is_flat(env, array, len(indices)) else array.entries.shape
     if len(indices) > len(shape):
         raise InputError("there are more indices than the array has")

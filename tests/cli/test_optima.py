@@ -6,12 +6,9 @@ import pytest
 import sympy
 
 from polysolve_cli import prepare, solve
-from polysolve_cli.options import Options
-from polysolve_cli.progress import STARTED, log
 from polysolve_cli.report.summary import closing_line
-from polysolve_cli.request import Input
-from polysolve_cli.runtime.jobs import Job
 from polysolve_cli.runtime.worker import StoppedError, after_stop
+from tests.support.interrupts import published_until
 from tests.support.product import run, run_json
 
 WELLS = "parameters: a\nminimize: x^4 - 2*x^2 + a*x\nx^2 <= 2*a + 3/2\nshow: twice = 2*x\n"
@@ -75,19 +72,7 @@ def test_a_prepared_fit():
 
 
 def test_a_stopped_search_gives_its_bounds(caplog):
-    def interrupt(record):
-        if "search for the optimum, between" in record.getMessage():
-            raise KeyboardInterrupt
-        return True
-
-    published = []
-    caplog.set_level(STARTED, log.name)
-    caplog.handler.addFilter(interrupt)
-    try:
-        with pytest.raises(KeyboardInterrupt):
-            Job(Input("text", content=RUGGED), Options()).run(published.append)
-    finally:
-        caplog.handler.removeFilter(interrupt)
+    published = published_until(caplog, RUGGED, "search for the optimum, between")
     stopped = after_stop(StoppedError("the time ran out", published[-1]))
     assert stopped.status == "incomplete"
     assert stopped.objective.lower < -600  # the value at some point is below that

@@ -4,11 +4,10 @@ import pytest
 
 from polysolve_cli import InputError
 from polysolve_cli.options import Options
-from polysolve_cli.progress import STARTED, log
 from polysolve_cli.report.info_output import info_table
 from polysolve_cli.request import Input
 from polysolve_cli.runtime.command_jobs import AlgebraJob, InfoJob
-from polysolve_cli.runtime.jobs import Job
+from tests.support.interrupts import published_until
 from tests.support.product import run, run_json
 
 # Its first roots come at once, and its search would take days.
@@ -33,19 +32,7 @@ def test_a_timeout_draws_the_roots_so_far(tmp_path):
 
 
 def test_an_interrupt_publishes_the_roots_so_far(caplog):
-    def interrupt(record):
-        if "% decided" in record.getMessage() and "root" in record.getMessage():
-            raise KeyboardInterrupt
-        return True
-
-    published = []
-    caplog.set_level(STARTED, log.name)
-    caplog.handler.addFilter(interrupt)
-    try:
-        with pytest.raises(KeyboardInterrupt):
-            Job(Input("text", content=ENDLESS), Options()).run(published.append)
-    finally:
-        caplog.handler.removeFilter(interrupt)
+    published = published_until(caplog, ENDLESS, "% decided", "root")
     assert published[-1].status == "incomplete" and published[-1].roots and published[-1].undecided
 
 

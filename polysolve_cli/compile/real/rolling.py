@@ -4,7 +4,7 @@ Its terms are alike but for their constants, so one of them, with a placeholder 
 stands for all.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import cache
 from typing import Any, NamedTuple
 
@@ -81,20 +81,25 @@ class Roller:
         return self._form(node, "number", ())
 
     def _sum_form(self, node: Expr) -> _Form:
-        if node.is_constant:
-            return self._constant(node)
-        terms = self._flattened(node, "sum")
-        constant = self._constant(self._build.sum(x for x in terms if x.is_constant))
-        varying = sorted((self._as_product(x) for x in terms if not x.is_constant), key=_shape_of)
-        return self._form(node, "sum", [constant, *varying])
+        return self._sorted_form(node, "sum", self._build.sum, self._as_product)
 
     def _product_form(self, node: Expr) -> _Form:
+        return self._sorted_form(node, "product", self._build.product, self._factor_form)
+
+    def _sorted_form(
+        self,
+        node: Expr,
+        operation: str,
+        join: Callable[[Iterable[Expr]], Expr],
+        form_of: Callable[[Expr], _Form],
+    ) -> _Form:
+        """Its constant operands as one, and then the others in the order of their shapes."""
         if node.is_constant:
             return self._constant(node)
-        factors = self._flattened(node, "product")
-        constant = self._constant(self._build.product(x for x in factors if x.is_constant))
-        varying = sorted((self._factor_form(x) for x in factors if not x.is_constant), key=_shape_of)
-        return self._form(node, "product", [constant, *varying])
+        operands = self._flattened(node, operation)
+        constant = self._constant(join(x for x in operands if x.is_constant))
+        varying = sorted((form_of(x) for x in operands if not x.is_constant), key=_shape_of)
+        return self._form(node, operation, [constant, *varying])
 
     def _factor_form(self, node: Expr) -> _Form:
         if node.is_call("sum"):

@@ -21,10 +21,18 @@ def has_doubles(env: Environment) -> bool:
 def of_numbers(env: Environment, sign: str, left: Expr, right: Expr, result: Expr) -> None:
     if sign == "^" and not decisions.is_whole(right):
         require_off_cut(env, left)
+    if sign != "+" and result is env.build.zero:  # as in -0.0
+        env.signed_zeros.add(result)
     if not (result.is_constant and has_doubles(env) and _any_complex(env, [left, right])):
         return
     env.complexes.add(result)
     if sign != "+" or env.signed_zeros.issuperset([left, right]):
+        env.signed_zeros.add(result)
+
+
+def of_parts(env: Environment, imaginary: Expr | None, result: Expr) -> None:
+    env.complexes.add(result)
+    if imaginary in env.signed_zeros:
         env.signed_zeros.add(result)
 
 

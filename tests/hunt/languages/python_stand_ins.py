@@ -49,7 +49,9 @@ def solve(equations, *unknowns, domain=sympy.Complexes, **_):
             return None
         if not all(relation.subs(at) for relation in relations):
             return None
-        return [expression.subs(at).evalf(20) for expression in expressions]
+        # `subs` would make 1 of sign(z)**2 at a complex z too.
+        signs = {call: call.subs(at).evalf(40) for x in expressions for call in x.atoms(sympy.sign)}
+        return [expression.xreplace(signs).subs(at).evalf(20) for expression in expressions]
 
     report(POINTS, values_at)
 

@@ -166,7 +166,7 @@ def complex_number(env: Environment, real: Scalar, imaginary: Scalar | None = No
     build = env.build
     result = build.sum([real, build.times(build.constant("I"), imaginary or build.zero)])
     if result.is_constant and signed_zeros.has_doubles(env):
-        env.complexes.add(result)
+        signed_zeros.of_parts(env, imaginary, result)
     return result
 
 

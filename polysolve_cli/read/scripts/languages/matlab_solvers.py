@@ -18,7 +18,7 @@ _NEAREST_TO_X = "xywzvutsrqponmlkjihgfedcba"  # the order in which symbols are c
 
 def nearest_to_x(env: Environment, value: Value, count: int) -> list[Expr]:
     """In alphabetical order."""
-    present = (x for x in calculus.symbols_of(env, value) if x.argument not in env.given)
+    present = (x for x in calculus.remaining_symbols(env, value) if x.argument not in env.given)
     ranked = sorted(
         present,
         key=lambda x: (x.argument[0].isupper(), (_NEAREST_TO_X + x.argument[0]).find(x.argument[0].lower())),

@@ -146,8 +146,10 @@ def require_precision(digits: int) -> None:
         raise InputError(f"this rounds to {digits} digits: write the numbers that are meant")
 
 
-def to_precision(env: Environment, value: Expr | List | Array | Predicate, digits: Count = 0, /) -> Value:
-    require_precision(digits)
+def to_precision(
+    env: Environment, value: Expr | List | Array | Predicate, digits: Count = sys.float_info.dig, /
+) -> Value:
+    require_precision(max(1, digits))  # here 0 is no default
     return indexing.copied(env, value)
 
 

@@ -144,7 +144,8 @@ def _integral(env: Environment, value: Scalar, /, *parts: Vector) -> Expr:
 
 
 def _fold(sign: str, env: Environment, array: Tensor, axis: Count | None = None, /) -> Value:
-    if array.entries.ndim > 2 or not array.entries.size or axis not in (None, 1, 2):
+    is_cell = array.entries.ndim == 1 and axis is not None  # it has no second axis here
+    if array.entries.ndim > 2 or not array.entries.size or axis not in (None, 1, 2) or is_cell:
         raise InputError("this is understood for a matrix with entries, along its first or second axis")
     if not array.entries.ndim or (axis is None and array.is_vector):
         return matrices.folded_along(env, sign, array, None)

@@ -5,25 +5,30 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
-    from polysolve_cli.api import Family, prepare, solve
+    from polysolve_cli.api import Family, formula, prepare, solve
     from polysolve_cli.errors import InputError, LimitError, OptionError, PolysolveError
+    from polysolve_cli.formulas import Component, Formulas
     from polysolve_cli.results import Root
     from polysolve_cli.solution import Solution
 
 __all__ = [
+    "Component",
     "Family",
+    "Formulas",
     "InputError",
     "LimitError",
     "OptionError",
     "PolysolveError",
     "Root",
     "Solution",
+    "formula",
     "prepare",
     "solve",
 ]
 
 _HOMES = {
-    **dict.fromkeys(("Family", "prepare", "solve"), "api"),
+    **dict.fromkeys(("Family", "formula", "prepare", "solve"), "api"),
+    **dict.fromkeys(("Component", "Formulas"), "formulas"),
     **dict.fromkeys(("InputError", "LimitError", "OptionError", "PolysolveError"), "errors"),
     "Root": "results",
     "Solution": "solution",

@@ -4,7 +4,7 @@ import os
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import fields
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from polysolve_cli.errors import InputError
 from polysolve_cli.options import GAP, Options, parse_size
@@ -13,6 +13,9 @@ from polysolve_cli.request import DataTable, GivenObjective, Input
 from polysolve_cli.runtime.jobs import Job
 from polysolve_cli.runtime.worker import Worker
 from polysolve_cli.solution import Solution
+
+if TYPE_CHECKING:
+    from polysolve_cli.formulas import Formulas
 
 LONGEST_PATH = 4096
 # No equation looks like this, so it is a path even if no such file exists, and the error can say so.
@@ -89,9 +92,46 @@ def prepare(system: "str | os.PathLike[str] | Iterable[object]" = (), **keywords
     return Family(job.parsed(), job.options)
 
 
+def formula(  # noqa: PLR0913 (a keyword for each option)
+    system: "str | os.PathLike[str] | Iterable[object]",
+    *,
+    variables: Sequence[object] | None = None,
+    parameters: Mapping[object, object] | None = None,
+    input_format: str = "auto",
+    real: bool = False,
+    positive: bool = False,
+    complex: bool = False,
+    radicals: bool = False,
+    regions: bool = False,
+    seed: int = 0,
+    timeout: float | None = None,
+    max_memory: int | str | None = None,
+    threads: int | None = None,
+) -> "Formulas":
+    """Solve a system for `variables` in terms of its other names; or take its solutions apart, if it has none.
+
+    `system` is as for `solve`, and the keywords are the options of `polysolve formula`. The result is a
+    sequence of components, whose formulas are SymPy expressions. They hold wherever nothing in its `unless`
+    is 0. Raises what `solve` does.
+
+    >>> found = formula("k*x + y = 1, x + k*y = m", variables=["x", "y"])
+    >>> found[0].values["x"], found.unless
+    ((k - m)/((k - 1)*(k + 1)), [k - 1, k + 1])
+    """
+    arguments = locals() | {"variables": None, "solve_for": None if variables is None else _listed(variables)}
+    from polysolve_cli.formulas import Formulas
+    from polysolve_cli.runtime.formula_jobs import FormulaJob
+
+    job = _job(arguments)
+    assert isinstance(job.given, Input)
+    with Worker() as worker:
+        answer = run_for_caller(FormulaJob(job.given, job.options), worker)
+    return Formulas(answer, job.given.equations)
+
+
 def _job(arguments: Mapping[str, Any]) -> Job:
-    """From those of `solve`."""
-    given = {field.name: arguments[field.name] for field in fields(Options)}
+    """From those of `solve` or `formula`."""
+    given = {field.name: arguments.get(field.name, field.default) for field in fields(Options)}
     given["parameters"] = {str(name): text_of(value) for name, value in (given["parameters"] or {}).items()}
     given["show"] = _shown(given["show"])
     if not isinstance(given["groups"], str | None):

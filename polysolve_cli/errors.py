@@ -41,6 +41,16 @@ class LimitError(PolysolveError):
     status = Status.LIMIT
 
 
+class TooLongError(LimitError):
+    """A polynomial has more terms than are allowed for its purpose."""
+
+
+class UnluckyError(PolysolveError):
+    """Random values modulo a prime were special ones. Others will almost certainly do."""
+
+    status = Status.INCOMPLETE
+
+
 class UnsuitableError(PolysolveError):
     """A construction's assumptions do not hold for this system."""
 

@@ -23,3 +23,5 @@ MAX_REAL_COORDINATES = (
     200_000  # roots that a search lists, times one more than its unknowns; they take 300 MB
 )
 MAX_OPERANDS = 32  # unknowns of a sum that is evaluated as a loop; one with more is written out
+MAX_FORMULA_TERMS = 100_000  # of one polynomial, or of one component's; so many fill a book, and take seconds
+MAX_FORMULA_DEGREE = 1_000  # of a component, and of a formula in any one constant

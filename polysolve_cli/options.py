@@ -67,6 +67,9 @@ class Options:
     absolute_gap: float = 0.0
     local: bool = False  # every local optimum, and not only the global ones
     stationary: bool = False  # every stationary point
+    solve_for: str | None = None  # the unknowns, as in `variables:`, which it replaces
+    radicals: bool = False  # formulas for cubics and quartics too
+    regions: bool = False  # of the constants, by the number of solutions
 
     @property
     def has_objective(self) -> bool:

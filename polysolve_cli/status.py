@@ -8,6 +8,7 @@ from enum import StrEnum
 
 class Status(StrEnum):
     FINITE = "finite"
+    COMPLETE = "complete"  # of formulas
     NONE = "none"
     APPROXIMATE = "approximate"
     OPTIMAL = "optimal"
@@ -28,6 +29,7 @@ class Evidence(StrEnum):
 
 EXIT_CODES: dict[str, int] = {
     Status.FINITE: 0,
+    Status.COMPLETE: 0,
     Status.NONE: 0,
     Status.APPROXIMATE: 0,
     Status.OPTIMAL: 0,

@@ -27,10 +27,11 @@ ALLOWED = {
     "cli": {"read", "report", "runtime", "batch"},
 }
 ENTRANCES = {
-    "__init__": {"api", "solution"},
-    "api": {"runtime", "prepared", "solution"},
+    "__init__": {"api", "solution", "formulas"},
+    "api": {"runtime", "prepared", "solution", "formulas"},
     "prepared": {"read", "runtime", "batch", "solution"},
     "solution": {"report"},
+    "formulas": {"expr", "report"},
     "__main__": {"cli"},
 }
 
@@ -98,7 +99,7 @@ def test_only_the_verdict_calls_an_answer_complete():
         return isinstance(node, ast.Call) and ast.unparse(node.func) == "Verdict"
 
     def names_completeness(node):
-        return isinstance(node, ast.Attribute) and ast.unparse(node) == "Status.FINITE"
+        return isinstance(node, ast.Attribute) and ast.unparse(node) in ("Status.FINITE", "Status.COMPLETE")
 
     assert modules_with(makes_verdict) == {"polysolve_cli.evidence.verdict"}
     solver = {

@@ -7,6 +7,7 @@ import click
 
 from polysolve_cli.cli.algebra_command import algebra
 from polysolve_cli.cli.batch_command import batch
+from polysolve_cli.cli.formula_command import formula
 from polysolve_cli.cli.info_command import info
 from polysolve_cli.cli.plot_command import plot
 from polysolve_cli.cli.solve_command import solve
@@ -29,7 +30,7 @@ class Commands(click.Group):
 
 @click.group(
     cls=Commands,
-    commands=[solve, batch, info, algebra, plot],
+    commands=[solve, formula, batch, info, algebra, plot],
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 @click.version_option(VERSION, prog_name="polysolve", message="%(prog)s %(version)s")
@@ -43,6 +44,7 @@ def polysolve() -> None:
       polysolve solve -e "x^2 + y^2 = 4" -e "x*y = 1"
       polysolve solve -e "cos(x) = x"
       polysolve solve system.txt -f json
+      polysolve formula -e "a*x^2 + b*x + c = 0" --for x
       polysolve batch systems/ -o results.jsonl
 
     \b

@@ -43,6 +43,8 @@ class _Picture(NamedTuple):
 )
 @shared.ranges
 @click.option("--branches", is_flag=True, help="With one --range, label each branch with its number.")
+@click.option("--regions", is_flag=True, help="Map the open constants, by the number of solutions.")
+@shared.solve_for
 @click.option("--axes", metavar="NAME,…", help="The unknowns or shown values to draw.")
 @click.option("--xlim", metavar="LOW:HIGH", help="The ends of the horizontal axis.")
 @click.option("--ylim", metavar="LOW:HIGH", help="The ends of the vertical axis.")
@@ -65,12 +67,13 @@ def plot(**flags: Any) -> None:
       polysolve plot system.txt --setting proj --kind sphere -o sphere.pdf
       polysolve plot -e "x^3 - x = a" --range a=-1:1:201 -o branches.png
       polysolve plot -e "x^3 - b*x = a" --range a=-1:1:81 --range b=-1:2:61 -o cusp.png
+      polysolve plot -e "x^3 - b*x = a" --for x --regions -o regions.png
     """
     from polysolve_cli.cli import running, terminal
     from polysolve_cli.report import files
 
     _check_usage(flags)
-    draw = _over_ranges if flags["ranges"] else _of_one_system
+    draw = _over_ranges if flags["ranges"] else _of_regions if flags["regions"] else _of_one_system
     with running.reporting_failure(flags), shared.wrong_usage():
         xlim = read_limits("--xlim", flags["xlim"])
         ylim = read_limits("--ylim", flags["ylim"])
@@ -94,6 +97,8 @@ def _check_usage(flags: dict[str, Any]) -> None:
         raise click.UsageError("a picture takes one --range or two: fix the other parameters with -p")
     if ranges and kind != "auto":
         raise click.UsageError(f"--kind {kind} draws one system: leave out --kind or --range")
+    if flags["regions"] and (ranges or kind != "auto"):
+        raise click.UsageError("--regions is exact, and has its own picture: leave out --range and --kind")
     if flags["branches"] and ranges != 1:
         raise click.UsageError("--branches labels a bifurcation diagram: give exactly one --range")
     if flags["jobs"] and not ranges:
@@ -117,6 +122,14 @@ def _of_one_system(flags: dict[str, Any], view: View, image_format: str) -> _Pic
         result = running.run_job(flags, replace(job, options=untimed, echo=False, found=result))
     image, solution = result
     return _Picture(image, solution.warnings, closing_line(solution), EXIT_CODES[solution.status])
+
+
+def _of_regions(flags: dict[str, Any], view: View, image_format: str) -> _Picture:
+    from polysolve_cli.cli import running
+    from polysolve_cli.runtime.formula_jobs import RegionsPlotJob
+
+    written = running.run_job(flags, running.job_from(flags, RegionsPlotJob, output=image_format, view=view))
+    return _Picture(written.content, written.warnings, written.closing_line, EXIT_CODES[written.status])
 
 
 def _over_ranges(flags: dict[str, Any], view: View, image_format: str) -> _Picture:

@@ -26,7 +26,9 @@ AnyJob = TypeVar("AnyJob", bound=Job)
 
 def _source_name(flags: Mapping[str, Any]) -> str:
     if flags["file"] is None:
-        is_typed = flags["equations"] or flags["minimize"] is not None or flags["maximize"] is not None
+        is_typed = flags["equations"] or any(
+            flags.get(sense) is not None for sense in ("minimize", "maximize")
+        )
         return "<equations>" if is_typed else STANDARD_INPUT
     return STANDARD_INPUT if flags["file"] == "-" else flags["file"]
 

@@ -13,6 +13,7 @@ from polysolve_cli.errors import OptionError
 from polysolve_cli.options import GAP, INPUT_FORMATS, METHODS, SETTINGS, Options, parse_size
 
 Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
+SUFFIXES = {"jsonl": "json", "ndjson": "json", "tex": "latex", "py": "python"}  # beside the formats' names
 USUAL_WIDTH = 80  # of a terminal that does not tell its own
 
 
@@ -65,19 +66,27 @@ one_system = _all(
     click.argument("file", required=False, type=PATH, callback=one_path),
     repeatable("-e", "--equation", "equations", metavar="EQUATION", help="An equation"),
 )
+parameters = repeatable("-p", "--parameter", "parameters", metavar="NAME=VALUE", help="A named constant")
+complex_unknowns = click.option(
+    "--complex", is_flag=True, help="Only the unknowns that an inequality names are real."
+)
+input_format = click.option(
+    "--input-format", type=_choice(INPUT_FORMATS), default="auto", help="Told from the content."
+)
+solve_for = click.option(
+    "--for", "solve_for", metavar="NAME,…", help="The unknowns; other names are constants."
+)
 reading = _all(
     click.option("--setting", type=_choice(SETTINGS), help="Where roots are sought.  [default: affine]"),
     click.option("--groups", metavar='"x1,x2|y"', help="Groups of unknowns; implies --setting multihom."),
-    repeatable("-p", "--parameter", "parameters", metavar="NAME=VALUE", help="A named constant"),
+    parameters,
     click.option("--minimize", "--minimise", "minimize", metavar="EXPR", help="Seek its least value."),
     click.option("--maximize", "--maximise", "maximize", metavar="EXPR", help="Seek its greatest value."),
     click.option(
         "--data", type=PATH, metavar="FILE", callback=one_path, help="A table: each column is a vector."
     ),
-    click.option("--complex", is_flag=True, help="Only the unknowns that an inequality names are real."),
-    click.option(
-        "--input-format", type=_choice(INPUT_FORMATS), default="auto", help="Told from the content."
-    ),
+    complex_unknowns,
+    input_format,
 )
 roots = _all(
     click.option("--real", is_flag=True, help="List only the real roots."),
@@ -120,6 +129,14 @@ ranges = click.option(
     metavar="NAME=START:STOP:ROWS",
     help="Sweep a parameter; add :log for equal ratios. Several make a grid, the last running fastest.",
 )
+resources = _all(
+    click.option("--seed", type=int, default=0, metavar="N", help="For the random choices.  [default: 0]"),
+    click.option("--timeout", type=float, metavar="SECONDS", help="Stop a system after this long."),
+    click.option("--max-memory", metavar="SIZE", help="Such as 4G.  [default: most of what is available]"),
+    click.option("--threads", type=int, metavar="N", help="Threads for one system."),
+    click.option("-v", "--verbose", is_flag=True, help="Echo the system; log each stage's size and time."),
+    click.option("-q", "--quiet", is_flag=True, help="No progress, warnings or hints."),
+)
 running = _all(
     click.option(
         "--method",
@@ -128,12 +145,7 @@ running = _all(
         help="How the roots are found; svd is the paper's way, homotopy is for large systems, "
         "interval for the real roots alone.",
     ),
-    click.option("--seed", type=int, default=0, metavar="N", help="For the random choices.  [default: 0]"),
-    click.option("--timeout", type=float, metavar="SECONDS", help="Stop a system after this long."),
-    click.option("--max-memory", metavar="SIZE", help="Such as 4G.  [default: most of what is available]"),
-    click.option("--threads", type=int, metavar="N", help="Threads for one system."),
-    click.option("-v", "--verbose", is_flag=True, help="Echo the system; log each stage's size and time."),
-    click.option("-q", "--quiet", is_flag=True, help="No progress, warnings or hints."),
+    resources,
 )
 
 
@@ -148,7 +160,7 @@ def output(*formats: str, required: bool = False) -> Decorator:
 
 def chosen_format(flags: Mapping[str, Any], *formats: str) -> str:
     suffix = os.path.splitext(flags["output"] or "")[1][1:].lower()
-    suffix = "json" if suffix in ("jsonl", "ndjson") else suffix
+    suffix = SUFFIXES.get(suffix, suffix)
     return flags["format_"] or (suffix if suffix in formats else formats[0])
 
 

@@ -75,7 +75,8 @@ class RationalModel:
         self._own_columns = len(model.unknowns) + pairs
 
         self.equations = list(map(self._lower, equations))
-        self.nonzero = list(map(self._lower, nonzero))
+        self.poles = list(map(self._lower, nonzero))  # that the equations no longer show
+        self.nonzero = list(self.poles)
         for relation in relations:
             self._relate(relation)
         self.equations += self._definitions
@@ -87,6 +88,11 @@ class RationalModel:
         check_exclusions(self.ranges, (x.form for x in self.angle_relations if x.sign == "!="))
         for closing in filter(None, (x.closing for x in self.ranges.values())):
             self._relate_angles(closing.form, ">" if closing.is_strict else ">=")
+
+    @property
+    def radicands(self) -> list[Expr]:
+        """Of the `radicals`."""
+        return [radicand for radicand, _ in self._roots]
 
     @property
     def helpers(self) -> int:

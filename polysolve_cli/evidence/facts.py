@@ -215,7 +215,30 @@ class Descent(Fact):
     """Along a path of feasible points the cost falls below every bound."""
 
 
+# Formulas. A tally then has the confirmed components as its certified roots.
+
+
+@dataclass(eq=False, repr=False)
+class ComponentCount(Fact):
+    """So many components have all the solutions, wherever none of their exceptions is 0."""
+
+    components: int
+
+
+@dataclass(eq=False, repr=False)
+class GenericCount(Fact):
+    """At random constants modulo a prime, the system as it was given has so many roots, with multiplicity."""
+
+    roots: int | None  # None for infinitely many
+
+
 # Checks that settle a hypothesis.
+
+
+class ProperExceptions(Fact):
+    """No exception of the formulas is 0 for all constants, with sines and radicals at their true values."""
+
+    settles = Hypothesis.GENERIC_CONSTANTS
 
 
 @dataclass(eq=False, repr=False)

@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from polysolve_cli.evidence.facts import (
+    ComponentCount,
     Cover,
     Descent,
     DimensionBound,
@@ -16,6 +17,7 @@ from polysolve_cli.evidence.facts import (
     Fact,
     Facts,
     Gap,
+    GenericCount,
     LowerBound,
     MeasuredData,
     ModularBound,
@@ -120,6 +122,18 @@ def _by_cover(roots: Tally, facts: Facts) -> Verdict | None:
     return deduced(Verdict, [cover], Status.FINITE if roots.with_multiplicity else Status.NONE)
 
 
+def _by_components(roots: Tally, facts: Facts) -> Verdict | None:
+    """Where they are finite, their degrees must also make up a count that owes nothing to them."""
+    found = facts.established(ComponentCount)
+    if not found:
+        return None
+    count = facts.established(GenericCount)
+    status = Status.COMPLETE if found.components else Status.NONE
+    if roots.certified != found.components or (count and count.roots != roots.with_multiplicity):
+        status = Status.INCOMPLETE
+    return deduced(Verdict, facts.grounds(found), status)
+
+
 def _by_measured_data(_: Tally, facts: Facts) -> Verdict | None:
     measured = facts.established(MeasuredData)
     if not measured:
@@ -185,6 +199,7 @@ def _by_torus(roots: Tally, facts: Facts) -> Verdict | None:
 _RULES: tuple[Callable[[Tally, Facts], Verdict | None], ...] = (
     _by_bounds,
     _by_cover,
+    _by_components,
     _by_measured_data,
     _by_bound,
     _by_count,
@@ -196,6 +211,8 @@ _RULES: tuple[Callable[[Tally, Facts], Verdict | None], ...] = (
 
 def _selected(system: Verdict, selection: Selection, facts: Facts) -> Verdict:
     """From the verdict on all the complex roots to that on the selected solutions."""
+    if system.status is Status.COMPLETE:
+        return replace(system, status=Status.NONE) if selection.is_empty else system
     if system.lacks_no_root and selection.is_decided:
         system = replace(system, expected=selection.solutions)
     elif selection.may_discard or not selection.is_decided:

@@ -4,13 +4,14 @@ from collections.abc import Callable, Sequence
 from functools import cache, partial, reduce
 
 import numpy as np
-from flint import fmpq_mat
+from flint import fmpq, fmpq_mat
 
 from polysolve_cli.errors import InputError
 from polysolve_cli.expr.builder import Builder
 from polysolve_cli.expr.derivatives import derivative
-from polysolve_cli.expr.graph import Expr, rational
+from polysolve_cli.expr.graph import Expr, is_whole_power, rational, reached
 from polysolve_cli.expr.operations import FUNCTIONS
+from polysolve_cli.expr.substitution import substituted
 from polysolve_cli.expr.values import (
     ARRAY_FUNCTIONS,
     Value,
@@ -227,6 +228,34 @@ class Arrays:
             )
 
         return build.node("where", None, minor(tuple(range(len(rows)))), *dict.fromkeys(matrix.flat))
+
+    def _resultant(self, f: Value, g: Value, by: Value) -> Expr:
+        """The determinant of Sylvester's matrix."""
+        unknown = scalar(by, "the last argument of resultant")
+        if not unknown.is_unknown:
+            raise InputError("resultant takes two polynomials, and then the unknown that is to go")
+        left, right = (self._coefficients(scalar(h, "an argument of resultant"), unknown) for h in (f, g))
+        size = len(left) + len(right) - 2
+        require_size(size**2)
+        entries = []
+        for own in (left, right):
+            for shift in range(size + 1 - len(own)):
+                entries += [*[self.build.zero] * shift, *own, *[self.build.zero] * (size - shift - len(own))]
+        return self._det(array(entries, size, size)) if size else self.build.one
+
+    def _coefficients(self, f: Expr, unknown: Expr) -> list[Expr]:
+        """From the highest power down."""
+        build = self.build
+        for node in reached([f], with_domains=False):
+            is_polynomial = node.is_call("sum", "product", "polynomial", "where", "unknown")
+            is_power = is_whole_power(node) and node.operands[1].argument >= 0
+            if not (is_polynomial or is_power) and unknown in reached([node]):
+                raise InputError(f"resultant needs polynomials in {unknown.argument}")
+        found: list[Expr] = []
+        while f is not build.zero or not found:
+            found += substituted(build, [f], {unknown: build.zero})
+            f = build.times(build.number(fmpq(1, len(found))), derivative(build, f, unknown).inputs[0])
+        return found[::-1]
 
     def _sign(self, exponent: int) -> Expr:
         return self.build.minus_one if exponent % 2 else self.build.one

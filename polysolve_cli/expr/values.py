@@ -1,5 +1,6 @@
 """What an expression of a model comes to: one node, or an array of them. NumPy is not loaded for this."""
 
+from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 from flint import acb, arb, ctx
@@ -19,7 +20,7 @@ REALITY_BITS = 256  # an imaginary part that cancels in so many is not told from
 
 # The functions of whole arrays, which are methods of `Arrays`, with their numbers of arguments.
 ARRAY_FUNCTIONS = dict.fromkeys(("sum", "prod", "det", "trace", "transpose", "norm", "eye", "eig"), 1)
-ARRAY_FUNCTIONS |= dict.fromkeys(("dot", "cross", "diff"), 2)
+ARRAY_FUNCTIONS |= dict.fromkeys(("dot", "cross", "diff"), 2) | {"resultant": 3}
 
 
 def shape_of(value: Value) -> tuple[int, ...]:
@@ -59,11 +60,12 @@ def integer(value: Value, purpose: str) -> int:
     return int(number.p)
 
 
-def constant_ball(constant: Expr) -> acb:
-    """At the working precision. It must hold no open parameter."""
-    balls: dict[Expr, Any] = {}
+def constant_ball(constant: Expr, given: Mapping[Expr, acb] | None = None) -> acb:
+    """At the working precision. It is not finite if it holds a parameter or an unknown that is not `given`."""
+    balls: dict[Expr, Any] = dict(given or {})
     for node in reached([constant]):
-        balls[node] = enclosure(node.operation, node.argument, [balls[x] for x in node.operands])
+        if node not in balls:
+            balls[node] = enclosure(node.operation, node.argument, [balls[x] for x in node.operands])
     return balls[constant]
 
 

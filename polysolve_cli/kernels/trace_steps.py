@@ -41,6 +41,21 @@ class _StepLayout(ctypes.Structure):
     _fields_ += fields(Address, "remaining pivots order support")
 
 
+class Remainders(NamedTuple):
+    """It is valid for as long as the TraceSteps that made it."""
+
+    layout: _StepLayout
+    seconds: float  # for each row of residues
+
+
+class Redone(NamedTuple):
+    """Each has a row for each row of residues."""
+
+    holds: np.ndarray  # no pivot is zero, and no term appears that the steps lack
+    determinants: np.ndarray  # the product of the pivots, for each step
+    remainders: np.ndarray  # (last rows, remaining columns)
+
+
 class TraceSteps:
     """The steps as the kernel takes them. Place 0 holds 1, and the `inputs` follow it."""
 
@@ -56,20 +71,41 @@ class TraceSteps:
 
     def keep_leads(self, residues: np.ndarray, prime: int) -> np.ndarray:
         """For each row of residues: whether no pivot is zero, and no term appears that the steps lack."""
+        return self.redone(residues, prime).holds
+
+    def redone(self, residues: np.ndarray, prime: int, last: Remainders | None = None) -> Redone:
+        """For each row of residues. The `last` rows need a short prime."""
         residues = np.ascontiguousarray(residues, np.uint64)
-        holds = np.ones(len(residues), bool)
+        shape = (last.layout.rows.count, last.layout.left) if last else (0, 0)
+        result = Redone(
+            np.ones(len(residues), bool),
+            np.empty((len(residues), len(self._layouts)), np.uint64),
+            np.empty((len(residues), *shape), np.uint32),
+        )
+        more_columns = last.layout.width if last else 0
 
         def redo(part: slice) -> None:
-            count = len(holds[part])
-            space = library.scratch(self.scratch_bytes)
+            holds, determinants, remainders = (array[part] for array in result)
+            space = library.scratch(self.scratch_bytes + ENTRY_BYTES * (more_columns + shape[1]))
             space.fill(0)
             steps = len(self._layouts), self._layouts
-            inputs = count, self._inputs, address(residues[part], np.uint64, count, self._inputs)
-            room = self._places, self._width, address(space, np.uint8)
-            library.call("keeps_leads", prime, *steps, *inputs, address(holds[part], bool), *room)
+            inputs = len(holds), self._inputs, address(residues[part], np.uint64, len(holds), self._inputs)
+            outputs = address(holds, bool), address(determinants, np.uint64)
+            reduced = last and last.layout, address(remainders, np.uint32)
+            room = self._places, max(self._width, more_columns), address(space, np.uint8)
+            library.call("redo_residues", prime, *steps, *inputs, *outputs, *reduced, *room)
 
-        in_slices(redo, len(holds), self.seconds)
-        return holds
+        in_slices(redo, len(residues), self.seconds + (last.seconds if last else 0))
+        return result
+
+    def remainders(
+        self, rows: SparseRows, reducers: SparseRows, width: int, remaining: np.ndarray
+    ) -> Remainders:
+        """Rows that `redone` can reduce after the steps, to their entries in the `remaining` columns."""
+        require_indices(remaining, width)
+        parts = (self._rows_layout(part, width) for part in (rows, reducers))
+        layout = _StepLayout(*parts, width, len(remaining), self._kept(remaining, np.int32))
+        return Remainders(layout, SECONDS_PER_PRODUCT * len(rows.targets) * (reducers.entries + width))
 
     def rounded(
         self, high: np.ndarray, low: np.ndarray, factors: np.ndarray, places: np.ndarray

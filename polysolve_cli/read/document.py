@@ -61,6 +61,14 @@ class Document(NamedTuple):
         setting = model.setting._replace(groups=self.groups, affine_unknowns=self.affine_unknowns)
         return replace(model, setting=setting)
 
+    def open_model(self, options: Options) -> tuple[Model, list[str]]:
+        """With every constant that has no value left open; and their names."""
+        assembly = self._assembly(options)
+        constants, _ = assembly.parameter_names()
+        model = self.model(options, constants)
+        assembly.check_open(model, constants)
+        return model, constants
+
     def parameter_names(self, options: Options) -> tuple[list[str], list[str]]:
         """Those without values, and those with.
 
@@ -85,7 +93,7 @@ class Document(NamedTuple):
         for name in options.parameters:
             if not script and not self.mentions(name):
                 raise InputError(f"{self.name} has no parameter {name}: check the spelling")
-        if options.show or options.groups is not None:
+        if options.show or options.groups is not None or options.solve_for is not None:
             syntax = _with_directives(syntax, options)
         return Assembly(syntax, script, options)
 
@@ -190,7 +198,7 @@ def _script(code: Source, language: str) -> "Script | Minibex":
 
 
 def _with_directives(syntax: Syntax, options: Options) -> Syntax:
-    """A copy, with the columns of --show, and with --groups in place of its own."""
+    """A copy, with the columns of --show, and with --groups and --for in place of its own."""
     syntax = Syntax(**{name: copy.copy(value) for name, value in vars(syntax).items()})
     for text in options.show:
         read_option(Source("--show", text), syntax, "show")
@@ -198,4 +206,7 @@ def _with_directives(syntax: Syntax, options: Options) -> Syntax:
         syntax.groups = None
         syntax.setting = syntax.setting._replace(name=None, affine_unknowns=frozenset())
         read_option(Source("--groups", options.groups), syntax, "groups")
+    if options.solve_for is not None:
+        syntax.variables = None
+        read_option(Source("--for", options.solve_for), syntax, "variables")
     return syntax

@@ -53,7 +53,8 @@ def listed(names: Sequence[str]) -> str:
 def ways_to_give(names: Sequence[str]) -> str:
     name = names[0]
     each = "each" if len(names) > 1 else "it"
-    return f"give {each} a value with -p {name}=VALUE, or sweep it with batch --range {name}=0:1:11"
+    sweep = f"sweep it with batch --range {name}=0:1:11"
+    return f"give {each} a value with -p {name}=VALUE, {sweep}, or leave it open with polysolve formula"
 
 
 def without_values(names: Sequence[str]) -> str:

@@ -13,7 +13,7 @@ from typing import Any
 from polysolve_cli.report.doubles import RootKind, number, plain_roots, root_texts
 from polysolve_cli.results import Answer, Root
 
-LISTS_BY_LINE = ("roots", "samples", "undecided", "warnings")
+LISTS_BY_LINE = ("roots", "samples", "undecided", "warnings", "components", "regions")
 LINES_PER_PIECE = 100  # so few that a piece stays in the cache
 CACHED_FORMS = 128  # a sweep has about one for each number of real roots
 _FRAME_FIELDS = [field.name for field in fields_of(Answer) if field.name not in ("roots", "samples")]

@@ -7,7 +7,7 @@ import numpy as np
 
 from polysolve_cli.algebraic.groebner.elimination import Residues, echelon_form, reduce_rows, useful_rows
 from polysolve_cli.algebraic.groebner.matrix import Matrix, preprocess
-from polysolve_cli.algebraic.groebner.store import ONE, Store, grevlex_order
+from polysolve_cli.algebraic.groebner.store import ONE, Store, monomial_order
 from polysolve_cli.kernels import modular
 from polysolve_cli.kernels.f4_monomials import Pairs
 from polysolve_cli.kernels.modular import PANEL
@@ -22,16 +22,22 @@ class GroebnerBasis:
     """Polynomials given by (terms, size) supports and residues; once complete, a Gröbner basis."""
 
     def __init__(
-        self, size: int, supports: Sequence[np.ndarray], residues: Residues, rng: np.random.Generator
+        self,
+        size: int,
+        supports: Sequence[np.ndarray],
+        residues: Residues,
+        rng: np.random.Generator,
+        eliminated: int = 0,
     ) -> None:
+        """The members without the first `eliminated` unknowns are then a basis of all such members."""
         self.size = size
         self.rng = rng
         self.prime, values, self.max_memory = residues
-        self.store = Store(size, self.prime)
+        self.store = Store(size, self.prime, eliminated)
         self.steps: list[EliminationStep] = []
         lengths = np.array([len(s) for s in supports], np.int64)
         starts = np.cumsum(lengths) - lengths
-        orders = [start + grevlex_order(s) for start, s in zip(starts, supports, strict=True)]
+        orders = [start + monomial_order(s, eliminated) for start, s in zip(starts, supports, strict=True)]
         self.input_order = np.concatenate([np.zeros(0, np.int64), *orders])
         exponents = np.concatenate([np.zeros((0, size), np.int64), *supports])
         self.store.extend(exponents, self.input_order, values[self.input_order], lengths)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from polysolve_cli import memory
-from polysolve_cli.algebraic.groebner.store import Store, grevlex_order
+from polysolve_cli.algebraic.groebner.store import Store, monomial_order
 from polysolve_cli.kernels.f4_monomials import Preprocessing
 from polysolve_cli.kernels.modular import SparseRows
 from polysolve_cli.kernels.monomial_table import numbered
@@ -42,7 +42,7 @@ def preprocess(
         yield SECONDS_PER_ENTRY * entries
         entries = min(MOST_ENTRIES, FIRST_ENTRIES + len(listing.entries))
 
-    order = grevlex_order(listing.monomials)
+    order = monomial_order(listing.monomials, store.eliminated)
     position = np.empty(len(order), np.int32)
     position[order] = np.arange(len(order))
     listing.renumber(position)

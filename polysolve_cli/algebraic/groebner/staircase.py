@@ -17,19 +17,24 @@ SECONDS_PER_DIVISION = 2e-9  # to try one monomial on another
 
 
 def dimension(leads: np.ndarray) -> int:
-    """The most unknowns of which no leading monomial is made; −1 if there are no roots."""
-    if not leads.any(axis=1).all():
-        return -1
+    """−1 if there are no roots."""
+    return len(independent_unknowns(leads)) if leads.any(axis=1).all() else -1
+
+
+def independent_unknowns(leads: np.ndarray) -> list[int]:
+    """As many as can be, of which no leading monomial is made. None of those may be 1."""
 
     @cache
-    def fewest_to_meet(sets: frozenset[frozenset[int]]) -> int:
+    def fewest_to_meet(sets: frozenset[frozenset[int]]) -> frozenset[int]:
         if not sets:
-            return 0
+            return frozenset()
         if forced := {i for s in sets if len(s) == 1 for i in s}:
-            return len(forced) + fewest_to_meet(frozenset(s for s in sets if not s & forced))
-        return 1 + min(fewest_to_meet(frozenset(s for s in sets if i not in s)) for i in min(sets, key=len))
+            return fewest_to_meet(frozenset(s for s in sets if not s & forced)) | forced
+        choices = sorted(min(sets, key=len))
+        return min((fewest_to_meet(frozenset(s for s in sets if i not in s)) | {i} for i in choices), key=len)
 
-    return leads.shape[1] - fewest_to_meet(frozenset(frozenset(np.flatnonzero(m).tolist()) for m in leads))
+    met = fewest_to_meet(frozenset(frozenset(np.flatnonzero(m).tolist()) for m in leads))
+    return [i for i in range(leads.shape[1]) if i not in met]
 
 
 def layers(leads: np.ndarray, most: float = math.inf) -> Iterator[np.ndarray]:

@@ -8,15 +8,20 @@ from polysolve_cli.kernels.modular import residue_type
 ONE = 0  # every store starts with the polynomial 1, whose multiples are the monomials
 
 
-def grevlex_order(exponents: np.ndarray) -> np.ndarray:
-    """The permutation that sorts monomials from the largest down."""
-    return np.lexsort((*exponents.T, -exponents.sum(axis=1)))
+def monomial_order(exponents: np.ndarray, eliminated: int) -> np.ndarray:
+    """The permutation that sorts monomials from the largest down.
+
+    The order is grevlex, after the degree in so many first unknowns.
+    """
+    first = [-exponents[:, :eliminated].sum(axis=1)] if eliminated else []
+    return np.lexsort((*exponents.T, -exponents.sum(axis=1), *first))
 
 
 class Store:
     """Polynomial k has the places from starts[k] up to starts[k + 1], the leading term first."""
 
-    def __init__(self, size: int, prime: int) -> None:
+    def __init__(self, size: int, prime: int, eliminated: int) -> None:
+        self.eliminated = eliminated  # as in `monomial_order`
         self.exponents = np.zeros((1, size), np.int32)
         self.leads = np.zeros((1, size), np.int32)
         self.terms = np.zeros(1, np.int32)  # each place's row of `exponents`

@@ -36,7 +36,8 @@ def likely_causes(space: Space) -> Iterator[Notice]:
         yield Notice(
             "try_parameters",
             f"there are more unknowns ({_listed(system.variables)}) than equations: if some are constants, "
-            "give them values with -p NAME=VALUE, or sweep them with batch --range",
+            "give them values with -p NAME=VALUE, sweep them with batch --range, or solve for the others "
+            "with polysolve formula --for NAMES",
         )
     dependences = [] if problem.groups else _dependences(system)
     if dependences:

@@ -32,6 +32,7 @@ typedef struct {
   Entry *values, *sums; /* a residue for each place of the store; a sum for each column */
   Entry *dense;         /* (rows, left) */
   uint8_t *holds;       /* for each member */
+  Entry *determinant;   /* the product of the current step's pivots */
 } Work;
 
 INLINE uint64_t present(const Entry *a) {
@@ -100,12 +101,31 @@ static void clear(const Work *w, const Step *s, int64_t r, int64_t first, int64_
   for (int64_t j = 0; j < s->left; j++) row[j] = taken(w, row + j);
 }
 
+/* With one inversion for all the members, by Montgomery's trick. A zero counts as 1. */
+static Entry inverses(const Work *w, Entry a) {
+  Entry result = {{{0}}};
+  uint64_t all = 1;
+  for (int l = 0; l < w->members; l++) {
+    a.lanes[l] += !a.lanes[l];
+    result.lanes[l] = all;
+    all = product(&w->field, all, a.lanes[l]);
+  }
+  all = inverse_of(&w->field, all);
+  for (int l = w->members - 1; l >= 0; l--) {
+    result.lanes[l] = product(&w->field, all, result.lanes[l]);
+    all = product(&w->field, all, a.lanes[l]);
+  }
+  return result;
+}
+
 static void make_monic(const Work *w, Entry *row, int64_t pivot, int64_t length) {
   for (int64_t j = 0; j < pivot; j++) require_zero(w, row[j]);
+  Entry inverse = inverses(w, row[pivot]);
   for (int l = 0; l < w->members; l++) {
-    uint64_t inverse = inverse_of(&w->field, row[pivot].lanes[l]);
-    w->holds[l] &= inverse != 0;
-    for (int64_t j = pivot; j < length; j++) row[j].lanes[l] = product(&w->field, inverse, row[j].lanes[l]);
+    w->holds[l] &= row[pivot].lanes[l] != 0;
+    w->determinant->lanes[l] = product(&w->field, w->determinant->lanes[l], row[pivot].lanes[l]);
+    for (int64_t j = pivot; j < length; j++)
+      row[j].lanes[l] = product(&w->field, inverse.lanes[l], row[j].lanes[l]);
   }
 }
 
@@ -129,18 +149,37 @@ static Entry *redo(const Work *w, const Step *s, Entry *into) {
   return into;
 }
 
-/* `residues` is (count, inputs), for the places after the first. `holds` starts as ones. The scratch space has
-   an entry for each of the `places`, then `width` that are zero, and then room for any step's dense rows. */
-EXPORT void keeps_leads(int64_t prime, int64_t steps, const Step *step, int64_t count, int64_t inputs,
-                        const uint64_t *residues, uint8_t *holds, int64_t places, int64_t width, Entry *space) {
+/* The remainders of a last step's rows, as they are, into (members, rows, left). */
+static void write_remainders(const Work *w, const Step *s, uint32_t *into) {
+  for (int64_t r = 0; r < s->rows.count; r++) {
+    reduce_row(w, s, r, w->dense);
+    for (int l = 0; l < w->members; l++)
+      for (int64_t j = 0; j < s->left; j++)
+        into[(l * s->rows.count + r) * s->left + j] = (uint32_t)w->dense[j].lanes[l];
+  }
+}
+
+/* `residues` is (count, inputs), for the places after the first. `holds` starts as ones, and `determinants` is
+   (count, steps). There may be a `last` step, if the prime is short. The scratch space has an entry for each of
+   the `places`, then `width` that are zero, and then room for any step's dense rows. */
+EXPORT void redo_residues(int64_t prime, int64_t steps, const Step *step, int64_t count, int64_t inputs,
+                          const uint64_t *residues, uint8_t *holds, uint64_t *determinants, const Step *last,
+                          uint32_t *remainders, int64_t places, int64_t width, Entry *space) {
+  Entry determinant;
   for (int64_t first = 0; first < count; first += MEMBERS) {
     int members = count - first < MEMBERS ? (int)(count - first) : MEMBERS;
-    Work w = {field_of(prime), members, space, space + places, space + places + width, holds + first};
+    Entry *sums = space + places;
+    Work w = {field_of(prime), members, space, sums, sums + width, holds + first, &determinant};
     for (int64_t k = 0; k <= inputs; k++)
       for (int l = 0; l < MEMBERS; l++)
         space[k].lanes[l] = l >= members ? 0 : k ? residues[(first + l) * inputs + k - 1] : 1;
     Entry *filled = space + 1 + inputs;
-    for (int64_t k = 0; k < steps; k++) filled = redo(&w, step + k, filled);
+    for (int64_t k = 0; k < steps; k++) {
+      determinant = space[0];
+      filled = redo(&w, step + k, filled);
+      for (int l = 0; l < members; l++) determinants[(first + l) * steps + k] = determinant.lanes[l];
+    }
+    if (last) write_remainders(&w, last, remainders + first * last->rows.count * last->left);
   }
 }
 

@@ -24,7 +24,7 @@ from polysolve_cli.read.names import element_name, stem_and_indices, without_val
 from polysolve_cli.read.native.scope import UNDECIDED, Scope
 from polysolve_cli.read.native.statements import read_value
 from polysolve_cli.read.native.syntax import Comparison, Syntax
-from polysolve_cli.read.native.unknowns import Unknowns, undecided_constants
+from polysolve_cli.read.native.unknowns import Unknowns, check_constants, undecided_constants
 from polysolve_cli.read.native.unrolling import Unrolling
 from polysolve_cli.read.parser import room_for_nesting
 from polysolve_cli.results import OBJECTIVE
@@ -146,6 +146,11 @@ class Assembly:
             has_value[name] = not (isinstance(value, Expr) and value.is_parameter and value.argument == name)
         needed = [name for name in has_value if not has_value[name]]
         return [*needed, *undeclared], [name for name in has_value if has_value[name]]
+
+    def check_open(self, model: Model, constants: Sequence[str]) -> None:
+        """Raises InputError if one of these, which no line declares, has another reading."""
+        declared = {declaration.name for declaration in self._syntax.parameters}
+        check_constants(self._syntax, model, [x for x in constants if stem_and_indices(x)[0] not in declared])
 
     def vectors(self) -> dict[str, list[float]]:
         """After `model`."""

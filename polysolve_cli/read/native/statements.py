@@ -45,7 +45,7 @@ def read_native(sources: Sequence[Source], syntax: Syntax, sense: Sense | None =
 
 
 def read_option(source: Source, syntax: Syntax, directive: str) -> None:
-    """The text of --show or --groups, which is that of the directive."""
+    """The text of --show, --groups or --for, which is that of the directive."""
     parser = StatementParser(source, tokens_of(source, NATIVE, source.text), syntax, set(syntax.plain))
     with parser.placing_errors(), room_for_nesting():
         parser.directive(directive, is_one_line=False)

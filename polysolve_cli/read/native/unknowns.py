@@ -6,9 +6,10 @@ If only one reading makes the system square it is taken, with a warning. Otherwi
 import re
 from collections.abc import Collection, Mapping, Sequence
 
-from polysolve_cli.errors import LimitError
-from polysolve_cli.expr.graph import Expr
+from polysolve_cli.errors import InputError, LimitError
+from polysolve_cli.expr.graph import Expr, unknowns_in
 from polysolve_cli.limits import MAX_UNKNOWNS
+from polysolve_cli.model.model import Model
 from polysolve_cli.places import error_at
 from polysolve_cli.read.names import listed, natural_key, ways_to_give
 from polysolve_cli.read.native.expressions import IMAGINARY_SUFFIXES
@@ -28,6 +29,29 @@ def undecided_constants(syntax: Syntax) -> set[str]:
     if syntax.texts and _has_names_like_i(syntax.plain):
         names.add("I")
     return names
+
+
+def check_constants(syntax: Syntax, model: Model, undeclared: Sequence[str]) -> None:
+    """Any name would do as an open constant, so a function or a product must not pass for one."""
+    if syntax.variables is None or not syntax.texts:
+        return
+    names = {*model.unknowns, *model.constants}
+    unused = set(model.unknowns).difference(unknowns_in(model.expressions))
+    if "I" in syntax.plain and "I" not in names and _has_names_like_i(names):
+        raise InputError(
+            "beside other capitals I may be the imaginary unit or a constant: declare it in parameters:, or "
+            "write the unit as 1i"
+        )
+    for name in undeclared:
+        ambiguity = syntax.ambiguities.get(name)
+        if ambiguity and not (ambiguity.unless_plain and name in syntax.plain):
+            raise ambiguity.place.error(ambiguity.message)
+        stems = [name.removesuffix(x) for x in unused]  # as a is in ax, if x stands nowhere
+        pieces = _split(name, names.union(stems) - {name}) if name in syntax.splittable else None
+        if pieces and "^" not in pieces and not set(pieces.split("*")).isdisjoint(model.unknowns):
+            raise InputError(
+                f"{name} may be one name or {pieces}: write that, or declare {name} in parameters:"
+            )
 
 
 def _has_names_like_i(names: Collection[str]) -> bool:

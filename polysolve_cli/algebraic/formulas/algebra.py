@@ -1,0 +1,166 @@
+"""The quotient algebra of finitely many solutions, at many values of the constants at once.
+
+A relation among monomials is a linear dependence of their normal forms. Its shape is read at the point where
+the basis was learnt, and its coefficients are black boxes.
+"""
+
+from collections.abc import Callable, Mapping, Sequence
+from itertools import product
+from typing import NamedTuple
+
+import numpy as np
+from flint import nmod_poly
+
+from polysolve_cli.algebraic.formulas.basis import ParametricBasis
+from polysolve_cli.algebraic.formulas.probes import BlackBox, Progression
+from polysolve_cli.errors import UnluckyError
+from polysolve_cli.kernels import batches, modular
+from polysolve_cli.kernels.monomial_table import places
+
+Form = Mapping[int, int]  # a linear one: the multiple of each symbol
+
+
+class Monomial(NamedTuple):
+    """In some linear forms; perhaps times an unknown."""
+
+    exponents: tuple[int, ...]
+    unknown: int | None = None
+
+
+class Vectors:
+    """The normal forms of monomials, at each point of a progression."""
+
+    def __init__(
+        self, matrices: Sequence[np.ndarray], starts: Mapping[int | None, np.ndarray], prime: int
+    ) -> None:
+        self.prime = prime
+        self._matrices = matrices
+        self._known = {Monomial((0,) * len(matrices), unknown): start for unknown, start in starts.items()}
+
+    def of(self, monomials: Sequence[Monomial]) -> np.ndarray:
+        """(points, monomials, δ). Each must come after some divisor by one form, or have come before."""
+        return np.concatenate([self._one(monomial) for monomial in monomials], axis=1)
+
+    def _one(self, monomial: Monomial) -> np.ndarray:
+        if monomial not in self._known:
+            a = monomial.exponents
+            k = next(k for k, e in enumerate(a) if e)
+            divisor = self._one(monomial._replace(exponents=(*a[:k], a[k] - 1, *a[k + 1 :])))
+            self._known[monomial] = batches.products(divisor, self._matrices[k], self.prime)
+        return self._known[monomial]
+
+
+class Span(NamedTuple):
+    """Monomials whose normal forms are independent, even in these columns alone."""
+
+    monomials: Sequence[Monomial]
+    columns: np.ndarray
+
+    def solve(self, vectors: Vectors, targets: Sequence[Monomial]) -> tuple[np.ndarray, np.ndarray]:
+        """The (points, targets, monomials) coordinates of members of the span, and the determinants."""
+        both = vectors.of([*self.monomials, *targets])[:, :, self.columns]
+        size = len(self.monomials)
+        coordinates, determinants = batches.coordinates(both[:, :size], both[:, size:], vectors.prime)
+        if not determinants.all():
+            raise UnluckyError
+        return coordinates, determinants
+
+
+Outputs = Callable[[Vectors], np.ndarray]  # (points, outputs)
+
+
+class Algebra:
+    """With some linear forms as its generators."""
+
+    def __init__(self, basis: ParametricBasis, forms: Sequence[Form]) -> None:
+        self.basis = basis
+        self.forms = forms
+        standard = basis.standard
+        self.size = len(standard)
+        self._multiplying = sorted({symbol for form in forms for symbol in form})
+        units = np.eye(standard.shape[1], dtype=np.int32)
+        multiples = [standard + units[basis.column(symbol)] for symbol in self._multiplying]
+        self._forms = basis.normal_forms(np.vstack([*multiples, standard[:1], units[basis.inverses :]]))
+        self._columns = places(self._forms.monomials, standard)
+        self.at_point = self._vectors(basis.point)
+
+    def _vectors(self, points: Progression) -> Vectors:
+        size = self.size
+        prime = points.prime
+        found = self._forms.values(points)
+        rows = np.zeros((*found.shape[:2], size), np.uint32)
+        rows[:, :, self._columns] = found
+        by_symbol = {x: rows[:, k * size : (k + 1) * size] for k, x in enumerate(self._multiplying)}
+        matrices = []
+        for form in self.forms:
+            terms = [
+                by_symbol[x] if c == 1 else batches.times(by_symbol[x], c % prime, prime)
+                for x, c in form.items()
+            ]
+            matrix = terms[0] if len(terms) == 1 else np.sum(terms, axis=0, dtype=np.uint64) % prime
+            matrices.append(np.ascontiguousarray(matrix, np.uint32))
+        first = size * len(self._multiplying)
+        starts = {x: rows[:, first + k, None] for k, x in enumerate((None, *self.basis.system.varying))}
+        return Vectors(matrices, starts, prime)
+
+    def span(self, monomials: Sequence[Monomial]) -> Span:
+        """Of the monomials that do not depend on those before them."""
+        prime = self.at_point.prime
+        matrix = modular.padded(self.at_point.of(monomials)[0], prime)
+        pivots = modular.reduce_to_echelon(matrix, modular.NO_PIVOTS, prime)
+        return Span(
+            [m for m, pivot in zip(monomials, pivots, strict=True) if pivot >= 0], pivots[pivots >= 0]
+        )
+
+    def tower_span(self, degrees: Sequence[int]) -> Span:
+        """The earlier forms generate a field, of these degrees. This is the span of it and the last form."""
+        below = int(np.prod(degrees))
+        ranges = [range(self.size // below), *map(range, reversed(degrees))]
+        return self.span([Monomial(a[::-1]) for a in product(*ranges)])
+
+    def at_the_point(self, span: Span, target: Monomial) -> nmod_poly:
+        """The polynomial whose coefficients are its coordinates, where the basis was learnt."""
+        return nmod_poly(span.solve(self.at_point, [target])[0].ravel().tolist(), self.at_point.prime)
+
+    def box(self, parts: Sequence[Outputs], widths: Sequence[int]) -> BlackBox:
+        def values(points: Progression) -> np.ndarray:
+            vectors = self._vectors(points)
+            return np.hstack([part(vectors) for part in parts])
+
+        seconds = (
+            self._forms.seconds + 5 * batches.SECONDS_PER_PRODUCT * (1 + len(parts)) * (self.size + 4) ** 3
+        )
+        return BlackBox(values, widths, seconds)
+
+
+def coordinates_in(span: Span, targets: Sequence[Monomial]) -> Outputs:
+    return lambda vectors: np.hstack(span.solve(vectors, targets)[0].transpose(1, 0, 2))
+
+
+def determinant_of(span: Span) -> Outputs:
+    return lambda vectors: span.solve(vectors, [])[1][:, None]
+
+
+def kronecker_numerators(span: Span, unknowns: Sequence[int]) -> Outputs:
+    """The span is 1, t, t², …, and all the algebra. Each unknown is its numerator over χ′(t), with χ monic.
+
+    These have no denominator beyond those of χ and of the unknown's own minimal polynomial.
+    """
+    size = len(span.monomials)
+    targets = [Monomial((size,)), *(Monomial((0,), x) for x in unknowns)]
+
+    def numerators(vectors: Vectors) -> np.ndarray:
+        prime = vectors.prime
+        coordinates = span.solve(vectors, targets)[0]
+        top = coordinates[:, 0]  # t^δ in the lower powers
+        slope = np.hstack([prime - top[:, 1:], np.ones((len(top), 1), np.uint32)])
+        multiples = [batches.times(slope, np.arange(1, size + 1), prime)]
+        while len(multiples) < size:
+            last = multiples[-1]
+            shifted = batches.times(top, last[:, -1:], prime)
+            shifted[:, 1:] += last[:, :-1]
+            multiples.append(shifted % np.uint32(prime))
+        products = batches.products(coordinates[:, 1:], np.stack(multiples, axis=1), prime)
+        return products.reshape(len(top), -1)
+
+    return numerators

@@ -1,0 +1,80 @@
+"""An irreducible set of solutions, over the field of the constants."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from polysolve_cli.algebraic.formulas.samples import Sample, sample
+from polysolve_cli.compile.parametric.ring import Fraction, Poly, Ring, degree_in, leading
+from polysolve_cli.compile.parametric.system import Level, ParametricSystem
+
+
+class Tower(NamedTuple):
+    """A point for each choice of the levels' roots. A value may hold the symbols of earlier ones."""
+
+    levels: tuple[Level, ...]
+    values: Mapping[int, Fraction]
+
+    @property
+    def degree(self) -> int:
+        return math.prod(degree_in(f, symbol) for symbol, f in self.levels)
+
+    @property
+    def divisors(self) -> list[Poly]:
+        """It gives its points wherever none of these is 0."""
+        leads = [leading(f, symbol) for symbol, f in self.levels]
+        return [f for f in (*leads, *(x.denominator for x in self.values.values())) if not f.is_constant()]
+
+    def then(self, values: Mapping[int, Fraction]) -> "Tower":
+        return Tower(self.levels, {**self.values, **values})
+
+
+@dataclass(frozen=True, eq=False)
+class Component:
+    """Both towers give its points. The `free` unknowns, and the `sines` of free angles, count as constants."""
+
+    primitive: Tower  # it has one level at most, for the ring's root
+    form: Poly | None = None  # the combination of unknowns that the root stands for
+    stepwise: Tower | None = None  # with several levels of lower degree, each for an unknown
+    free: tuple[int, ...] = ()
+    sines: tuple[Level, ...] = ()
+    equations: tuple[Poly, ...] = ()  # which define it as a set
+    multiplicity: int = 1
+
+    @property
+    def towers(self) -> list[Tower]:
+        """The shortest first."""
+        return [self.stepwise, self.primitive] if self.stepwise else [self.primitive]
+
+    def then(self, values: Mapping[int, Fraction], ring: Ring) -> "Component":
+        """With further unknowns, whose denominators hold constants only."""
+        return replace(
+            self,
+            primitive=self.primitive.then(values),
+            stepwise=self.stepwise and self.stepwise.then(values),
+            equations=(*self.equations, *graph_of(values, ring)),
+        )
+
+    def triangular_set(self, ring: Ring) -> tuple[Poly, ...]:
+        """Equations in the unknowns alone, which define it wherever no divisor is 0."""
+        levels, values = self.towers[0]
+        equations = (self.in_unknowns(f, ring) for f in (*(f for _, f in levels), *graph_of(values, ring)))
+        return tuple(f for f in equations if f)
+
+    def in_unknowns(self, f: Poly, ring: Ring) -> Poly:
+        """With the root spelt out."""
+        return Fraction.of(f).substituted({ring.root: Fraction.of(self.form)}).numerator if self.form else f
+
+    def sample(
+        self, system: ParametricSystem, rng: np.random.Generator, tower: Tower | None = None
+    ) -> Sample | None:
+        """By the primitive tower, unless another is given. None if that is not defined."""
+        levels, values = tower or self.primitive
+        return sample(system.ring, (*system.adjoined, *system.algebraic, *self.sines), levels, values, rng)
+
+
+def graph_of(values: Mapping[int, Fraction], ring: Ring) -> list[Poly]:
+    return [value.denominator * ring.gens[symbol] - value.numerator for symbol, value in values.items()]

@@ -1,0 +1,84 @@
+"""Where the number of real solutions may change: roots meet, go to infinity, or cross a relation."""
+
+from collections.abc import Iterator, Sequence
+from itertools import combinations, count, islice
+
+from polysolve_cli.algebraic.formulas.component import Component
+from polysolve_cli.compile.parametric.ring import (
+    Fraction,
+    Poly,
+    Ring,
+    coefficients,
+    degree_in,
+    distinct,
+    factors_of,
+    has_any,
+    leading,
+    resultant,
+    without_content,
+)
+from polysolve_cli.compile.parametric.system import ParametricSystem
+from polysolve_cli.work import Work
+
+SECONDS_PER_STEP = 0.005  # of a resultant; FLINT gives no better forecast
+
+
+def discriminant_variety(
+    components: Sequence[Component], system: ParametricSystem, watched: Sequence[Fraction], is_exact: bool
+) -> Work[list[Poly]]:
+    """Irreducible polynomials in the constants, for finite components. None of `watched` is 0 off them.
+
+    If all places where roots meet are hypersurfaces, the answer `is_exact`: it can do without the places
+    where only some combination of the unknowns is the same at two roots.
+    """
+    ring = system.ring
+    found = []
+    for component in components:
+        for x in system.unknowns:
+            yield SECONDS_PER_STEP
+            own = _eliminant(component, ring.symbol(x), ring)
+            found.append(leading(own, ring.spare))
+            if x not in system.helpers and len(system.helpers) > len(system.sines):
+                found += _meetings([own], ring)  # it may turn real while a radical stays complex
+        for value in watched:
+            yield SECONDS_PER_STEP
+            own = coefficients(_eliminant(component, value, ring), ring.spare)
+            found += filter(None, [own[0], own[-1]])
+    meetings = []
+    for eliminants in islice(
+        _separating(components, system), 2 if is_exact and len(system.unknowns) > 1 else 1
+    ):
+        yield SECONDS_PER_STEP * len(eliminants) ** 2
+        meetings.append(factors_of(*_meetings(eliminants, ring)))
+    return distinct([*factors_of(*found), *(f for f in meetings[0] if f in meetings[-1])])
+
+
+def _eliminant(component: Component, value: Fraction, ring: Ring) -> Poly:
+    """The minimal polynomial of a function on the component, in the ring's spare symbol."""
+    levels, values = component.primitive
+    own = ring.expanded(value.substituted(dict(reversed(list(values.items())))))
+    f = own.denominator * ring.gens[ring.spare] - own.numerator
+    for root, polynomial in levels:
+        if has_any(f, [root]):
+            f = resultant(ring.expanded(Fraction.of(polynomial)).numerator, f, root)
+    [(minimal, _)] = without_content(f, [ring.spare]).factor_squarefree()[1]
+    return minimal
+
+
+def _separating(components: Sequence[Component], system: ParametricSystem) -> Iterator[list[Poly]]:
+    """For linear forms that differ at all the solutions, the eliminant on each component."""
+    ring = system.ring
+    alone = (ring.gens[x] for x in system.unknowns)
+    mixed = (sum(ring.gens[x] * k**i for i, x in enumerate(system.unknowns)) for k in count(1))
+    for forms in (alone, mixed):
+        for form in forms:
+            found = [_eliminant(component, Fraction.of(form), ring) for component in components]
+            degrees = [degree_in(f, ring.spare) for f in found]
+            if degrees == [own.primitive.degree for own in components] and len(distinct(found)) == len(found):
+                yield found
+
+
+def _meetings(eliminants: Sequence[Poly], ring: Ring) -> list[Poly]:
+    x = ring.spare
+    within = [resultant(f, f.derivative(x), x) for f in eliminants if degree_in(f, x) > 1]
+    return [*within, *(resultant(f, g, x) for f, g in combinations(eliminants, 2))]

@@ -1,0 +1,161 @@
+"""Finitely many solutions: their formulas if they are one component, and else the systems of their parts."""
+
+import math
+from collections.abc import Mapping, Sequence
+from itertools import count
+
+from polysolve_cli.algebraic.formulas import relations
+from polysolve_cli.algebraic.formulas.algebra import Algebra, Form, Monomial, Span
+from polysolve_cli.algebraic.formulas.basis import ParametricBasis
+from polysolve_cli.algebraic.formulas.component import Component, Tower
+from polysolve_cli.compile.parametric.ring import Fraction, Poly, degree_in, factors_of
+from polysolve_cli.compile.parametric.system import Level, ParametricSystem
+from polysolve_cli.errors import TooLongError, UnluckyError
+from polysolve_cli.work import Work
+
+MAX_COMPARED = 4  # unknowns that could be the root; the one with the lowest degrees in the constants is taken
+MAX_STEPWISE_DEGREE = 64  # nobody reads more closed forms
+MAX_STEPWISE_TERMS = 2000  # likewise longer ones
+
+
+class FiniteSet:
+    def __init__(self, basis: ParametricBasis) -> None:
+        self.basis = basis
+        self.system = basis.system
+        self.ring = basis.system.ring
+        self.size = len(basis.standard)
+        self._base = [{level.symbol: 1} for level in self.system.adjoined]
+        self._base_degrees = [degree_in(f, symbol) for symbol, f in self.system.adjoined]
+
+    def parts(self) -> Work[Component | list[ParametricSystem]]:
+        """Each of the systems has fewer solutions, counted with multiplicity."""
+        yield from self.basis.pivots()
+        generated = {x: self._generated([{x: 1}]) for x in self.system.varying}
+        for x, (algebra, span) in generated.items():
+            if not _is_squarefree(algebra, span):  # if none is, no solution is multiple (Seidenberg)
+                return self._parted(factors_of((yield from relations.eliminant(algebra, span, x))))
+        form = yield from self._separating_unknown(generated)
+        if not form:
+            for x in sorted(generated, key=lambda x: len(generated[x][1].monomials)):
+                factors = factors_of((yield from relations.eliminant(*generated[x], x)))
+                if len(factors) > 1:
+                    return self._parted(factors)
+            form = self._separating_form(self.system.varying, is_relative=False)
+        algebra, span = generated[next(iter(form))] if len(form) == 1 else self._generated([form])
+        eliminant = yield from relations.eliminant(algebra, span, self.ring.root)
+        factors = factors_of(eliminant) if self.size > 1 else []
+        if len(factors) > 1:
+            return self._parted([self._spelt_out(f, form) for f in factors])
+        if self._base:
+            return (yield from self._over_adjoined())
+        values = yield from relations.in_root(algebra, span, eliminant, self.system.unknowns)
+        if self.size == 1:
+            return Component(Tower((), values))
+        primitive = Tower((Level(self.ring.root, eliminant),), values)
+        return Component(primitive, self._polynomial(form), (yield from self._stepwise()))
+
+    def _generated(self, forms: Sequence[Form], degrees: Sequence[int] = ()) -> tuple[Algebra, Span]:
+        algebra = Algebra(self.basis, forms)
+        return algebra, algebra.tower_span(degrees)
+
+    def _parted(self, factors: Sequence[Poly]) -> list[ParametricSystem]:
+        """The longest factor is not added: what the others leave is its part."""
+        *others, longest = factors
+        last = self.system.with_more(nonzero=tuple(others)) if others else self.system.with_more(longest)
+        return [*map(self.system.with_more, others), last]
+
+    def _separating_unknown(self, generated: Mapping[int, tuple[Algebra, Span]]) -> Work[Form]:
+        """Empty if none has a different value at each solution."""
+        able = [x for x, (_, span) in generated.items() if len(span.monomials) == self.size]
+        able = ([x for x in able if x not in self.system.helpers] or able)[:MAX_COMPARED]
+        heights = {}
+        for x in able if len(able) > 1 and self.size > 1 else ():
+            heights[x] = yield from relations.height(*generated[x], Monomial((self.size,)))
+        return {min(able, key=lambda x: heights.get(x, 0)): 1} if able else {}
+
+    def _separating_form(self, symbols: Sequence[int], is_relative: bool) -> Form:
+        """With few terms and small multiples. A relative one needs the adjoined constants' help."""
+        base, degrees = (self._base, self._base_degrees) if is_relative else ([], [])
+
+        def rank(form: Form) -> int:
+            return len(self._generated([*base, form], degrees)[1].monomials)
+
+        ranks = {x: rank({x: 1}) for x in symbols}
+        order = sorted(symbols, key=lambda x: (-ranks[x], x in self.system.helpers))
+        form = {order[0]: 1}
+        reached = ranks[order[0]]
+        for multiple in count(1):
+            for x in order:
+                if reached == self.size:
+                    return form
+                longer = form | {x: form.get(x, 0) + multiple}
+                if (new := rank(longer)) > reached:
+                    form, reached = longer, new
+            if multiple > self.size**2:  # there are fewer pairs of solutions to tell apart
+                break
+        raise UnluckyError
+
+    def _over_adjoined(self) -> Work[Component]:
+        """Of one component. Its root has a lower degree over the field of the adjoined constants."""
+        if self.size == math.prod(self._base_degrees):
+            return Component((yield from self._tower({})))
+        form = self._separating_form(self.system.unknowns, is_relative=True)
+        primitive = yield from self._tower({self.ring.root: form})
+        return Component(primitive, self._polynomial(form), (yield from self._stepwise()))
+
+    def _stepwise(self) -> Work[Tower | None]:
+        """Each level is for the unknown of the lowest degree over those before it."""
+        forms = list(self._base)
+        degrees = list(self._base_degrees)
+        if not 4 <= self.size // math.prod(degrees) <= MAX_STEPWISE_DEGREE:
+            return None
+        while (below := math.prod(degrees)) < self.size:
+            generated = {x: self._generated([*forms, {x: 1}], degrees) for x in self.system.unknowns}
+            degree = min(own for _, span in generated.values() if (own := len(span.monomials) // below) > 1)
+            heights = {}
+            for x, (algebra, span) in generated.items():
+                if len(span.monomials) == degree * below:
+                    heights[x] = yield from relations.height(
+                        algebra, span, Monomial((*(0 for _ in degrees), degree))
+                    )
+            forms.append({min(heights, key=heights.__getitem__): 1})
+            degrees.append(degree)
+        own = {next(iter(form)): form for form in forms[len(self._base) :]}
+        try:
+            return (yield from self._tower(own, MAX_STEPWISE_TERMS)) if len(own) > 1 else None
+        except TooLongError:
+            return None
+
+    def _tower(self, generators: Mapping[int, Form], *most: int) -> Work[Tower]:
+        """The symbols of its levels stand for these forms."""
+        symbols = [level.symbol for level in self.system.adjoined]
+        forms = list(self._base)
+        degrees = list(self._base_degrees)
+        levels = []
+        algebra, span = self._generated(forms, degrees[:-1]) if forms else (None, None)
+        for symbol, form in generators.items():
+            symbols.append(symbol)
+            forms.append(form)
+            algebra, span = self._generated(forms, degrees)
+            degree = len(span.monomials) // math.prod(degrees)
+            top = Monomial((*(0 for _ in degrees), degree))
+            [lower] = yield from relations.in_span(algebra, span, [top], symbols, *most)
+            levels.append(Level(symbol, (self.ring.symbol(symbol) ** degree - lower).numerator))
+            degrees.append(degree)
+        assert algebra and span
+        others = [x for x in self.system.unknowns if x not in generators]
+        targets = [Monomial((0,) * len(forms), x) for x in others]
+        values = yield from relations.in_span(algebra, span, targets, symbols, *most)
+        return Tower(tuple(levels), dict(zip(others, values, strict=True)))
+
+    def _polynomial(self, form: Form) -> Poly:
+        return sum(self.ring.gens[x] * multiple for x, multiple in form.items())
+
+    def _spelt_out(self, f: Poly, form: Form) -> Poly:
+        return Fraction.of(f).substituted({self.ring.root: Fraction.of(self._polynomial(form))}).numerator
+
+
+def _is_squarefree(algebra: Algebra, span: Span) -> bool:
+    """Of the one generator's minimal polynomial."""
+    f = relations.eliminant_at_the_point(algebra, span)
+    return bool(f.gcd(f.derivative()).degree() == 0)

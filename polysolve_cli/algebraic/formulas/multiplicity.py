@@ -1,0 +1,41 @@
+"""A component's multiplicity: that of a general point on it, as a root with the free unknowns held fixed."""
+
+from dataclasses import replace
+from itertools import count
+
+from flint import nmod_mat
+
+from polysolve_cli.algebraic.formulas.basis import Resources, parametric_basis
+from polysolve_cli.algebraic.formulas.component import Component
+from polysolve_cli.algebraic.formulas.free_unknowns import with_constants
+from polysolve_cli.compile.parametric.ring import symbols_of
+from polysolve_cli.compile.parametric.system import ParametricSystem
+from polysolve_cli.errors import LimitError, UnluckyError
+from polysolve_cli.options import MAX_ROOTS
+from polysolve_cli.work import Work
+
+
+def multiplicity(component: Component, system: ParametricSystem, resources: Resources) -> Work[int]:
+    """The system has no adjoined constants."""
+    point = component.sample(system, resources.rng)
+    if not point:
+        raise UnluckyError
+    fibre = replace(with_constants(system, component.free), nonzero=())
+    unknowns = fibre.unknowns
+    slopes = []
+    for f in system.equations:
+        present = symbols_of(f)
+        slopes += [point.value(f.derivative(x)) if x in present else 0 for x in unknowns]
+    if nmod_mat(len(system.equations), len(unknowns), slopes, point.prime).rank() == len(unknowns):
+        return 1
+    # Once higher powers of the point's coordinates cut off no more, they cut off nothing (Nakayama).
+    length = 0
+    for doubling in count(1):
+        powers = [(system.ring.gens[x] - point.residues[x]) ** 2**doubling for x in unknowns]
+        local = yield from parametric_basis(fibre.with_more(*powers), resources, point)
+        if local.size(MAX_ROOTS) == length:
+            break
+        length = local.size(MAX_ROOTS)
+        if length > MAX_ROOTS:
+            raise LimitError(f"a multiplicity is past the limit of {MAX_ROOTS:,}")
+    return length

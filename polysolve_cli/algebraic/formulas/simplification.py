@@ -1,0 +1,129 @@
+"""Formulas as short as they can cheaply be made: values put into each other, and names spelt out."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import replace
+
+from polysolve_cli.algebraic.formulas.component import Component, Tower
+from polysolve_cli.compile.parametric.ring import Fraction, Poly, Ring, degree_in, symbols_of, without_content
+from polysolve_cli.compile.parametric.system import Level, ParametricSystem
+from polysolve_cli.errors import TooLongError
+
+MAX_TRIED = 1000  # terms of a form that might be the shorter; nobody reads one with more
+SHORT_VALUE = 14  # a value of so many terms stands on its own, even if it could refer to others
+SHORT_COMPONENT = 60  # likewise, formulas of so many terms in all are written without names
+
+
+def length(value: Fraction) -> int:
+    """Its terms, as it will be written: in factors."""
+    if len(value) > MAX_TRIED:
+        return len(value)
+    parts = (f for f in (value.numerator, value.denominator) if len(f) > 1)
+    return 1 + sum(len(g) for f in parts for g, _ in f.factor()[1])
+
+
+def simplified(component: Component, system: ParametricSystem) -> Component:
+    ring = system.ring
+    levels = (*system.algebraic, *component.sines)
+    towers = [flattened(_with_later_names(tower, system), levels) for tower in component.towers]
+    with suppress(TooLongError):
+        if names := names_in(ring, symbols_in(towers)):
+            spelt = [flattened(_without_names(tower, ring), levels) for tower in towers]
+            named = _length(towers) + sum(length(ring.definitions[x]) for x in names)
+            if _length(spelt) <= max(SHORT_COMPONENT, named):
+                equations = [ring.expanded(Fraction.of(f), MAX_TRIED).numerator for f in component.equations]
+                component = replace(component, equations=tuple(equations))
+                towers = spelt
+    equations = [without_content(f, system.unknowns) for f in component.equations]
+    stepwise = towers[0] if component.stepwise else None
+    return replace(component, primitive=towers[-1], stepwise=stepwise, equations=tuple(equations))
+
+
+def symbols_in(towers: Sequence[Tower]) -> set[int]:
+    symbols = symbols_of(*(f for tower in towers for _, f in tower.levels))
+    return symbols.union(*(value.symbols for tower in towers for value in tower.values.values()))
+
+
+def names_in(ring: Ring, symbols: set[int]) -> list[int]:
+    """Those among the symbols, and those by which they are defined."""
+    symbols = set(symbols)
+    for name, value in reversed(ring.definitions.items()):
+        if name in symbols:
+            symbols |= value.symbols
+    return [name for name in ring.definitions if name in symbols]
+
+
+def flattened(tower: Tower, constants: Sequence[Level], may_rationalise: bool = False) -> Tower:
+    """A value keeps the symbols of earlier ones only if that is shorter.
+
+    Only if each level's other roots give solutions too `may_rationalise` multiply by conjugates.
+    """
+    flat: dict[int, Fraction] = {}
+    lengths: dict[int, int] = {}
+    for symbol, value in tower.values.items():
+        used = value.symbols & flat.keys()
+        allowance = max(SHORT_VALUE, length(value) + sum(lengths[x] for x in used))
+        forms = list(
+            _forms(value, flat, (*constants, *tower.levels), tower.levels if may_rationalise else ())
+        )
+        shortest = min(forms, key=length, default=value)
+        flat[symbol] = shortest if length(shortest) <= allowance else value
+        lengths[symbol] = length(flat[symbol])
+    return Tower(tower.levels, flat)
+
+
+def _forms(
+    value: Fraction, earlier: Mapping[int, Fraction], levels: Sequence[Level], conjugated: Sequence[Level]
+) -> Iterator[Fraction]:
+    """Of the same value, without the earlier symbols. Of equally short ones the first is best."""
+    found = []
+    with suppress(TooLongError):
+        value = value.substituted(dict(reversed(list(earlier.items()))), MAX_TRIED)
+        found.append(value)
+        for count in range(len(levels), 0, -1):
+            if (lower := value.reduced(levels[count - 1 :], MAX_TRIED)) not in found:
+                found.append(lower)
+        value = found[-1]
+        for symbol, f in reversed(conjugated):
+            if (
+                degree_in(f, symbol) == 2
+                and degree_in(value.denominator, symbol) > 0
+                and len(value) < MAX_TRIED
+            ):
+                negative = Fraction.of(-f.context().gen(symbol))
+                conjugate = Fraction.of(value.denominator).substituted({symbol: negative}).numerator
+                value = Fraction(value.numerator * conjugate, value.denominator * conjugate)
+                value = value.reduced(levels, MAX_TRIED)
+                found.append(value)
+    return reversed(found)
+
+
+def _with_later_names(tower: Tower, system: ParametricSystem) -> Tower:
+    """An unknown may have been solved for before its coefficient got a name."""
+    ring = system.ring
+    varying = [ring.root, *system.unknowns]
+    values = dict(tower.values)
+    with suppress(TooLongError):
+        names = {x: ring.expanded(value, MAX_TRIED) for x, value in ring.definitions.items()}
+        for symbol, value in values.items() if names else ():
+            if value and len(value) <= SHORT_VALUE:
+                rest = Fraction.of(
+                    *(without_content(f, varying) for f in (value.numerator, value.denominator))
+                )
+                scale = ring.expanded(value / rest, MAX_TRIED)
+                name = next((x for x, own in names.items() if own == scale), None)
+                values[symbol] = value if name is None else rest * ring.symbol(name)
+    return Tower(tower.levels, values)
+
+
+def _without_names(tower: Tower, ring: Ring) -> Tower:
+    def spelt(symbol: int, f: Poly) -> Level:
+        return Level(symbol, without_content(ring.expanded(Fraction.of(f), MAX_TRIED).numerator, [symbol]))
+
+    values = {x: ring.expanded(value, MAX_TRIED) for x, value in tower.values.items()}
+    return Tower(tuple(spelt(*level) for level in tower.levels), values)
+
+
+def _length(towers: Sequence[Tower]) -> int:
+    levels, values = towers[-1]
+    return sum(len(f) for _, f in levels) + sum(map(length, values.values()))

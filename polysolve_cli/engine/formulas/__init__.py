@@ -1,0 +1,1 @@
+"""The answer of `formula`: its stage, its expressions, and its regions."""

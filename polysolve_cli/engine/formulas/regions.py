@@ -1,0 +1,156 @@
+"""For which values of the constants there are how many of the selected solutions."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+
+from flint import acb, ctx, fmpq
+
+from polysolve_cli.algebraic.formulas import exceptions
+from polysolve_cli.algebraic.formulas.combinations import combined
+from polysolve_cli.algebraic.formulas.discriminant_variety import discriminant_variety
+from polysolve_cli.algebraic.semialgebraic import cells
+from polysolve_cli.compile.parametric.ring import (
+    Fraction,
+    Poly,
+    coefficients,
+    distinct,
+    factors_of,
+    has_any,
+    resultant,
+    symbols_of,
+)
+from polysolve_cli.engine.formulas.numbers import ClosedNumbers
+from polysolve_cli.engine.formulas.run import FormulaRun
+from polysolve_cli.errors import InputError, TooLongError
+from polysolve_cli.expr import polynomials
+from polysolve_cli.expr.graph import Expr, has_parameter
+from polysolve_cli.expr.notation import Notation
+from polysolve_cli.formula_results import CellMap, End, FormulaAnswer, Interval, Region
+from polysolve_cli.progress import stage
+from polysolve_cli.results import Answer, Notice
+from polysolve_cli.status import Evidence, Status
+from polysolve_cli.work import Work, finish
+
+END_BITS = 128  # of an end's ball, from which it is rounded to a double
+
+Member = Callable[[Mapping[str, str]], Answer]  # solves the model at these values
+
+
+class Regions:
+    """After `answer`, `cells` can draw the plane of two constants."""
+
+    def __init__(self, run: FormulaRun, member: Member) -> None:
+        self._run = run
+        self._member = member
+        self._parametric = run.parametric
+        self._ring = run.system.ring
+        self._constants = run.constants
+        self.cells: CellMap | None = None
+        if not run.constants:
+            raise InputError("--regions needs a constant without a value: name the unknowns with --for")
+        algebraic = {level.symbol for level in run.system.algebraic}
+        for symbol, meaning in self._parametric.meanings.items():
+            if not meaning.is_parameter and (symbol not in algebraic or meaning.is_call("number")):
+                advice = (
+                    "write a constant in its place" if has_parameter(meaning) else "write a real fraction"
+                )
+                raise InputError(
+                    f"regions are bounded by polynomials, and {Notation()(meaning)} is none: {advice}"
+                )
+
+    def answer(self) -> FormulaAnswer[Expr]:
+        answer = self._run.finish()
+        if answer.evidence is None:
+            return answer
+        if any(component.free for component in self._run.components):
+            raise InputError(
+                "there are infinitely many solutions, so --regions has nothing to count: leave it out"
+            )
+        try:
+            with stage("the boundary"):
+                boundary = finish(self._boundary())
+            with stage("counting in each region"):
+                regions = self._intervals(boundary) if len(self._constants) == 1 else self._regions(boundary)
+        except TooLongError as error:
+            raise TooLongError(
+                f"for the boundary, {error}: give some constants values with -p NAME=VALUE"
+            ) from None
+        answer = replace(
+            answer, boundary=list(map(self._run.writer.expressions.sum_of_terms, boundary)), regions=regions
+        )
+        if any(region.solutions is None for region in regions or ()):
+            warning = Notice("uncounted_region", "in some region the solutions could not be counted")
+            return replace(
+                answer, status=str(Status.INCOMPLETE), evidence=None, warnings=(*answer.warnings, warning)
+            )
+        return answer
+
+    def _boundary(self) -> Work[list[Poly]]:
+        system = self._run.system
+        ring = self._ring
+        components = self._run.components
+        whole = replace(combined(system), algebraic=(), adjoined=system.algebraic)
+        watched = [*map(Fraction.of, system.nonzero), *self._parametric.orders]
+        watched += [ring.symbol(radical.symbol) for radical in self._parametric.radicals]
+        # Only a complete intersection is flat, so that its roots cannot meet at isolated values.
+        is_flat = whole.least_dimension == 0 and all(own.multiplicity == 1 for own in components)
+        found = yield from discriminant_variety(
+            components, system, watched, is_flat or len(self._constants) == 1
+        )
+        found += [f for f in self._parametric.poles if not has_any(f, system.unknowns)]
+        assumed = factors_of(
+            *(ring.expanded(Fraction.of(f)).numerator for f in self._run.assumed),
+            *(ring.expanded(Fraction.of(value.denominator)).numerator for value in ring.definitions.values()),
+        )
+        found += yield from exceptions.needed(whole, distinct(found), assumed, self._run.resources)
+        for symbol, relation in reversed(system.algebraic):  # a radical of the constants has a branch point
+            found = [resultant(relation, f, symbol) if symbol in symbols_of(f) else f for f in found]
+            found += [coefficients(relation, symbol)[k] for k in (0, -1)]
+        return [f for f in factors_of(*found) if _may_have_real_zeros(f)]
+
+    def _symbols(self) -> list[int]:
+        """Of the constants. One that has cancelled gets a symbol that no polynomial has."""
+        known = {
+            meaning.argument: k for k, meaning in self._parametric.meanings.items() if meaning.is_parameter
+        }
+        unused = self._ring.root, self._ring.spare
+        return [known.get(name, spare) for name, spare in zip(self._constants, unused, strict=False)]
+
+    def _count(self, *values: fmpq) -> int | None:
+        answer = self._member({name: str(value) for name, value in zip(self._constants, values, strict=True)})
+        is_counted = answer.status != Status.INCOMPLETE and not answer.dimension
+        return answer.counts.listed if is_counted and answer.evidence != Evidence.NUMERICAL else None
+
+    def _intervals(self, boundary: Sequence[Poly]) -> list[Interval]:
+        [symbol] = self._symbols()
+        roots = cells.real_roots([cells.univariate(f, symbol) for f in boundary], END_BITS)
+        counts = [self._count(value) for value in cells.samples(roots)]
+        changes = [k for k in range(len(roots)) if counts[k] != counts[k + 1]]
+        ends = [None, *(self._end(roots[k]) for k in changes), None]
+        return list(map(Interval, ends, ends[1:], [counts[0], *(counts[k + 1] for k in changes)]))
+
+    def _end(self, root: cells.RealRoot) -> End:
+        terms = {(k,): fmpq(c) for k, c in enumerate(root.polynomial.coeffs()) if c}
+        with ctx.workprec(END_BITS):
+            closed = ClosedNumbers().root(root.polynomial, acb(root.ball))
+        return End(
+            float(root.ball), polynomials.to_text(terms, self._constants), closed and Notation()(closed)
+        )
+
+    def _regions(self, boundary: Sequence[Poly]) -> list[Region] | None:
+        if len(self._constants) > 2:
+            return None
+        plane = cells.Plane(boundary, *self._symbols())
+        finish(plane.join())
+        self.cells = CellMap(plane.landmarks, plane.column)
+        return [
+            Region(dict(zip(self._constants, map(str, point), strict=True)), self._count(*point))
+            for point in plane.region_samples()
+        ]
+
+
+def _may_have_real_zeros(f: Poly) -> bool:
+    """It has none if its terms are squares of one sign, and one is a number."""
+    terms = list(f.terms())
+    is_definite = all(c > 0 and not any(e % 2 for e in a) for a, c in terms)
+    return not (is_definite and not any(terms[-1][0]))

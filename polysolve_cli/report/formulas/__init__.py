@@ -1,0 +1,1 @@
+"""Formulas as a table, JSON, LaTeX, a Python module, and SymPy expressions."""

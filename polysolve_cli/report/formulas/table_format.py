@@ -1,0 +1,113 @@
+"""Formulas for a terminal, in the native language."""
+
+from collections.abc import Collection, Iterator, Mapping
+
+from polysolve_cli.expr.graph import Expr
+from polysolve_cli.expr.notation import Notation, Piece
+from polysolve_cli.formula_results import ComponentFormulas, Condition, End, FormulaAnswer, Interval
+from polysolve_cli.report.formulas import layout
+from polysolve_cli.report.summary import printable
+from polysolve_cli.report.table import grid
+from polysolve_cli.status import Status
+
+END_DIGITS = 12
+
+
+class _Aliased(Notation):
+    def __init__(self, names: Collection[str], aliases: Mapping[str, str]) -> None:
+        super().__init__(names)
+        self._aliases = aliases
+
+    def symbol(self, name: str) -> Piece:
+        return Piece(self._aliases.get(name, name))
+
+
+def written(answer: FormulaAnswer[Expr]) -> str:
+    lines = []
+    for number, component in enumerate(answer.components, 1):
+        title = layout.heading(component)
+        title += f"; free: {', '.join(component.free)}" if component.free else ""
+        lines += [f"Component {number}: {title}", *_component(component, answer.names), ""]
+    lines += [*_exceptions(answer), layout.closing_line(answer), *_regions(answer)]
+    return "".join(printable(line) + "\n" for line in lines)
+
+
+def _component(component: ComponentFormulas[Expr], names: Collection[str]) -> Iterator[str]:
+    shown = layout.for_reading(component)
+    text = _Aliased(names, shown.aliases)
+    for name, value in shown.definitions.items():
+        yield f"  {name} := {text(value)}"
+    if shown.polynomial:
+        yield f"  {shown.root} is a root of {text(shown.polynomial)}"
+    width = len(str(len(shown.solutions)))
+    for number, solution in enumerate(shown.solutions, 1):
+        label = f"({number:>{width}}) " if len(shown.solutions) > 1 else ""
+        for name, value in solution.items():
+            yield f"  {label}{name} = {text(value)}"
+            label = " " * len(label)
+    if shown.where:
+        yield f"  where {', '.join(_condition(own, text) for own in shown.where)}"
+    if shown.equations:
+        yield f"  with its limit points: {', '.join(f'{text(f)} = 0' for f in shown.equations)}"
+
+
+def _condition(condition: Condition[Expr], text: Notation) -> str:
+    if condition.subject is None:
+        return f"{text(condition.left)} {condition.sign} {text(condition.right)}"
+    subject = text(condition.subject)
+    if condition.index is None:
+        return f"{subject} is real"
+    return f"{subject} >= 0 (or, if complex, -pi/{condition.index} < arg <= pi/{condition.index})"
+
+
+def _exceptions(answer: FormulaAnswer[Expr]) -> Iterator[str]:
+    if not layout.exceptions(answer):
+        return
+    text = Notation(answer.names)
+    is_none = answer.status == Status.NONE
+    yield "There can be solutions only where one of these is 0:" if is_none else "Unless one of these is 0:"
+    short = [f for f in layout.exceptions(answer) if not layout.is_long(f) and not f.is_call("resultant")]
+    listed = {name for own in answer.components for name in layout.for_reading(own).definitions}
+    needed = layout.names_in(short, answer.definitions) - listed
+    yield from (f"  {name} := {text(value)}" for name, value in answer.definitions.items() if name in needed)
+    for f in layout.exceptions(answer):
+        what = "a resultant" if f.is_call("resultant") else f"a polynomial of {len(f.operands):,} terms"
+        yield f"  {text(f)}" if f in short else f"  ({what}, which -f json gives)"
+    yield ""
+
+
+def _regions(answer: FormulaAnswer[Expr]) -> Iterator[str]:
+    if answer.boundary is None:
+        return
+    text = Notation(answer.names)
+    change = f"The number of {answer.selection} solutions"
+    yield ""
+    yield (
+        f"{change} can change only where one of these is 0:"
+        if answer.boundary
+        else f"{change} never changes."
+    )
+    yield from (f"  {text(f)}" for f in answer.boundary)
+    if answer.regions is None:
+        return
+    rows = []
+    for region in answer.regions:
+        place = (
+            [_end(region.start, "-inf"), _end(region.stop, "inf")]
+            if isinstance(region, Interval)
+            else [*region.sample.values()]
+        )
+        rows.append([*place, "not counted" if region.solutions is None else str(region.solutions)])
+    first = answer.constants[0]
+    places = answer.constants if len(answer.constants) == 2 else [f"{first} from", "to"]
+    yield ""
+    yield from grid(list(zip([*places, answer.selection], *rows, strict=True)))
+    for end in (region.stop for region in answer.regions if isinstance(region, Interval)):
+        if end and end.exact != _end(end, ""):
+            yield f"{_end(end, '')} is {end.exact or f'a root of {end.polynomial}'}"
+    yield ""
+    yield layout.regions_line(answer) + (" Each row is a point in one." if len(answer.constants) == 2 else "")
+
+
+def _end(end: End | None, infinite: str) -> str:
+    return f"{end.value:.{END_DIGITS}g}" if end else infinite

@@ -1,0 +1,86 @@
+"""The jobs of `formula` and `plot --regions`."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import partial
+from importlib import import_module
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from polysolve_cli.errors import OptionError
+from polysolve_cli.progress import stage
+from polysolve_cli.report.plots.view import View
+from polysolve_cli.results import Answer, Notice
+from polysolve_cli.runtime.jobs import Job, Publish, with_values
+
+if TYPE_CHECKING:
+    from polysolve_cli.engine.formulas.regions import Regions
+    from polysolve_cli.formula_results import FormulaAnswer
+    from polysolve_cli.read.document import Document
+
+
+class Written(NamedTuple):
+    content: Any  # text, or a picture's file
+    status: str
+    warnings: Sequence[Notice]
+    closing_line: str
+
+
+class FormulaJob(Job):
+    """Gives a FormulaAnswer."""
+
+    def work(self, document: Document, publish: Publish | None) -> Any:
+        return self._answer_and_regions(document)[0]
+
+    def _answer_and_regions(self, document: Document) -> tuple[FormulaAnswer[Any], Regions | None]:
+        from polysolve_cli.engine.formulas.run import FormulaRun
+
+        options = self.options
+        with stage("writing out"):
+            model, constants = document.open_model(options)
+        if options.regions and not (options.positive or options.complex):
+            options = replace(options, real=True)  # the complex solutions are as many almost everywhere
+        run = FormulaRun(model, constants, self.given.name, options)
+        if not options.regions:
+            return run.finish(), None
+
+        from polysolve_cli.engine.formulas.regions import Regions
+
+        def member(values: Mapping[str, str]) -> Answer:
+            return Job(document, with_values(options, values)).run()
+
+        regions = Regions(run, member)
+        return regions.answer(), regions
+
+
+@dataclass(frozen=True)
+class WritingJob(FormulaJob):
+    """Gives what is Written: long formulas cross to the command much faster as text."""
+
+    output: str = "table"
+
+    def work(self, document: Document, publish: Publish | None) -> Any:
+        from polysolve_cli.report.formulas.layout import closing_line
+
+        answer, _ = self._answer_and_regions(document)
+        text = import_module(f"polysolve_cli.report.formulas.{self.output}_format").written(answer)
+        return Written(text, answer.status, answer.warnings, closing_line(answer))
+
+
+@dataclass(frozen=True)
+class RegionsPlotJob(WritingJob):
+    view: View = field(default_factory=View)
+
+    def work(self, document: Document, publish: Publish | None) -> Any:
+        from polysolve_cli.report.formulas.layout import regions_line
+        from polysolve_cli.report.plots import drawing, regions
+
+        count = len(document.parameter_names(self.options)[0])
+        if count > 2:
+            raise OptionError(f"a picture has room for two constants, not {count}: fix the others with -p")
+        answer, found = self._answer_and_regions(document)
+        assert found
+        paint = partial(regions.paint, answer=answer, cells=found.cells, view=self.view)
+        image = drawing.rendered(paint, answer.source, regions_line(answer), self.output)
+        return Written(image, answer.status, answer.warnings, regions_line(answer))

@@ -164,6 +164,8 @@ def folded_along(env: Environment, sign: str, array: Array, axis: int | None) ->
     """The axis, counted from 0, goes. Without one, all do."""
     entries = array.entries
     env.build.spend(entries.size // 4)
+    if any(isinstance(x, str) for x in entries.flat):
+        raise InputError("numbers are needed here, and this is text")
     if axis is None:
         return operators.folded(env, sign, list(entries.flat))
     with kinds.fitting_shapes():

@@ -12,18 +12,18 @@ Part = TypeVar("Part")
 class Condition(NamedTuple, Generic[Part]):
     """Under any sign but != the difference of the two sides must be real too.
 
-    Some conditions only say in a relation that the `subject` is real, or the principal root of this `index`.
+    Some conditions only say in a relation that the `subject` is real, or the principal root of this `degree`.
     """
 
     left: Part
     sign: Literal[">", ">=", "<=", "!="]
     right: Part
     subject: Part | None = None
-    index: int | None = None
+    degree: int | None = None
 
     def mapped(self, change: Callable[[Part], Any]) -> "Condition[Any]":
         subject = None if self.subject is None else change(self.subject)
-        return Condition(change(self.left), self.sign, change(self.right), subject, self.index)
+        return Condition(change(self.left), self.sign, change(self.right), subject, self.degree)
 
 
 @dataclass(frozen=True)
@@ -40,6 +40,7 @@ class ComponentFormulas(Generic[Part]):
     explicit: Sequence[Mapping[str, Part]] | None
     where: Sequence[Condition[Part]]
     equations: Sequence[Part]
+    roots: Sequence[Part] = ()  # the root in each closed form, for the conditions; the JSON has none
 
     def mapped(self, change: Callable[[Part], Any]) -> "ComponentFormulas[Any]":
         def each(values: Mapping[str, Part]) -> dict[str, Any]:
@@ -53,6 +54,7 @@ class ComponentFormulas(Generic[Part]):
             explicit=self.explicit and list(map(each, self.explicit)),
             where=[condition.mapped(change) for condition in self.where],
             equations=list(map(change, self.equations)),
+            roots=list(map(change, self.roots)),
         )
 
 

@@ -24,4 +24,7 @@ MAX_REAL_COORDINATES = (
 )
 MAX_OPERANDS = 32  # unknowns of a sum that is evaluated as a loop; one with more is written out
 MAX_FORMULA_TERMS = 100_000  # of one polynomial, or of one component's; so many fill a book, and take seconds
-MAX_FORMULA_DEGREE = 1_000  # of a component, and of a formula in any one constant
+MAX_FORMULA_DEGREE = 1_000  # of a component
+MAX_CONSTANT_DEGREE = 10_000  # in any one constant, of a formula or of what its elimination divides by
+MAX_EXACT_DEGREE = 256  # of an unknown's eliminant, for --exact; each root repeats it, in up to a megabyte
+MAX_LIFTED_DIGITS = 10_000  # of a number that is put together from residues, with a prime for every nine

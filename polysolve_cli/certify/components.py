@@ -21,9 +21,8 @@ from polysolve_cli.expr.values import constant_ball
 from polysolve_cli.formula_results import ComponentFormulas, Condition
 
 PRIMES = 2  # a false formula passes at one by a chance of its degree in the prime
-BITS = (
-    512  # a sign that they leave open stays a condition, and an exception that may be 0 in them is not proper
-)
+MIXED_POINTS = 6  # at which the exceptions are tried with random signs
+BITS = 512  # a sign that they leave open stays a condition
 
 
 class Proposal(NamedTuple):
@@ -60,18 +59,21 @@ class ComponentCertifier:
         )
 
 
-def is_proper(exception: Expr, rng: np.random.Generator) -> bool:
-    """Whether it is certainly not 0 at some random values of its constants, which are all of one sign."""
-    symbols = [node for node in reached([exception]) if node.is_parameter]
+def are_proper(exceptions: Sequence[Expr], rng: np.random.Generator) -> bool:
+    """Whether none may be 0 at random values. Those have various signs, since abs(a) − a is 0 on a half line."""
+    symbols = [node for node in reached(exceptions) if node.is_parameter]
+    signs = [
+        np.ones(len(symbols)),
+        -np.ones(len(symbols)),
+        *rng.choice([-1, 1], (MIXED_POINTS, len(symbols))),
+    ]
     with ctx.workprec(BITS):
-        sizes = [acb(1 + rng.random()) for _ in symbols]
-        for scale in (1, -1, 1 / 4):  # small ones too, for the domains of such functions as asin
-            value = constant_ball(
-                exception, {x: scale * size for x, size in zip(symbols, sizes, strict=True)}
-            )
-            if value.is_finite() and not value.contains(0):
-                return True
-    return False
+        for own in signs:
+            point = dict(zip(symbols, map(acb, own * rng.uniform(0.1, 3, len(symbols))), strict=True))
+            values = (constant_ball(f, point) for f in exceptions)
+            if any(value.is_finite() and value.contains(0) for value in values):
+                return False
+    return True
 
 
 def undecided(formulas: ComponentFormulas[Expr], build: Builder) -> list[Condition[Expr]] | None:

@@ -11,6 +11,17 @@ def substituted(build: Builder, nodes: Sequence[Expr], replacements: Mapping[Exp
     return _rewritten(build, nodes, lambda x, operands: replacements.get(x) or build.rebuilt(x, operands))
 
 
+def replaced(build: Builder, expression: Expr, replacements: Mapping[Expr, Expr]) -> Expr:
+    """Likewise, but operands keep their order, unless they are all numbers."""
+
+    def image(node: Expr, operands: list[Expr]) -> Expr:
+        if operands and all(x.is_call("number") for x in operands):
+            return build.rebuilt(node, operands)
+        return replacements.get(node) or build.node(node.operation, node.argument, *operands)
+
+    return _rewritten(build, [expression], image)[0]
+
+
 def spelt_out(build: Builder, nodes: Sequence[Expr]) -> list[Expr]:
     """With each `polynomial` as a sum of products."""
 

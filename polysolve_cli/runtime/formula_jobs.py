@@ -8,7 +8,7 @@ from functools import partial
 from importlib import import_module
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from polysolve_cli.errors import OptionError
+from polysolve_cli.errors import NotPolynomialError, OptionError
 from polysolve_cli.progress import stage
 from polysolve_cli.report.plots.view import View
 from polysolve_cli.results import Answer, Notice
@@ -34,6 +34,14 @@ class FormulaJob(Job):
         return self._answer_and_regions(document)[0]
 
     def _answer_and_regions(self, document: Document) -> tuple[FormulaAnswer[Any], Regions | None]:
+        try:
+            return self._of_polynomials(document)
+        except NotPolynomialError as error:
+            raise error.with_consequence(
+                "it has no formula: solve finds its real roots at given values"
+            ) from None
+
+    def _of_polynomials(self, document: Document) -> tuple[FormulaAnswer[Any], Regions | None]:
         from polysolve_cli.engine.formulas.run import FormulaRun
 
         options = self.options

@@ -4,6 +4,7 @@ A relation among monomials is a linear dependence of their normal forms. Its sha
 the basis was learnt, and its coefficients are black boxes.
 """
 
+import math
 from collections.abc import Callable, Mapping, Sequence
 from itertools import product
 from typing import NamedTuple
@@ -12,10 +13,13 @@ import numpy as np
 from flint import nmod_poly
 
 from polysolve_cli.algebraic.formulas.basis import ParametricBasis
-from polysolve_cli.algebraic.formulas.probes import BlackBox, Progression
+from polysolve_cli.algebraic.formulas.probes import BlackBox, Progression, SparsePolynomials
+from polysolve_cli.compile.parametric.ring import Poly, coefficients, terms_in
 from polysolve_cli.errors import UnluckyError
 from polysolve_cli.kernels import batches, modular
 from polysolve_cli.kernels.monomial_table import places
+
+FIRST_POWERS = 12  # of a form, among which a dependence is sought at first
 
 Form = Mapping[int, int]  # a linear one: the multiple of each symbol
 
@@ -69,39 +73,68 @@ class Span(NamedTuple):
 Outputs = Callable[[Vectors], np.ndarray]  # (points, outputs)
 
 
-class Algebra:
-    """With some linear forms as its generators."""
+class Cofactor(NamedTuple):
+    """A polynomial in a linear form, which is 0 at the solutions that are to be left out."""
 
-    def __init__(self, basis: ParametricBasis, forms: Sequence[Form]) -> None:
+    form: Form
+    coefficients: SparsePolynomials  # from the highest power down
+
+    @classmethod
+    def of(cls, f: Poly, form: Form, basis: ParametricBasis) -> "Cofactor":
+        """f is in the ring's root."""
+        terms = [terms_in(c, basis.constants) for c in reversed(coefficients(f, basis.system.ring.root))]
+        return cls(form, SparsePolynomials.of(terms, len(basis.constants)))
+
+
+class Algebra:
+    """With some linear forms as its generators. Each normal form is that of a multiple of all the cofactors.
+
+    So the relations are those on the solutions that the cofactors leave, with no new basis to swell.
+    """
+
+    def __init__(
+        self,
+        basis: ParametricBasis,
+        forms: Sequence[Form],
+        cofactors: Sequence[Cofactor] = (),
+        part: np.ndarray | None = None,
+    ) -> None:
+        """A `part` of the standard monomials will do, if it spans the forms' multiples of each unknown and 1."""
         self.basis = basis
         self.forms = forms
-        standard = basis.standard
-        self.size = len(standard)
-        self._multiplying = sorted({symbol for form in forms for symbol in form})
+        self._cofactors = cofactors
+        standard = basis.standard if part is None else part
+        self._size = len(standard)
+        self._multiplying = sorted({x for form in (*forms, *(own.form for own in cofactors)) for x in form})
         units = np.eye(standard.shape[1], dtype=np.int32)
         multiples = [standard + units[basis.column(symbol)] for symbol in self._multiplying]
-        self._forms = basis.normal_forms(np.vstack([*multiples, standard[:1], units[basis.inverses :]]))
+        self._forms = basis.normal_forms(np.vstack([*multiples, 0 * units[:1], units[basis.inverses :]]))
         self._columns = places(self._forms.monomials, standard)
         self.at_point = self._vectors(basis.point)
 
     def _vectors(self, points: Progression) -> Vectors:
-        size = self.size
+        size = self._size
         prime = points.prime
         found = self._forms.values(points)
         rows = np.zeros((*found.shape[:2], size), np.uint32)
         rows[:, :, self._columns] = found
         by_symbol = {x: rows[:, k * size : (k + 1) * size] for k, x in enumerate(self._multiplying)}
-        matrices = []
-        for form in self.forms:
-            terms = [
-                by_symbol[x] if c == 1 else batches.times(by_symbol[x], c % prime, prime)
-                for x, c in form.items()
-            ]
+
+        def matrix_of(form: Form) -> np.ndarray:
+            terms = [by_symbol[x] if c == 1 else batches.times(by_symbol[x], c, prime) for x, c in form.items()]
             matrix = terms[0] if len(terms) == 1 else np.sum(terms, axis=0, dtype=np.uint64) % prime
-            matrices.append(np.ascontiguousarray(matrix, np.uint32))
-        first = size * len(self._multiplying)
-        starts = {x: rows[:, first + k, None] for k, x in enumerate((None, *self.basis.system.varying))}
-        return Vectors(matrices, starts, prime)
+            return np.ascontiguousarray(matrix, np.uint32)
+
+        starts = rows[:, size * len(self._multiplying) :]
+        for form, polynomial in self._cofactors:
+            matrix = matrix_of(form)
+            total = 0 * starts
+            for c in polynomial.values(points).T:
+                total = batches.products(total, matrix, prime) + batches.times(starts, c[:, None, None], prime)
+                total %= np.uint32(prime)
+            starts = total
+        named = {x: starts[:, k, None] for k, x in enumerate((None, *self.basis.system.varying))}
+        return Vectors(list(map(matrix_of, self.forms)), named, prime)
 
     def span(self, monomials: Sequence[Monomial]) -> Span:
         """Of the monomials that do not depend on those before them."""
@@ -114,9 +147,14 @@ class Algebra:
 
     def tower_span(self, degrees: Sequence[int]) -> Span:
         """The earlier forms generate a field, of these degrees. This is the span of it and the last form."""
-        below = int(np.prod(degrees))
-        ranges = [range(self.size // below), *map(range, reversed(degrees))]
-        return self.span([Monomial(a[::-1]) for a in product(*ranges)])
+        below = math.prod(degrees)
+        powers = FIRST_POWERS
+        while True:
+            ranges = [range(min(powers, self._size // below)), *map(range, reversed(degrees))]
+            span = self.span([Monomial(a[::-1]) for a in product(*ranges)])
+            if len(span.monomials) < powers * below:
+                return span
+            powers *= 4
 
     def at_the_point(self, span: Span, target: Monomial) -> nmod_poly:
         """The polynomial whose coefficients are its coordinates, where the basis was learnt."""
@@ -128,13 +166,13 @@ class Algebra:
             return np.hstack([part(vectors) for part in parts])
 
         seconds = (
-            self._forms.seconds + 5 * batches.SECONDS_PER_PRODUCT * (1 + len(parts)) * (self.size + 4) ** 3
+            self._forms.seconds + 5 * batches.SECONDS_PER_PRODUCT * (1 + len(parts) + len(self._cofactors)) * (self._size + 4) ** 3
         )
         return BlackBox(values, widths, seconds)
 
 
 def coordinates_in(span: Span, targets: Sequence[Monomial]) -> Outputs:
-    return lambda vectors: np.hstack(span.solve(vectors, targets)[0].transpose(1, 0, 2))
+    return lambda vectors: span.solve(vectors, targets)[0].reshape(-1, len(targets) * len(span.monomials))
 
 
 def determinant_of(span: Span) -> Outputs:

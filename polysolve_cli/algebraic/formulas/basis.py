@@ -23,7 +23,10 @@ from polysolve_cli.compile.parametric.system import ParametricSystem
 from polysolve_cli.errors import LimitError, UnluckyError
 from polysolve_cli.kernels.trace_steps import Redone, Remainders, TraceSteps
 from polysolve_cli.limits import MAX_FORMULA_DEGREE
-from polysolve_cli.work import Work
+from polysolve_cli.progress import log
+from polysolve_cli.work import Result, Work
+
+ATTEMPTS = 4  # with new random values; even the largest formulas meet special ones once in twenty times
 
 
 class Resources(NamedTuple):
@@ -35,6 +38,16 @@ class NormalForms(NamedTuple):
     monomials: np.ndarray  # the standard ones that occur
     values: Callable[[Progression], np.ndarray]  # (points, forms, monomials)
     seconds: float  # for each point
+
+
+def retried(attempt: Callable[[], Work[Result]]) -> Work[Result]:
+    """Work that draws random values, again if those were special."""
+    for _ in range(ATTEMPTS - 1):
+        try:
+            return (yield from attempt())
+        except UnluckyError:
+            log.info("the random values were special ones: starting again")
+    return (yield from attempt())
 
 
 def parametric_basis(
@@ -63,8 +76,8 @@ class ParametricBasis:
         supports = []
         is_present = iter(residues.tolist())
         for f in ideal:
-            if present := [a for a in f if next(is_present)]:
-                supports.append(np.array(present, np.int64))
+            supports.append(np.array([a for a in f if next(is_present)], np.int64))
+        supports = list(filter(len, supports))
         given = Residues(self.point.prime, residues[residues != 0], resources.max_memory)
         size = self.inverses + len(system.varying)
         self.modular = GroebnerBasis(

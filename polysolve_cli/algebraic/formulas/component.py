@@ -8,7 +8,17 @@ from typing import NamedTuple
 import numpy as np
 
 from polysolve_cli.algebraic.formulas.samples import Sample, sample
-from polysolve_cli.compile.parametric.ring import Fraction, Poly, Ring, degree_in, leading
+from polysolve_cli.compile.parametric.ring import (
+    Fraction,
+    Poly,
+    Ring,
+    degree_in,
+    factorisation,
+    has_any,
+    leading,
+    resultant,
+    without_content,
+)
 from polysolve_cli.compile.parametric.system import Level, ParametricSystem
 
 
@@ -67,6 +77,17 @@ class Component:
     def in_unknowns(self, f: Poly, ring: Ring) -> Poly:
         """With the root spelt out."""
         return Fraction.of(f).substituted({ring.root: Fraction.of(self.form)}).numerator if self.form else f
+
+    def minimal_polynomial(self, value: Fraction, ring: Ring) -> Poly:
+        """Of a function of the unknowns on a finite component, in the ring's spare symbol and without names."""
+        levels, values = self.primitive
+        own = ring.expanded(value.substituted(dict(reversed(list(values.items())))))
+        f = own.denominator * ring.gens[ring.spare] - own.numerator
+        for root, polynomial in levels:
+            if has_any(f, [root]):
+                f = resultant(ring.expanded(Fraction.of(polynomial)).numerator, f, root)
+        [(minimal, _)] = factorisation(without_content(f, [ring.spare]), is_complete=False)[1]
+        return minimal
 
     def sample(
         self, system: ParametricSystem, rng: np.random.Generator, tower: Tower | None = None

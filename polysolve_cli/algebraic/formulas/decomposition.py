@@ -177,12 +177,12 @@ class _Decomposer:
         return basis
 
     def _finite(self, basis: ParametricBasis) -> Work[list[Component]]:
-        parts = yield from FiniteSet(basis).parts()
-        if isinstance(parts, Component):
-            return [replace(parts, equations=parts.triangular_set(basis.system.ring))]
         components = []
-        for part in parts:
-            components += yield from self._of_part(part, 0)
+        for part in (yield from FiniteSet(basis).parts()):
+            if isinstance(part, Component):
+                components.append(replace(part, equations=part.triangular_set(basis.system.ring)))
+            else:
+                components += yield from self._of_part(part, 0)
         return components
 
     def _infinite(self, basis: ParametricBasis, least: int) -> Work[list[Component]]:

@@ -12,10 +12,8 @@ from polysolve_cli.compile.parametric.ring import (
     degree_in,
     distinct,
     factors_of,
-    has_any,
     leading,
     resultant,
-    without_content,
 )
 from polysolve_cli.compile.parametric.system import ParametricSystem
 from polysolve_cli.work import Work
@@ -36,13 +34,13 @@ def discriminant_variety(
     for component in components:
         for x in system.unknowns:
             yield SECONDS_PER_STEP
-            own = _eliminant(component, ring.symbol(x), ring)
+            own = component.minimal_polynomial(ring.symbol(x), ring)
             found.append(leading(own, ring.spare))
             if x not in system.helpers and len(system.helpers) > len(system.sines):
                 found += _meetings([own], ring)  # it may turn real while a radical stays complex
         for value in watched:
             yield SECONDS_PER_STEP
-            own = coefficients(_eliminant(component, value, ring), ring.spare)
+            own = coefficients(component.minimal_polynomial(value, ring), ring.spare)
             found += filter(None, [own[0], own[-1]])
     meetings = []
     for eliminants in islice(
@@ -53,18 +51,6 @@ def discriminant_variety(
     return distinct([*factors_of(*found), *(f for f in meetings[0] if f in meetings[-1])])
 
 
-def _eliminant(component: Component, value: Fraction, ring: Ring) -> Poly:
-    """The minimal polynomial of a function on the component, in the ring's spare symbol."""
-    levels, values = component.primitive
-    own = ring.expanded(value.substituted(dict(reversed(list(values.items())))))
-    f = own.denominator * ring.gens[ring.spare] - own.numerator
-    for root, polynomial in levels:
-        if has_any(f, [root]):
-            f = resultant(ring.expanded(Fraction.of(polynomial)).numerator, f, root)
-    [(minimal, _)] = without_content(f, [ring.spare]).factor_squarefree()[1]
-    return minimal
-
-
 def _separating(components: Sequence[Component], system: ParametricSystem) -> Iterator[list[Poly]]:
     """For linear forms that differ at all the solutions, the eliminant on each component."""
     ring = system.ring
@@ -72,7 +58,7 @@ def _separating(components: Sequence[Component], system: ParametricSystem) -> It
     mixed = (sum(ring.gens[x] * k**i for i, x in enumerate(system.unknowns)) for k in count(1))
     for forms in (alone, mixed):
         for form in forms:
-            found = [_eliminant(component, Fraction.of(form), ring) for component in components]
+            found = [component.minimal_polynomial(Fraction.of(form), ring) for component in components]
             degrees = [degree_in(f, ring.spare) for f in found]
             if degrees == [own.primitive.degree for own in components] and len(distinct(found)) == len(found):
                 yield found

@@ -61,7 +61,7 @@ def _vanishing(
     size = min(len(ideal), len(symbols))
     chart = rng.integers(1, prime, (len(symbols), size + 1))
     yield sum(len(f) * (1 + int(f.total_degree())) ** min(size, 4) for f in ideal) * SECONDS_PER_PRODUCT
-    basis = _sliced(ideal, system.nonzero, symbols, chart, prime, resources)
+    basis = _sliced(system, symbols, chart, prime, resources)
     while not basis.is_complete:
         yield from basis.advance()
     dimension = staircase.dimension(basis.leads)
@@ -87,8 +87,7 @@ def _vanishing(
 
 
 def _sliced(
-    ideal: Sequence[Poly],
-    nonzero: Sequence[Poly],
+    system: ParametricSystem,
     symbols: Sequence[int],
     chart: np.ndarray,
     prime: int,
@@ -96,6 +95,7 @@ def _sliced(
 ) -> GroebnerBasis:
     """Each symbol is its row of the chart times the new unknowns and 1. The inverses come after those."""
     size = chart.shape[1] - 1
+    nonzero = system.nonzero
     whole = nmod_mpoly_ctx.get(("v", len(symbols)), modulus=prime)
     small = nmod_mpoly_ctx.get(("y", size + len(nonzero)), modulus=prime)
     unknowns = small.gens()
@@ -107,7 +107,7 @@ def _sliced(
         return whole.from_dict({a: c % prime for a, c in terms_in(f, symbols).items()}).compose(*images)
 
     sliced = [
-        *map(restricted, ideal),
+        *map(restricted, system.ideal),
         *(restricted(f) * z - 1 for f, z in zip(nonzero, unknowns[size:], strict=True)),
     ]
     supports = [np.array(f.monoms(), np.int64) for f in sliced if f]

@@ -1,16 +1,18 @@
-"""Finitely many solutions: their formulas if they are one component, and else the systems of their parts."""
+"""Finitely many solutions, taken apart by the factors of their eliminants."""
 
 import math
 from collections.abc import Mapping, Sequence
+from functools import cached_property
 from itertools import count
 
 from polysolve_cli.algebraic.formulas import relations
-from polysolve_cli.algebraic.formulas.algebra import Algebra, Form, Monomial, Span
+from polysolve_cli.algebraic.formulas.algebra import Algebra, Cofactor, Form, Monomial, Span
 from polysolve_cli.algebraic.formulas.basis import ParametricBasis
 from polysolve_cli.algebraic.formulas.component import Component, Tower
-from polysolve_cli.compile.parametric.ring import Fraction, Poly, degree_in, factors_of
+from polysolve_cli.compile.parametric.ring import Fraction, Poly, degree_in, factorisation, factors_of
 from polysolve_cli.compile.parametric.system import Level, ParametricSystem
 from polysolve_cli.errors import TooLongError, UnluckyError
+from polysolve_cli.limits import MAX_FORMULA_TERMS
 from polysolve_cli.work import Work
 
 MAX_COMPARED = 4  # unknowns that could be the root; the one with the lowest degrees in the constants is taken
@@ -18,51 +20,71 @@ MAX_STEPWISE_DEGREE = 64  # nobody reads more closed forms
 MAX_STEPWISE_TERMS = 2000  # likewise longer ones
 
 
+Parts = list[Component | ParametricSystem]  # each system has fewer solutions, counted with multiplicity
+
+
 class FiniteSet:
-    def __init__(self, basis: ParametricBasis) -> None:
+    """The solutions at which none of the cofactors is 0."""
+
+    def __init__(self, basis: ParametricBasis, cofactors: Sequence[Cofactor] = ()) -> None:
         self.basis = basis
         self.system = basis.system
         self.ring = basis.system.ring
-        self.size = len(basis.standard)
-        self._base = [{level.symbol: 1} for level in self.system.adjoined]
+        self._cofactors = cofactors
+        self._base: list[Form] = [{level.symbol: 1} for level in self.system.adjoined]
         self._base_degrees = [degree_in(f, symbol) for symbol, f in self.system.adjoined]
 
-    def parts(self) -> Work[Component | list[ParametricSystem]]:
-        """Each of the systems has fewer solutions, counted with multiplicity."""
+    @cached_property
+    def size(self) -> int:
+        """The number of different solutions: of the values of a random linear form."""
+        rng = self.basis.resources.rng
+        f = relations.eliminant_at_the_point(*self._generated([{x: int(rng.integers(2, 2**29)) for x in self.system.varying}]))
+        return int(f.degree() - f.gcd(f.derivative()).degree())
+
+    def parts(self) -> Work[Parts]:
         yield from self.basis.pivots()
+        root = self.ring.root
         generated = {x: self._generated([{x: 1}]) for x in self.system.varying}
         for x, (algebra, span) in generated.items():
-            if not _is_squarefree(algebra, span):  # if none is, no solution is multiple (Seidenberg)
-                return self._parted(factors_of((yield from relations.eliminant(algebra, span, x))))
+            if not _is_squarefree(algebra, span):  # if all are, no solution is multiple (Seidenberg)
+                return (yield from self._parted((yield from relations.eliminant(algebra, span, root)), {x: 1}))
         form = yield from self._separating_unknown(generated)
         if not form:
             for x in sorted(generated, key=lambda x: len(generated[x][1].monomials)):
-                factors = factors_of((yield from relations.eliminant(*generated[x], x)))
-                if len(factors) > 1:
-                    return self._parted(factors)
+                eliminant = yield from relations.eliminant(*generated[x], root)
+                if len(factors_of(eliminant)) > 1:
+                    return (yield from self._parted(eliminant, {x: 1}))
             form = self._separating_form(self.system.varying, is_relative=False)
         algebra, span = generated[next(iter(form))] if len(form) == 1 else self._generated([form])
-        eliminant = yield from relations.eliminant(algebra, span, self.ring.root)
-        factors = factors_of(eliminant) if self.size > 1 else []
-        if len(factors) > 1:
-            return self._parted([self._spelt_out(f, form) for f in factors])
+        eliminant = yield from relations.eliminant(algebra, span, root)
+        if self.size > 1 and len(factors_of(eliminant)) > 1:
+            return (yield from self._parted(eliminant, form))
         if self._base:
-            return (yield from self._over_adjoined())
+            return [(yield from self._over_adjoined())]
         values = yield from relations.in_root(algebra, span, eliminant, self.system.unknowns)
         if self.size == 1:
-            return Component(Tower((), values))
-        primitive = Tower((Level(self.ring.root, eliminant),), values)
-        return Component(primitive, self._polynomial(form), (yield from self._stepwise()))
+            return [Component(Tower((), values))]
+        primitive = Tower((Level(root, eliminant),), values)
+        return [Component(primitive, self._polynomial(form), (yield from self._stepwise()))]
 
     def _generated(self, forms: Sequence[Form], degrees: Sequence[int] = ()) -> tuple[Algebra, Span]:
-        algebra = Algebra(self.basis, forms)
+        algebra = Algebra(self.basis, forms, self._cofactors)
         return algebra, algebra.tower_span(degrees)
 
-    def _parted(self, factors: Sequence[Poly]) -> list[ParametricSystem]:
-        """The longest factor is not added: what the others leave is its part."""
-        *others, longest = factors
-        last = self.system.with_more(nonzero=tuple(others)) if others else self.system.with_more(longest)
-        return [*map(self.system.with_more, others), last]
+    def _parted(self, eliminant: Poly, form: Form) -> Work[Parts]:
+        """By the factors of the form's eliminant, each taken once."""
+
+        def where_only(factor: Poly) -> FiniteSet:
+            return FiniteSet(self.basis, [*self._cofactors, Cofactor.of(eliminant / factor, form, self.basis)])
+
+        parts: Parts = []
+        for f, power in factorisation(eliminant)[1]:
+            part = where_only(f)
+            if power == 1 or part.size == where_only(f**power).size:
+                parts += yield from part.parts()
+            else:  # the cofactor is 0 at those of its solutions at which the form is a root of lower order
+                parts.append(self.system.with_more(self._spelt_out(f, form)))
+        return parts
 
     def _separating_unknown(self, generated: Mapping[int, tuple[Algebra, Span]]) -> Work[Form]:
         """Empty if none has a different value at each solution."""
@@ -120,32 +142,31 @@ class FiniteSet:
                     )
             forms.append({min(heights, key=heights.__getitem__): 1})
             degrees.append(degree)
-        own = {next(iter(form)): form for form in forms[len(self._base) :]}
+        levels = {next(iter(form)): form for form in forms[len(self._base) :]}
         try:
-            return (yield from self._tower(own, MAX_STEPWISE_TERMS)) if len(own) > 1 else None
+            return (yield from self._tower(levels, MAX_STEPWISE_TERMS)) if len(levels) > 1 else None
         except TooLongError:
             return None
 
-    def _tower(self, generators: Mapping[int, Form], *most: int) -> Work[Tower]:
+    def _tower(self, generators: Mapping[int, Form], most: int = MAX_FORMULA_TERMS) -> Work[Tower]:
         """The symbols of its levels stand for these forms."""
         symbols = [level.symbol for level in self.system.adjoined]
         forms = list(self._base)
         degrees = list(self._base_degrees)
         levels = []
-        algebra, span = self._generated(forms, degrees[:-1]) if forms else (None, None)
         for symbol, form in generators.items():
             symbols.append(symbol)
             forms.append(form)
             algebra, span = self._generated(forms, degrees)
             degree = len(span.monomials) // math.prod(degrees)
             top = Monomial((*(0 for _ in degrees), degree))
-            [lower] = yield from relations.in_span(algebra, span, [top], symbols, *most)
+            [lower] = yield from relations.in_span(algebra, span, [top], symbols, most)
             levels.append(Level(symbol, (self.ring.symbol(symbol) ** degree - lower).numerator))
             degrees.append(degree)
-        assert algebra and span
+        algebra, span = self._generated(forms, degrees[:-1])
         others = [x for x in self.system.unknowns if x not in generators]
         targets = [Monomial((0,) * len(forms), x) for x in others]
-        values = yield from relations.in_span(algebra, span, targets, symbols, *most)
+        values = yield from relations.in_span(algebra, span, targets, symbols, most)
         return Tower(tuple(levels), dict(zip(others, values, strict=True)))
 
     def _polynomial(self, form: Form) -> Poly:

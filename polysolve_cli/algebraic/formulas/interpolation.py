@@ -23,7 +23,7 @@ from polysolve_cli.algebraic.formulas.zippel import interpolated
 from polysolve_cli.compile.parametric.ring import Fraction, Poly, Ring, factors_of, terms_in
 from polysolve_cli.errors import TooLongError, UnluckyError
 from polysolve_cli.kernels import batches
-from polysolve_cli.limits import MAX_FORMULA_DEGREE, MAX_FORMULA_TERMS
+from polysolve_cli.limits import MAX_CONSTANT_DEGREE, MAX_FORMULA_TERMS
 from polysolve_cli.work import Work
 
 FIRST_POINTS = 24  # on an axis; most functions have fewer coefficients there
@@ -94,8 +94,8 @@ class Interpolator:
         for axis in range(len(self.constants)):
             size = FIRST_POINTS
             while not (own := (yield from self._on_axis(box, axis, size, weights))):
-                if size > 2 * MAX_FORMULA_DEGREE:
-                    raise TooLongError(f"a formula's degree in a constant is over {MAX_FORMULA_DEGREE:,}")
+                if size > 2 * MAX_CONSTANT_DEGREE:
+                    raise TooLongError(f"a formula's degree in a constant is over {MAX_CONSTANT_DEGREE:,}")
                 size *= 2
             found.append(own)
         return [[own[number] for own in found] for number in range(len(box.widths))]

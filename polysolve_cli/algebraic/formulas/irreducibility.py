@@ -9,7 +9,7 @@ import numpy as np
 from flint import fmpq
 
 from polysolve_cli.algebraic.formulas.samples import cosine_of
-from polysolve_cli.compile.parametric.ring import Fraction, Poly, Ring, degree_in
+from polysolve_cli.compile.parametric.ring import Fraction, Poly, Ring, degree_in, factorisation
 from polysolve_cli.compile.parametric.system import Level
 
 VALUE_BITS = 24  # a square, say, is then drawn once in thousands of times; and that only costs time
@@ -41,7 +41,7 @@ def is_irreducible(ring: Ring, level: Level, algebraic: Sequence[Level], rng: np
     for symbol, f in reversed(radicals):
         norm = specialised(Fraction.of(f)).numerator.resultant(norm, symbol)
         degree *= degree_in(f, symbol)
-    return [(degree_in(f, level.symbol), times) for f, times in norm.factor()[1]] == [(degree, 1)]
+    return [(degree_in(f, level.symbol), times) for f, times in factorisation(norm)[1]] == [(degree, 1)]
 
 
 def generating_a_field(ring: Ring, levels: Sequence[Level], rng: np.random.Generator) -> tuple[Level, ...]:

@@ -17,7 +17,7 @@ from polysolve_cli.compile.parametric.ring import (
     Poly,
     by_monomials,
     distinct,
-    normalised,
+    factorisation,
     symbols_of,
     terms_in,
 )
@@ -56,8 +56,8 @@ def _with_named_factors(system: ParametricSystem, polynomials: Sequence[Poly]) -
     varying = sorted(symbols_of(*polynomials).intersection(system.varying))
     parts = [by_monomials(f, varying) for f in polynomials]
     long = distinct(c for own in parts for c in own.values() if len(c) > 1)
-    factored = [c.factor() for c in long]
-    factors = distinct(normalised(g) for _, own in factored for g, _ in own)
+    factored = list(map(factorisation, long))
+    factors = distinct(g for _, own in factored for g, _ in own)
     monomials = [c for own in parts for c in own.values() if len(c) == 1]
     sums = _independent([g for g in reversed(factors) if len(g) > 1], [*monomials, *factors])
     if not sums or len(sums) > ring.room_for_names:
@@ -67,10 +67,10 @@ def _with_named_factors(system: ParametricSystem, polynomials: Sequence[Poly]) -
     def rewritten(c: Poly) -> Poly:
         if len(c) == 1:
             return c
-        result, own = factored[long.index(c)]
+        number, own = factored[long.index(c)]
+        result = ring.one * number
         for g, exponent in own:
-            plain = normalised(g)
-            result = result * (names[sums.index(plain)] * (g / plain) if plain in sums else g) ** exponent
+            result = result * (names[sums.index(g)] if g in sums else g) ** exponent
         return result
 
     return [sum(rewritten(c) * ring.from_terms(varying, {a: 1}) for a, c in own.items()) for own in parts]

@@ -9,7 +9,15 @@ from flint import fmpz
 from polysolve_cli.algebraic.formulas.component import Tower
 from polysolve_cli.algebraic.formulas.simplification import flattened
 from polysolve_cli.compile.parametric.atoms import SMOOTH_BITS
-from polysolve_cli.compile.parametric.ring import Fraction, Poly, Ring, coefficients, degree_in, has_any
+from polysolve_cli.compile.parametric.ring import (
+    Fraction,
+    Poly,
+    Ring,
+    coefficients,
+    degree_in,
+    factorisation,
+    has_any,
+)
 from polysolve_cli.compile.parametric.system import Level
 from polysolve_cli.errors import TooLongError
 
@@ -18,16 +26,16 @@ MAX_COEFFICIENT_TERMS = 2000  # of a polynomial of degree above 2, whose invaria
 
 
 class Radical(NamedTuple):
-    """The symbol is a root of this index. Each choice of it gives another solution, if it `is_varied`."""
+    """The symbol is a root of this degree. Each choice of it gives another solution, if it `is_varied`."""
 
     symbol: int
-    index: int
+    degree: int
     radicand: Fraction
     is_varied: bool
 
     @property
     def level(self) -> Level:
-        power = self.radicand.numerator.context().gen(self.symbol) ** self.index
+        power = self.radicand.numerator.context().gen(self.symbol) ** self.degree
         return Level(self.symbol, power * self.radicand.denominator - self.radicand.numerator)
 
 
@@ -80,6 +88,10 @@ class _Solver:
         if degree > 2 and f[-2] and sum(map(len, f)) > MAX_COEFFICIENT_TERMS:
             raise _NoClosedFormError
         shift = -f[-2] / (f[-1] * degree)
+        if degree > 4 and all(
+            _shifted([f[k] * math.comb(k, degree - 3) for k in range(degree - 3, degree + 1)], shift)[:2]
+        ):
+            raise _NoClosedFormError  # the next two terms stay, as a derivative shows at less cost
         depressed = _shifted(f, shift)
         if degree == 4 and (resolvent := self._rational_resolvent(depressed)):
             return shift + self._quartic(depressed, resolvent)
@@ -122,7 +134,7 @@ class _Solver:
         total = self.ring.number(0)
         for c in reversed(_resolvent(f)):
             total = total * self.ring.symbol(z) + c
-        linear = (coefficients(g, z) for g, _ in total.numerator.factor()[1] if degree_in(g, z) == 1)
+        linear = (coefficients(g, z) for g, _ in factorisation(total.numerator)[1] if degree_in(g, z) == 1)
         root = min((Fraction.of(-b, a) for b, a in linear if b), key=len, default=None)
         if root and f[1]:
             self.divisors.append(root.numerator)
@@ -148,7 +160,7 @@ class _Solver:
 
 def _largest_root(f: Poly, index: int) -> Poly:
     """The largest polynomial whose power of this index divides f, but for large primes."""
-    content, factors = f.factor_squarefree()
+    content, factors = factorisation(f, is_complete=False)
     whole = math.prod((p ** (e // index) for p, e in abs(fmpz(content)).factor_smooth(SMOOTH_BITS)), start=1)
     return math.prod((g ** (e // index) for g, e in factors), start=f**0) * whole
 

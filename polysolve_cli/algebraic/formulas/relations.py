@@ -74,7 +74,7 @@ def in_root(
     ring = algebra.basis.system.ring
     interpolator = algebra.basis.interpolator
     [form] = algebra.forms
-    if algebra.size == 1:
+    if len(span.monomials) == 1:
         targets = [Monomial((0,), x) for x in unknowns]
         found = yield from _combinations(algebra, span, targets, [ring.root], MAX_FORMULA_TERMS)
         return dict(zip(unknowns, found, strict=True))
@@ -104,7 +104,7 @@ def _as_quotient(algebra: Algebra, span: Span, unknown: int, most_height: float)
         return None
     if not pade.span.monomials:
         return ring.number(0)
-    if algebra.size > 2 and (yield from height(algebra, *pade)) > most_height:
+    if len(span.monomials) > 2 and (yield from height(algebra, *pade)) > most_height:
         return None
     [value] = yield from in_span(algebra, pade.span, [pade.target], [ring.root], MAX_QUOTIENT_TERMS)
     relation = (Fraction.of(_monomial(algebra, pade.target, [ring.root])) - value).numerator
@@ -117,8 +117,8 @@ def _pade(algebra: Algebra, span: Span, unknown: int) -> Pade | None:
     polynomial = algebra.at_the_point(span, Monomial((0,), unknown))
     choices = list(quotients(polynomial, eliminant_at_the_point(algebra, span)))
     best = min(choices, key=lambda q: (q.degree, abs(q.numerator.degree() - q.denominator.degree())))
-    if not algebra.basis.constants and best.degree == algebra.size - 1:
-        if algebra.size > MAX_DENSE_DEGREE:
+    if not algebra.basis.constants and best.degree == len(span.monomials) - 1:
+        if len(span.monomials) > MAX_DENSE_DEGREE:
             return None
         best = choices[0]
     above = [Monomial((k,)) for k in range(best.numerator.degree() + 1)]
@@ -140,7 +140,7 @@ def _box(algebra: Algebra, span: Span, targets: Sequence[Monomial]) -> BlackBox:
 
 
 def _kronecker_box(algebra: Algebra, span: Span, unknowns: Sequence[int]) -> BlackBox:
-    return algebra.box([kronecker_numerators(span, unknowns)], [algebra.size] * len(unknowns))
+    return algebra.box([kronecker_numerators(span, unknowns)], [len(span.monomials)] * len(unknowns))
 
 
 def _combinations(

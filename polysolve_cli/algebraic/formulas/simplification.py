@@ -5,7 +5,15 @@ from contextlib import suppress
 from dataclasses import replace
 
 from polysolve_cli.algebraic.formulas.component import Component, Tower
-from polysolve_cli.compile.parametric.ring import Fraction, Poly, Ring, degree_in, symbols_of, without_content
+from polysolve_cli.compile.parametric.ring import (
+    Fraction,
+    Poly,
+    Ring,
+    degree_in,
+    factorisation,
+    symbols_of,
+    without_content,
+)
 from polysolve_cli.compile.parametric.system import Level, ParametricSystem
 from polysolve_cli.errors import TooLongError
 
@@ -19,7 +27,7 @@ def length(value: Fraction) -> int:
     if len(value) > MAX_TRIED:
         return len(value)
     parts = (f for f in (value.numerator, value.denominator) if len(f) > 1)
-    return 1 + sum(len(g) for f in parts for g, _ in f.factor()[1])
+    return 1 + sum(len(g) for f in parts for g, _ in factorisation(f)[1])
 
 
 def simplified(component: Component, system: ParametricSystem) -> Component:

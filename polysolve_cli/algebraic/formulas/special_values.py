@@ -144,7 +144,8 @@ class SpecialValues:
                 if has_any(polynomial, self._system.unknowns):
                     return False
                 try:
-                    self.exclude(resultant(*_deflated(polynomial, g, root), root, MAX_RESULTANT))
+                    first, second = _deflated(polynomial, g, root)
+                    self.exclude(resultant(first, second, root, MAX_RESULTANT))
                 except TooLongError:
                     return False
             else:

@@ -21,6 +21,7 @@ from polysolve_cli.algebraic.formulas.probes import (
 )
 from polysolve_cli.errors import TooLongError, UnluckyError
 from polysolve_cli.kernels import batches
+from polysolve_cli.limits import MAX_LIFTED_DIGITS
 from polysolve_cli.work import Work
 
 SPARE_BITS = 6  # by which a fraction must be shorter than the modulus, to be worth another prime's check
@@ -45,7 +46,7 @@ def interpolated(
 ) -> Work[Interpolated]:
     """The outputs are polynomials of at most these degrees. Raises TooLongError past `most` terms in all."""
     modulus = new_prime(rng)
-    support, first = yield from _terms(box, degrees, modulus, most, rng)
+    support, first = yield from _TermSearch(box, degrees, modulus, rng).terms(most)
     residues = first.astype(object)
     guess = _fractions(residues, modulus)
     next_attempt = 2.0
@@ -58,6 +59,8 @@ def interpolated(
             break
         residues += (new - residues) * pow(modulus, -1, prime) % prime * modulus
         modulus *= prime
+        if modulus.bit_length() > MAX_LIFTED_DIGITS * math.log2(10):
+            raise TooLongError(f"a formula has numbers of over {MAX_LIFTED_DIGITS:,} digits, the limit")
         guess = _fractions(residues, modulus) if primes >= next_attempt else None
         next_attempt = GROWTH * primes if primes >= next_attempt else next_attempt
     assert guess
@@ -67,65 +70,64 @@ def interpolated(
     return Interpolated(numerators, guess[1])
 
 
-def _terms(
-    box: BlackBox, degrees: Sequence[int], prime: int, most: float, rng: np.random.Generator
-) -> Work[tuple[Support, np.ndarray]]:
-    """And their coefficients. Until the end those are of the polynomials at `base` times the constants."""
-    size = len(degrees)
-    base = random_point(size, prime, rng)
-    [values] = yield from box.probe(Progression(base, np.ones(size, np.uint32), 1, prime))
-    owners = np.flatnonzero(values)
-    support = Support(np.zeros((len(owners), size), np.int64), owners)
-    coefficients = values[owners]
-    for constant in sorted(np.flatnonzero(degrees), key=lambda k: -degrees[k]):
-        dense = yield from _by_powers(
-            box, support, coefficients, base, constant, degrees[constant], prime, rng
+class _TermSearch:
+    """Until its end, the coefficients are those of the polynomials at `base` times the constants."""
+
+    def __init__(self, box: BlackBox, degrees: Sequence[int], prime: int, rng: np.random.Generator) -> None:
+        self._box = box
+        self._degrees = degrees
+        self._prime = prime
+        self._rng = rng
+        self._base = random_point(len(degrees), prime, rng)
+
+    def terms(self, most: float) -> Work[tuple[Support, np.ndarray]]:
+        """And their coefficients."""
+        degrees = self._degrees
+        [values] = yield from self._box.probe(
+            Progression(self._base, np.ones_like(self._base), 1, self._prime)
         )
-        terms, powers = np.nonzero(dense)
-        if len(terms) > most:
-            raise TooLongError(
-                f"a formula has the degrees {', '.join(str(d) for d in degrees if d)} in its constants and "
-                f"{len(terms):,} terms or more, and the limit is {most:,}"
-            )
-        support = Support(support.exponents[terms], support.owners[terms])
-        support.exponents[:, constant] = powers
-        coefficients = dense[terms, powers]
-    return support, _unscaled(coefficients, support, base, prime)
+        owners = np.flatnonzero(values)
+        support = Support(np.zeros((len(owners), len(degrees)), np.int64), owners)
+        coefficients = values[owners]
+        for constant in sorted((k for k, d in enumerate(degrees) if d), key=lambda k: -degrees[k]):
+            dense = yield from self._by_powers(constant, support, coefficients)
+            terms, powers = np.nonzero(dense)
+            if len(terms) > most:
+                raise TooLongError(
+                    f"a formula has the degrees {', '.join(str(d) for d in degrees if d)} in its constants and "
+                    f"{len(terms):,} terms or more, and the limit is {most:,}"
+                )
+            support = Support(support.exponents[terms], support.owners[terms])
+            support.exponents[:, constant] = powers
+            coefficients = dense[terms, powers]
+        return support, _unscaled(coefficients, support, self._base, self._prime)
 
+    def _by_powers(self, constant: int, support: Support, coefficients: np.ndarray) -> Work[np.ndarray]:
+        """(terms, degree + 1): each term's coefficient as a polynomial in one more constant."""
+        prime = self._prime
+        degree = self._degrees[constant]
+        ratio, nodes = _separating(support, prime, self._rng)
+        ratio[~support.exponents.any(axis=0)] = 1
+        [steps] = power_table(random_point(1, prime, self._rng), degree, prime)
+        if len(set(steps.tolist())) <= degree:
+            raise UnluckyError
+        longest = int(np.bincount(support.owners, minlength=1).max())
 
-def _by_powers(
-    box: BlackBox,
-    support: Support,
-    coefficients: np.ndarray,
-    base: np.ndarray,
-    constant: int,
-    degree: int,
-    prime: int,
-    rng: np.random.Generator,
-) -> Work[np.ndarray]:
-    """(terms, degree + 1): each term's coefficient as a polynomial in one more constant."""
-    ratio, nodes = _separating(support, prime, rng)
-    ratio[~support.exponents.any(axis=0)] = 1
-    [steps] = power_table(random_point(1, prime, rng), degree, prime)
-    if len(set(steps.tolist())) <= degree:
-        raise UnluckyError
-    longest = int(np.bincount(support.owners, minlength=1).max())
+        def at(multiples: np.ndarray) -> Work[np.ndarray]:
+            sums = []
+            for multiple in multiples.tolist():
+                start = self._base.copy()
+                start[constant] = int(start[constant]) * multiple % prime
+                sums.append((yield from self._box.probe(Progression(start, ratio, max(1, longest), prime))))
+            return (yield from _weights(np.array(sums), support, nodes, prime))
 
-    def at(multiples: np.ndarray) -> Work[np.ndarray]:
-        sums = []
-        for multiple in multiples.tolist():
-            start = base.copy()
-            start[constant] = int(base[constant]) * multiple % prime
-            sums.append((yield from box.probe(Progression(start, ratio, max(1, longest), prime))))
-        return (yield from _weights(np.array(sums), support, nodes, prime))
-
-    second = yield from at(steps[1:2])
-    # Where the polynomials are homogeneous in some sense, each coefficient is one power, which this shows.
-    is_power = batches.times(coefficients[:, None], steps, prime) == second.T
-    if is_power.any(axis=1).all():
-        return np.where(is_power, coefficients[:, None], 0)
-    others = (yield from at(steps[2:])) if degree > 1 else second[:0]
-    return batches.Vandermonde(steps, prime).weights(np.vstack([coefficients, second, others]).T)
+        second = yield from at(steps[1:2])
+        # Where the polynomials are homogeneous in some sense, each coefficient is one power, which this shows.
+        is_power = batches.times(coefficients[:, None], steps, prime) == second.T
+        if is_power.any(axis=1).all():
+            return np.where(is_power, coefficients[:, None], 0)
+        others = (yield from at(steps[2:])) if degree > 1 else second[:0]
+        return batches.Vandermonde(steps, prime).weights(np.vstack([coefficients, second, others]).T)
 
 
 def _coefficients(box: BlackBox, support: Support, prime: int, rng: np.random.Generator) -> Work[np.ndarray]:
@@ -175,10 +177,10 @@ def _fractions(residues: np.ndarray, modulus: int) -> tuple[np.ndarray, int] | N
     half = modulus // 2
     while True:
         numerators = (residues * denominator + half) % modulus - half
-        too_long = np.flatnonzero(abs(numerators) * denominator << SPARE_BITS > modulus)
+        too_long = np.flatnonzero(abs(numerators) << SPARE_BITS > modulus)
         if not len(too_long):
             return numerators, denominator
-        factor = _denominator(numerators[too_long[0]] % modulus, modulus)
+        factor = _denominator(numerators[too_long[-1]] % modulus, modulus)
         denominator *= factor
         if factor == 1 or denominator << SPARE_BITS > modulus:
             return None

@@ -9,12 +9,12 @@ from flint import arb, ctx, fmpq, fmpq_poly, fmpz_poly
 
 from polysolve_cli.compile.parametric.ring import (
     Poly,
-    coefficients,
     degree_in,
     factors_of,
     leading,
     resultant,
     terms_in,
+    univariate,
 )
 from polysolve_cli.work import Work
 
@@ -23,6 +23,7 @@ BESIDE = 2**40  # two strips are compared at this fraction of their width from t
 CLOSE = (
     0.01  # relatively; curves that are so near beside a wall are taken to meet, which only frames a picture
 )
+ODD = fmpq(46368, 121393)  # near an irrational number, so that hardly any input has it
 SECONDS_PER_LINE = 1e-3
 
 
@@ -60,6 +61,13 @@ def samples(roots: Sequence[RealRoot]) -> list[fmpq]:
     return list(map(simplest, lows, highs))
 
 
+def _odd_samples(roots: Sequence[RealRoot]) -> list[fmpq]:
+    if not roots:
+        return [ODD]
+    between = (a.upper + ODD * (b.lower - a.upper) for a, b in pairwise(roots))
+    return [roots[0].lower - ODD, *between, roots[-1].upper + ODD]
+
+
 def simplest(low: fmpq | None, high: fmpq | None) -> fmpq:
     """The fraction with the smallest denominator strictly between them, by its continued fraction."""
     if (low is None or low < 0) and (high is None or high > 0):
@@ -75,10 +83,6 @@ def simplest(low: fmpq | None, high: fmpq | None) -> fmpq:
     for whole in reversed(wholes):
         value = whole + 1 / value
     return value
-
-
-def univariate(f: Poly, symbol: int) -> fmpz_poly:
-    return fmpz_poly([c.leading_coefficient() for c in coefficients(f, symbol)])
 
 
 class Plane:
@@ -115,7 +119,8 @@ class Plane:
             left, right = self._beside(i)
             sides = self.heights(left), self.heights(right)
             both = real_roots([root.polynomial for side in sides for root in side])
-            for y in samples(both):
+            # Beside the simplest heights, which may be those of isolated points, come some odd ones.
+            for y in (*samples(both), *_odd_samples(both)):
                 yield SECONDS_PER_LINE
                 if not any(_may_vanish(f, left, right) for f in self._along(y, axis=0)):
                     a, b = (leader((i + k, _below(side, y))) for k, side in enumerate(sides))

@@ -7,10 +7,11 @@ from typing import NamedTuple
 
 from polysolve_cli.compile.angles import CirclePoint
 from polysolve_cli.compile.parametric.atoms import Atoms
+from polysolve_cli.compile.parametric.renaming import Renaming, renamed
 from polysolve_cli.compile.parametric.ring import Fraction, Poly, Ring, factors_of, has_any, symbols_of
 from polysolve_cli.compile.parametric.system import Level, ParametricSystem
 from polysolve_cli.compile.rational_model import RationalModel
-from polysolve_cli.errors import InputError
+from polysolve_cli.errors import InputError, NotPolynomialError
 from polysolve_cli.expr.graph import Expr, has_parameter, is_whole_power, reached
 from polysolve_cli.expr.operations import OPERATIONS
 from polysolve_cli.expr.substitution import spelt_out
@@ -21,7 +22,7 @@ from polysolve_cli.options import Options
 
 class Radical(NamedTuple):
     symbol: int
-    index: int
+    degree: int
 
 
 class ParametricModel:
@@ -34,7 +35,8 @@ class ParametricModel:
         if model.setting.chosen(options.setting) != "affine" or model.setting.projective_groups:
             raise InputError("formulas need the affine setting: x != 0 rules out a zero, and x = 1 a scale")
         with build.placing_errors():
-            self.lowered = lowered = RationalModel(model, options)
+            self.renaming, self.lowered = _lowered(model, options)
+            lowered = self.lowered
             if lowered.domain == "pairs" or not all(root.is_unknown for root, _ in lowered.radicals):
                 raise InputError(
                     "there are no formulas with conjugates, or with a radical beside abs: write a complex "
@@ -96,7 +98,7 @@ class ParametricModel:
         lowered = self.lowered
         unknowns = tuple(range(len(lowered.names)))
         algebraic = tuple(Level(k, self._fractions[x].numerator) for k, x in self._relations.items() if x)
-        polynomials = [_shortest(f.numerator, algebraic) for f in equations]
+        polynomials = [f.shortened(algebraic).numerator for f in equations]
         if not all(nonzero):
             polynomials.append(self.ring.one)
         if lowered.domain == "real" and any(map(self.is_imaginary, symbols_of(*polynomials))):
@@ -127,6 +129,17 @@ class ParametricModel:
         return symbol in self.meanings and self.meanings[symbol].is_call("number")
 
 
+def _lowered(model: Model, options: Options) -> tuple[Renaming, RationalModel]:
+    """Terms are renamed only if they must be: that makes the unknowns real, as they are for `solve`."""
+    try:
+        return Renaming(model), RationalModel(model, options)
+    except NotPolynomialError:
+        if options.complex:
+            raise
+    renaming = renamed(model, options.positive)
+    return renaming, RationalModel(renaming.model, options)
+
+
 def _alphabetical(parameter: Expr) -> tuple[str, int, str]:
     """k2 comes before k10."""
     name = parameter.argument
@@ -135,10 +148,3 @@ def _alphabetical(parameter: Expr) -> tuple[str, int, str]:
 
 def _keeps_real(node: Expr) -> bool:
     return is_whole_power(node) or OPERATIONS[node.operation].is_meromorphic or node.is_call("abs")
-
-
-def _shortest(f: Poly, algebraic: Sequence[Level]) -> Poly:
-    """With sqrt(a)² as a, and cos² + sin² as 1, wherever that takes no more terms."""
-    for level in reversed(algebraic):
-        f = min(Fraction.of(f).reduced([level]).numerator, f, key=len)
-    return f

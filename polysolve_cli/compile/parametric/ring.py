@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
-from flint import fmpq, fmpz_mpoly_ctx
+from flint import fmpq, fmpq_mpoly, fmpz_mpoly_ctx, fmpz_poly
 
 from polysolve_cli.errors import TooLongError
 from polysolve_cli.limits import MAX_FORMULA_TERMS
@@ -65,7 +66,7 @@ class Ring:
 def terms_in(f: Poly, symbols: Sequence[int]) -> dict[tuple[int, ...], int]:
     """The inverse of `Ring.from_terms`. No other symbol may occur."""
     if not symbols:
-        return {(): int(c) for c in f.coeffs()}
+        return {(): int(f.leading_coefficient())} if f else {}
     context = fmpz_mpoly_ctx.get(("v", len(symbols)))
     small = f.project_to_context(context, {symbol: k for k, symbol in enumerate(symbols)})
     return {tuple(map(int, a)): int(c) for a, c in zip(small.monoms(), small.coeffs(), strict=True)}
@@ -92,6 +93,10 @@ def coefficients(f: Poly, symbol: int) -> list[Poly]:
         f, lowest = divmod(f, x)
         found.append(lowest)
     return found
+
+
+def univariate(f: Poly, symbol: int) -> fmpz_poly:
+    return fmpz_poly([c.leading_coefficient() for c in coefficients(f, symbol)])
 
 
 def leading(f: Poly, symbol: int) -> Poly:
@@ -122,9 +127,26 @@ def normalised(f: Poly) -> Poly:
     return -f if f and f.leading_coefficient() < 0 else f
 
 
+def factorisation(f: Poly, is_complete: bool = True) -> tuple[int, list[tuple[Poly, int]]]:
+    """Its number, and its normalised factors with their powers: irreducible ones, or else squarefree ones.
+
+    It goes by the rationals, since python-flint overflows when it sorts factors with long integers.
+    """
+    symbols = sorted(symbols_of(f))
+    if len(f) <= 1:
+        return int(f.leading_coefficient()), [(f.context().gen(x), degree_in(f, x)) for x in symbols]
+    small = fmpz_mpoly_ctx.get(("v", len(symbols)))
+    rational = fmpq_mpoly(f.project_to_context(small, {x: k for k, x in enumerate(symbols)}))
+    number, factors = rational.factor() if is_complete else rational.factor_squarefree()
+    if [exponent for _, exponent in factors] == [1]:
+        return int(number.p), [(normalised(f), 1)]
+    whole = ((small.from_dict({a: c.p for a, c in g.terms()}), int(e)) for g, e in factors)
+    return int(number.p), [(g.project_to_context(f.context(), dict(enumerate(symbols))), e) for g, e in whole]
+
+
 def factors_of(*several: Poly) -> list[Poly]:
     """The different irreducible factors that are no numbers, the simplest first."""
-    return distinct(normalised(g) for f in several if not f.is_constant() for g, _ in f.factor()[1])
+    return distinct(g for f in several for g, _ in factorisation(f)[1])
 
 
 def distinct(several: Iterable[Poly]) -> list[Poly]:
@@ -256,6 +278,14 @@ class Fraction:
                 degree = max(degree_in(f, symbol) for f in parts)
                 result = Fraction.of(*(_homogenised(f, symbol, value, degree, most) for f in parts))
                 present = result.symbols
+        return result
+
+    def shortened(self, levels: Sequence[tuple[int, Poly]]) -> Fraction:
+        """With sqrt(a)² as a, and cos² + sin² as 1, wherever that takes no more terms."""
+        result = self
+        for level in reversed(levels):
+            with suppress(TooLongError):
+                result = min(result.reduced([level], 4 * len(result)), result, key=len)
         return result
 
     def reduced(self, levels: Sequence[tuple[int, Poly]], most: float = MAX_FORMULA_TERMS) -> Fraction:

@@ -30,7 +30,7 @@ SPARE_BITS = 80  # beyond the target, so that unscaling and measuring the roundi
 RESIDUAL_BITS = 128  # at a root in doubles the terms cancel 53
 SAFE_RANGE_BITS = 900  # coefficients closer in size than this do not underflow when the largest is 1
 
-Forms = Callable[[Box], Values]  # the exact ones of the root in a box
+Forms = Callable[[Box, Sequence[acb]], Values]  # the exact ones of the root in a box, at a point of the model
 
 
 class Listing(NamedTuple):
@@ -161,7 +161,7 @@ def rounded_roots(
         replace(
             listed_root(enclosure, space.names, values, misfit, error),
             at_infinity=any(enclosure.box[i].is_zero() for i in space.added) if space.added else None,
-            exact=forms(enclosure.box) if forms else None,
+            exact=forms(enclosure.box, ()) if forms else None,
         )
         for enclosure, values, misfit, error in zip(enclosures, coordinates, misfits, errors, strict=True)
     ]

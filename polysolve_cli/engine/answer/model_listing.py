@@ -82,8 +82,11 @@ class ModelLister:
         wanted = [one for one in solutions if one.solution.points]
         if options.real or options.positive:
             wanted = [one for one in wanted if one.solution.is_real]
-        of_system = rounded_roots(self._space, [one.root for one in wanted], self._context, forms)
-        listed = [row for one, root in zip(wanted, of_system, strict=True) for row in self._rows(one, root)]
+        of_system = rounded_roots(self._space, [one.root for one in wanted], self._context)
+        listed = []
+        for one, root in zip(wanted, of_system, strict=True):
+            for row, point in zip(self._rows(one, root), one.solution.points, strict=True):
+                listed.append(replace(row, exact=forms(one.root.box, point)) if forms else row)
         counts = Counts(
             found=sum(one.root.multiplicity for one in solutions),
             distinct=len(solutions),

@@ -102,14 +102,14 @@ class Writer:
         """Rounds the roots and decides which of them solve a model, which may take counts."""
         roots = RootSet() if result.verdict.status is Status.INFINITE else result.roots
         warnings = [result.obstacle]
-        forms = None
+        exact = None
         if self._options.exact:
             from polysolve_cli.engine.answer.exact_forms import ExactForms
 
             exact = ExactForms(self.space, list(roots), result, self.context)
-            forms = exact.at
-            warnings.append(exact.obstacle)
+        forms = exact.at if exact else None
         listed = self.listing(roots if self._options.refine else roots.as_estimates(), result, forms)
+        warnings.append(exact.obstacle if exact else None)
         warnings += notices.about_printing(listed)
         warnings += notices.about_rounding(self.space, roots, self._options)
         method = result.method if len(roots) else None

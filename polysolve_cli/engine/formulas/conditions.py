@@ -50,7 +50,8 @@ class Conditions:
         self._lowered = parametric.lowered
         self._build = model.build
         self._is_positive = options.positive
-        self._real = model.real.union(model.unknowns if options.real or options.positive else ())
+        are_real = options.real or options.positive or parametric.renaming.terms
+        self._real = model.real.union(model.unknowns if are_real else ())
 
     def of_branches(self, component: Component, point: Expressions) -> Iterator[Condition[Expr]]:
         """Each radical is the principal one."""
@@ -72,6 +73,8 @@ class Conditions:
     def of_relations(self) -> Iterator[Condition[Expr]]:
         """The model's own, in its unknowns; and those that end an angle's one period."""
         yield from (relation(self._build, own) for own in self._model.relations)
+        for term in self._parametric.renaming.terms:
+            yield from (relation(self._build, own) for own in term.conditions)
         for closing in filter(None, (own.closing for own in self._lowered.ranges.values())):
             yield relation(
                 self._build, Relation(self._linear(closing.form), ">" if closing.is_strict else ">=")
@@ -82,7 +85,7 @@ class Conditions:
             yield Condition(self._build.unknown(name), ">", self._build.zero)
 
     def of_reality(
-        self, component: Component, point: Expressions, others: Sequence[Condition[Expr]]
+        self, component: Component, others: Sequence[Condition[Expr]]
     ) -> Iterator[Condition[Expr]]:
         """The constants are taken to be real. Nothing is said twice: a positive unknown is real."""
         build = self._build
@@ -96,10 +99,13 @@ class Conditions:
         yield from (is_real(build, build.unknown(unknowns[k])) for k in open_ones if k in component.free)
         bound = [k for k in open_ones if k not in component.free]
         if self._is_real_with_root(component):
-            if bound and component.form:
-                yield is_real(build, point.symbols[point.ring.root])
-        elif component.form or self._may_be_complex(component):
-            yield from (is_real(build, build.unknown(unknowns[k])) for k in bound)
+            angles = {sine: cosine for cosine, sine in self._parametric.system.sines.items()}
+            deciding = {angles.get(x, x) for x in symbols_of(component.form)} if component.form else set()
+            if max(deciding, default=0) < len(unknowns):
+                bound = [k for k in bound if k in deciding]
+        elif not (component.form or self._may_be_complex(component)):
+            bound = []
+        yield from (is_real(build, build.unknown(unknowns[k])) for k in bound)
 
     def turns(self, component: Component) -> list[dict[str, int]]:
         """The whole periods that are added to the principal values of confined angles, in each copy."""

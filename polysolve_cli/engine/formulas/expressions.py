@@ -1,7 +1,6 @@
 """Polynomials and their fractions as a person would write them: in factors, and by powers of the unknowns."""
 
-import math
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import product
 
 from flint import fmpq
@@ -10,16 +9,17 @@ from polysolve_cli.algebraic.formulas.radicals import ClosedForm, Radical
 from polysolve_cli.compile.parametric.ring import (
     Fraction,
     Poly,
-    Ring,
     by_monomials,
+    factorisation,
     has_any,
     symbols_of,
     terms_in,
 )
+from polysolve_cli.compile.parametric.system import ParametricSystem
 from polysolve_cli.expr.builder import Builder
 from polysolve_cli.expr.graph import Expr, rational
 
-MAX_FACTORED = 3000  # terms; of a longer polynomial only a monomial is taken out
+MAX_FACTORED = 3000  # terms; a longer polynomial only loses its content and its powers
 MAX_NEGATED = 6  # terms
 MAX_REMEMBERED = 200  # terms of a polynomial that is looked up by its text, and not written again
 
@@ -27,40 +27,47 @@ MAX_REMEMBERED = 200  # terms of a polynomial that is looked up by its text, and
 class Expressions:
     """`symbols` has what each stands for. Nodes are made as they stand, so their operands keep their order."""
 
-    def __init__(
-        self, build: Builder, ring: Ring, symbols: Mapping[int, Expr], main: Collection[int]
-    ) -> None:
-        """Terms are collected by their powers of the `main` symbols, and of the root and the radicals."""
+    def __init__(self, build: Builder, system: ParametricSystem, symbols: Mapping[int, Expr]) -> None:
         self.build = build
-        self.ring = ring
+        self.ring = ring = system.ring
         self.symbols = dict(symbols)
-        self._main = {*main, ring.root, *ring.radicals}
+        self._system = system
+        self._main = {*system.unknowns, ring.root, *ring.radicals}  # terms are collected by their powers
         self._known: dict[str, Expr] = {}
+
+    def with_symbols(self, symbols: Mapping[int, Expr]) -> "Expressions":
+        return Expressions(self.build, self._system, {**self.symbols, **symbols})
 
     def with_values(self, values: Mapping[int, Fraction]) -> "Expressions":
         """Each may hold the earlier ones."""
-        own = Expressions(self.build, self.ring, self.symbols, self._main)
+        own = self.with_symbols({})
         for symbol, value in values.items():
             own.symbols[symbol] = own.fraction(value)
         return own
 
+    def equation(self, f: Poly) -> Expr:
+        """A polynomial of which only the zeros matter."""
+        return self.sum_of_terms(Fraction.of(f).shortened(self._system.algebraic).numerator)
+
     def branches(self, form: ClosedForm) -> Iterator["Expressions"]:
         """With the values at each choice of the radicals."""
-        choices = [range(radical.index if radical.is_varied else 1) for radical in form.radicals]
+        choices = [range(radical.degree if radical.is_varied else 1) for radical in form.radicals]
         for chosen in product(*choices):
-            own = Expressions(self.build, self.ring, self.symbols, self._main)
-            signs = {}  # a square root's sign goes into the polynomials, where it cancels others
+            own = self.with_symbols({})
+            signs: dict[
+                int, Fraction
+            ] = {}  # a square root's sign goes into the polynomials, where it cancels others
             for radical, k in zip(form.radicals, chosen, strict=True):
                 root = own._principal(radical._replace(radicand=radical.radicand.substituted(signs)))
-                if radical.index == 2 and radical.is_varied and not k:
+                if radical.degree == 2 and radical.is_varied and not k:
                     signs[radical.symbol] = -self.ring.symbol(radical.symbol)
-                turn = [self._root_of_unity(fmpq(k, radical.index))] if k and radical.index > 2 else []
+                turn = [self._root_of_unity(fmpq(k, radical.degree))] if k and radical.degree > 2 else []
                 own.symbols[radical.symbol] = self.product([root, *turn])
             yield own.with_values({x: value.substituted(signs) for x, value in form.tower.values.items()})
 
     def fraction(self, value: Fraction, is_a_term: bool = False) -> Expr:
         """One that `is_a_term` of a sum keeps its sign in front."""
-        if not value:
+        if not (value := value.shortened(self._system.algebraic)):
             return self.build.zero
         top, above = _factored(value.numerator)
         bottom, below = _factored(value.denominator)
@@ -138,10 +145,10 @@ class Expressions:
     def _principal(self, radical: Radical) -> Expr:
         radicand = self.fraction(radical.radicand)
         number = rational(radicand)
-        if radical.index == 2 and number is not None and number < 0:
+        if radical.degree == 2 and number is not None and number < 0:
             size = self.build.one if number == -1 else self.power(self.build.number(-number), fmpq(1, 2))
             return self.product([size, self.build.constant("I")])
-        return radicand if number == 1 else self.power(radicand, fmpq(1, radical.index))
+        return radicand if number == 1 else self.power(radicand, fmpq(1, radical.degree))
 
     def _root_of_unity(self, turn: fmpq) -> Expr:
         build = self.build
@@ -170,12 +177,5 @@ def _rank(exponents: tuple[int, ...]) -> tuple[int, tuple[int, ...]]:
 
 def _factored(f: Poly) -> tuple[int, list[tuple[Poly, int]]]:
     """Its number, and its other factors with their powers, the shortest first."""
-    if 1 < len(f) <= MAX_FACTORED:
-        number, factors = f.factor()
-    else:
-        monomial = f.term_content()
-        number = monomial.leading_coefficient() * (1 if f.leading_coefficient() > 0 else -1)
-        factors = [(x, e) for x, e in zip(f.context().gens(), monomial.degrees(), strict=True) if e]
-        rest = f / math.prod((x**e for x, e in factors), start=f**0 * number)
-        factors += [] if rest.is_one() else [(rest, 1)]
-    return int(number), sorted(((g, int(e)) for g, e in factors), key=lambda pair: len(pair[0]))
+    number, factors = factorisation(f, is_complete=len(f) <= MAX_FACTORED)
+    return number, sorted(factors, key=lambda pair: (len(pair[0]), sorted(symbols_of(pair[0]))))

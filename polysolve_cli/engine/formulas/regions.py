@@ -18,11 +18,12 @@ from polysolve_cli.compile.parametric.ring import (
     has_any,
     resultant,
     symbols_of,
+    univariate,
 )
-from polysolve_cli.engine.formulas.numbers import ClosedNumbers
+from polysolve_cli.compile.parametric.system import ParametricSystem
+from polysolve_cli.engine.formulas.numbers import ClosedNumbers, polynomial_text
 from polysolve_cli.engine.formulas.run import FormulaRun
 from polysolve_cli.errors import InputError, TooLongError
-from polysolve_cli.expr import polynomials
 from polysolve_cli.expr.graph import Expr, has_parameter
 from polysolve_cli.expr.notation import Notation
 from polysolve_cli.formula_results import CellMap, End, FormulaAnswer, Interval, Region
@@ -48,6 +49,8 @@ class Regions:
         self.cells: CellMap | None = None
         if not run.constants:
             raise InputError("--regions needs a constant without a value: name the unknowns with --for")
+        if self._parametric.renaming.terms:
+            raise InputError("--regions needs polynomials: count over a range of values with plot --range")
         algebraic = {level.symbol for level in run.system.algebraic}
         for symbol, meaning in self._parametric.meanings.items():
             if not meaning.is_parameter and (symbol not in algebraic or meaning.is_call("number")):
@@ -92,6 +95,7 @@ class Regions:
         whole = replace(combined(system), algebraic=(), adjoined=system.algebraic)
         watched = [*map(Fraction.of, system.nonzero), *self._parametric.orders]
         watched += [ring.symbol(radical.symbol) for radical in self._parametric.radicals]
+        watched += [ring.symbol(x) for x in system.unknowns if self._run.is_positive and _is_plain(x, system)]
         # Only a complete intersection is flat, so that its roots cannot meet at isolated values.
         is_flat = whole.least_dimension == 0 and all(own.multiplicity == 1 for own in components)
         found = yield from discriminant_variety(
@@ -123,19 +127,17 @@ class Regions:
 
     def _intervals(self, boundary: Sequence[Poly]) -> list[Interval]:
         [symbol] = self._symbols()
-        roots = cells.real_roots([cells.univariate(f, symbol) for f in boundary], END_BITS)
+        roots = cells.real_roots([univariate(f, symbol) for f in boundary], END_BITS)
         counts = [self._count(value) for value in cells.samples(roots)]
         changes = [k for k in range(len(roots)) if counts[k] != counts[k + 1]]
         ends = [None, *(self._end(roots[k]) for k in changes), None]
         return list(map(Interval, ends, ends[1:], [counts[0], *(counts[k + 1] for k in changes)]))
 
     def _end(self, root: cells.RealRoot) -> End:
-        terms = {(k,): fmpq(c) for k, c in enumerate(root.polynomial.coeffs()) if c}
         with ctx.workprec(END_BITS):
             closed = ClosedNumbers().root(root.polynomial, acb(root.ball))
-        return End(
-            float(root.ball), polynomials.to_text(terms, self._constants), closed and Notation()(closed)
-        )
+        exact = Notation()(closed) if closed else None
+        return End(float(root.ball), polynomial_text(root.polynomial, self._constants[0]), exact)
 
     def _regions(self, boundary: Sequence[Poly]) -> list[Region] | None:
         if len(self._constants) > 2:
@@ -154,3 +156,8 @@ def _may_have_real_zeros(f: Poly) -> bool:
     terms = list(f.terms())
     is_definite = all(c > 0 and not any(e % 2 for e in a) for a, c in terms)
     return not (is_definite and not any(terms[-1][0]))
+
+
+def _is_plain(unknown: int, system: ParametricSystem) -> bool:
+    """Whether it is one of the user's, as it stands. An angle's sign is among the model's orders."""
+    return unknown not in system.helpers and unknown not in system.sines

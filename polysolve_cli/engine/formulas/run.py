@@ -5,7 +5,7 @@ from collections.abc import Generator
 from dataclasses import replace
 from typing import Any
 
-from polysolve_cli.algebraic.formulas.basis import Resources, parametric_basis
+from polysolve_cli.algebraic.formulas.basis import Resources, parametric_basis, retried
 from polysolve_cli.algebraic.formulas.component import Component
 from polysolve_cli.algebraic.formulas.decomposition import Decomposition, decomposition
 from polysolve_cli.algebraic.formulas.irreducibility import generating_a_field
@@ -14,7 +14,7 @@ from polysolve_cli.algebraic.formulas.radicals import closed_form
 from polysolve_cli.algebraic.formulas.samples import sample
 from polysolve_cli.algebraic.formulas.simplification import simplified
 from polysolve_cli.algebraic.formulas.special_values import SpecialValues
-from polysolve_cli.certify.components import ComponentCertifier, Proposal, is_proper
+from polysolve_cli.certify.components import ComponentCertifier, Proposal, are_proper
 from polysolve_cli.compile.parametric.parametric_model import ParametricModel
 from polysolve_cli.compile.parametric.ring import Poly, has_any
 from polysolve_cli.engine.formulas.writer import FormulaWriter
@@ -40,7 +40,6 @@ from polysolve_cli.results import Notice
 from polysolve_cli.status import Evidence, Status
 from polysolve_cli.work import Work
 
-ATTEMPTS = 4  # with new random values; even the largest formulas meet special ones once in twenty times
 SECONDS_PER_COMPONENT = 0.003  # of its exact steps
 
 Events = Generator[Any, Any, None]
@@ -58,6 +57,7 @@ class FormulaRun:
         self._source = source
         self._options = options
         self.constants = constants
+        self.is_positive = options.positive
         with stage("multiplying out"):
             self.parametric = ParametricModel(model, options)
         system = self.parametric.system
@@ -105,10 +105,12 @@ class FormulaRun:
             self._begin("counting the solutions")
             yield GenericCount((yield from self._generic_count()), evidence=Evidence.MODULAR)
         self._begin("special values")
-        yield from _retried(self._special_values)
+        yield from retried(self._special_values)
         exceptions = [x for x in self._unless if not x.is_call("resultant")]
-        has_atoms = not all(x.is_parameter for x in self.parametric.meanings.values())
-        if not has_atoms or all(is_proper(x, self.resources.rng) for x in exceptions):
+        has_atoms = self.parametric.renaming.terms or not all(
+            x.is_parameter for x in self.parametric.meanings.values()
+        )
+        if not has_atoms or are_proper(exceptions, self.resources.rng):
             self._unless = [x for x in self._unless if has_parameter(x) and not x.is_call("exp")]
             yield ProperExceptions(evidence=Evidence.MODULAR)
         is_empty = not self._formulas
@@ -136,7 +138,7 @@ class FormulaRun:
                 proposals.append(Proposal(own, next(filter(None, forms), None)))
             return found, proposals
 
-        return (yield from _retried(attempt))
+        return (yield from retried(attempt))
 
     def _generic_count(self) -> Work[int | None]:
         point = sample(self.system.ring, self.system.algebraic, (), {}, self.resources.rng)
@@ -196,12 +198,3 @@ class FormulaRun:
             seed=self._options.seed,
             selection="positive" if self._options.positive else "real" if is_real else "complex",
         )
-
-
-def _retried(attempt: Any) -> Work[Any]:
-    for _ in range(ATTEMPTS - 1):
-        try:
-            return (yield from attempt())
-        except UnluckyError:
-            log.info("the random values were special ones: starting again")
-    return (yield from attempt())

@@ -20,6 +20,7 @@ from polysolve_cli.compile.parametric.ring import (
 from polysolve_cli.engine.formulas.conditions import Conditions
 from polysolve_cli.engine.formulas.definitions import Definitions, Wishes, unused_names
 from polysolve_cli.engine.formulas.expressions import Expressions
+from polysolve_cli.engine.formulas.inverses import Inverses
 from polysolve_cli.engine.formulas.numbers import angle_of
 from polysolve_cli.expr.graph import Expr, reached
 from polysolve_cli.expr.substitution import spelt_out
@@ -54,49 +55,49 @@ class FormulaWriter:
         symbols = dict(zip(parametric.meanings, meanings, strict=True)) | {
             ring.root: build.unknown(self.root)
         }
-        self.expressions = Expressions(build, ring, symbols, parametric.system.unknowns)
+        self.expressions = Expressions(build, parametric.system, symbols)
         self._forced: set[Expr] = set()
+        self._inverses = Inverses(parametric.renaming)
 
     def exceptions(self, special: SpecialValues) -> list[Expr]:
         plain = self.expressions
         irreducible = sorted(special.irreducible, key=lambda f: (simplicity(f), sorted(symbols_of(f))))
-        found = [plain.sum_of_terms(f) for f in (*irreducible, *special.named)]
-        for pair in special.resultants:
-            found.append(
-                self._build.node(
-                    "resultant", None, *map(self._polynomial, pair), plain.symbols[self._ring.root]
-                )
-            )
-        return found
+        found = [plain.equation(f) for f in (*irreducible, *special.named)]
+        root = plain.symbols[self._ring.root]
+        found += [
+            self._build.node("resultant", None, *map(self._polynomial, pair), root)
+            for pair in special.resultants
+        ]
+        return self._inverses.exceptions(found)
 
     def copies(self, proposal: Proposal, poles: Sequence[Poly]) -> Iterator[ComponentFormulas[Expr]]:
         """One, but for angles that are confined; none if it never solves the model. No pole may be 0 on it."""
         component, closed = proposal
         typed = self._in_typed_unknowns()
         free = [*component.free, *(level.symbol for level in component.sines)]
-        given = Expressions(
-            self._build, self._ring, self.expressions.symbols | {x: typed.symbols[x] for x in free}, ()
-        )
+        given = self.expressions.with_symbols({x: typed.symbols[x] for x in free})
         point = given.with_values(component.primitive.values)
-        branches = list(given.branches(closed)) if closed else None
+        branches = list(given.branches(closed)) if closed else []
         polynomial = next((self._polynomial(f, given) for _, f in component.primitive.levels), None)
         own = [*self._conditions.of_branches(component, point), *self._conditions.of_relations()]
         own += [Condition(typed.sum_of_terms(f), "!=", self._build.zero) for f in poles]
         chosen = list(self._conditions.of_positivity())
-        chosen += self._conditions.of_reality(component, point, [*own, *chosen])
+        chosen += self._conditions.of_reality(component, [*own, *chosen])
         for turns in self._conditions.turns(component):
             formulas = ComponentFormulas(
                 [self._model.unknowns[x] for x in component.free],
                 component.primitive.degree,
                 component.multiplicity,
-                polynomial and self.root,
+                self.root if polynomial else None,
                 polynomial,
                 {},
                 self._values(point, component.free, turns),
-                branches and [self._values(branch, component.free, turns) for branch in branches],
+                [self._values(branch, component.free, turns) for branch in branches] or None,
                 own,
                 list(dict.fromkeys(map(typed.sum_of_terms, component.equations))),
+                [branch.fraction(Fraction.of(component.form)) for branch in branches if component.form],
             )
+            formulas = self._inverses.put_in(formulas)
             if (where := undecided(formulas, self._build)) is not None:
                 yield replace(formulas, where=[*where, *chosen])
 
@@ -130,14 +131,14 @@ class FormulaWriter:
             )
             sums = [x for x in factors if x.is_call("sum") and len(x.operands) > LONG_COEFFICIENT]
             self._forced.update(sums[-1:])
-        return expressions.sum_of_terms(f)
+        return expressions.equation(f)
 
     def _in_typed_unknowns(self) -> Expressions:
         """Each of the ring's unknowns is what it stands for: a cosine or a radical of the user's own."""
         build = self._build
         lowered = self._parametric.lowered
-        typed = self.expressions.with_values({})
-        for k, name in enumerate(self._model.unknowns):
+        typed = self.expressions.with_symbols({})
+        for k, name in enumerate(self._parametric.renaming.model.unknowns):
             typed.symbols[k] = angle = build.unknown(name)
             if name in lowered.turns:
                 angle = build.call("radians", angle) if name in lowered.in_degrees else angle
@@ -154,7 +155,7 @@ class FormulaWriter:
         build = self._build
         lowered = self._parametric.lowered
         values = {}
-        for k, name in enumerate(self._model.unknowns):
+        for k, name in enumerate(self._parametric.renaming.model.unknowns):
             values[name] = build.unknown(name) if k in free else point.symbols[k]
             if name in lowered.turns and k not in free:
                 angle = angle_of(point, point.symbols[k], point.symbols[self._parametric.system.sines[k]])

@@ -132,15 +132,15 @@ class Stratifier:
             return []
         space, result, _ = solved
         context = self.new_context()
-        forms = None
+        exact = None
         if is_listed and context.options.exact and not space.problem.groups:
             from polysolve_cli.engine.answer.exact_forms import ExactForms
 
             exact = ExactForms(space, list(result.roots), result, context)
-            forms = exact.at
-            self.warnings += filter(None, [exact.obstacle])
         others = [other for other in result.roots if not any(other is root for root in roots)]
+        forms = exact.at if exact else None
         listing = Writer(space, "", context).listing(RootSet.of(roots), result, forms, others)
+        self.warnings += filter(None, [exact.obstacle if exact else None])
         if not listing.is_decided:
             raise LimitError("a point lies on or very near the edge of a relation or a branch")
         self.premises += listing.premises

@@ -37,7 +37,7 @@ def check_constants(syntax: Syntax, model: Model, undeclared: Sequence[str]) -> 
         return
     names = {*model.unknowns, *model.constants}
     unused = set(model.unknowns).difference(unknowns_in(model.expressions))
-    if "I" in syntax.plain and "I" not in names and _has_names_like_i(names):
+    if "I" in syntax.words and "I" not in names and _has_names_like_i(names):
         raise InputError(
             "beside other capitals I may be the imaginary unit or a constant: declare it in parameters:, or "
             "write the unit as 1i"

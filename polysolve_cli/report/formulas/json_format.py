@@ -19,7 +19,10 @@ def fields(answer: FormulaAnswer[Expr]) -> dict[str, Any]:
     components = []
     for component in answer.components:
         own = component.mapped(text)
-        components.append(vars(own) | {"where": [f"{x.left} {x.sign} {x.right}" for x in own.where]})
+        where = [f"{x.left} {x.sign} {x.right}" for x in own.where]
+        components.append(
+            {key: value for key, value in vars(own).items() if key != "roots"} | {"where": where}
+        )
     found: dict[str, Any] = {
         "format_version": answer.format_version,
         "source": answer.source,

@@ -109,13 +109,13 @@ def _blocks(answer: FormulaAnswer[Expr]) -> Iterator[list[str]]:
     for number, component in enumerate(answer.components, 1):
         yield list(component_rows(component, answer.names, f"Component {number}: "))
     rows = []
-    if layout.exceptions(answer):
+    if answer.unless_explicit:
         words = (
             "solutions only where one of these is 0"
             if answer.status == Status.NONE
             else "unless one of these is 0"
         )
-        rows += [rf"&\text{{{words}:}}", *(rf"&\quad {text(f)}" for f in layout.exceptions(answer))]
+        rows += [rf"&\text{{{words}:}}", *(rf"&\quad {text(f)}" for f in answer.unless_explicit)]
         rows += [f"{text.symbol(name).text} &:= {text(value)}" for name, value in answer.definitions.items()]
     yield [*rows, rf"&\text{{{layout.closing_line(answer)}}}"]
     if answer.boundary is not None:
@@ -149,9 +149,9 @@ def _condition(condition: Condition[Expr], text: Latex) -> str:
     if condition.subject is None:
         return f"{text(condition.left)} {_SIGNS[condition.sign]} {text(condition.right)}"
     subject = text(condition.subject)
-    if condition.index is None:
+    if condition.degree is None:
         return rf"{subject} \text{{ is real}}"
-    return rf"-\pi/{condition.index} < \arg\left({subject}\right) \le \pi/{condition.index}"
+    return rf"-\pi/{condition.degree} < \arg\left({subject}\right) \le \pi/{condition.degree}"
 
 
 def _region_rows(answer: FormulaAnswer[Expr], text: Latex) -> Iterator[str]:

@@ -33,10 +33,12 @@ def shown(component: ComponentFormulas[Expr]) -> Shown:
         side for own in component.where for side in ([own.subject] if own.subject else [own.left, own.right])
     ]
     needs_root = not same and component.root in names_in(sides, component.definitions)
-    solutions = component.explicit if component.explicit and not needs_root else None
-    polynomial = None if solutions else component.polynomial
-    left_out = [*component.free, None if solutions else same]
-    solutions = [{x: value for x, value in own.items() if x not in left_out} for own in solutions or [values]]
+    closed = component.explicit or []
+    if closed and needs_root and component.root:
+        closed = [{component.root: root, **own} for root, own in zip(component.roots, closed, strict=True)]
+    polynomial = None if closed else component.polynomial
+    left_out = [*component.free, None if closed else same]
+    solutions = [{x: value for x, value in own.items() if x not in left_out} for own in closed or [values]]
     parts = [*sides, *(value for own in solutions for value in own.values()), *filter(None, [polynomial])]
     equations = component.equations if _divides_by(component.free, parts, component.definitions) else ()
     needed = names_in([*parts, *equations], component.definitions)
@@ -75,12 +77,6 @@ def for_reading(component: ComponentFormulas[Expr]) -> Shown:
     )
 
 
-def exceptions(answer: FormulaAnswer[Expr]) -> Sequence[Expr]:
-    """Those of what is shown."""
-    are_closed = all(shown(own).polynomial is None for own in answer.components if own.explicit)
-    return answer.unless_explicit if are_closed else answer.unless
-
-
 def names_in(parts: Iterable[Expr], definitions: Mapping[str, Expr]) -> set[str]:
     """Directly, or through the definitions."""
     names = {node.argument for node in reached(parts) if node.is_unknown or node.is_parameter}
@@ -114,7 +110,7 @@ def is_long(exception: Expr) -> bool:
 def closing_line(answer: FormulaAnswer[Any]) -> str:
     components = answer.components
     if answer.status == Status.NONE:
-        general = " for general values" if exceptions(answer) else ""
+        general = " for general values" if answer.unless_explicit else ""
         return f"There is no solution{general}, by an exact computation modulo primes."
     tally = _counted(len(components), "component")
     if not any(own.free for own in components):
@@ -122,7 +118,7 @@ def closing_line(answer: FormulaAnswer[Any]) -> str:
         tally += f", {where}{_counted(sum(own.degree for own in components), 'solution')}"
     if answer.status == Status.INCOMPLETE:
         return f"{tally}. The answer is incomplete."
-    elsewhere = " elsewhere" if exceptions(answer) else ""
+    elsewhere = " elsewhere" if answer.unless_explicit else ""
     return f"{tally}. None is missing{elsewhere}, by an exact computation modulo primes."
 
 

@@ -155,7 +155,7 @@ def written(answer: FormulaAnswer[Expr]) -> str:
 
 def _exceptions(answer: FormulaAnswer[Expr], text: _Python) -> Iterator[str]:
     """Where a resultant is 0 a value is 0/0, and shows that itself."""
-    exceptions = [f for f in layout.exceptions(answer) if not f.is_call("resultant")]
+    exceptions = [f for f in answer.unless_explicit if not f.is_call("resultant")]
     needed = layout.names_in(exceptions, answer.definitions)
     yield from (
         f"{text.identifiers[x]} = {text(value)}" for x, value in answer.definitions.items() if x in needed
@@ -207,7 +207,7 @@ def _coefficients(polynomial: Expr, root: str, text: _Python) -> Iterator[str]:
 def _condition(condition: Condition[Expr], text: _Python) -> str:
     if condition.subject is not None:
         subject = text(condition.subject)
-        return f"_is_principal({subject}, {condition.index})" if condition.index else f"_is_real({subject})"
+        return f"_is_principal({subject}, {condition.degree})" if condition.degree else f"_is_real({subject})"
     left, right = text(condition.left), text(condition.right)
     if condition.sign == "!=":
         return f"({left} != {right})"

@@ -38,9 +38,9 @@ class SympyForm:
         if condition.subject is None:
             return _RELATIONS[condition.sign](self(condition.left), self(condition.right), evaluate=False)
         subject = self(condition.subject)
-        if condition.index is None:
+        if condition.degree is None:
             return sympy.Eq(sympy.im(subject), 0, evaluate=False)
-        return sympy.Eq(sympy.root(subject**condition.index, condition.index), subject, evaluate=False)
+        return sympy.Eq(sympy.root(subject**condition.degree, condition.degree), subject, evaluate=False)
 
     def _of(self, node: Expr, operands: list[Any]) -> Any:
         match node.operation:

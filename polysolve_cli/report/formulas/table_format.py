@@ -55,22 +55,22 @@ def _condition(condition: Condition[Expr], text: Notation) -> str:
     if condition.subject is None:
         return f"{text(condition.left)} {condition.sign} {text(condition.right)}"
     subject = text(condition.subject)
-    if condition.index is None:
+    if condition.degree is None:
         return f"{subject} is real"
-    return f"{subject} >= 0 (or, if complex, -pi/{condition.index} < arg <= pi/{condition.index})"
+    return f"{subject} >= 0 (or, if complex, -pi/{condition.degree} < arg <= pi/{condition.degree})"
 
 
 def _exceptions(answer: FormulaAnswer[Expr]) -> Iterator[str]:
-    if not layout.exceptions(answer):
+    if not answer.unless_explicit:
         return
     text = Notation(answer.names)
     is_none = answer.status == Status.NONE
     yield "There can be solutions only where one of these is 0:" if is_none else "Unless one of these is 0:"
-    short = [f for f in layout.exceptions(answer) if not layout.is_long(f) and not f.is_call("resultant")]
+    short = [f for f in answer.unless_explicit if not layout.is_long(f) and not f.is_call("resultant")]
     listed = {name for own in answer.components for name in layout.for_reading(own).definitions}
     needed = layout.names_in(short, answer.definitions) - listed
     yield from (f"  {name} := {text(value)}" for name, value in answer.definitions.items() if name in needed)
-    for f in layout.exceptions(answer):
+    for f in answer.unless_explicit:
         what = "a resultant" if f.is_call("resultant") else f"a polynomial of {len(f.operands):,} terms"
         yield f"  {text(f)}" if f in short else f"  ({what}, which -f json gives)"
     yield ""

@@ -82,6 +82,21 @@ def products(left: np.ndarray, right: np.ndarray, prime: int) -> np.ndarray:
     return result
 
 
+def polynomial_images(
+    vectors: np.ndarray, matrices: np.ndarray, weights: np.ndarray, prime: int
+) -> np.ndarray:
+    """(count, 1, n) vectors times polynomials in (count, n, n) matrices, whose weights start at the top."""
+    vectors, matrices, weights = (_residues(array, prime) for array in (vectors, matrices, weights))
+    count, length = weights.shape
+    size = vectors.shape[2]
+    totals = np.empty(size, np.uint64)
+    images = np.zeros_like(vectors)
+    given = address(vectors, np.uint32, count, 1, size), address(matrices, np.uint32, count, size, size)
+    outputs = address(totals, np.uint64), address(images, np.uint32)
+    library.call("batch_horner", prime, count, size, *given, length, address(weights, np.uint32), *outputs)
+    return images
+
+
 def coordinates(bases: np.ndarray, vectors: np.ndarray, prime: int) -> tuple[np.ndarray, np.ndarray]:
     """Of (count, k, n) vectors in the rows of (count, n, n) bases; and the determinants of those.
 

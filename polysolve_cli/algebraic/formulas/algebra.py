@@ -35,19 +35,23 @@ class Vectors:
     """The normal forms of monomials, at each point of a progression."""
 
     def __init__(
-        self, matrices: Sequence[np.ndarray], starts: Mapping[int | None, np.ndarray], prime: int
+        self, matrices: Sequence[np.ndarray], start: Callable[[int | None], np.ndarray], prime: int
     ) -> None:
+        """`start` gives that of an unknown, or of 1."""
         self.prime = prime
         self._matrices = matrices
-        self._known = {Monomial((0,) * len(matrices), unknown): start for unknown, start in starts.items()}
+        self._start = start
+        self._known: dict[Monomial, np.ndarray] = {}
 
     def of(self, monomials: Sequence[Monomial]) -> np.ndarray:
         """(points, monomials, δ). Each must come after some divisor by one form, or have come before."""
         return np.concatenate([self._one(monomial) for monomial in monomials], axis=1)
 
     def _one(self, monomial: Monomial) -> np.ndarray:
-        if monomial not in self._known:
-            a = monomial.exponents
+        a = monomial.exponents
+        if monomial not in self._known and not any(a):
+            self._known[monomial] = self._start(monomial.unknown)
+        elif monomial not in self._known:
             k = next(k for k, e in enumerate(a) if e)
             divisor = self._one(monomial._replace(exponents=(*a[:k], a[k] - 1, *a[k + 1 :])))
             self._known[monomial] = batches.products(divisor, self._matrices[k], self.prime)
@@ -121,20 +125,22 @@ class Algebra:
         by_symbol = {x: rows[:, k * size : (k + 1) * size] for k, x in enumerate(self._multiplying)}
 
         def matrix_of(form: Form) -> np.ndarray:
-            terms = [by_symbol[x] if c == 1 else batches.times(by_symbol[x], c, prime) for x, c in form.items()]
+            terms = [
+                by_symbol[x] if c == 1 else batches.times(by_symbol[x], c, prime) for x, c in form.items()
+            ]
             matrix = terms[0] if len(terms) == 1 else np.sum(terms, axis=0, dtype=np.uint64) % prime
             return np.ascontiguousarray(matrix, np.uint32)
 
-        starts = rows[:, size * len(self._multiplying) :]
-        for form, polynomial in self._cofactors:
-            matrix = matrix_of(form)
-            total = 0 * starts
-            for c in polynomial.values(points).T:
-                total = batches.products(total, matrix, prime) + batches.times(starts, c[:, None, None], prime)
-                total %= np.uint32(prime)
-            starts = total
-        named = {x: starts[:, k, None] for k, x in enumerate((None, *self.basis.system.varying))}
-        return Vectors(list(map(matrix_of, self.forms)), named, prime)
+        plain = dict(enumerate((None, *self.basis.system.varying), size * len(self._multiplying)))
+        cofactors = [(matrix_of(form), polynomial.values(points)) for form, polynomial in self._cofactors]
+
+        def start(unknown: int | None) -> np.ndarray:
+            [vector] = (rows[:, k, None] for k, x in plain.items() if x == unknown)
+            for matrix, weights in cofactors:
+                vector = batches.polynomial_images(vector, matrix, weights, prime)
+            return vector
+
+        return Vectors(list(map(matrix_of, self.forms)), start, prime)
 
     def span(self, monomials: Sequence[Monomial]) -> Span:
         """Of the monomials that do not depend on those before them."""
@@ -166,7 +172,11 @@ class Algebra:
             return np.hstack([part(vectors) for part in parts])
 
         seconds = (
-            self._forms.seconds + 5 * batches.SECONDS_PER_PRODUCT * (1 + len(parts) + len(self._cofactors)) * (self._size + 4) ** 3
+            self._forms.seconds
+            + 5
+            * batches.SECONDS_PER_PRODUCT
+            * (1 + len(parts) + len(self._cofactors))
+            * (self._size + 4) ** 3
         )
         return BlackBox(values, widths, seconds)
 

@@ -20,6 +20,7 @@ from polysolve_cli.compile.parametric.ring import (
     without_content,
 )
 from polysolve_cli.compile.parametric.system import Level, ParametricSystem
+from polysolve_cli.errors import UnluckyError
 
 
 class Tower(NamedTuple):
@@ -88,6 +89,12 @@ class Component:
                 f = resultant(ring.expanded(Fraction.of(polynomial)).numerator, f, root)
         [(minimal, _)] = factorisation(without_content(f, [ring.spare]), is_complete=False)[1]
         return minimal
+
+    def point(self, system: ParametricSystem, rng: np.random.Generator) -> Sample:
+        """A sample of one whose formulas are known to be defined."""
+        if not (found := self.sample(system, rng)):
+            raise UnluckyError
+        return found
 
     def sample(
         self, system: ParametricSystem, rng: np.random.Generator, tower: Tower | None = None

@@ -36,7 +36,7 @@ from polysolve_cli.compile.parametric.ring import (
     symbols_of,
 )
 from polysolve_cli.compile.parametric.system import Level, ParametricSystem
-from polysolve_cli.errors import LimitError, UnluckyError
+from polysolve_cli.errors import LimitError
 from polysolve_cli.limits import MAX_FORMULA_DEGREE
 from polysolve_cli.work import Work
 
@@ -106,9 +106,7 @@ def _maximal(
     """Those that are solutions, and lie on no other."""
     kept: list[Component] = []
     for component in sorted(components, key=lambda own: (-len(own.free), own.primitive.degree)):
-        point = component.sample(system, resources.rng)
-        if not point:
-            raise UnluckyError
+        point = component.point(system, resources.rng)
         if all(map(point.value, system.nonzero)) and not any(_lies_on(point, other) for other in kept):
             kept.append(component)
     return kept

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 from functools import cached_property
-from itertools import count
+from itertools import product
 
 from polysolve_cli.algebraic.formulas import relations
 from polysolve_cli.algebraic.formulas.algebra import Algebra, Cofactor, Form, Monomial, Span
@@ -38,7 +38,9 @@ class FiniteSet:
     def size(self) -> int:
         """The number of different solutions: of the values of a random linear form."""
         rng = self.basis.resources.rng
-        f = relations.eliminant_at_the_point(*self._generated([{x: int(rng.integers(2, 2**29)) for x in self.system.varying}]))
+        f = relations.eliminant_at_the_point(
+            *self._generated([{x: int(rng.integers(2, 2**29)) for x in self.system.varying}])
+        )
         return int(f.degree() - f.gcd(f.derivative()).degree())
 
     def parts(self) -> Work[Parts]:
@@ -47,14 +49,18 @@ class FiniteSet:
         generated = {x: self._generated([{x: 1}]) for x in self.system.varying}
         for x, (algebra, span) in generated.items():
             if not _is_squarefree(algebra, span):  # if all are, no solution is multiple (Seidenberg)
-                return (yield from self._parted((yield from relations.eliminant(algebra, span, root)), {x: 1}))
+                return (
+                    yield from self._parted((yield from relations.eliminant(algebra, span, root)), {x: 1})
+                )
         form = yield from self._separating_unknown(generated)
         if not form:
+            lengths = {}
             for x in sorted(generated, key=lambda x: len(generated[x][1].monomials)):
                 eliminant = yield from relations.eliminant(*generated[x], root)
                 if len(factors_of(eliminant)) > 1:
                     return (yield from self._parted(eliminant, {x: 1}))
-            form = self._separating_form(self.system.varying, is_relative=False)
+                lengths[x] = len(eliminant)
+            form = self._separating_form(sorted(lengths, key=lengths.__getitem__), is_relative=False)
         algebra, span = generated[next(iter(form))] if len(form) == 1 else self._generated([form])
         eliminant = yield from relations.eliminant(algebra, span, root)
         if self.size > 1 and len(factors_of(eliminant)) > 1:
@@ -75,7 +81,9 @@ class FiniteSet:
         """By the factors of the form's eliminant, each taken once."""
 
         def where_only(factor: Poly) -> FiniteSet:
-            return FiniteSet(self.basis, [*self._cofactors, Cofactor.of(eliminant / factor, form, self.basis)])
+            return FiniteSet(
+                self.basis, [*self._cofactors, Cofactor.of(eliminant / factor, form, self.basis)]
+            )
 
         parts: Parts = []
         for f, power in factorisation(eliminant)[1]:
@@ -96,25 +104,22 @@ class FiniteSet:
         return {min(able, key=lambda x: heights.get(x, 0)): 1} if able else {}
 
     def _separating_form(self, symbols: Sequence[int], is_relative: bool) -> Form:
-        """With few terms and small multiples. A relative one needs the adjoined constants' help."""
+        """With small multiples of the first symbols that will do. A relative one needs the adjoined constants' help."""
         base, degrees = (self._base, self._base_degrees) if is_relative else ([], [])
 
         def rank(form: Form) -> int:
             return len(self._generated([*base, form], degrees)[1].monomials)
 
         ranks = {x: rank({x: 1}) for x in symbols}
-        order = sorted(symbols, key=lambda x: (-ranks[x], x in self.system.helpers))
+        order = sorted(symbols, key=lambda x: (ranks[x] < self.size, ranks[x] == math.prod(degrees)))
         form = {order[0]: 1}
         reached = ranks[order[0]]
-        for multiple in count(1):
-            for x in order:
+        for least in range(1, 3 + self.size**2, 2):  # each pair of solutions rules out one multiple at most
+            for x, multiple in product(order, (least, least + 1)):
                 if reached == self.size:
                     return form
-                longer = form | {x: form.get(x, 0) + multiple}
-                if (new := rank(longer)) > reached:
+                if (new := rank(longer := form | {x: multiple})) > reached:
                     form, reached = longer, new
-            if multiple > self.size**2:  # there are fewer pairs of solutions to tell apart
-                break
         raise UnluckyError
 
     def _over_adjoined(self) -> Work[Component]:

@@ -8,18 +8,18 @@ from flint import nmod_mat
 from polysolve_cli.algebraic.formulas.basis import Resources, parametric_basis
 from polysolve_cli.algebraic.formulas.component import Component
 from polysolve_cli.algebraic.formulas.free_unknowns import with_constants
+from polysolve_cli.algebraic.formulas.samples import Sample
 from polysolve_cli.compile.parametric.ring import symbols_of
 from polysolve_cli.compile.parametric.system import ParametricSystem
-from polysolve_cli.errors import LimitError, UnluckyError
+from polysolve_cli.errors import LimitError
 from polysolve_cli.options import MAX_ROOTS
 from polysolve_cli.work import Work
 
 
-def multiplicity(component: Component, system: ParametricSystem, resources: Resources) -> Work[int]:
-    """The system has no adjoined constants."""
-    point = component.sample(system, resources.rng)
-    if not point:
-        raise UnluckyError
+def multiplicity(
+    component: Component, system: ParametricSystem, point: Sample, resources: Resources
+) -> Work[int]:
+    """At a random point on it. The system has no adjoined constants."""
     fibre = replace(with_constants(system, component.free), nonzero=())
     unknowns = fibre.unknowns
     slopes = []

@@ -16,7 +16,7 @@ from polysolve_cli.algebraic.formulas.algebra import (
 )
 from polysolve_cli.algebraic.formulas.interpolation import Quotient, quotients
 from polysolve_cli.algebraic.formulas.probes import BlackBox
-from polysolve_cli.compile.parametric.ring import Fraction, Poly, coefficients, leading, normalised
+from polysolve_cli.compile.parametric.ring import Fraction, Poly, coefficients, leading, normalised, product
 from polysolve_cli.errors import TooLongError
 from polysolve_cli.limits import MAX_FORMULA_TERMS
 from polysolve_cli.work import Work
@@ -25,6 +25,7 @@ from polysolve_cli.work import Work
 # is taken unless its degrees are so many times as high.
 PREFERENCE = 1.5
 MAX_QUOTIENT_TERMS = 5000
+MAX_EXPANDED = 10 * MAX_FORMULA_TERMS  # with its content multiplied in, which is taken out again in print
 MAX_DENSE_DEGREE = 4  # without constants, a value is a polynomial in a root of at most this degree
 
 
@@ -89,10 +90,13 @@ def in_root(
     if left:
         box = _kronecker_box(algebra, span, list(left))
         groups = yield from interpolator.groups(box, axes=list(left.values()))
-        slope = Fraction.of(minimal.derivative(ring.root), leading(minimal, ring.root))
         for x, group in zip(left, groups, strict=True):
-            values[x] = Fraction.of(_total(algebra, span, group.polynomials, [ring.root])) * (
-                group.scale / slope
+            scale = group.scale * Fraction.of(leading(minimal, ring.root))
+            above = product(
+                _total(algebra, span, group.polynomials, [ring.root]), scale.numerator, MAX_EXPANDED
+            )
+            values[x] = Fraction.of(
+                above, product(minimal.derivative(ring.root), scale.denominator, MAX_EXPANDED)
             )
     return {x: values[x] for x in unknowns}
 

@@ -5,12 +5,15 @@ from contextlib import suppress
 from dataclasses import replace
 
 from polysolve_cli.algebraic.formulas.component import Component, Tower
+from polysolve_cli.algebraic.formulas.samples import Sample, cosine_of
 from polysolve_cli.compile.parametric.ring import (
     Fraction,
     Poly,
     Ring,
+    coefficients,
     degree_in,
     factorisation,
+    leading,
     symbols_of,
     without_content,
 )
@@ -30,7 +33,8 @@ def length(value: Fraction) -> int:
     return 1 + sum(len(g) for f in parts for g, _ in factorisation(f)[1])
 
 
-def simplified(component: Component, system: ParametricSystem) -> Component:
+def simplified(component: Component, system: ParametricSystem, point: Sample) -> Component:
+    """The point is a random one on it."""
     ring = system.ring
     levels = (*system.algebraic, *component.sines)
     towers = [flattened(_with_later_names(tower, system), levels) for tower in component.towers]
@@ -42,6 +46,8 @@ def simplified(component: Component, system: ParametricSystem) -> Component:
                 equations = [ring.expanded(Fraction.of(f), MAX_TRIED).numerator for f in component.equations]
                 component = replace(component, equations=tuple(equations))
                 towers = spelt
+    if not component.free:
+        towers[-1] = _as_the_equations_give(towers[-1], system, point)
     equations = [without_content(f, system.unknowns) for f in component.equations]
     stepwise = towers[0] if component.stepwise else None
     return replace(component, primitive=towers[-1], stepwise=stepwise, equations=tuple(equations))
@@ -92,6 +98,11 @@ def _forms(
             if (lower := value.reduced(levels[count - 1 :], MAX_TRIED)) not in found:
                 found.append(lower)
         value = found[-1]
+        for symbol, f in levels:  # a sine that divides may cancel, once its square is written in the cosine
+            x = f.context().gen(symbol)
+            if cosine_of(Level(symbol, f)) is not None and not value.denominator % x:
+                value = Fraction(value.numerator * x, value.denominator * x).reduced(levels, MAX_TRIED)
+                found.append(value)
         for symbol, f in reversed(conjugated):
             if (
                 degree_in(f, symbol) == 2
@@ -121,6 +132,21 @@ def _with_later_names(tower: Tower, system: ParametricSystem) -> Tower:
                 scale = ring.expanded(value / rest, MAX_TRIED)
                 name = next((x for x, own in names.items() if own == scale), None)
                 values[symbol] = value if name is None else rest * ring.symbol(name)
+    return Tower(tower.levels, values)
+
+
+def _as_the_equations_give(tower: Tower, system: ParametricSystem, point: Sample) -> Tower:
+    """An equation may give an unknown in the root far more briefly, as H·OH = K does."""
+    root = system.ring.symbol(system.ring.root)
+    same = {x: root for x, value in tower.values.items() if value == root}
+    values = dict(tower.values)
+    for f in system.equations if same else ():
+        others = symbols_of(f).intersection(system.unknowns).difference(same)
+        if len(others) == 1 and degree_in(f, x := others.pop()) == 1 and point.value(leading(f, x)):
+            constant, slope = coefficients(f, x)
+            value = Fraction.of(-constant, slope).substituted(same)
+            if 2 * length(value) < length(values[x]):
+                values[x] = value
     return Tower(tower.levels, values)
 
 

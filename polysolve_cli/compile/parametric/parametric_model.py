@@ -8,7 +8,15 @@ from typing import NamedTuple
 from polysolve_cli.compile.angles import CirclePoint
 from polysolve_cli.compile.parametric.atoms import Atoms
 from polysolve_cli.compile.parametric.renaming import Renaming, renamed
-from polysolve_cli.compile.parametric.ring import Fraction, Poly, Ring, factors_of, has_any, symbols_of
+from polysolve_cli.compile.parametric.ring import (
+    Fraction,
+    Poly,
+    Ring,
+    factors_of,
+    has_any,
+    normalised,
+    symbols_of,
+)
 from polysolve_cli.compile.parametric.system import Level, ParametricSystem
 from polysolve_cli.compile.rational_model import RationalModel
 from polysolve_cli.errors import InputError, NotPolynomialError
@@ -99,6 +107,8 @@ class ParametricModel:
         unknowns = tuple(range(len(lowered.names)))
         algebraic = tuple(Level(k, self._fractions[x].numerator) for k, x in self._relations.items() if x)
         polynomials = [f.shortened(algebraic).numerator for f in equations]
+        # Those that define the helpers say nothing in the user's own terms.
+        self.identities = list(map(normalised, polynomials[len(polynomials) - lowered.helpers :]))
         if not all(nonzero):
             polynomials.append(self.ring.one)
         if lowered.domain == "real" and any(map(self.is_imaginary, symbols_of(*polynomials))):

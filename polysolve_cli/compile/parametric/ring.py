@@ -14,7 +14,7 @@ from polysolve_cli.limits import MAX_FORMULA_TERMS
 
 Poly: TypeAlias = Any  # fmpz_mpoly
 
-PRODUCTS_PER_TERM = 1000  # of terms, that one product may take for each term allowed; a second at the limit
+PRODUCTS_PER_TERM = 100  # of terms, that one product may take for each term that is allowed
 # Every symbol lengthens each term, so only so many are set aside.
 MAX_RADICALS = 10
 MAX_NAMES = 40
@@ -135,6 +135,10 @@ def factorisation(f: Poly, is_complete: bool = True) -> tuple[int, list[tuple[Po
     symbols = sorted(symbols_of(f))
     if len(f) <= 1:
         return int(f.leading_coefficient()), [(f.context().gen(x), degree_in(f, x)) for x in symbols]
+    if linear := next(([x] for x in symbols if degree_in(f, x) == 1), None):  # FLINT would take far longer
+        rest = without_content(f, linear)
+        number, factors = factorisation(f / rest, is_complete)
+        return number, [*factors, (rest, 1)]
     small = fmpz_mpoly_ctx.get(("v", len(symbols)))
     rational = fmpq_mpoly(f.project_to_context(small, {x: k for k, x in enumerate(symbols)}))
     number, factors = rational.factor() if is_complete else rational.factor_squarefree()

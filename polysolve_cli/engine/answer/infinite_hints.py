@@ -42,6 +42,10 @@ def likely_causes(space: Space) -> Iterator[Notice]:
     dependences = [] if problem.groups else _dependences(system)
     if dependences:
         yield Notice("missing_conservation", _about_dependences(system, dependences))
+    if system.setting == "affine" and not (system.lowering and system.lowering.domain == "pairs"):
+        yield Notice(
+            "try_formula", "polysolve formula gives these solutions as formulas, component by component"
+        )
 
 
 def _about_names(system: System, spare: int) -> Notice | None:

@@ -1,6 +1,7 @@
 """Polynomials and their fractions as a person would write them: in factors, and by powers of the unknowns."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from itertools import product
 
 from flint import fmpq
@@ -12,10 +13,11 @@ from polysolve_cli.compile.parametric.ring import (
     by_monomials,
     factorisation,
     has_any,
+    leading,
     symbols_of,
     terms_in,
 )
-from polysolve_cli.compile.parametric.system import ParametricSystem
+from polysolve_cli.compile.parametric.system import Level, ParametricSystem
 from polysolve_cli.expr.builder import Builder
 from polysolve_cli.expr.graph import Expr, rational
 
@@ -35,8 +37,9 @@ class Expressions:
         self._main = {*system.unknowns, ring.root, *ring.radicals}  # terms are collected by their powers
         self._known: dict[str, Expr] = {}
 
-    def with_symbols(self, symbols: Mapping[int, Expr]) -> "Expressions":
-        return Expressions(self.build, self._system, {**self.symbols, **symbols})
+    def with_symbols(self, symbols: Mapping[int, Expr], sines: Sequence[Level] = ()) -> "Expressions":
+        system = replace(self._system, algebraic=(*self._system.algebraic, *sines))
+        return Expressions(self.build, system, {**self.symbols, **symbols})
 
     def with_values(self, values: Mapping[int, Fraction]) -> "Expressions":
         """Each may hold the earlier ones."""
@@ -73,6 +76,10 @@ class Expressions:
         bottom, below = _factored(value.denominator)
         factors = [*above, *((f, -e) for f, e in below)]
         number = fmpq(top, bottom)
+        for k, (f, exponent) in enumerate(factors):
+            if has_any(f, [self.ring.root]) and leading(f, self.ring.root).leading_coefficient() < 0:
+                factors[k] = -f, exponent
+                number *= (-1) ** (exponent % 2)
         odd = [k for k, (f, exponent) in enumerate(factors) if exponent % 2 and self._may_take_sign(f)]
         if number < 0 and odd and not is_a_term:
             k = max(odd, key=lambda k: sum(c < 0 for c in factors[k][0].coeffs()) / len(factors[k][0]))
@@ -139,7 +146,7 @@ class Expressions:
 
     def _may_take_sign(self, f: Poly) -> bool:
         """A short difference does, and so does a sum with a radical. A long one is left to be known again."""
-        is_mixed = len({c > 0 for c in f.coeffs()}) > 1
+        is_mixed = len({c > 0 for c in f.coeffs()}) > 1 and not has_any(f, [self.ring.root])
         return len(f) > 1 and ((is_mixed and len(f) <= MAX_NEGATED) or has_any(f, self.ring.radicals))
 
     def _principal(self, radical: Radical) -> Expr:

@@ -127,8 +127,9 @@ class FormulaRun:
             for number, component in enumerate(found.components, 1):
                 self._begin(f"component {number} of {len(found.components)}")
                 yield SECONDS_PER_COMPONENT
-                own = simplified(component, system)
-                own = replace(own, multiplicity=(yield from multiplicity(own, system, self.resources)))
+                point = component.point(system, self.resources.rng)
+                own = simplified(component, system, point)
+                own = replace(own, multiplicity=(yield from multiplicity(own, system, point, self.resources)))
                 if len(found.components) == 1 and not system.nonzero and own.multiplicity == 1:
                     own = replace(own, equations=tuple(filter(None, system.equations)))
                 constants = (*system.algebraic, *own.sines)

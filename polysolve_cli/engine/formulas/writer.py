@@ -14,6 +14,7 @@ from polysolve_cli.compile.parametric.ring import (
     Poly,
     coefficients,
     leading,
+    normalised,
     simplicity,
     symbols_of,
 )
@@ -75,7 +76,7 @@ class FormulaWriter:
         component, closed = proposal
         typed = self._in_typed_unknowns()
         free = [*component.free, *(level.symbol for level in component.sines)]
-        given = self.expressions.with_symbols({x: typed.symbols[x] for x in free})
+        given = self.expressions.with_symbols({x: typed.symbols[x] for x in free}, component.sines)
         point = given.with_values(component.primitive.values)
         branches = list(given.branches(closed)) if closed else []
         polynomial = next((self._polynomial(f, given) for _, f in component.primitive.levels), None)
@@ -83,6 +84,7 @@ class FormulaWriter:
         own += [Condition(typed.sum_of_terms(f), "!=", self._build.zero) for f in poles]
         chosen = list(self._conditions.of_positivity())
         chosen += self._conditions.of_reality(component, [*own, *chosen])
+        identities = self._parametric.identities
         for turns in self._conditions.turns(component):
             formulas = ComponentFormulas(
                 [self._model.unknowns[x] for x in component.free],
@@ -94,7 +96,11 @@ class FormulaWriter:
                 self._values(point, component.free, turns),
                 [self._values(branch, component.free, turns) for branch in branches] or None,
                 own,
-                list(dict.fromkeys(map(typed.sum_of_terms, component.equations))),
+                list(
+                    dict.fromkeys(
+                        typed.sum_of_terms(f) for f in component.equations if normalised(f) not in identities
+                    )
+                ),
                 [branch.fraction(Fraction.of(component.form)) for branch in branches if component.form],
             )
             formulas = self._inverses.put_in(formulas)

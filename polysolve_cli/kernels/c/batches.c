@@ -86,21 +86,38 @@ EXPORT void solve_vandermonde(int64_t prime, int64_t size, const uint32_t *nodes
   }
 }
 
-/* `totals` has a word for each column. */
+/* Adds the row times the matrix to the totals, and leaves their residues in `into`, which may be the row. */
+static void add_product(const Field *f, int64_t inner, int64_t columns, const uint32_t *row,
+                        const uint32_t *matrix, uint64_t *restrict totals, uint32_t *into) {
+  for (int64_t k = 0; k < inner; k++) {
+    for (int64_t j = 0; j < columns; j++) totals[j] += (uint64_t)row[k] * matrix[k * columns + j];
+    if (k % PRODUCTS_IN_A_WORD == PRODUCTS_IN_A_WORD - 1)
+      for (int64_t j = 0; j < columns; j++) totals[j] = folded(f, totals[j]);
+  }
+  for (int64_t j = 0; j < columns; j++) into[j] = (uint32_t)reduced(f, totals[j]);
+}
+
+/* Here and in the next, `totals` has a word for each column. */
 EXPORT void batch_products(int64_t prime, int64_t count, int64_t rows, int64_t inner, int64_t columns,
-                           const uint32_t *left, const uint32_t *right, uint64_t *restrict totals,
-                           uint32_t *products) {
+                           const uint32_t *left, const uint32_t *right, uint64_t *totals, uint32_t *products) {
   Field f = field_of(prime);
   for (int64_t i = 0; i < count * rows; i++) {
     const uint32_t *matrix = right + i / rows * inner * columns;
     memset(totals, 0, (size_t)columns * sizeof(uint64_t));
-    for (int64_t k = 0; k < inner; k++) {
-      for (int64_t j = 0; j < columns; j++) totals[j] += (uint64_t)left[i * inner + k] * matrix[k * columns + j];
-      if (k % PRODUCTS_IN_A_WORD == PRODUCTS_IN_A_WORD - 1)
-        for (int64_t j = 0; j < columns; j++) totals[j] = folded(&f, totals[j]);
-    }
-    for (int64_t j = 0; j < columns; j++) products[i * columns + j] = (uint32_t)reduced(&f, totals[j]);
+    add_product(&f, inner, columns, left + i * inner, matrix, totals, products + i * columns);
   }
+}
+
+/* The images start as zeros. */
+EXPORT void batch_horner(int64_t prime, int64_t count, int64_t size, const uint32_t *vectors,
+                         const uint32_t *matrices, int64_t length, const uint32_t *weights, uint64_t *totals,
+                         uint32_t *images) {
+  Field f = field_of(prime);
+  for (int64_t i = 0; i < count; i++)
+    for (int64_t k = 0; k < length; k++) {
+      for (int64_t j = 0; j < size; j++) totals[j] = (uint64_t)weights[i * length + k] * vectors[i * size + j];
+      add_product(&f, size, size, images + i * size, matrices + i * size * size, totals, images + i * size);
+    }
 }
 
 /* Gauss and Jordan's elimination. Returns the determinant of the first columns. */

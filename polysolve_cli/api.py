@@ -108,7 +108,7 @@ def formula(  # noqa: PLR0913 (a keyword for each option)
     max_memory: int | str | None = None,
     threads: int | None = None,
 ) -> "Formulas":
-    """Solve a system for `variables` in terms of its other names; or take its solutions apart, if it has none.
+    """Solve a system for `variables` in terms of its other names, component by component.
 
     `system` is as for `solve`, and the keywords are the options of `polysolve formula`. The result is a
     sequence of components, whose formulas are SymPy expressions. They hold wherever nothing in its `unless`

@@ -82,7 +82,7 @@ class Region(NamedTuple):
 class CellMap(NamedTuple):
     """What a picture of the regions needs."""
 
-    landmarks: Callable[[], list[tuple[float, float]]]  # points near which the boundary turns or crosses
+    landmarks: Callable[[], tuple[list[float], list[float]]]  # values of each constant that must be seen
     column: Callable[
         [float], tuple[list[float], list[int]]
     ]  # the boundary's heights, and the regions between

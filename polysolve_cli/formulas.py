@@ -11,7 +11,7 @@ from polysolve_cli.report.formulas.sympy_form import SympyForm
 
 
 class Component:
-    """It has the fields of the JSON output. Each expression stands on its own, with the definitions put in."""
+    """It has the fields of the JSON output. In each expression the definitions are put in."""
 
     def __init__(self, own: ComponentFormulas[Expr], names: set[str], symbols: Mapping[str, Any]) -> None:
         self._own = own

@@ -16,13 +16,16 @@ from tests.support.product import EXAMPLES
 
 def test_the_public_names():
     assert polysolve_cli.__all__ == [
+        "Component",
         "Family",
+        "Formulas",
         "InputError",
         "LimitError",
         "OptionError",
         "PolysolveError",
         "Root",
         "Solution",
+        "formula",
         "prepare",
         "solve",
     ]

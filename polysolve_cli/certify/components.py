@@ -1,4 +1,4 @@
-"""Confirms formulas against the system, at random values modulo primes; and decides what it can of conditions."""
+"""Confirms formulas at random values modulo primes, and decides what it can of their conditions."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -60,7 +60,7 @@ class ComponentCertifier:
 
 
 def are_proper(exceptions: Sequence[Expr], rng: np.random.Generator) -> bool:
-    """Whether none may be 0 at random values. Those have various signs, since abs(a) − a is 0 on a half line."""
+    """Whether none may be 0 at random values, of various signs: abs(a) − a is 0 on a half line."""
     symbols = [node for node in reached(exceptions) if node.is_parameter]
     signs = [
         np.ones(len(symbols)),
@@ -96,7 +96,7 @@ def undecided(formulas: ComponentFormulas[Expr], build: Builder) -> list[Conditi
 
 
 def _roots(formulas: ComponentFormulas[Expr], build: Builder) -> Sequence[dict[Expr, acb]]:
-    """If its polynomial has rational numbers as coefficients. Otherwise one point, at which the root is open."""
+    """If its polynomial has rational coefficients. Otherwise one point, at which the root is open."""
     if not (formulas.polynomial and formulas.root):
         return [{}]
     root = build.unknown(formulas.root)

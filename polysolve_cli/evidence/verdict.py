@@ -211,7 +211,7 @@ _RULES: tuple[Callable[[Tally, Facts], Verdict | None], ...] = (
 
 def _selected(system: Verdict, selection: Selection, facts: Facts) -> Verdict:
     """From the verdict on all the complex roots to that on the selected solutions."""
-    if system.status is Status.COMPLETE:
+    if system.status is Status.COMPLETE and selection.is_decided:
         return replace(system, status=Status.NONE) if selection.is_empty else system
     if system.lacks_no_root and selection.is_decided:
         system = replace(system, expected=selection.solutions)

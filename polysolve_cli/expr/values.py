@@ -61,7 +61,7 @@ def integer(value: Value, purpose: str) -> int:
 
 
 def constant_ball(constant: Expr, given: Mapping[Expr, acb] | None = None) -> acb:
-    """At the working precision. It is not finite if it holds a parameter or an unknown that is not `given`."""
+    """At the working precision. It is not finite if it holds a symbol that is not `given`."""
     balls: dict[Expr, Any] = dict(given or {})
     for node in reached([constant]):
         if node not in balls:

@@ -15,8 +15,7 @@ from polysolve_cli.results import Answer, Notice
 from polysolve_cli.runtime.jobs import Job, Publish, with_values
 
 if TYPE_CHECKING:
-    from polysolve_cli.engine.formulas.regions import Regions
-    from polysolve_cli.formula_results import FormulaAnswer
+    from polysolve_cli.formula_results import CellMap, FormulaAnswer
     from polysolve_cli.read.document import Document
 
 
@@ -31,35 +30,27 @@ class FormulaJob(Job):
     """Gives a FormulaAnswer."""
 
     def work(self, document: Document, publish: Publish | None) -> Any:
-        return self._answer_and_regions(document)[0]
+        return self._answer_and_cells(document)[0]
 
-    def _answer_and_regions(self, document: Document) -> tuple[FormulaAnswer[Any], Regions | None]:
-        try:
-            return self._of_polynomials(document)
-        except NotPolynomialError as error:
-            raise error.with_consequence(
-                "it has no formula: solve finds its real roots at given values"
-            ) from None
-
-    def _of_polynomials(self, document: Document) -> tuple[FormulaAnswer[Any], Regions | None]:
+    def _answer_and_cells(self, document: Document) -> tuple[FormulaAnswer[Any], CellMap | None]:
         from polysolve_cli.engine.formulas.run import FormulaRun
 
         options = self.options
-        with stage("writing out"):
-            model, constants = document.open_model(options)
         if options.regions and not (options.positive or options.complex):
             options = replace(options, real=True)  # the complex solutions are as many almost everywhere
-        run = FormulaRun(model, constants, self.given.name, options)
-        if not options.regions:
-            return run.finish(), None
-
-        from polysolve_cli.engine.formulas.regions import Regions
 
         def member(values: Mapping[str, str]) -> Answer:
             return Job(document, with_values(options, values)).run()
 
-        regions = Regions(run, member)
-        return regions.answer(), regions
+        with stage("writing out"):
+            model, constants = document.open_model(options)
+        try:
+            run = FormulaRun(model, constants, self.given.name, options, member)
+            return run.finish(), run.regions.cells if run.regions else None
+        except NotPolynomialError as error:
+            raise error.with_consequence(
+                "it has no formula: solve finds its real roots at given values"
+            ) from None
 
 
 @dataclass(frozen=True)
@@ -71,7 +62,7 @@ class WritingJob(FormulaJob):
     def work(self, document: Document, publish: Publish | None) -> Any:
         from polysolve_cli.report.formulas.layout import closing_line
 
-        answer, _ = self._answer_and_regions(document)
+        answer, _ = self._answer_and_cells(document)
         text = import_module(f"polysolve_cli.report.formulas.{self.output}_format").written(answer)
         return Written(text, answer.status, answer.warnings, closing_line(answer))
 
@@ -87,8 +78,7 @@ class RegionsPlotJob(WritingJob):
         count = len(document.parameter_names(self.options)[0])
         if count > 2:
             raise OptionError(f"a picture has room for two constants, not {count}: fix the others with -p")
-        answer, found = self._answer_and_regions(document)
-        assert found
-        paint = partial(regions.paint, answer=answer, cells=found.cells, view=self.view)
+        answer, cells = self._answer_and_cells(document)
+        paint = partial(regions.paint, answer=answer, cells=cells, view=self.view)
         image = drawing.rendered(paint, answer.source, regions_line(answer), self.output)
         return Written(image, answer.status, answer.warnings, regions_line(answer))

@@ -115,7 +115,7 @@ def test_no_least_squares_point_lies_on_a_curve():
 def test_without_the_option_there_is_a_hint():
     solution = solve(BESIDE_A_LINE)
     assert (solution.status, solution.roots) == ("infinite", ())
-    assert [warning.code for warning in solution.warnings] == ["try_isolated"]
+    assert [warning.code for warning in solution.warnings] == ["try_formula", "try_isolated"]
 
 
 def test_the_commands(tmp_path):

@@ -217,7 +217,7 @@ def test_a_sparse_affine_system_has_the_roots_of_its_torus_and_those_beside_it()
 
 
 def test_hints():
-    assert codes(solve("x^2 + y^2 = z^2, x = y")) == ["try_projective", "try_isolated"]
+    assert codes(solve("x^2 + y^2 = z^2, x = y")) == ["try_projective", "try_formula", "try_isolated"]
     assert codes(solve(EXAMPLES / "trilateration.txt")) == ["try_tolerance"]
 
 

@@ -28,7 +28,7 @@ KINDS = list(dict.fromkeys([*planted.ALL_KINDS, *real.KINDS, *optima.KINDS, *for
 @click.option("--rejected", is_flag=True, help="Show what we accept although the interpreter rejects it.")
 @click.option("--kind", "kinds", multiple=True, type=click.Choice(KINDS), help="Of planted systems.")
 def main(targets, seconds, seed, rejected, kinds):
-    """Hunt for a false answer among planted roots and optima and in formulas, and for a misread in each language."""
+    """Hunt for a false answer among roots, optima and formulas, and for a misread in each language."""
     failures = 0
     for target in targets or TARGETS:
         if target == "planted":

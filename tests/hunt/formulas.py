@@ -120,10 +120,7 @@ class RandomSystem:
     def _angles(self):
         parts = [f"{function}({x})" for x in self.unknowns for function in ("cos", "sin")]
         parts += ["cos(x + y)", "sin(x + y)"] if len(self.unknowns) > 1 else ["cos(2*x)"]
-        equations = [
-            f"{self._coefficient()}*cos({x}) + {self._polynomial(1, 3, parts)}" for x in self.unknowns
-        ]
-        return equations
+        return [f"{self._coefficient()}*cos({x}) + {self._polynomial(1, 3, parts)}" for x in self.unknowns]
 
     def _towers(self):
         names = self.unknowns

@@ -103,7 +103,7 @@ class Algebra:
         cofactors: Sequence[Cofactor] = (),
         part: np.ndarray | None = None,
     ) -> None:
-        """A `part` of the standard monomials will do, if it spans the forms' multiples of each unknown and 1."""
+        """A `part` of the standard monomials will do, if it spans all the multiples that are asked for."""
         self.basis = basis
         self.forms = forms
         self._cofactors = cofactors

@@ -73,11 +73,9 @@ class ParametricBasis:
         ideal = self._ideal()
         self._inputs = SparsePolynomials.of([c for f in ideal for c in f.values()], len(self.constants))
         self.point, residues = self._draw(at)
-        supports = []
         is_present = iter(residues.tolist())
-        for f in ideal:
-            supports.append(np.array([a for a in f if next(is_present)], np.int64))
-        supports = list(filter(len, supports))
+        present = [[a for a in f if next(is_present)] for f in ideal]
+        supports = [np.array(own, np.int64) for own in present if own]
         given = Residues(self.point.prime, residues[residues != 0], resources.max_memory)
         size = self.inverses + len(system.varying)
         self.modular = GroebnerBasis(

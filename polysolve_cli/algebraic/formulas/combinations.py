@@ -19,7 +19,7 @@ def combined(system: ParametricSystem) -> ParametricSystem:
 
 
 def _by_constants(system: ParametricSystem) -> ParametricSystem:
-    """Where an equation holds all the unknown terms of another, as c·cos(s + t) does those of cos(s + t) = 1."""
+    """Where one holds all the unknown terms of another, as c·cos(s + t) does those of cos(s + t) = 1."""
     equations = list(system.equations)
     parts = [by_monomials(f, system.varying) for f in equations]
     for i, j in permutations(range(len(equations)), 2):

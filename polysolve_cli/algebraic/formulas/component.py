@@ -45,7 +45,7 @@ class Tower(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Component:
-    """Both towers give its points. The `free` unknowns, and the `sines` of free angles, count as constants."""
+    """Both towers give its points. The `free` unknowns, and the `sines` of those, count as constants."""
 
     primitive: Tower  # it has one level at most, for the ring's root
     form: Poly | None = None  # the combination of unknowns that the root stands for
@@ -80,7 +80,7 @@ class Component:
         return Fraction.of(f).substituted({ring.root: Fraction.of(self.form)}).numerator if self.form else f
 
     def minimal_polynomial(self, value: Fraction, ring: Ring) -> Poly:
-        """Of a function of the unknowns on a finite component, in the ring's spare symbol and without names."""
+        """Of a function on a finite component, in the ring's spare symbol and without names."""
         levels, values = self.primitive
         own = ring.expanded(value.substituted(dict(reversed(list(values.items())))))
         f = own.denominator * ring.gens[ring.spare] - own.numerator

@@ -33,7 +33,7 @@ SECONDS_PER_PRODUCT = 4e-8  # for each point, of two polynomials' values
 def needed(
     system: ParametricSystem, wanted: Sequence[Poly], assumed: Sequence[Poly], resources: Resources
 ) -> Work[list[Poly]]:
-    """Fewer of `wanted` and `assumed`, which exclude as much. The first are preferred, as they stay anyway."""
+    """Fewer of `wanted` and `assumed`, which exclude as much. The first stay anyway, and are preferred."""
     doubtful = [f for f in assumed if f not in wanted]
     if not doubtful:
         return list(assumed)

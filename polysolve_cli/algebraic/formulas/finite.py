@@ -104,7 +104,7 @@ class FiniteSet:
         return {min(able, key=lambda x: heights.get(x, 0)): 1} if able else {}
 
     def _separating_form(self, symbols: Sequence[int], is_relative: bool) -> Form:
-        """With small multiples of the first symbols that will do. A relative one needs the adjoined constants' help."""
+        """Of the first symbols that will do. A relative one only separates over the adjoined constants."""
         base, degrees = (self._base, self._base_degrees) if is_relative else ([], [])
 
         def rank(form: Form) -> int:

@@ -1,4 +1,4 @@
-"""The minimal polynomials of the unknowns' values, at all the isolated roots of a system without constants."""
+"""The minimal polynomials of the unknowns' values, at the isolated roots of a system without constants."""
 
 from collections.abc import Sequence
 
@@ -53,7 +53,7 @@ def _of_isolated(
 
 
 def _reached_by(unknown: int, basis: ParametricBasis) -> np.ndarray:
-    """Standard monomials that span the unknown's multiples of 1 and of each unknown. The roots may be many more."""
+    """Standard monomials that span the unknown's multiples of each unknown. The roots may be many more."""
     if basis.size(MAX_EXACT_DEGREE) <= MAX_EXACT_DEGREE:
         return basis.standard
     units = np.eye(basis.modular.size, dtype=np.int32)

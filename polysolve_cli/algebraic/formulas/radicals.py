@@ -121,7 +121,7 @@ class _Solver:
         return first - p / (first * 3)
 
     def _quartic(self, f: Sequence[Fraction], resolvent: Fraction) -> Fraction:
-        """One without its second term is a product of quadratics, by a root of its resolvent that is not 0."""
+        """Ferrari's formula, for one without its second term, from a root of the resolvent that is not 0."""
         q, p = f[1] / f[4], f[2] / f[4]
         first = self._radical(resolvent, 2)
         return (first + self._radical(-resolvent - p * 2 - q * first * 2 / resolvent, 2)) / 2

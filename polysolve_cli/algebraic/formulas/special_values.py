@@ -106,7 +106,7 @@ class SpecialValues:
                     self.resultants.append(pair)
 
     def exclude_pole(self, component: Component, pole: Poly) -> bool:
-        """Where a denominator of the model is 0 on the component. False if that must be a condition instead."""
+        """Where a denominator of the model is 0 on the component. False if it must stay a condition."""
         try:
             values = dict(reversed(list(component.primitive.values.items())))
             f = Fraction.of(pole).substituted(values, MAX_SPELT_OUT).numerator
@@ -153,7 +153,7 @@ class SpecialValues:
         return True
 
     def _exclude_larger_zeros(self, component: Component, divisor: Poly) -> Work[None]:
-        """Where the divisor may be 0 on a whole part of an infinite component, as x is on x·y = a at a = 0."""
+        """Where the divisor may be 0 on a whole part of the component, as x is on x·y = a at a = 0."""
         system = self._system
         for f in factors_of(component.in_unknowns(divisor, self._ring)):
             zeros = replace(

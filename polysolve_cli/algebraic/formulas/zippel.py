@@ -94,8 +94,8 @@ class _TermSearch:
             terms, powers = np.nonzero(dense)
             if len(terms) > most:
                 raise TooLongError(
-                    f"a formula has the degrees {', '.join(str(d) for d in degrees if d)} in its constants and "
-                    f"{len(terms):,} terms or more, and the limit is {most:,}"
+                    f"a formula has the degrees {', '.join(str(d) for d in degrees if d)} in its constants "
+                    f"and {len(terms):,} terms or more, and the limit is {most:,}"
                 )
             support = Support(support.exponents[terms], support.owners[terms])
             support.exponents[:, constant] = powers
@@ -122,7 +122,7 @@ class _TermSearch:
             return (yield from _weights(np.array(sums), support, nodes, prime))
 
         second = yield from at(steps[1:2])
-        # Where the polynomials are homogeneous in some sense, each coefficient is one power, which this shows.
+        # If the polynomials are homogeneous in some sense, each coefficient is one power of the constant.
         is_power = batches.times(coefficients[:, None], steps, prime) == second.T
         if is_power.any(axis=1).all():
             return np.where(is_power, coefficients[:, None], 0)

@@ -20,9 +20,6 @@ from polysolve_cli.work import Work
 
 FIRST_BITS = 64
 BESIDE = 2**40  # two strips are compared at this fraction of their width from the line between them
-CLOSE = (
-    0.01  # relatively; curves that are so near beside a wall are taken to meet, which only frames a picture
-)
 ODD = fmpq(46368, 121393)  # near an irrational number, so that hardly any input has it
 SECONDS_PER_LINE = 1e-3
 
@@ -147,15 +144,13 @@ class Plane:
             return [], []
         return [float(root.ball) for root in self.heights(exact)], self.regions[_below(self.walls, exact)]
 
-    def landmarks(self) -> list[tuple[float, float]]:
-        """Each region's simplest point; and beside each wall, where two curves are nearest."""
-        found = [(float(x), float(y)) for x, y in self.region_samples()]
-        for i, wall in enumerate(self.walls):
-            for x in self._beside(i):
-                heights = [float(root.ball) for root in self.heights(x)]
-                close = [a for a, b in pairwise(heights) if b - a < CLOSE * (abs(a) + abs(b) + CLOSE)]
-                found += [(float(wall.ball), y) for y in close if abs(y) < BESIDE**0.25]
-        return found
+    def landmarks(self) -> tuple[list[float], list[float]]:
+        """Values of x and of y that a picture should show: the walls, and each cell in its strip's middle."""
+        between = [(a.upper + b.lower) / 2 for a, b in pairwise(self.walls)]
+        places = [self.points[0][0][0], *between, self.points[-1][0][0]]
+        heights = [float(root.ball) for x in places for root in self.heights(x)]
+        xs, ys = ([float(c) for c in own] for own in zip(*self.region_samples(), strict=True))
+        return [*xs, *(float(wall.ball) for wall in self.walls)], [*ys, *heights]
 
     def _beside(self, i: int) -> tuple[fmpq, fmpq]:
         """A point just left of that wall, and one just right of it."""

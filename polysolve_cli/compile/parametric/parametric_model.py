@@ -40,6 +40,7 @@ class ParametricModel:
         build = model.build
         build.renew()
         self.model = model
+        self.is_positive = options.positive
         if model.setting.chosen(options.setting) != "affine" or model.setting.projective_groups:
             raise InputError("formulas need the affine setting: x != 0 rules out a zero, and x = 1 a scale")
         with build.placing_errors():

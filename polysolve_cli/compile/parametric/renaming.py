@@ -1,7 +1,7 @@
 """A model that is polynomial once its exponentials, logarithms and general powers have new names.
 
-Each such term becomes an unknown, and its argument is set equal to a new constant. In the end that constant is
-the inverse function of the term's value, provided that the value did not depend on it.
+Each such term becomes an unknown, and its argument is set equal to a new constant. In the end that constant
+is the inverse function of the term's value, provided that the value did not depend on it.
 """
 
 import math
@@ -68,7 +68,7 @@ def renamed(model: Model, is_positive: bool) -> Renaming:
         alike = {node: power for node, power in powers.items() if power[:2] == (base, rates)}
         unit = _common_unit([power.multiple for power in alike.values()])
         exponent = build.sum(build.call("product", unit * c, x) for x, c in rates)
-        terms.append(_renamed_power(build, base, exponent, *new_symbols(), is_positive=is_positive))
+        terms.append(_renamed_power(build, base, exponent, new_symbols(), is_positive))
         arguments.append(base if base and not base.is_constant else exponent)
         for node, power in alike.items():
             factor = build.power(base, power.offset) if base else build.call("exp", power.offset)
@@ -131,8 +131,9 @@ def _common_unit(multiples: Sequence[fmpq]) -> fmpq:
 
 
 def _renamed_power(
-    build: Builder, base: Expr | None, exponent: Expr, unknown: Expr, placeholder: Expr, *, is_positive: bool
+    build: Builder, base: Expr | None, exponent: Expr, symbols: tuple[Expr, Expr], is_positive: bool
 ) -> RenamedTerm:
+    unknown, placeholder = symbols
     logarithm = build.call("log", unknown)
     if not base:
         return RenamedTerm(

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 
 from flint import acb, ctx, fmpq, fmpz_poly
 
@@ -100,11 +101,12 @@ class ExactForms:
         for part, members, leading in self._affine_parts():
             system = self._in_user_coordinates(part)
             with stage("minimal polynomials"):
-                factors = finish(retried(lambda own=system: minimal_polynomials(own, wanted, resources)))
+                factors = finish(retried(partial(minimal_polynomials, system, wanted, resources)))
             self._match(factors, members, leading)
         if all(len(numbers) == len(wanted) for numbers in self._numbers):
             return None
-        return f"their polynomials have a degree above {MAX_EXACT_DEGREE}, or over {MAX_LIFTED_DIGITS:,} digits in a number"
+        digits = f"over {MAX_LIFTED_DIGITS:,} digits in a number"
+        return f"their polynomials have a degree above {MAX_EXACT_DEGREE}, or {digits}"
 
     def _in_user_coordinates(self, problem: Problem) -> ParametricSystem:
         ring = Ring(problem.size)

@@ -27,7 +27,7 @@ MAX_REMEMBERED = 200  # terms of a polynomial that is looked up by its text, and
 
 
 class Expressions:
-    """`symbols` has what each stands for. Nodes are made as they stand, so their operands keep their order."""
+    """`symbols` has what each stands for. Nodes are made as they stand, so operands keep their order."""
 
     def __init__(self, build: Builder, system: ParametricSystem, symbols: Mapping[int, Expr]) -> None:
         self.build = build

@@ -31,7 +31,7 @@ class ClosedNumbers:
         self._forms = cache(self._forms_of)
 
     def root(self, minimal: fmpz_poly, value: acb) -> Expr | None:
-        """The ball holds one root of the irreducible polynomial, and no other. None if it has no closed form."""
+        """The ball holds just one root of the irreducible polynomial. None if that has no closed form."""
         forms = self._forms(tuple(minimal.coeffs()))
         for doubling in range(MAX_DOUBLINGS):
             with ctx.workprec(max(ctx.prec, 2 * minimal.height_bits()) << doubling):
@@ -43,7 +43,7 @@ class ClosedNumbers:
     def angle(
         self, cosine: Algebraic, sine: Algebraic, value: acb, unit: fmpq, is_in_degrees: bool
     ) -> Expr | None:
-        """The value, which is so many `unit`s of the angle with this cosine and sine. None if it has no form."""
+        """`unit` times the value, which has this cosine and sine. None if it has no closed form."""
         plain = self.expressions
         build = plain.build
         pi = build.constant("pi")
@@ -83,7 +83,7 @@ def angle_of(expressions: Expressions, cosine: Expr, sine: Expr) -> Expr:
 
 
 def share_of_pi(cosine: fmpz_poly, angle: arb) -> fmpq | None:
-    """The angle over π, if that is rational; as it is just if its cosine has one of these minimal polynomials."""
+    """The angle over π, if that is rational, as the minimal polynomial of its cosine tells."""
     degree = cosine.degree()
     doubled = fmpz_poly([c * 2 ** (degree - k) for k, c in enumerate(cosine.coeffs())])
     doubled /= doubled.content()

@@ -1,14 +1,17 @@
 """For which values of the constants there are how many of the selected solutions."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 
 from flint import acb, ctx, fmpq
 
 from polysolve_cli.algebraic.formulas import exceptions
+from polysolve_cli.algebraic.formulas.basis import Resources
 from polysolve_cli.algebraic.formulas.combinations import combined
+from polysolve_cli.algebraic.formulas.decomposition import Decomposition
 from polysolve_cli.algebraic.formulas.discriminant_variety import discriminant_variety
 from polysolve_cli.algebraic.semialgebraic import cells
+from polysolve_cli.compile.parametric.parametric_model import ParametricModel
 from polysolve_cli.compile.parametric.ring import (
     Fraction,
     Poly,
@@ -22,80 +25,72 @@ from polysolve_cli.compile.parametric.ring import (
 )
 from polysolve_cli.compile.parametric.system import ParametricSystem
 from polysolve_cli.engine.formulas.numbers import ClosedNumbers, polynomial_text
-from polysolve_cli.engine.formulas.run import FormulaRun
-from polysolve_cli.errors import InputError, TooLongError
-from polysolve_cli.expr.graph import Expr, has_parameter
+from polysolve_cli.errors import InputError
+from polysolve_cli.expr.graph import has_parameter
 from polysolve_cli.expr.notation import Notation
-from polysolve_cli.formula_results import CellMap, End, FormulaAnswer, Interval, Region
-from polysolve_cli.progress import stage
-from polysolve_cli.results import Answer, Notice
+from polysolve_cli.formula_results import CellMap, End, Interval, Region
+from polysolve_cli.results import Answer
 from polysolve_cli.status import Evidence, Status
-from polysolve_cli.work import Work, finish
+from polysolve_cli.work import Work
 
+SECONDS_PER_SOLVE = 0.01
 END_BITS = 128  # of an end's ball, from which it is rounded to a double
 
 Member = Callable[[Mapping[str, str]], Answer]  # solves the model at these values
 
 
 class Regions:
-    """After `answer`, `cells` can draw the plane of two constants."""
+    """After `count`, it has the `boundary`, the `regions`, and for two constants their `cells`."""
 
-    def __init__(self, run: FormulaRun, member: Member) -> None:
-        self._run = run
+    def __init__(
+        self, parametric: ParametricModel, system: ParametricSystem, constants: Sequence[str], member: Member
+    ) -> None:
+        """Raises InputError unless the boundary can be made of polynomials in the constants."""
+        self._parametric = parametric
+        self._system = system
+        self._ring = system.ring
+        self._constants = constants
         self._member = member
-        self._parametric = run.parametric
-        self._ring = run.system.ring
-        self._constants = run.constants
+        self.boundary: list[Poly] | None = None
+        self.regions: list[Interval] | list[Region] | None = None
         self.cells: CellMap | None = None
-        if not run.constants:
+        if not constants:
             raise InputError("--regions needs a constant without a value: name the unknowns with --for")
-        if self._parametric.renaming.terms:
+        if parametric.renaming.terms:
             raise InputError("--regions needs polynomials: count over a range of values with plot --range")
-        algebraic = {level.symbol for level in run.system.algebraic}
-        for symbol, meaning in self._parametric.meanings.items():
+        algebraic = {level.symbol for level in system.algebraic}
+        for symbol, meaning in parametric.meanings.items():
             if not meaning.is_parameter and (symbol not in algebraic or meaning.is_call("number")):
-                advice = (
-                    "write a constant in its place" if has_parameter(meaning) else "write a real fraction"
-                )
+                advice = "a constant in its place" if has_parameter(meaning) else "a real fraction"
                 raise InputError(
-                    f"regions are bounded by polynomials, and {Notation()(meaning)} is none: {advice}"
+                    f"regions are bounded by polynomials, and {Notation()(meaning)} is none: write {advice}"
                 )
 
-    def answer(self) -> FormulaAnswer[Expr]:
-        answer = self._run.finish()
-        if answer.evidence is None:
-            return answer
-        if any(component.free for component in self._run.components):
+    @property
+    def are_counted(self) -> bool:
+        return all(region.solutions is not None for region in self.regions or ())
+
+    def count(self, found: Decomposition, resources: Resources) -> Work[None]:
+        if any(component.free for component in found.components):
             raise InputError(
                 "there are infinitely many solutions, so --regions has nothing to count: leave it out"
             )
-        try:
-            with stage("the boundary"):
-                boundary = finish(self._boundary())
-            with stage("counting in each region"):
-                regions = self._intervals(boundary) if len(self._constants) == 1 else self._regions(boundary)
-        except TooLongError as error:
-            raise TooLongError(
-                f"for the boundary, {error}: give some constants values with -p NAME=VALUE"
-            ) from None
-        answer = replace(
-            answer, boundary=list(map(self._run.writer.expressions.sum_of_terms, boundary)), regions=regions
-        )
-        if any(region.solutions is None for region in regions or ()):
-            warning = Notice("uncounted_region", "in some region the solutions could not be counted")
-            return replace(
-                answer, status=str(Status.INCOMPLETE), evidence=None, warnings=(*answer.warnings, warning)
-            )
-        return answer
+        self.boundary = yield from self._boundary(found, resources)
+        if len(self._constants) == 1:
+            self.regions = yield from self._intervals(self.boundary)
+        elif len(self._constants) == 2:
+            self.regions = yield from self._regions(self.boundary)
 
-    def _boundary(self) -> Work[list[Poly]]:
-        system = self._run.system
+    def _boundary(self, decomposition: Decomposition, resources: Resources) -> Work[list[Poly]]:
+        system = self._system
         ring = self._ring
-        components = self._run.components
+        components = decomposition.components
         whole = replace(combined(system), algebraic=(), adjoined=system.algebraic)
         watched = [*map(Fraction.of, system.nonzero), *self._parametric.orders]
         watched += [ring.symbol(radical.symbol) for radical in self._parametric.radicals]
-        watched += [ring.symbol(x) for x in system.unknowns if self._run.is_positive and _is_plain(x, system)]
+        watched += [
+            ring.symbol(x) for x in system.unknowns if self._parametric.is_positive and _is_plain(x, system)
+        ]
         # Only a complete intersection is flat, so that its roots cannot meet at isolated values.
         is_flat = whole.least_dimension == 0 and all(own.multiplicity == 1 for own in components)
         found = yield from discriminant_variety(
@@ -103,10 +98,10 @@ class Regions:
         )
         found += [f for f in self._parametric.poles if not has_any(f, system.unknowns)]
         assumed = factors_of(
-            *(ring.expanded(Fraction.of(f)).numerator for f in self._run.assumed),
+            *(ring.expanded(Fraction.of(f)).numerator for f in decomposition.assumed),
             *(ring.expanded(Fraction.of(value.denominator)).numerator for value in ring.definitions.values()),
         )
-        found += yield from exceptions.needed(whole, distinct(found), assumed, self._run.resources)
+        found += yield from exceptions.needed(whole, distinct(found), assumed, resources)
         for symbol, relation in reversed(system.algebraic):  # a radical of the constants has a branch point
             found = [resultant(relation, f, symbol) if symbol in symbols_of(f) else f for f in found]
             found += [coefficients(relation, symbol)[k] for k in (0, -1)]
@@ -120,15 +115,23 @@ class Regions:
         unused = self._ring.root, self._ring.spare
         return [known.get(name, spare) for name, spare in zip(self._constants, unused, strict=False)]
 
-    def _count(self, *values: fmpq) -> int | None:
-        answer = self._member({name: str(value) for name, value in zip(self._constants, values, strict=True)})
-        is_counted = answer.status != Status.INCOMPLETE and not answer.dimension
-        return answer.counts.listed if is_counted and answer.evidence != Evidence.NUMERICAL else None
+    def _counts(self, points: Iterable[Sequence[fmpq]]) -> Work[list[int | None]]:
+        counts = []
+        for point in points:
+            yield SECONDS_PER_SOLVE
+            answer = self._member(
+                {name: str(value) for name, value in zip(self._constants, point, strict=True)}
+            )
+            is_counted = answer.status != Status.INCOMPLETE and not answer.dimension
+            counts.append(
+                answer.counts.listed if is_counted and answer.evidence != Evidence.NUMERICAL else None
+            )
+        return counts
 
-    def _intervals(self, boundary: Sequence[Poly]) -> list[Interval]:
+    def _intervals(self, boundary: Sequence[Poly]) -> Work[list[Interval]]:
         [symbol] = self._symbols()
         roots = cells.real_roots([univariate(f, symbol) for f in boundary], END_BITS)
-        counts = [self._count(value) for value in cells.samples(roots)]
+        counts = yield from self._counts([value] for value in cells.samples(roots))
         changes = [k for k in range(len(roots)) if counts[k] != counts[k + 1]]
         ends = [None, *(self._end(roots[k]) for k in changes), None]
         return list(map(Interval, ends, ends[1:], [counts[0], *(counts[k + 1] for k in changes)]))
@@ -139,16 +142,13 @@ class Regions:
         exact = Notation()(closed) if closed else None
         return End(float(root.ball), polynomial_text(root.polynomial, self._constants[0]), exact)
 
-    def _regions(self, boundary: Sequence[Poly]) -> list[Region] | None:
-        if len(self._constants) > 2:
-            return None
+    def _regions(self, boundary: Sequence[Poly]) -> Work[list[Region]]:
         plane = cells.Plane(boundary, *self._symbols())
-        finish(plane.join())
+        yield from plane.join()
         self.cells = CellMap(plane.landmarks, plane.column)
-        return [
-            Region(dict(zip(self._constants, map(str, point), strict=True)), self._count(*point))
-            for point in plane.region_samples()
-        ]
+        points = plane.region_samples()
+        samples = [dict(zip(self._constants, map(str, point), strict=True)) for point in points]
+        return list(map(Region, samples, (yield from self._counts(points))))
 
 
 def _may_have_real_zeros(f: Poly) -> bool:

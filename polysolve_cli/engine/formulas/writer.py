@@ -72,7 +72,7 @@ class FormulaWriter:
         return self._inverses.exceptions(found)
 
     def copies(self, proposal: Proposal, poles: Sequence[Poly]) -> Iterator[ComponentFormulas[Expr]]:
-        """One, but for angles that are confined; none if it never solves the model. No pole may be 0 on it."""
+        """One, unless angles are confined; none if it never solves the model. No pole may be 0 on it."""
         component, closed = proposal
         typed = self._in_typed_unknowns()
         free = [*component.free, *(level.symbol for level in component.sines)]

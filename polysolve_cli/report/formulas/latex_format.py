@@ -93,7 +93,8 @@ def written(answer: FormulaAnswer[Expr]) -> str:
 
 
 def for_notebook(blocks: Sequence[Sequence[str]]) -> str:
-    return f"$\\displaystyle\\begin{{aligned}}\n{_joined([row for rows in blocks for row in rows])}\n\\end{{aligned}}$"
+    rows = _joined([row for rows in blocks for row in rows])
+    return f"$\\displaystyle\\begin{{aligned}}\n{rows}\n\\end{{aligned}}$"
 
 
 def answer_for_notebook(answer: FormulaAnswer[Expr]) -> str:

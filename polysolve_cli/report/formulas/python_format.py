@@ -173,13 +173,15 @@ def _component(component: ComponentFormulas[Expr], text: _Python) -> Iterator[st
     later = {x: value for x, value in definitions.items() if root in layout.names_in([value], definitions)}
     yield from (f"{names[x]} = {text(value)}" for x, value in definitions.items() if x not in later)
     holds = " & ".join(_condition(own, text) for own in component.where)
-    row = f"_rows.append(_row(_shape, [{', '.join(names[x] for x in component.values)}]{holds and ', '}{holds}))"
+    point = ", ".join(names[x] for x in component.values)
+    row = f"_rows.append(_row(_shape, [{point}]{holds and ', '}{holds}))"
 
     def assigned(values: dict[str, Expr]) -> Iterator[str]:
         return (f"{names[x]} = {text(value)}" for x, value in values.items() if x not in component.free)
 
     if shown.polynomial and root:
-        yield f"for {names[root]} in _roots(_shape, {', '.join(_coefficients(shown.polynomial, root, text))}):"
+        coefficients = ", ".join(_coefficients(shown.polynomial, root, text))
+        yield f"for {names[root]} in _roots(_shape, {coefficients}):"
         yield from (f"    {line}" for line in (*assigned(later), *assigned(dict(component.values)), row))
         return
     for solution in shown.solutions:

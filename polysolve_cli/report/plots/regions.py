@@ -16,7 +16,7 @@ from polysolve_cli.report.plots.common import FAINT, REAL, add_legend
 from polysolve_cli.report.plots.view import Limits, View
 
 COLUMNS = 600  # about one for each pixel
-MARGIN = 0.5  # on each side, beside the span of what must be seen
+MARGIN = 0.3  # on each side, beside the span of what must be seen
 
 
 def paint(figure: Figure, answer: FormulaAnswer[Any], cells: CellMap | None, view: View) -> None:
@@ -45,8 +45,7 @@ def _paint_plane(figure: Figure, axes: Axes, answer: FormulaAnswer[Any], cells: 
     names = view.pair(answer.constants)
     is_turned = names != tuple(answer.constants)
     given = (view.ylim, view.xlim) if is_turned else (view.xlim, view.ylim)
-    landmarks = zip(*cells.landmarks(), strict=True)
-    across, upward = (own or _around(marks) for own, marks in zip(given, landmarks, strict=True))
+    across, upward = (own or _around(marks) for own, marks in zip(given, cells.landmarks(), strict=True))
     counts = [region.solutions for region in answer.regions or ()]
     different = sorted({count for count in counts if count is not None})
     shades = colormaps["viridis_r"](np.linspace(0.05, 0.8, len(different)))

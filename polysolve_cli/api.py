@@ -96,6 +96,7 @@ def formula(  # noqa: PLR0913 (a keyword for each option)
     system: "str | os.PathLike[str] | Iterable[object]",
     *,
     variables: Sequence[object] | None = None,
+    constants: Sequence[object] = (),
     parameters: Mapping[object, object] | None = None,
     input_format: str = "auto",
     real: bool = False,
@@ -119,6 +120,7 @@ def formula(  # noqa: PLR0913 (a keyword for each option)
     ((k - m)/((k - 1)*(k + 1)), [k - 1, k + 1])
     """
     arguments = locals() | {"variables": None, "solve_for": None if variables is None else _listed(variables)}
+    arguments["constants"] = _listed(constants)
     from polysolve_cli.formulas import Formulas
     from polysolve_cli.runtime.formula_jobs import FormulaJob
 

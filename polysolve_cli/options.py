@@ -68,6 +68,7 @@ class Options:
     local: bool = False  # every local optimum, and not only the global ones
     stationary: bool = False  # every stationary point
     solve_for: str | None = None  # the unknowns, as in `variables:`, which it replaces
+    constants: str | None = None  # names that a formula leaves open, though the text gives them values
     radicals: bool = False  # formulas for cubics and quartics too
     regions: bool = False  # of the constants, by the number of solutions
 

@@ -13,6 +13,7 @@ FORMATS = ("table", "json", "latex", "python")
 @click.command()
 @shared.one_system
 @shared.solve_for
+@shared.open_constants
 @shared.parameters
 @shared.input_format
 @shared.output(*FORMATS)

@@ -45,6 +45,7 @@ class _Picture(NamedTuple):
 @click.option("--branches", is_flag=True, help="With one --range, label each branch with its number.")
 @click.option("--regions", is_flag=True, help="Map the open constants, by the number of solutions.")
 @shared.solve_for
+@shared.open_constants
 @click.option("--axes", metavar="NAME,…", help="The unknowns or shown values to draw.")
 @click.option("--xlim", metavar="LOW:HIGH", help="The ends of the horizontal axis.")
 @click.option("--ylim", metavar="LOW:HIGH", help="The ends of the vertical axis.")
@@ -99,6 +100,8 @@ def _check_usage(flags: dict[str, Any]) -> None:
         raise click.UsageError(f"--kind {kind} draws one system: leave out --kind or --range")
     if flags["regions"] and (ranges or kind != "auto"):
         raise click.UsageError("--regions is exact, and has its own picture: leave out --range and --kind")
+    if not flags["regions"] and (flags["solve_for"] or flags["constants"]):
+        raise click.UsageError("--for and --constants go with --regions")
     if flags["branches"] and ranges != 1:
         raise click.UsageError("--branches labels a bifurcation diagram: give exactly one --range")
     if flags["jobs"] and not ranges:

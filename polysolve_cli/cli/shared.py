@@ -73,6 +73,9 @@ complex_unknowns = click.option(
 input_format = click.option(
     "--input-format", type=_choice(INPUT_FORMATS), default="auto", help="Told from the content."
 )
+open_constants = click.option(
+    "--constants", metavar="NAME,…", help="Leave these open, though they have values."
+)
 solve_for = click.option(
     "--for", "solve_for", metavar="NAME,…", help="The unknowns; other names are constants."
 )
@@ -95,7 +98,7 @@ roots = _all(
     repeatable("--show", metavar='"NAME = VALUE"', help="A further column"),
     click.option("--sort", metavar="NAME", help="Order the roots by an unknown or a shown value."),
     click.option("--degrees", is_flag=True, help="Print angles in degrees."),
-    click.option("--exact", is_flag=True, help="Give minimal polynomials, fractions and square roots."),
+    click.option("--exact", is_flag=True, help="Give minimal polynomials and closed forms."),
     click.option("--digits", type=int, metavar="N", help="Give N correct significant digits."),
     click.option(
         "--tolerance",

@@ -64,7 +64,16 @@ class Document(NamedTuple):
     def open_model(self, options: Options) -> tuple[Model, list[str]]:
         """With every constant that has no value left open; and their names."""
         assembly = self._assembly(options)
-        constants, _ = assembly.parameter_names()
+        constants, with_values = assembly.parameter_names()
+        for name in re.findall(r"(?:[^\s,\[]|\[[^\]]*\])+", options.constants or ""):
+            own = [
+                x for x in (*constants, *with_values) if name.replace(" ", "") in (x, stem_and_indices(x)[0])
+            ]
+            if not own or not options.parameters.keys().isdisjoint([name, *own]):
+                raise InputError(
+                    f"{name} cannot stay open: it must be a parameter of {self.name}, without -p"
+                )
+            constants += [x for x in own if x not in constants]
         model = self.model(options, constants)
         assembly.check_open(model, constants)
         return model, constants

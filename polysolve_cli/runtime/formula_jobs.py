@@ -75,7 +75,7 @@ class RegionsPlotJob(WritingJob):
         from polysolve_cli.report.formulas.layout import regions_line
         from polysolve_cli.report.plots import drawing, regions
 
-        count = len(document.parameter_names(self.options)[0])
+        count = len(document.open_model(self.options)[1])
         if count > 2:
             raise OptionError(f"a picture has room for two constants, not {count}: fix the others with -p")
         answer, cells = self._answer_and_cells(document)

@@ -30,9 +30,9 @@ def independent_unknowns(leads: np.ndarray) -> list[int]:
             return frozenset()
         if forced := {i for s in sets if len(s) == 1 for i in s}:
             return fewest_to_meet(frozenset(s for s in sets if not s & forced)) | forced
-        choices = sorted(min(sets, key=len))
-        ways = [fewest_to_meet(frozenset(s for s in sets if i not in s)) | {i} for i in choices]
-        return min(ways, key=lambda way: len(way))  # noqa: PLW0108 (mypy needs it)
+        smallest = min(sets, key=len)
+        ways = [fewest_to_meet(frozenset(s for s in sets if i not in s)) | {i} for i in sorted(smallest)]
+        return min(ways, key=len)
 
     met = fewest_to_meet(frozenset(frozenset(np.flatnonzero(m).tolist()) for m in leads))
     return [i for i in range(leads.shape[1]) if i not in met]

@@ -16,6 +16,7 @@ from polysolve_cli.report.plots.common import FAINT, REAL, add_legend
 from polysolve_cli.report.plots.view import Limits, View
 
 COLUMNS = 600  # about one for each pixel
+NEAR_WALLS = 6  # further columns on each side of one
 MARGIN = 0.3  # on each side, beside the span of what must be seen
 
 
@@ -45,26 +46,26 @@ def _paint_plane(figure: Figure, axes: Axes, answer: FormulaAnswer[Any], cells: 
     names = view.pair(answer.constants)
     is_turned = names != tuple(answer.constants)
     given = (view.ylim, view.xlim) if is_turned else (view.xlim, view.ylim)
-    across, upward = (own or _around(marks) for own, marks in zip(given, cells.landmarks(), strict=True))
+    landmarks = cells.landmarks()
+    across, upward = (own or _around(marks) for own, marks in zip(given, landmarks, strict=True))
     counts = [region.solutions for region in answer.regions or ()]
     different = sorted({count for count in counts if count is not None})
-    shades = colormaps["viridis_r"](np.linspace(0.05, 0.8, len(different)))
+    shades = colormaps["Blues"](np.linspace(0.1, 0.7, len(different)))
     colours: dict[int | None, Any] = dict(zip(different, shades, strict=True))
     colours |= {None: FAINT} if None in counts else {}
-    columns = [(x, *cells.column(x)) for x in np.linspace(*across, COLUMNS).tolist()]
-    fill = axes.fill_betweenx if is_turned else axes.fill_between
     step = (across[1] - across[0]) / COLUMNS
+    offsets = step * np.outer([-1, 1], 4.0 ** -np.arange(NEAR_WALLS)).ravel()  # there the curves are steep
+    places = np.union1d(np.linspace(*across, COLUMNS), np.add.outer(landmarks[0], offsets))
+    columns = [(x, *cells.column(x)) for x in places.tolist()]
+    fill = axes.fill_betweenx if is_turned else axes.fill_between
+    beyond = upward[1] - upward[0]
     for regions, strip in groupby((own for own in columns if own[2]), key=lambda own: own[2]):
-        places, heights, _ = zip(*strip, strict=True)
-        xs = np.array([places[0] - step, *places, places[-1] + step])  # strips overlap, and leave no seam
-        beyond = upward[1] - upward[0]
+        xs, heights, _ = zip(*strip, strict=True)
         edges = np.clip(
-            [[-np.inf, *own, np.inf] for own in (heights[0], *heights, heights[-1])],
-            upward[0] - beyond,
-            upward[1] + beyond,
+            [[-np.inf, *own, np.inf] for own in heights], upward[0] - beyond, upward[1] + beyond
         ).T
-        for k, region in enumerate(regions):
-            fill(xs, edges[k], edges[k + 1], color=colours[counts[region]], linewidth=0)
+        for k, region in enumerate(regions):  # an outline of its own colour hides the seams
+            fill(xs, edges[k], edges[k + 1], color=colours[counts[region]], linewidth=0.6)
         for curve in edges[1:-1]:
             axes.plot(*((curve, xs) if is_turned else (xs, curve)), color="black", linewidth=0.8)
     limits = (upward, across) if is_turned else (across, upward)

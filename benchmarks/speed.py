@@ -1,17 +1,19 @@
 """Whole-process times of polysolve, its last release and the peers, as Markdown tables and a plot."""
 
 import math
+import statistics
 import tempfile
 from functools import partial
 from pathlib import Path
 
 import click
 
-from benchmarks import families, groebner, release, solvers
-from examples import generators
+from benchmarks import families, formulas, groebner, release, solvers
+from examples import formula_systems, generators
 
 DENSE = [(2, 2), (4, 4), (5, 3), (3, 9), (2, 31), (3, 13), (2, 61)]
 REPEAT_BELOW = 5.0  # seconds; short runs are noisy, and cheap to repeat
+SLOW_PEER = 1.0  # seconds; below that, starting Python decides
 MANY_ROUNDS, FEW_ROUNDS = 5, 3
 
 # In pairs: about ten times the roots, exactly ten times the roots, and ten times the length.
@@ -86,6 +88,28 @@ class Tables:
             runs = self._medians(partial(groebner.polysolve, make(), self.folder), **peers)
             self._row(runs, [name, *(f"{runs[key].seconds:.3g}" for key in ("ours", *ways))])
 
+    def formulas(self, peer_limit):
+        """The release has none. A peer runs once, and counts with the limit where it has no answer."""
+        peers = formulas.peers() if peer_limit else {}
+        columns = ["Formulas", "Constants", "polysolve", *peers]
+        click.echo(f"\n| {' | '.join(columns)} |\n{'|---' * len(columns)}|")
+        gains = []
+        for name, system in self._wanted(
+            {f"formulas {name}": own for name, own in formula_systems.SYSTEMS.items()}
+        ):
+            ours = statistics.median(
+                formulas.polysolve(system, self.folder).seconds or math.inf for _ in range(FEW_ROUNDS)
+            )
+            others = [peer(system, self.folder, peer_limit).seconds for peer in peers.values()]
+            cells = [f"{seconds:.3g}" if seconds else "none" for seconds in (ours, *others)]
+            click.echo(f"| {name} | {len(formulas.constants_of(system))} | {' | '.join(cells)} |")
+            best = min(filter(None, others), default=peer_limit)
+            gains += [best / ours] if best > SLOW_PEER else []
+        if gains:
+            click.echo(
+                f"\nOn the {len(gains)} that take the best peer over a second: {statistics.geometric_mean(gains):.3g} times"
+            )
+
     def _wanted(self, table):
         return [row for row in table.items() if not self.only or any(part in row[0] for part in self.only)]
 
@@ -149,6 +173,7 @@ def main(peer_limit, seed, plot, sweeps, **choice):
         tables.chains()
         tables.sweeps(families.in_folder(sweeps) if sweeps else families.generated(seed))
         tables.counting(msolve)
+        tables.formulas(peer_limit)
     if plot:
         draw(results, plot)
 

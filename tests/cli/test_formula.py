@@ -1,0 +1,126 @@
+"""The command, its formats, and the call from Python."""
+
+import pickle
+import signal
+
+import numpy as np
+import pytest
+import sympy
+
+from polysolve_cli import formula, solve
+from tests.support.formulas import are_same, written
+from tests.support.product import EXAMPLES, PATIENCE, run, run_json, start
+
+QUADRATIC = "-e", "a*x^2 + b*x + c = 0", "--for", "x"
+ENDLESS = "-e", "variables: x[1..12]", "-e", "sum(x[j]^k*x[13 - j], j = 1..12) = a + k for k = 1..12"
+
+
+def module_of(text, **options):
+    names = {}
+    exec(written(text, "python", **options), names)
+    return names
+
+
+def test_where_the_unknowns_and_the_constants_come_from():
+    def names(*arguments, **options):
+        code, answer = run_json("formula", *arguments, **options)
+        assert code == 0
+        return answer["variables"], answer["constants"]
+
+    epidemic = EXAMPLES / "epidemic.txt"
+    assert names(*QUADRATIC, "-p", "b=0") == (["x"], ["a", "c"])
+    assert names("-e", "a*x = b") == (["a", "b", "x"], [])
+    assert names(epidemic) == (["S", "I", "R"], [])
+    assert names(epidemic, "--constants", "mu, beta") == (["S", "I", "R"], ["mu", "beta"])
+    assert names(stdin="variables: x\nparameters: a, b = 2*a\nx = b") == (["x"], ["a"])
+    assert names("--for", "y", stdin="variables: x, y\nx*y = 1") == (["y"], ["x"])
+    assert names(stdin="syms x a\nsolve(a*x == 1, x)") == (["x"], ["a"])
+
+
+def test_solve_points_to_the_command():
+    assert "polysolve formula" in run("solve", "-e", "variables: x", "-e", "a*x = 1").stderr
+    for equations in (["a*x = 1"], ["x*y = 0", "x*(y + x) = 0"]):
+        assert any("polysolve formula" in warning.message for warning in solve(equations).warnings)
+
+
+def test_exit_codes_and_errors_as_json():
+    assert run_json("formula", "-e", "x = 1", "-e", "x = a", "--for", "x")[0] == 0
+    for arguments, code, status in [
+        (("-e", "x*exp(x) = a", "--for", "x"), 1, "error"),
+        ((*QUADRATIC, "--constants", "z"), 1, "error"),
+        (("-e", "x = abs(a)", "-e", "x = a", "--for", "x"), 4, "incomplete"),
+        ((*ENDLESS, "--timeout", "0.5"), 5, "limit"),
+    ]:
+        done, answer = run_json("formula", *arguments)
+        assert (done, answer["status"]) == (code, status)
+
+
+def test_an_interrupt_leaves_no_traceback():
+    with start("formula", *ENDLESS, "-v") as process:
+        next(line for line in process.stderr if "multiplying out" in line)
+        process.send_signal(signal.SIGINT)
+        output, errors = process.communicate(timeout=PATIENCE)
+    assert (process.returncode, output) == (130, "") and "Traceback" not in errors
+
+
+def test_the_suffix_chooses_the_format(tmp_path):
+    for name, mark in {
+        "f.py": "def solutions(a, b, c)",
+        "f.tex": r"\frac{-b - \sqrt{b^{2} - 4\,a\,c}}{2\,a}",
+    }.items():
+        assert run("formula", *QUADRATIC, "-o", tmp_path / name).returncode == 0
+        assert mark in (tmp_path / name).read_text()
+
+
+def test_the_table_can_be_pasted_back():
+    text = "variables: x, y\nx^2 + y^2 = r^2\n(x - p)^2 + (y - q)^2 = s^2"
+    rows = [line.strip().removeprefix("(1) ") for line in written(text, "table").splitlines()[1:4]]
+    at = {"p": 1, "q": 2, "r": 2, "s": 3}
+    [point] = solve(rows, parameters=at).array
+    assert any(np.allclose(point, own) for own in solve(text, parameters=at).array)
+
+
+@pytest.mark.parametrize(
+    "equation", ["x^2 + a*x + b", "x^3 + a*x + b", "sqrt(x + a) = b*x", "cos(x) = a/b/9"]
+)
+def test_the_module_takes_arrays(equation):
+    solutions = module_of(f"variables: x\n{equation}")["solutions"]
+    rows = solutions([[-3.0], [0.5]], [1.0, 2.0, 3.0])
+    assert rows.shape[:2] == (2, 3)
+    points = rows[0, 2][np.isfinite(rows[0, 2, :, 0])]
+    assert are_same(points, solve(equation, parameters={"a": -3, "b": 3}).array)
+
+
+def test_the_module_with_free_unknowns_and_at_special_values():
+    solutions = module_of("variables: x, y\nx*(x*y - a)")["solutions"]
+    assert sorted(solutions(6, x=2, y=5).real.tolist()) == [[0, 5], [2, 3]]
+    with pytest.warns(UserWarning, match="special values"):
+        solutions(0, x=2, y=5)
+
+
+def test_names_stay_text():
+    names = ["lambda", "np", "k[1]", "k_1", "_rows", "θ", "t", "d1", "sum"]
+    text = f"variables: x\nparameters: {', '.join(names)}\nx^3 + x = {' + '.join(names)}"
+    module = module_of(text)
+    assert module["CONSTANTS"] == tuple(names)
+    assert are_same(module["solutions"](*range(9)), solve("x^3 + x = 36").array)
+    latex = written(text, "latex")
+    assert r"{\lambda}" in latex and r"{\theta}" in latex and r"\mathit{\_rows}" in latex
+    assert r"\mathit{k[1]}" in latex and r"\mathit{k\_1}" in latex
+
+
+def test_from_python_in_the_callers_symbols():
+    x, a = sympy.Symbol("x"), sympy.Symbol("a", positive=True)
+    found = formula([x**2 - a], variables=[x], timeout=PATIENCE)
+    [component] = found
+    assert [own["x"] for own in component.explicit] == [-sympy.sqrt(a), sympy.sqrt(a)]
+    assert component.polynomial.subs(component.root, component[x]) == component.root**2 - a
+    assert component._repr_latex_().startswith("$") and r"\sqrt{a}" in found._repr_latex_()
+    assert str(pickle.loads(pickle.dumps(found))) == str(found)
+
+
+@pytest.mark.parametrize("equation", ["x^2 = a", "x^3 - b*x = a"])
+def test_a_picture_of_the_regions(equation, tmp_path):
+    done = run("plot", "-e", equation, "--for", "x", "--regions", "-o", tmp_path / "regions.svg")
+    assert done.returncode == 0 and "2 regions" in done.stderr
+    assert "real" in (tmp_path / "regions.svg").read_text()

@@ -107,7 +107,7 @@ class Tables:
             gains += [best / ours] if best > SLOW_PEER else []
         if gains:
             click.echo(
-                f"\nOn the {len(gains)} that take the best peer over a second: {statistics.geometric_mean(gains):.3g} times"
+                f"\nOn the {len(gains)} that take the best peer over 1 s: {statistics.geometric_mean(gains):.3g} times"
             )
 
     def _wanted(self, table):

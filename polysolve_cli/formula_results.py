@@ -33,14 +33,22 @@ class ComponentFormulas(Generic[Part]):
     free: Sequence[str]
     degree: int
     multiplicity: int
-    root: str | None
-    polynomial: Part | None
-    definitions: Mapping[str, Part]
-    values: Mapping[str, Part]
-    explicit: Sequence[Mapping[str, Part]] | None
-    where: Sequence[Condition[Part]]
-    equations: Sequence[Part]
-    roots: Sequence[Part] = ()  # the root in each closed form, for the conditions; the JSON has none
+    root: str | None = None
+    polynomial: Part | None = None
+    definitions: Mapping[str, Part] = field(default_factory=dict)
+    values: Mapping[str, Part] = field(default_factory=dict)
+    explicit: Sequence[Mapping[str, Part]] | None = None
+    where: Sequence[Condition[Part]] = ()
+    equations: Sequence[Part] = ()
+    # The JSON has neither of these.
+    coefficients: Sequence[Part] = ()  # of the polynomial, from the highest power down
+    roots: Sequence[Part] = ()  # the root in each closed form, for the conditions
+
+    @property
+    def parts(self) -> list[Part]:
+        found: list[Part] = []
+        self.mapped(found.append)
+        return found
 
     def mapped(self, change: Callable[[Part], Any]) -> "ComponentFormulas[Any]":
         def each(values: Mapping[str, Part]) -> dict[str, Any]:
@@ -54,11 +62,12 @@ class ComponentFormulas(Generic[Part]):
             explicit=self.explicit and list(map(each, self.explicit)),
             where=[condition.mapped(change) for condition in self.where],
             equations=list(map(change, self.equations)),
+            coefficients=list(map(change, self.coefficients)),
             roots=list(map(change, self.roots)),
         )
 
 
-class End(NamedTuple):
+class IntervalEnd(NamedTuple):
     """Of an interval of one constant: a real root of an irreducible polynomial."""
 
     value: float
@@ -66,9 +75,9 @@ class End(NamedTuple):
     exact: str | None
 
 
-class Interval(NamedTuple):
-    start: End | None  # None at infinity
-    stop: End | None
+class CountedInterval(NamedTuple):
+    start: IntervalEnd | None  # None at infinity
+    stop: IntervalEnd | None
     solutions: int | None  # None if they could not be counted
 
 
@@ -102,7 +111,7 @@ class FormulaAnswer(Generic[Part]):
     unless_explicit: Sequence[Part]  # enough of them for the closed forms, and for the components without any
     definitions: Mapping[str, Part] = field(default_factory=dict)  # that `unless` needs
     boundary: Sequence[Part] | None = None
-    regions: Sequence[Interval] | Sequence[Region] | None = None
+    regions: Sequence[CountedInterval] | Sequence[Region] | None = None
     warnings: Sequence[Notice] = ()
     seed: int = 0
     format_version: int = FORMAT_VERSION

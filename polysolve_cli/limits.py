@@ -28,3 +28,5 @@ MAX_FORMULA_DEGREE = 1_000  # of a component
 MAX_CONSTANT_DEGREE = 10_000  # in any one constant, of a formula or of what its elimination divides by
 MAX_EXACT_DEGREE = 256  # of an unknown's eliminant, for --exact; each root repeats it, in up to a megabyte
 MAX_LIFTED_DIGITS = 10_000  # of a number that is put together from residues, with a prime for every nine
+MAX_CLOSED_FORMS = 256  # of one component; nobody reads more
+MAX_RADICALS = 10  # in those; each has a symbol, which lengthens every term

@@ -215,7 +215,7 @@ class Descent(Fact):
     """Along a path of feasible points the cost falls below every bound."""
 
 
-# Formulas. A tally then has the confirmed components as its certified roots.
+# Formulas.
 
 
 @dataclass(eq=False, repr=False)

@@ -47,6 +47,7 @@ class Tally(NamedTuple):
     with_multiplicity: int = 0
     certified: int = 0
     certified_in_torus: int = 0  # those of which no coordinate can be zero
+    components: int = 0  # of formulas, whose degrees make up the roots
 
 
 @dataclass(eq=False, repr=False)
@@ -129,7 +130,7 @@ def _by_components(roots: Tally, facts: Facts) -> Verdict | None:
         return None
     count = facts.established(GenericCount)
     status = Status.COMPLETE if found.components else Status.NONE
-    if roots.certified != found.components or (count and count.roots != roots.with_multiplicity):
+    if roots.components != found.components or (count and count.roots != roots.with_multiplicity):
         status = Status.INCOMPLETE
     return deduced(Verdict, facts.grounds(found), status)
 

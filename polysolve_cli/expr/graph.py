@@ -69,6 +69,13 @@ def is_whole_power(node: Expr) -> bool:
     return exponent is not None and exponent.q == 1
 
 
+def flat_factors(node: Expr) -> list[Expr]:
+    """Those of a product and of the products in it; or the node itself."""
+    return (
+        [x for operand in node.operands for x in flat_factors(operand)] if node.is_call("product") else [node]
+    )
+
+
 def reached(nodes: Iterable[Expr], with_domains: bool = True) -> list[Expr]:
     """These and all their parts, each after its operands. Without domains, only the value of a `where`."""
     found = set(nodes)

@@ -378,6 +378,7 @@ AUXILIARY = {
         ball=lambda summand, *operands: summand.ball(*operands),
         interval=lambda summand, *operands: summand.interval(*operands),
     ),
+    "resultant": Operation(3),  # of two polynomials in an unknown; it is only printed, where it is too long
     "polygamma": Operation(
         arity=2,
         ball=lambda order, z: z.polygamma(order),

@@ -14,7 +14,7 @@ _BOUNDS = {
     "pieces": "the bound from its pieces",
     "count": "the exact count modulo primes",
 }
-_BASES: dict[str, str] = {
+BASES: dict[str, str] = {
     Evidence.PROVED: "as the certificates prove",
     Evidence.MODULAR: "by an exact computation modulo primes",
     Evidence.NUMERICAL: "as far as floating point can tell",
@@ -88,7 +88,7 @@ def _extent(solution: Answer) -> str:
 
 
 def _basis(solution: Answer) -> str:
-    return _BASES[solution.evidence or Evidence.NUMERICAL]
+    return BASES[solution.evidence or Evidence.NUMERICAL]
 
 
 def _optimum_outcome(solution: Answer, optimum: Optimum) -> str:

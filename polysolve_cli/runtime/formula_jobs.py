@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from polysolve_cli.read.document import Document
 
 
-class Written(NamedTuple):
+class Output(NamedTuple):
     content: Any  # text, or a picture's file
     status: str
     warnings: Sequence[Notice]
@@ -55,7 +55,7 @@ class FormulaJob(Job):
 
 @dataclass(frozen=True)
 class WritingJob(FormulaJob):
-    """Gives what is Written: long formulas cross to the command much faster as text."""
+    """Gives an Output: long formulas cross to the command much faster as text."""
 
     output: str = "table"
 
@@ -64,7 +64,7 @@ class WritingJob(FormulaJob):
 
         answer, _ = self._answer_and_cells(document)
         text = import_module(f"polysolve_cli.report.formulas.{self.output}_format").written(answer)
-        return Written(text, answer.status, answer.warnings, closing_line(answer))
+        return Output(text, answer.status, answer.warnings, closing_line(answer))
 
 
 @dataclass(frozen=True)
@@ -81,4 +81,4 @@ class RegionsPlotJob(WritingJob):
         answer, cells = self._answer_and_cells(document)
         paint = partial(regions.paint, answer=answer, cells=cells, view=self.view)
         image = drawing.rendered(paint, answer.source, regions_line(answer), self.output)
-        return Written(image, answer.status, answer.warnings, regions_line(answer))
+        return Output(image, answer.status, answer.warnings, regions_line(answer))

@@ -14,11 +14,11 @@ from polysolve_cli.algebraic.formulas.probes import (
     new_prime,
     random_point,
 )
-from polysolve_cli.algebraic.formulas.samples import Sample
+from polysolve_cli.algebraic.formulas.samples import ModularPoint
 from polysolve_cli.algebraic.groebner import staircase
 from polysolve_cli.algebraic.groebner.elimination import Residues
 from polysolve_cli.algebraic.groebner.f4 import GroebnerBasis
-from polysolve_cli.compile.parametric.ring import Poly, symbols_of, terms_in
+from polysolve_cli.compile.parametric.integer_polynomials import Poly, symbols_of, terms_in
 from polysolve_cli.compile.parametric.system import ParametricSystem
 from polysolve_cli.errors import LimitError, UnluckyError
 from polysolve_cli.kernels.trace_steps import Redone, Remainders, TraceSteps
@@ -51,7 +51,7 @@ def retried(attempt: Callable[[], Work[Result]]) -> Work[Result]:
 
 
 def parametric_basis(
-    system: ParametricSystem, resources: Resources, at: Sample | None = None, is_saturated: bool = False
+    system: ParametricSystem, resources: Resources, at: ModularPoint | None = None, is_saturated: bool = False
 ) -> Work["ParametricBasis"]:
     """A basis `at` given values may not be replayed. One that `is_saturated` eliminates the inverses."""
     basis = ParametricBasis(system, resources, at, is_saturated)
@@ -64,7 +64,7 @@ class ParametricBasis:
     """Its unknowns are an inverse for each of the system's `nonzero`, and then the `varying` symbols."""
 
     def __init__(
-        self, system: ParametricSystem, resources: Resources, at: Sample | None, is_saturated: bool
+        self, system: ParametricSystem, resources: Resources, at: ModularPoint | None, is_saturated: bool
     ) -> None:
         self.system = system
         self.resources = resources
@@ -101,7 +101,7 @@ class ParametricBasis:
             ideal.append(opened(f, (*none[:k], 1, *none[k + 1 :])) | {none + (0,) * len(varying): {one: -1}})
         return ideal
 
-    def _draw(self, at: Sample | None) -> tuple[Progression, np.ndarray]:
+    def _draw(self, at: ModularPoint | None) -> tuple[Progression, np.ndarray]:
         """A point, and the coefficients there. Unless it is given, none of them is 0."""
         rng = self.resources.rng
         while True:

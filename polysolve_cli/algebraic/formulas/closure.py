@@ -5,7 +5,8 @@ from dataclasses import replace
 from polysolve_cli.algebraic.formulas.basis import Resources, parametric_basis
 from polysolve_cli.algebraic.formulas.component import Component
 from polysolve_cli.algebraic.formulas.probes import BlackBox
-from polysolve_cli.compile.parametric.ring import Fraction, Poly, factors_of, has_any, normalised
+from polysolve_cli.compile.parametric.integer_polynomials import Poly, factors_of, has_any, normalised
+from polysolve_cli.compile.parametric.rational_function import RationalFunction
 from polysolve_cli.compile.parametric.system import ParametricSystem
 from polysolve_cli.work import Work
 
@@ -41,6 +42,8 @@ def closure(component: Component, system: ParametricSystem, resources: Resources
     for lead, group in zip(leads.tolist(), groups, strict=True):
         tail = sum((c * m for c, m in zip(group.polynomials, standard, strict=True)), ring.one * 0)
         equations.append(
-            normalised((Fraction.of(monomial(lead)) - Fraction.of(tail) * group.scale).numerator)
+            normalised(
+                (RationalFunction.of(monomial(lead)) - RationalFunction.of(tail) * group.scale).numerator
+            )
         )
     return tuple(f for f in equations if has_any(f, system.unknowns))

@@ -5,13 +5,14 @@ from itertools import permutations
 
 from flint import fmpz_mat
 
-from polysolve_cli.compile.parametric.ring import by_monomials, symbols_of, terms_in
+from polysolve_cli.algebraic.formulas.echelon import dependences
+from polysolve_cli.compile.parametric.integer_polynomials import by_monomials, symbols_of, terms_in
 from polysolve_cli.compile.parametric.system import ParametricSystem
 from polysolve_cli.expr.polynomials import MAX_ENTRIES_TO_ELIMINATE
 
 
 def combined(system: ParametricSystem) -> ParametricSystem:
-    """The same object if there are none."""
+    """The system with simpler equations, or the same object if none are found."""
     equations = system.equations
     if len(equations) < 2 or len(equations) * sum(map(len, equations)) > MAX_ENTRIES_TO_ELIMINATE:
         return system
@@ -48,8 +49,8 @@ def _by_numbers(system: ParametricSystem) -> ParametricSystem:
     sums = [{a: int(c) for a, c in zip(monomials, row, strict=True) if c} for row in echelon.tolist()[:rank]]
     candidates = [*rows, *sums]
     order = sorted(range(len(candidates)), key=lambda k: (max(map(degree, candidates[k])), k >= len(rows)))
-    echelon, _, _ = fmpz_mat([[candidates[k].get(a, 0) for k in order] for a in monomials]).rref()
-    chosen = [order[next(j for j in range(len(order)) if echelon[i, j])] for i in range(rank)]
+    vectors = [[candidates[k].get(a, 0) for a in monomials] for k in order]
+    chosen = [order[k] for k in dependences(vectors).independent]
     if sorted(chosen) == list(range(len(rows))):
         return system
     new = (equations[k] if k < len(rows) else system.ring.from_terms(symbols, candidates[k]) for k in chosen)

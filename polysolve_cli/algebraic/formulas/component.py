@@ -7,11 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from polysolve_cli.algebraic.formulas.samples import Sample, sample
-from polysolve_cli.compile.parametric.ring import (
-    Fraction,
+from polysolve_cli.algebraic.formulas.samples import ModularPoint, sample
+from polysolve_cli.compile.parametric.integer_polynomials import (
     Poly,
-    Ring,
     degree_in,
     factorisation,
     has_any,
@@ -19,6 +17,8 @@ from polysolve_cli.compile.parametric.ring import (
     resultant,
     without_content,
 )
+from polysolve_cli.compile.parametric.rational_function import RationalFunction, cleared_at
+from polysolve_cli.compile.parametric.ring import Ring
 from polysolve_cli.compile.parametric.system import Level, ParametricSystem
 from polysolve_cli.errors import UnluckyError
 
@@ -27,7 +27,7 @@ class Tower(NamedTuple):
     """A point for each choice of the levels' roots. A value may hold the symbols of earlier ones."""
 
     levels: tuple[Level, ...]
-    values: Mapping[int, Fraction]
+    values: Mapping[int, RationalFunction]
 
     @property
     def degree(self) -> int:
@@ -39,7 +39,7 @@ class Tower(NamedTuple):
         leads = [leading(f, symbol) for symbol, f in self.levels]
         return [f for f in (*leads, *(x.denominator for x in self.values.values())) if not f.is_constant()]
 
-    def then(self, values: Mapping[int, Fraction]) -> "Tower":
+    def with_values(self, values: Mapping[int, RationalFunction]) -> "Tower":
         return Tower(self.levels, {**self.values, **values})
 
 
@@ -49,7 +49,7 @@ class Component:
 
     primitive: Tower  # it has one level at most, for the ring's root
     form: Poly | None = None  # the combination of unknowns that the root stands for
-    stepwise: Tower | None = None  # with several levels of lower degree, each for an unknown
+    triangular: Tower | None = None  # with several levels of lower degree, each for an unknown
     free: tuple[int, ...] = ()
     sines: tuple[Level, ...] = ()
     equations: tuple[Poly, ...] = ()  # which define it as a set
@@ -58,14 +58,14 @@ class Component:
     @property
     def towers(self) -> list[Tower]:
         """The shortest first."""
-        return [self.stepwise, self.primitive] if self.stepwise else [self.primitive]
+        return [self.triangular, self.primitive] if self.triangular else [self.primitive]
 
-    def then(self, values: Mapping[int, Fraction], ring: Ring) -> "Component":
+    def with_values(self, values: Mapping[int, RationalFunction], ring: Ring) -> "Component":
         """With further unknowns, whose denominators hold constants only."""
         return replace(
             self,
-            primitive=self.primitive.then(values),
-            stepwise=self.stepwise and self.stepwise.then(values),
+            primitive=self.primitive.with_values(values),
+            triangular=self.triangular and self.triangular.with_values(values),
             equations=(*self.equations, *graph_of(values, ring)),
         )
 
@@ -77,20 +77,20 @@ class Component:
 
     def in_unknowns(self, f: Poly, ring: Ring) -> Poly:
         """With the root spelt out."""
-        return Fraction.of(f).substituted({ring.root: Fraction.of(self.form)}).numerator if self.form else f
+        return cleared_at(f, ring.root, RationalFunction.of(self.form)) if self.form else f
 
-    def minimal_polynomial(self, value: Fraction, ring: Ring) -> Poly:
+    def minimal_polynomial(self, value: RationalFunction, ring: Ring) -> Poly:
         """Of a function on a finite component, in the ring's spare symbol and without names."""
         levels, values = self.primitive
-        own = ring.expanded(value.substituted(dict(reversed(list(values.items())))))
+        own = ring.expanded(value.back_substituted(values))
         f = own.denominator * ring.gens[ring.spare] - own.numerator
         for root, polynomial in levels:
             if has_any(f, [root]):
-                f = resultant(ring.expanded(Fraction.of(polynomial)).numerator, f, root)
+                f = resultant(ring.without_names(polynomial), f, root)
         [(minimal, _)] = factorisation(without_content(f, [ring.spare]), is_complete=False)[1]
         return minimal
 
-    def point(self, system: ParametricSystem, rng: np.random.Generator) -> Sample:
+    def point(self, system: ParametricSystem, rng: np.random.Generator) -> ModularPoint:
         """A sample of one whose formulas are known to be defined."""
         if not (found := self.sample(system, rng)):
             raise UnluckyError
@@ -98,11 +98,12 @@ class Component:
 
     def sample(
         self, system: ParametricSystem, rng: np.random.Generator, tower: Tower | None = None
-    ) -> Sample | None:
+    ) -> ModularPoint | None:
         """By the primitive tower, unless another is given. None if that is not defined."""
         levels, values = tower or self.primitive
         return sample(system.ring, (*system.adjoined, *system.algebraic, *self.sines), levels, values, rng)
 
 
-def graph_of(values: Mapping[int, Fraction], ring: Ring) -> list[Poly]:
+def graph_of(values: Mapping[int, RationalFunction], ring: Ring) -> list[Poly]:
+    """The equations that set each symbol equal to its value."""
     return [value.denominator * ring.gens[symbol] - value.numerator for symbol, value in values.items()]

@@ -1,6 +1,6 @@
 """The irreducible components of a system, over the field of its constants.
 
-Exact steps split it into branches. A branch with finitely many solutions is interpolated. On an infinite one,
+Exact steps split it into cases. A case with finitely many solutions is interpolated. On an infinite one,
 free unknowns become further constants, and whatever their formulas assume not to be 0 gives a smaller system.
 """
 
@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from polysolve_cli.algebraic.formulas import exceptions
+from polysolve_cli.algebraic.formulas import assumptions
 from polysolve_cli.algebraic.formulas.basis import (
     ParametricBasis,
     Resources,
@@ -18,12 +18,11 @@ from polysolve_cli.algebraic.formulas.basis import (
 from polysolve_cli.algebraic.formulas.closure import closure
 from polysolve_cli.algebraic.formulas.component import Component, Tower, graph_of
 from polysolve_cli.algebraic.formulas.finite import FiniteSet
-from polysolve_cli.algebraic.formulas.free_unknowns import free_unknowns, with_constants
+from polysolve_cli.algebraic.formulas.free_unknowns import fibre_over, free_unknowns
 from polysolve_cli.algebraic.formulas.irreducibility import is_irreducible
-from polysolve_cli.algebraic.formulas.samples import Sample, sample
-from polysolve_cli.algebraic.formulas.splitting import Branch, Splitter
-from polysolve_cli.compile.parametric.ring import (
-    Fraction,
+from polysolve_cli.algebraic.formulas.samples import ModularPoint, sample
+from polysolve_cli.algebraic.formulas.splitting import Case, Splitter
+from polysolve_cli.compile.parametric.integer_polynomials import (
     Poly,
     by_monomials,
     coefficients,
@@ -35,6 +34,7 @@ from polysolve_cli.compile.parametric.ring import (
     simplicity,
     symbols_of,
 )
+from polysolve_cli.compile.parametric.rational_function import cleared_at, solved_for
 from polysolve_cli.compile.parametric.system import Level, ParametricSystem
 from polysolve_cli.errors import LimitError
 from polysolve_cli.limits import MAX_FORMULA_DEGREE
@@ -44,12 +44,16 @@ from polysolve_cli.work import Work
 class Decomposition(NamedTuple):
     """Where nothing in `assumed` is 0, every solution is a limit of points on the components."""
 
-    components: list[Component]  # the larger first; none lies on another
+    components: list[Component]
     assumed: list[Poly]  # irreducible, in the constants and their names
 
 
 def decomposition(system: ParametricSystem, resources: Resources, may_name: bool) -> Work[Decomposition]:
-    """Names and algebraic constants are first taken to be like any other, which gives shorter formulas."""
+    """Return the components, of which none lies on another, and what they assume.
+
+    Names and algebraic constants are first taken to be like any other constant, which gives shorter formulas.
+    If those fail at their true values, it starts again without names, and solves for the algebraic ones too.
+    """
     if may_name or system.algebraic:
         generic = yield from _without_redundant(system, resources)
         found = yield from _Decomposer(resources, may_name).whole(generic)
@@ -72,7 +76,9 @@ def _without_redundant(system: ParametricSystem, resources: Resources) -> Work[P
         return generic
     point = sample(system.ring, system.algebraic, (), {}, resources.rng)
     whole = yield from parametric_basis(generic, resources, point)
-    for f in reversed(system.equations) if whole.dimension == 0 else ():
+    if whole.dimension != 0:
+        return generic
+    for f in reversed(system.equations):
         fewer = replace(generic, equations=tuple(g for g in generic.equations if g is not f))
         if fewer.least_dimension <= 0:
             basis = yield from parametric_basis(fewer, resources, point)
@@ -112,7 +118,7 @@ def _maximal(
     return kept
 
 
-def _lies_on(point: Sample, component: Component) -> bool:
+def _lies_on(point: ModularPoint, component: Component) -> bool:
     return not any(map(point.value, component.equations))
 
 
@@ -126,24 +132,24 @@ class _Decomposer:
     def whole(self, system: ParametricSystem) -> Work[Decomposition]:
         splitter = Splitter(self._may_name)
         components = []
-        for branch in (yield from splitter.branches(system)):
-            components += yield from self._of_branch(branch, system.least_dimension, splitter.assumed)
+        for case in (yield from splitter.cases(system)):
+            components += yield from self._of_case(case, system.least_dimension, splitter.assumed)
         return Decomposition(components, distinct(splitter.assumed))
 
     def _of_part(self, system: ParametricSystem, least: int) -> Work[list[Component]]:
-        """Of a subset of a branch. What the branch assumes is enough, and no component is below `least`."""
+        """Of a subset of a case. What the case assumes is enough, and no component is below `least`."""
         components = []
-        for branch in (yield from Splitter(may_name=False).branches(system)):
-            components += yield from self._of_branch(branch, least, None)
+        for case in (yield from Splitter(may_name=False).cases(system)):
+            components += yield from self._of_case(case, least, None)
         return components
 
-    def _of_branch(self, branch: Branch, least: int, assumed: list[Poly] | None) -> Work[list[Component]]:
-        system, solved = branch
+    def _of_case(self, case: Case, least: int, assumed: list[Poly] | None) -> Work[list[Component]]:
+        system, solved = case
         least = max(least, system.least_dimension)
         has_helpers = not system.helpers.isdisjoint([*system.unknowns, *solved])
         is_plain = len(system.equations) <= (0 if system.adjoined else 1)
         if is_plain and not (has_helpers and system.least_dimension > 0):
-            component = _hypersurface(system, assumed).then(solved, system.ring)
+            component = _hypersurface(system, assumed).with_values(solved, system.ring)
             return [component] if len(component.free) >= least else []
         basis = yield from self._basis(system)
         if basis.dimension < max(least, 0):
@@ -162,8 +168,8 @@ class _Decomposer:
             pivots = yield from basis.pivots()
             divisors = [f for component in components for f in component.primitive.divisors]
             wanted = [f for f in pivots if any(not g % f for g in divisors)]
-            assumed += yield from exceptions.needed(basis.system, wanted, distinct(pivots), self._resources)
-        return [component.then(solved, system.ring) for component in components]
+            assumed += yield from assumptions.needed(basis.system, wanted, distinct(pivots), self._resources)
+        return [component.with_values(solved, system.ring) for component in components]
 
     def _basis(self, system: ParametricSystem) -> Work[ParametricBasis]:
         """Without the inverses of denominators, if they remove nothing."""
@@ -190,7 +196,7 @@ class _Decomposer:
         fixed = [*free, *(level.symbol for level in sines)]
         circles = [f for _, f in sines]
         equations = tuple(f for f in system.equations if f not in circles)
-        fibre = replace(with_constants(system, fixed), equations=equations, algebraic=sines)
+        fibre = replace(fibre_over(system, fixed), equations=equations, algebraic=sines)
         generic = yield from decomposition(fibre, self._resources, may_name=False)
         special = yield from self._special_parts(
             system, [f for f in generic.assumed if has_any(f, fixed)], least
@@ -244,7 +250,7 @@ def _hypersurface(system: ParametricSystem, assumed: list[Poly] | None) -> Compo
             assumed += factors_of(min(by_monomials(own[-1], present).values(), key=simplicity))
     free = tuple(y for y in system.unknowns if y != x)
     if len(own) == 2:
-        return Component(Tower((), {x: Fraction.of(-own[0], own[1])}), free=free, equations=(f,))
+        return Component(Tower((), {x: solved_for(f, x)}), free=free, equations=(f,))
     root = ring.symbol(ring.root)
-    level = Level(ring.root, Fraction.of(f).substituted({x: root}).numerator)
+    level = Level(ring.root, cleared_at(f, x, root))
     return Component(Tower((level,), {x: root}), ring.gens[x], free=free, equations=(f,))

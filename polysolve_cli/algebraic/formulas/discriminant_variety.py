@@ -4,10 +4,8 @@ from collections.abc import Iterator, Sequence
 from itertools import combinations, count, islice
 
 from polysolve_cli.algebraic.formulas.component import Component
-from polysolve_cli.compile.parametric.ring import (
-    Fraction,
+from polysolve_cli.compile.parametric.integer_polynomials import (
     Poly,
-    Ring,
     coefficients,
     degree_in,
     distinct,
@@ -15,6 +13,8 @@ from polysolve_cli.compile.parametric.ring import (
     leading,
     resultant,
 )
+from polysolve_cli.compile.parametric.rational_function import RationalFunction
+from polysolve_cli.compile.parametric.ring import Ring
 from polysolve_cli.compile.parametric.system import ParametricSystem
 from polysolve_cli.work import Work
 
@@ -22,12 +22,15 @@ SECONDS_PER_STEP = 0.005  # of a resultant; FLINT gives no better forecast
 
 
 def discriminant_variety(
-    components: Sequence[Component], system: ParametricSystem, watched: Sequence[Fraction], is_exact: bool
+    components: Sequence[Component],
+    system: ParametricSystem,
+    watched: Sequence[RationalFunction],
+    is_pure: bool,
 ) -> Work[list[Poly]]:
     """Irreducible polynomials in the constants, for finite components. None of `watched` is 0 off them.
 
-    If all places where roots meet are hypersurfaces, the answer `is_exact`: it can do without the places
-    where only some combination of the unknowns is the same at two roots.
+    If roots can meet only on hypersurfaces, set `is_pure`. Factors that two linear forms do not share are
+    then left out: there only one form's values meet.
     """
     ring = system.ring
     found = []
@@ -37,17 +40,17 @@ def discriminant_variety(
             own = component.minimal_polynomial(ring.symbol(x), ring)
             found.append(leading(own, ring.spare))
             if x not in system.helpers and len(system.helpers) > len(system.sines):
-                found += _meetings([own], ring)  # it may turn real while a radical stays complex
+                found += _discriminants([own], ring)  # it may turn real while a radical stays complex
         for value in watched:
             yield SECONDS_PER_STEP
             own = coefficients(component.minimal_polynomial(value, ring), ring.spare)
             found += filter(None, [own[0], own[-1]])
     meetings = []
     for eliminants in islice(
-        _separating(components, system), 2 if is_exact and len(system.unknowns) > 1 else 1
+        _separating(components, system), 2 if is_pure and len(system.unknowns) > 1 else 1
     ):
         yield SECONDS_PER_STEP * len(eliminants) ** 2
-        meetings.append(factors_of(*_meetings(eliminants, ring)))
+        meetings.append(factors_of(*_discriminants(eliminants, ring)))
     return distinct([*factors_of(*found), *(f for f in meetings[0] if f in meetings[-1])])
 
 
@@ -58,13 +61,15 @@ def _separating(components: Sequence[Component], system: ParametricSystem) -> It
     mixed = (sum(ring.gens[x] * k**i for i, x in enumerate(system.unknowns)) for k in count(1))
     for forms in (alone, mixed):
         for form in forms:
-            found = [component.minimal_polynomial(Fraction.of(form), ring) for component in components]
+            found = [
+                component.minimal_polynomial(RationalFunction.of(form), ring) for component in components
+            ]
             degrees = [degree_in(f, ring.spare) for f in found]
             if degrees == [own.primitive.degree for own in components] and len(distinct(found)) == len(found):
                 yield found
 
 
-def _meetings(eliminants: Sequence[Poly], ring: Ring) -> list[Poly]:
+def _discriminants(eliminants: Sequence[Poly], ring: Ring) -> list[Poly]:
     x = ring.spare
     within = [resultant(f, f.derivative(x), x) for f in eliminants if degree_in(f, x) > 1]
     return [*within, *(resultant(f, g, x) for f, g in combinations(eliminants, 2))]

@@ -6,7 +6,7 @@ from itertools import islice, product
 
 from polysolve_cli.algebraic.formulas.basis import ParametricBasis, parametric_basis
 from polysolve_cli.algebraic.groebner import staircase
-from polysolve_cli.compile.parametric.ring import degree_in
+from polysolve_cli.compile.parametric.integer_polynomials import degree_in
 from polysolve_cli.compile.parametric.system import ParametricSystem
 from polysolve_cli.errors import UnluckyError
 from polysolve_cli.limits import MAX_FORMULA_DEGREE
@@ -38,14 +38,14 @@ def free_unknowns(basis: ParametricBasis) -> Work[tuple[int, ...]]:
     return tuple(sorted(free))
 
 
-def with_constants(system: ParametricSystem, fixed: Sequence[int]) -> ParametricSystem:
+def fibre_over(system: ParametricSystem, fixed: Sequence[int]) -> ParametricSystem:
     return replace(system, unknowns=tuple(x for x in system.unknowns if x not in fixed))
 
 
 def _one_by_one(basis: ParametricBasis, allowed: Sequence[int]) -> Work[list[int]]:
     free: list[int] = []
     for x in reversed(allowed):
-        fibre = yield from parametric_basis(with_constants(basis.system, [*free, x]), basis.resources)
+        fibre = yield from parametric_basis(fibre_over(basis.system, [*free, x]), basis.resources)
         if fibre.dimension == basis.dimension - len(free) - 1:
             free.append(x)
         if len(free) == basis.dimension:
@@ -56,7 +56,7 @@ def _one_by_one(basis: ParametricBasis, allowed: Sequence[int]) -> Work[list[int
 def _degree(basis: ParametricBasis, free: Sequence[int]) -> Work[float]:
     """Over the constants, the free unknowns and their sines. It is 0 if those depend on each other."""
     system = basis.system
-    fibre = yield from parametric_basis(with_constants(system, free), basis.resources)
+    fibre = yield from parametric_basis(fibre_over(system, free), basis.resources)
     degree: float = fibre.size(MAX_FORMULA_DEGREE) if fibre.dimension == 0 else 0
     for symbol, f in system.adjoined:
         degree /= degree_in(f, symbol)

@@ -20,7 +20,9 @@ from polysolve_cli.algebraic.formulas.probes import (
     random_point,
 )
 from polysolve_cli.algebraic.formulas.zippel import interpolated
-from polysolve_cli.compile.parametric.ring import Fraction, Poly, Ring, factors_of, terms_in
+from polysolve_cli.compile.parametric.integer_polynomials import Poly, factors_of, terms_in
+from polysolve_cli.compile.parametric.rational_function import RationalFunction
+from polysolve_cli.compile.parametric.ring import Ring
 from polysolve_cli.errors import TooLongError, UnluckyError
 from polysolve_cli.kernels import batches
 from polysolve_cli.limits import MAX_CONSTANT_DEGREE, MAX_FORMULA_TERMS
@@ -30,7 +32,7 @@ FIRST_POINTS = 24  # on an axis; most functions have fewer coefficients there
 SPARE_POINTS = 2  # beyond those that a fraction needs; it fits them by a chance of one in the prime, squared
 
 
-class Quotient(NamedTuple):
+class Interpolant(NamedTuple):
     """Of polynomials in one unknown, modulo a prime."""
 
     numerator: nmod_poly
@@ -45,20 +47,20 @@ class Group(NamedTuple):
     """Each output is its polynomial times the scale."""
 
     polynomials: list[Poly]
-    scale: Fraction
+    scale: RationalFunction
 
 
-Axes = list[list[Quotient]]  # for each group of outputs, a random combination of them on each axis
+Axes = list[list[Interpolant]]  # for each group of outputs, a random combination of them on each axis
 
 
-def quotients(f: nmod_poly, modulus: nmod_poly) -> Iterator[Quotient]:
+def quotients(f: nmod_poly, modulus: nmod_poly) -> Iterator[Interpolant]:
     """Those that are f modulo the modulus, by Euclid's algorithm. The first is f itself."""
-    last = Quotient(modulus, f * 0)
-    current = Quotient(f, f * 0 + 1)
+    last = Interpolant(modulus, f * 0)
+    current = Interpolant(f, f * 0 + 1)
     yield current
     while current.numerator.degree() > 0:
         times, rest = divmod(last.numerator, current.numerator)
-        last, current = current, Quotient(rest, last.denominator - times * current.denominator)
+        last, current = current, Interpolant(rest, last.denominator - times * current.denominator)
         if rest:
             yield current
 
@@ -77,13 +79,13 @@ class Interpolator:
         self._base = random_point(len(constants), self._prime, rng)
         self._step = random_point(1, self._prime, rng)
 
-    def learn_factors(self, box: BlackBox, most: float = MAX_FORMULA_TERMS) -> Work[None]:
-        """Of divisors, one to a group. The denominator of each is made of the factors so far."""
+    def learn_factors(self, box: BlackBox, max_terms: float = MAX_FORMULA_TERMS) -> Work[None]:
+        """Add the factors of the outputs, one to a group. Each denominator must be made of those before."""
         if not self.constants:
             return
         for number, axes in enumerate((yield from self.on_axes(box))):
             if any(self._powers_and_degrees(axes)[1]):
-                [group] = yield from self.groups(box.group(number), most, [axes])
+                [group] = yield from self.groups(box.group(number), max_terms, [axes])
                 for f in factors_of(*group.polynomials):
                     self._add_factor(f)
 
@@ -101,22 +103,24 @@ class Interpolator:
         return [[own[number] for own in found] for number in range(len(box.widths))]
 
     def groups(
-        self, box: BlackBox, most: float = MAX_FORMULA_TERMS, axes: Axes | None = None
+        self, box: BlackBox, max_terms: float = MAX_FORMULA_TERMS, axes: Axes | None = None
     ) -> Work[list[Group]]:
-        """Raises TooLongError past `most` terms in all. The `axes` may be known already."""
+        """Raises TooLongError past `max_terms` terms in all. The `axes` may be known already."""
         axes = axes or (yield from self.on_axes(box))
         powers, degrees = zip(*map(self._powers_and_degrees, axes), strict=True)
         highest = np.array(degrees, np.int64).max(axis=0).tolist()
-        numerators, denominator = yield from interpolated(self._divided(box, powers), highest, most, self.rng)
+        numerators, denominator = yield from interpolated(
+            self._divided(box, powers), highest, max_terms, self.rng
+        )
         found = []
         for outputs, own in zip(box.groups, powers, strict=True):
             scale = self.ring.number(1) / denominator
             for f, exponent in zip(self.factors, own, strict=True):
-                scale = scale * Fraction.of(f) ** exponent if exponent else scale
+                scale = scale * RationalFunction.of(f) ** exponent if exponent else scale
             found.append(Group([self.ring.from_terms(self.constants, f) for f in numerators[outputs]], scale))
         return found
 
-    def _on_axis(self, box: BlackBox, axis: int, size: int, weights: np.ndarray) -> Work[list[Quotient]]:
+    def _on_axis(self, box: BlackBox, axis: int, size: int, weights: np.ndarray) -> Work[list[Interpolant]]:
         """As functions of the multiple of the base's coordinate. It is empty if the points are too few."""
         prime = self._prime
         ratio = np.ones(len(self.constants), np.uint32)
@@ -150,7 +154,7 @@ class Interpolator:
         self._terms.append(terms)
         self._restrictions.append(restrictions)
 
-    def _powers_and_degrees(self, axes: Sequence[Quotient]) -> tuple[list[int], list[int]]:
+    def _powers_and_degrees(self, axes: Sequence[Interpolant]) -> tuple[list[int], list[int]]:
         """Each known factor's power in a group, and the degrees of the polynomials that are left."""
         if not all(q.numerator for q in axes):
             return [0] * len(self.factors), [0] * len(axes)

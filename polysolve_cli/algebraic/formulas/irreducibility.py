@@ -9,7 +9,9 @@ import numpy as np
 from flint import fmpq
 
 from polysolve_cli.algebraic.formulas.samples import cosine_of
-from polysolve_cli.compile.parametric.ring import Fraction, Poly, Ring, degree_in, factorisation
+from polysolve_cli.compile.parametric.integer_polynomials import Poly, degree_in, factorisation
+from polysolve_cli.compile.parametric.rational_function import RationalFunction
+from polysolve_cli.compile.parametric.ring import Ring
 from polysolve_cli.compile.parametric.system import Level
 
 VALUE_BITS = 24  # a square, say, is then drawn once in thousands of times; and that only costs time
@@ -27,19 +29,23 @@ def is_irreducible(ring: Ring, level: Level, algebraic: Sequence[Level], rng: np
         values[cosine] = ring.number(fmpq(1 - tangent**2, 1 + tangent**2))
         values[sine] = ring.number(fmpq(2 * tangent, 1 + tangent**2))
 
-    def specialised(value: Fraction) -> Fraction:
-        return Fraction.of(value.numerator.subs(whole), value.denominator.subs(whole)).substituted(values)
+    def specialised(value: RationalFunction) -> RationalFunction:
+        return RationalFunction.of(value.numerator.subs(whole), value.denominator.subs(whole)).substituted(
+            values
+        )
 
     for symbol, value in ring.definitions.items():
         values[symbol] = specialised(value)
     # By Trager's method, it is irreducible if its norm is, after a shift by the radicals.
     shifted = ring.gens[level.symbol] + sum(ring.gens[x] * int(rng.integers(1, 2**8)) for x, _ in radicals)
     norm: Poly = (
-        specialised(Fraction.of(level.polynomial)).substituted({level.symbol: Fraction.of(shifted)}).numerator
+        specialised(RationalFunction.of(level.polynomial))
+        .substituted({level.symbol: RationalFunction.of(shifted)})
+        .numerator
     )
     degree = degree_in(level.polynomial, level.symbol)
     for symbol, f in reversed(radicals):
-        norm = specialised(Fraction.of(f)).numerator.resultant(norm, symbol)
+        norm = specialised(RationalFunction.of(f)).numerator.resultant(norm, symbol)
         degree *= degree_in(f, symbol)
     return [(degree_in(f, level.symbol), times) for f, times in factorisation(norm)[1]] == [(degree, 1)]
 

@@ -5,11 +5,11 @@ from collections.abc import Sequence
 import numpy as np
 from flint import fmpz_poly
 
-from polysolve_cli.algebraic.formulas import relations
-from polysolve_cli.algebraic.formulas.algebra import Algebra
+from polysolve_cli.algebraic.formulas import eliminants
 from polysolve_cli.algebraic.formulas.basis import ParametricBasis, Resources, parametric_basis
 from polysolve_cli.algebraic.formulas.decomposition import decomposition
-from polysolve_cli.compile.parametric.ring import factors_of, univariate
+from polysolve_cli.algebraic.formulas.quotient_algebra import QuotientAlgebra
+from polysolve_cli.compile.parametric.integer_polynomials import factors_of, univariate
 from polysolve_cli.compile.parametric.system import ParametricSystem
 from polysolve_cli.errors import LimitError, TooLongError
 from polysolve_cli.kernels.monomial_table import distinct
@@ -22,15 +22,15 @@ def minimal_polynomials(
 ) -> Work[dict[int, list[fmpz_poly]]]:
     """For each unknown whose eliminant is within the limits, the irreducible factors of that."""
     basis = yield from parametric_basis(system, resources)
-    if basis.dimension > 0:
+    if basis.dimension != 0:
         return (yield from _of_isolated(system, unknowns, resources))
     found = {}
-    for x in unknowns if basis.dimension == 0 else ():
+    for x in unknowns:
         try:
-            algebra = Algebra(basis, [{x: 1}], part=_reached_by(x, basis))
+            algebra = QuotientAlgebra(basis, [{x: 1}], part=_reached_by(x, basis))
             span = algebra.tower_span([])
             if len(span.monomials) <= MAX_EXACT_DEGREE:
-                eliminant = univariate((yield from relations.eliminant(algebra, span, x)), x)
+                eliminant = univariate((yield from eliminants.eliminant(algebra, span, x)), x)
                 found[x] = [f for f, _ in eliminant.factor()[1]]
         except TooLongError:
             continue

@@ -7,9 +7,9 @@ from flint import nmod_mat
 
 from polysolve_cli.algebraic.formulas.basis import Resources, parametric_basis
 from polysolve_cli.algebraic.formulas.component import Component
-from polysolve_cli.algebraic.formulas.free_unknowns import with_constants
-from polysolve_cli.algebraic.formulas.samples import Sample
-from polysolve_cli.compile.parametric.ring import symbols_of
+from polysolve_cli.algebraic.formulas.free_unknowns import fibre_over
+from polysolve_cli.algebraic.formulas.samples import ModularPoint
+from polysolve_cli.compile.parametric.integer_polynomials import symbols_of
 from polysolve_cli.compile.parametric.system import ParametricSystem
 from polysolve_cli.errors import LimitError
 from polysolve_cli.options import MAX_ROOTS
@@ -17,16 +17,16 @@ from polysolve_cli.work import Work
 
 
 def multiplicity(
-    component: Component, system: ParametricSystem, point: Sample, resources: Resources
+    component: Component, system: ParametricSystem, point: ModularPoint, resources: Resources
 ) -> Work[int]:
     """At a random point on it. The system has no adjoined constants."""
-    fibre = replace(with_constants(system, component.free), nonzero=())
+    fibre = replace(fibre_over(system, component.free), nonzero=())
     unknowns = fibre.unknowns
-    slopes = []
+    jacobian = []
     for f in system.equations:
         present = symbols_of(f)
-        slopes += [point.value(f.derivative(x)) if x in present else 0 for x in unknowns]
-    if nmod_mat(len(system.equations), len(unknowns), slopes, point.prime).rank() == len(unknowns):
+        jacobian += [point.value(f.derivative(x)) if x in present else 0 for x in unknowns]
+    if nmod_mat(len(system.equations), len(unknowns), jacobian, point.prime).rank() == len(unknowns):
         return 1
     # Once higher powers of the point's coordinates cut off no more, they cut off nothing (Nakayama).
     length = 0

@@ -7,30 +7,30 @@ from typing import NamedTuple
 from flint import fmpz
 
 from polysolve_cli.algebraic.formulas.component import Tower
-from polysolve_cli.algebraic.formulas.simplification import flattened
+from polysolve_cli.algebraic.formulas.shortening import flattened
 from polysolve_cli.compile.parametric.atoms import SMOOTH_BITS
-from polysolve_cli.compile.parametric.ring import (
-    Fraction,
+from polysolve_cli.compile.parametric.integer_polynomials import (
     Poly,
-    Ring,
     coefficients,
     degree_in,
     factorisation,
     has_any,
 )
+from polysolve_cli.compile.parametric.rational_function import RationalFunction
+from polysolve_cli.compile.parametric.ring import Ring
 from polysolve_cli.compile.parametric.system import Level
 from polysolve_cli.errors import TooLongError
+from polysolve_cli.limits import MAX_CLOSED_FORMS
 
-MAX_BRANCHES = 256  # nobody reads more closed forms
 MAX_COEFFICIENT_TERMS = 2000  # of a polynomial of degree above 2, whose invariants are several times as long
 
 
-class Radical(NamedTuple):
+class AdjoinedRadical(NamedTuple):
     """The symbol is a root of this degree. Each choice of it gives another solution, if it `is_varied`."""
 
     symbol: int
     degree: int
-    radicand: Fraction
+    radicand: RationalFunction
     is_varied: bool
 
     @property
@@ -40,7 +40,7 @@ class Radical(NamedTuple):
 
 
 class ClosedForm(NamedTuple):
-    radicals: Sequence[Radical]
+    radicals: Sequence[AdjoinedRadical]
     tower: Tower  # its levels are those of the radicals
     divisors: Sequence[Poly]  # in the constants and free unknowns; beyond those of the formulas it came from
 
@@ -51,14 +51,14 @@ class _NoClosedFormError(Exception):
 
 def closed_form(tower: Tower, ring: Ring, constants: Sequence[Level], with_cubics: bool) -> ClosedForm | None:
     """The tower's points, if each of its levels can be solved."""
-    if tower.degree > MAX_BRANCHES:
+    if tower.degree > MAX_CLOSED_FORMS:
         return None
     solver = _Solver(ring, with_cubics)
-    roots: dict[int, Fraction] = {}
+    roots: dict[int, RationalFunction] = {}
     try:
         for symbol, f in tower.levels:
             levels = [radical.level for radical in solver.radicals]
-            own = [Fraction.of(c).substituted(roots).reduced(levels) for c in coefficients(f, symbol)]
+            own = [RationalFunction.of(c).substituted(roots).reduced(levels) for c in coefficients(f, symbol)]
             roots[symbol] = solver.root(own)
     except (_NoClosedFormError, TooLongError):
         return None
@@ -76,10 +76,10 @@ class _Solver:
     def __init__(self, ring: Ring, with_cubics: bool) -> None:
         self.ring = ring
         self.with_cubics = with_cubics
-        self.radicals: list[Radical] = []
+        self.radicals: list[AdjoinedRadical] = []
         self.divisors: list[Poly] = []
 
-    def root(self, f: Sequence[Fraction]) -> Fraction:
+    def root(self, f: Sequence[RationalFunction]) -> RationalFunction:
         degree = len(f) - 1
         if degree == 1:
             return -f[0] / f[1]
@@ -110,7 +110,7 @@ class _Solver:
             )
         raise _NoClosedFormError
 
-    def _cubic(self, f: Sequence[Fraction], is_varied: bool) -> Fraction:
+    def _cubic(self, f: Sequence[RationalFunction], is_varied: bool) -> RationalFunction:
         """Cardano's formula, for one without its second term."""
         q, p = f[0] / f[3], f[1] / f[3]
         if not p:
@@ -120,13 +120,13 @@ class _Solver:
         first = self._radical(cube, 3, is_varied)
         return first - p / (first * 3)
 
-    def _quartic(self, f: Sequence[Fraction], resolvent: Fraction) -> Fraction:
+    def _quartic(self, f: Sequence[RationalFunction], resolvent: RationalFunction) -> RationalFunction:
         """Ferrari's formula, for one without its second term, from a root of the resolvent that is not 0."""
         q, p = f[1] / f[4], f[2] / f[4]
         first = self._radical(resolvent, 2)
         return (first + self._radical(-resolvent - p * 2 - q * first * 2 / resolvent, 2)) / 2
 
-    def _rational_resolvent(self, f: Sequence[Fraction]) -> Fraction | None:
+    def _rational_resolvent(self, f: Sequence[RationalFunction]) -> RationalFunction | None:
         """A root of the resolvent that is not 0, and needs no radical."""
         if sum(map(len, f)) > MAX_COEFFICIENT_TERMS:
             return None
@@ -135,27 +135,27 @@ class _Solver:
         for c in reversed(_resolvent(f)):
             total = total * self.ring.symbol(z) + c
         linear = (coefficients(g, z) for g, _ in factorisation(total.numerator)[1] if degree_in(g, z) == 1)
-        root = min((Fraction.of(-b, a) for b, a in linear if b), key=len, default=None)
+        root = min((RationalFunction.of(-b, a) for b, a in linear if b), key=len, default=None)
         if root and f[1]:
             self.divisors.append(root.numerator)
         return root
 
-    def _radical(self, value: Fraction, index: int, is_varied: bool = True) -> Fraction:
+    def _radical(self, value: RationalFunction, index: int, is_varied: bool = True) -> RationalFunction:
         """With the powers of that index taken out."""
         if len(self.radicals) == len(self.ring.radicals):
             raise _NoClosedFormError
         above, below = (_largest_root(f, index) for f in (value.numerator, value.denominator))
-        inside = Fraction(value.numerator / above**index, value.denominator / below**index)
+        inside = RationalFunction(value.numerator / above**index, value.denominator / below**index)
         if inside.numerator.is_one() and not inside.denominator.is_constant():
-            return Fraction.of(above, below) / self._radical(inside**-1, index, is_varied)
+            return RationalFunction.of(above, below) / self._radical(inside**-1, index, is_varied)
         if not inside.symbols and index == 2:
             below = below * inside.denominator
-            inside = Fraction.of(inside.numerator * inside.denominator)
+            inside = RationalFunction.of(inside.numerator * inside.denominator)
         elif not inside.symbols and index % 2 and inside.numerator.leading_coefficient() < 0:
             above, inside = -above, -inside
         symbol = self.ring.radicals[len(self.radicals)]
-        self.radicals.append(Radical(symbol, index, inside, is_varied))
-        return Fraction.of(above, below) * self.ring.symbol(symbol)
+        self.radicals.append(AdjoinedRadical(symbol, index, inside, is_varied))
+        return RationalFunction.of(above, below) * self.ring.symbol(symbol)
 
 
 def _largest_root(f: Poly, index: int) -> Poly:
@@ -165,16 +165,18 @@ def _largest_root(f: Poly, index: int) -> Poly:
     return math.prod((g ** (e // index) for g, e in factors), start=f**0) * whole
 
 
-def _shifted(f: Sequence[Fraction], shift: Fraction) -> list[Fraction]:
+def _shifted(f: Sequence[RationalFunction], shift: RationalFunction) -> list[RationalFunction]:
     """f(y + shift), by Horner's rule."""
     result = list(f)
-    for done in range(len(f) - 1) if shift else ():
+    if not shift:
+        return result
+    for done in range(len(f) - 1):
         for k in range(len(f) - 2, done - 1, -1):
             result[k] = result[k] + result[k + 1] * shift
     return result
 
 
-def _resolvent(f: Sequence[Fraction]) -> list[Fraction]:
+def _resolvent(f: Sequence[RationalFunction]) -> list[RationalFunction]:
     """Its roots are the squares of the sums of two roots of the quartic, which has no second term."""
     r, q, p = (c / f[4] for c in f[:3])
     return [-(q**2), p**2 - r * 4, p * 2, f[4] / f[4]]

@@ -7,7 +7,9 @@ import numpy as np
 from flint import nmod_poly
 
 from polysolve_cli.algebraic.formulas.probes import new_prime, random_point
-from polysolve_cli.compile.parametric.ring import Fraction, Poly, Ring, coefficients
+from polysolve_cli.compile.parametric.integer_polynomials import Poly, coefficients
+from polysolve_cli.compile.parametric.rational_function import RationalFunction
+from polysolve_cli.compile.parametric.ring import Ring
 from polysolve_cli.compile.parametric.system import Level
 from polysolve_cli.errors import UnluckyError
 
@@ -15,21 +17,21 @@ MAX_POLES = 3  # a denominator that is 0 at so many random points is 0 everywher
 PATIENCE = 100  # times as many points are drawn as it should take to find one whose levels have roots
 
 
-class Sample(NamedTuple):
+class ModularPoint(NamedTuple):
     prime: int
     residues: list[int]  # of every symbol
 
     def value(self, f: Poly) -> int:
         return int(f(*self.residues) % self.prime)
 
-    def quotient(self, value: Fraction) -> int:
+    def quotient(self, value: RationalFunction) -> int:
         """Raises ZeroDivisionError at a pole."""
         if not (below := self.value(value.denominator)):
             raise ZeroDivisionError
         return self.value(value.numerator) * pow(below, -1, self.prime) % self.prime
 
     def take_root(self, level: Level) -> bool:
-        """Whether it has one. Raises ZeroDivisionError if its degree drops."""
+        """Set the symbol to a root, or give False. Raises ZeroDivisionError if the degree drops."""
         f = nmod_poly([self.value(c) for c in coefficients(level.polynomial, level.symbol)], self.prime)
         if f.degree() < level.polynomial.degrees()[level.symbol]:
             raise ZeroDivisionError
@@ -43,9 +45,9 @@ def sample(
     ring: Ring,
     constants: Sequence[Level],
     levels: Sequence[Level],
-    values: Mapping[int, Fraction],
+    values: Mapping[int, RationalFunction],
     rng: np.random.Generator,
-) -> Sample | None:
+) -> ModularPoint | None:
     """The algebraic `constants` come first, then the ring's names, the `levels` and the `values`.
 
     Any other symbol is random. It is None if some denominator is 0 wherever the levels hold.
@@ -54,7 +56,7 @@ def sample(
     highest = max((int(f.degrees()[symbol]) for symbol, f in levels), default=1)
     for _ in range(PATIENCE * highest * 2 ** (len(constants) + len(levels))):
         prime = new_prime(rng)
-        point = Sample(prime, random_point(ring.size, prime, rng).tolist())
+        point = ModularPoint(prime, random_point(ring.size, prime, rng).tolist())
         try:
             if not all(_take_constant(point, level, rng) for level in constants):
                 continue
@@ -80,7 +82,7 @@ def cosine_of(level: Level) -> int | None:
     return others[0] if len(others) == 1 and rest == context.gen(others[0]) ** 2 else None
 
 
-def _take_constant(point: Sample, level: Level, rng: np.random.Generator) -> bool:
+def _take_constant(point: ModularPoint, level: Level, rng: np.random.Generator) -> bool:
     """A circle is parametrised, since with many angles hardly any point would have all its sines."""
     cosine = cosine_of(level)
     if cosine is None:

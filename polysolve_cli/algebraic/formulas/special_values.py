@@ -5,14 +5,12 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from polysolve_cli.algebraic.formulas import exceptions
+from polysolve_cli.algebraic.formulas import assumptions
 from polysolve_cli.algebraic.formulas.basis import Resources, parametric_basis
-from polysolve_cli.algebraic.formulas.combinations import combined
 from polysolve_cli.algebraic.formulas.component import Component, Tower
 from polysolve_cli.algebraic.formulas.radicals import ClosedForm
-from polysolve_cli.algebraic.formulas.simplification import names_in, symbols_in
-from polysolve_cli.compile.parametric.ring import (
-    Fraction,
+from polysolve_cli.algebraic.formulas.shortening import names_in, symbols_in
+from polysolve_cli.compile.parametric.integer_polynomials import (
     Poly,
     coefficients,
     distinct,
@@ -22,11 +20,12 @@ from polysolve_cli.compile.parametric.ring import (
     symbols_of,
     without_content,
 )
+from polysolve_cli.compile.parametric.rational_function import RationalFunction
 from polysolve_cli.compile.parametric.system import ParametricSystem
 from polysolve_cli.errors import TooLongError
 from polysolve_cli.work import Work
 
-MAX_SPELT_OUT = 3000  # terms; a longer exception keeps its names, and is not factored further
+MAX_EXPANDED = 3000  # terms; a longer exception keeps its names, and is not factored further
 MAX_RESULTANT = 10_000  # terms, on the way to it; past that it is not multiplied out
 SECONDS_PER_TERM = 2e-5
 
@@ -54,7 +53,7 @@ class SpecialValues:
         """The zeros of a polynomial in the constants and their names."""
         if not f.is_constant() and f not in self._seen:
             self._seen.append(f)
-            self.irreducible = distinct([*self._spelt_out([f]), *self.irreducible])
+            self.irreducible = distinct([*self._in_constants([f]), *self.irreducible])
 
     def exclude_for_closed(self, component: Component, closed: ClosedForm | None) -> Work[None]:
         """Where its closed forms lose some of its points; if it has none, where its other formulas do."""
@@ -102,26 +101,29 @@ class SpecialValues:
                 yield from self._exclude_larger_zeros(component, f)
             else:
                 pair = Resultant(component.primitive.levels[0].polynomial, f)
-                if pair not in self.resultants and not self._exclude_norm(component, f):
+                if pair in self.resultants:
+                    continue
+                is_multiplied_out = self._exclude_norm(component, f)
+                if not is_multiplied_out:
                     self.resultants.append(pair)
 
     def exclude_pole(self, component: Component, pole: Poly) -> bool:
         """Where a denominator of the model is 0 on the component. False if it must stay a condition."""
         try:
-            values = dict(reversed(list(component.primitive.values.items())))
-            f = Fraction.of(pole).substituted(values, MAX_SPELT_OUT).numerator
+            f = RationalFunction.of(pole).back_substituted(component.primitive.values, MAX_EXPANDED).numerator
         except TooLongError:
             return False
-        return not has_any(f, self._system.unknowns) and self._exclude_norm(component, f)
+        if has_any(f, self._system.unknowns):
+            return False
+        return self._exclude_norm(component, f)
 
     def exclude_assumed(self, assumed: Sequence[Poly]) -> Work[None]:
         """Those of a decomposition's assumptions that are needed. They come last, as most then are not."""
-        doubtful = distinct(self._spelt_out(assumed))
-        whole = replace(combined(self._system), algebraic=(), adjoined=self._system.algebraic)
-        more = yield from exceptions.needed(whole, self.irreducible, doubtful, self._resources)
+        doubtful = distinct(self._in_constants(assumed))
+        more = yield from assumptions.needed(self._system, self.irreducible, doubtful, self._resources)
         self.irreducible = distinct([*self.irreducible, *more])
 
-    def _spelt_out(self, several: Sequence[Poly]) -> list[Poly]:
+    def _in_constants(self, several: Sequence[Poly]) -> list[Poly]:
         """Their irreducible factors in the constants themselves. Those that are too long go to `named`."""
         found = []
         for f in factors_of(*several):
@@ -129,16 +131,16 @@ class SpecialValues:
             if not names:
                 found.append(f)
                 continue
-            found += self._spelt_out([self._ring.definitions[name].denominator for name in names])
+            found += self._in_constants([self._ring.definitions[name].denominator for name in names])
             try:
-                found += factors_of(self._ring.expanded(Fraction.of(f), MAX_SPELT_OUT).numerator)
+                found += factors_of(self._ring.without_names(f, MAX_EXPANDED))
             except TooLongError:
                 self.named = distinct([*self.named, f])
         return found
 
     def _exclude_norm(self, component: Component, f: Poly) -> bool:
         """Where f is 0 at some root of the component's polynomial. False if that is too long."""
-        for g in factors_of(f) if len(f) <= MAX_SPELT_OUT else [f]:
+        for g in factors_of(f) if len(f) <= MAX_EXPANDED else [f]:
             if has_any(g, [self._ring.root]):
                 [(root, polynomial)] = component.primitive.levels
                 if has_any(polynomial, self._system.unknowns):

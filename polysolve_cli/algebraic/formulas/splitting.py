@@ -5,19 +5,18 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
+from polysolve_cli.algebraic.formulas.abbreviations import abbreviated
 from polysolve_cli.algebraic.formulas.combinations import combined
-from polysolve_cli.algebraic.formulas.naming import abbreviated
-from polysolve_cli.compile.parametric.ring import (
-    Fraction,
+from polysolve_cli.compile.parametric.integer_polynomials import (
     Poly,
     by_monomials,
-    coefficients,
     distinct,
     factors_of,
     has_any,
     simplicity,
     symbols_of,
 )
+from polysolve_cli.compile.parametric.rational_function import RationalFunction, cleared_at, solved_for
 from polysolve_cli.compile.parametric.system import ParametricSystem
 from polysolve_cli.work import Work
 
@@ -27,17 +26,17 @@ LONG_EQUATION = 24  # terms; a last equation with no more keeps its own constant
 MAX_GROWTH = 10**8  # products of terms in a value's power; past it the unknown is left to the Gröbner basis
 
 
-class Branch(NamedTuple):
+class Case(NamedTuple):
     """Its equations are irreducible, and give no unknown linearly."""
 
     system: ParametricSystem
-    solved: dict[int, Fraction]  # each in the system's unknowns and the earlier ones here
+    solved: dict[int, RationalFunction]  # each in the system's unknowns and the earlier ones here
 
 
-class _Pending(NamedTuple):
+class _OpenCase(NamedTuple):
     system: ParametricSystem
-    solved: dict[int, Fraction]
-    elsewhere: tuple[Poly, ...]  # where one of these is 0, another branch has the solutions
+    solved: dict[int, RationalFunction]
+    elsewhere: tuple[Poly, ...]  # where one of these is 0, another case has the solutions
 
 
 class _Shape(NamedTuple):
@@ -51,7 +50,7 @@ class _Shape(NamedTuple):
 
 
 class Splitter:
-    """The branches have all the solutions, at any constants where nothing in `assumed` is 0."""
+    """The cases have all the solutions, at any constants where nothing in `assumed` is 0."""
 
     def __init__(self, may_name: bool) -> None:
         self.assumed: list[Poly] = []
@@ -59,19 +58,19 @@ class Splitter:
         self._factors: dict[int, tuple[Poly, list[Poly]]] = {}  # by `id`, which the kept object reserves
         self._shapes: dict[int, tuple[Poly, _Shape]] = {}
 
-    def branches(self, system: ParametricSystem) -> Work[list[Branch]]:
+    def cases(self, system: ParametricSystem) -> Work[list[Case]]:
         found = []
-        pending = [_Pending(combined(system), {}, ())]
+        pending = [_OpenCase(combined(system), {}, ())]
         while pending:
             yield SECONDS_PER_STEP + SECONDS_PER_TERM * sum(map(len, pending[-1].system.equations))
             step = self._step(pending.pop())
-            if isinstance(step, Branch):
+            if isinstance(step, Case):
                 found.append(step)
             else:
                 pending += reversed(step)
         return found
 
-    def _step(self, current: _Pending) -> Branch | list[_Pending]:
+    def _step(self, current: _OpenCase) -> Case | list[_OpenCase]:
         system, solved, elsewhere = current
         if not all([*system.nonzero, *elsewhere]):
             return []
@@ -88,7 +87,7 @@ class Splitter:
             rest = replace(system, equations=(*plain, *others[1:]))
             first = products[0]
             return [
-                _Pending(rest.with_more(f), solved, (*elsewhere, *first[:k])) for k, f in enumerate(first)
+                _OpenCase(rest.with_more(f), solved, (*elsewhere, *first[:k])) for k, f in enumerate(first)
             ]
         is_long = len(plain) > 1 or sum(map(len, plain)) > LONG_EQUATION
         if self._may_name and is_long and any(self._shape(system, f).degree > 1 for f in plain):
@@ -96,9 +95,9 @@ class Splitter:
             if named is not system:  # what lies elsewhere is in the old constants, and may be forgotten
                 system, elsewhere = named, ()
         if choice := self._linear_unknown(system):
-            return [self._substituted(_Pending(system, solved, elsewhere), *choice)]
+            return [self._substituted(_OpenCase(system, solved, elsewhere), *choice)]
         simpler = combined(system)
-        return Branch(system, solved) if simpler is system else [_Pending(simpler, solved, elsewhere)]
+        return Case(system, solved) if simpler is system else [_OpenCase(simpler, solved, elsewhere)]
 
     def _factored(self, f: Poly) -> list[Poly]:
         if id(f) not in self._factors:
@@ -163,14 +162,13 @@ class Splitter:
         k, x = min(ranked, key=ranked.__getitem__)
         return system.equations[k], x
 
-    def _substituted(self, current: _Pending, equation: Poly, unknown: int) -> _Pending:
+    def _substituted(self, current: _OpenCase, equation: Poly, unknown: int) -> _OpenCase:
         system = current.system
-        constant, slope = coefficients(equation, unknown)
-        value = Fraction.of(-constant, slope)
-        self.assumed += factors_of(slope)
+        value = solved_for(equation, unknown)
+        self.assumed += factors_of(value.denominator)
 
         def put_in(several: Iterable[Poly]) -> tuple[Poly, ...]:
-            return tuple(_at(f, unknown, value) if has_any(f, [unknown]) else f for f in several)
+            return tuple(cleared_at(f, unknown, value) if has_any(f, [unknown]) else f for f in several)
 
         smaller = replace(
             system,
@@ -178,8 +176,4 @@ class Splitter:
             equations=put_in(f for f in system.equations if f is not equation),
             nonzero=put_in(system.nonzero),
         )
-        return _Pending(smaller, {unknown: value} | current.solved, put_in(current.elsewhere))
-
-
-def _at(f: Poly, unknown: int, value: Fraction) -> Poly:
-    return Fraction.of(f).substituted({unknown: value}).numerator
+        return _OpenCase(smaller, {unknown: value} | current.solved, put_in(current.elsewhere))

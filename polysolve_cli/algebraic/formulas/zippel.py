@@ -36,17 +36,22 @@ class Support(NamedTuple):
     owners: np.ndarray  # each term's output
 
 
+class Fractions(NamedTuple):
+    numerators: np.ndarray
+    denominator: int
+
+
 class Interpolated(NamedTuple):
     numerators: list[dict[tuple[int, ...], int]]
     denominator: int
 
 
 def interpolated(
-    box: BlackBox, degrees: Sequence[int], most: float, rng: np.random.Generator
+    box: BlackBox, degrees: Sequence[int], max_terms: float, rng: np.random.Generator
 ) -> Work[Interpolated]:
-    """The outputs are polynomials of at most these degrees. Raises TooLongError past `most` terms in all."""
+    """The outputs have at most these degrees. Raises TooLongError past `max_terms` terms in all."""
     modulus = new_prime(rng)
-    support, first = yield from _TermSearch(box, degrees, modulus, rng).terms(most)
+    support, first = yield from _TermSearch(box, degrees, modulus, rng).terms(max_terms)
     residues = first.astype(object)
     guess = _fractions(residues, modulus)
     next_attempt = 2.0
@@ -55,7 +60,7 @@ def interpolated(
         if modulus % prime == 0:
             continue
         new = (yield from _coefficients(box, support, prime, rng)).astype(object)
-        if guess and not ((guess[0] - guess[1] * new) % prime).any():
+        if guess and not ((guess.numerators - guess.denominator * new) % prime).any():
             break
         residues += (new - residues) * pow(modulus, -1, prime) % prime * modulus
         modulus *= prime
@@ -65,9 +70,11 @@ def interpolated(
         next_attempt = GROWTH * primes if primes >= next_attempt else next_attempt
     assert guess
     numerators: list[dict[tuple[int, ...], int]] = [{} for _ in range(sum(box.widths))]
-    for owner, a, c in zip(support.owners.tolist(), support.exponents.tolist(), guess[0], strict=True):
+    for owner, a, c in zip(
+        support.owners.tolist(), support.exponents.tolist(), guess.numerators, strict=True
+    ):
         numerators[owner][tuple(a)] = c
-    return Interpolated(numerators, guess[1])
+    return Interpolated(numerators, guess.denominator)
 
 
 class _TermSearch:
@@ -80,8 +87,8 @@ class _TermSearch:
         self._rng = rng
         self._base = random_point(len(degrees), prime, rng)
 
-    def terms(self, most: float) -> Work[tuple[Support, np.ndarray]]:
-        """And their coefficients."""
+    def terms(self, max_terms: float) -> Work[tuple[Support, np.ndarray]]:
+        """Return the terms of all the outputs, and their coefficients."""
         degrees = self._degrees
         [values] = yield from self._box.probe(
             Progression(self._base, np.ones_like(self._base), 1, self._prime)
@@ -92,10 +99,10 @@ class _TermSearch:
         for constant in sorted((k for k, d in enumerate(degrees) if d), key=lambda k: -degrees[k]):
             dense = yield from self._by_powers(constant, support, coefficients)
             terms, powers = np.nonzero(dense)
-            if len(terms) > most:
+            if len(terms) > max_terms:
                 raise TooLongError(
                     f"a formula has the degrees {', '.join(str(d) for d in degrees if d)} in its constants "
-                    f"and {len(terms):,} terms or more, and the limit is {most:,}"
+                    f"and {len(terms):,} terms or more, and the limit is {max_terms:,}"
                 )
             support = Support(support.exponents[terms], support.owners[terms])
             support.exponents[:, constant] = powers
@@ -171,7 +178,7 @@ def _unscaled(weights: np.ndarray, support: Support, point: np.ndarray, prime: i
     return batches.times(weights, monomial_values(support.exponents, inverse, prime), prime)
 
 
-def _fractions(residues: np.ndarray, modulus: int) -> tuple[np.ndarray, int] | None:
+def _fractions(residues: np.ndarray, modulus: int) -> Fractions | None:
     """Short numerators and one denominator with these residues, if there are any."""
     denominator = 1
     half = modulus // 2
@@ -179,7 +186,7 @@ def _fractions(residues: np.ndarray, modulus: int) -> tuple[np.ndarray, int] | N
         numerators = (residues * denominator + half) % modulus - half
         too_long = np.flatnonzero(abs(numerators) << SPARE_BITS > modulus)
         if not len(too_long):
-            return numerators, denominator
+            return Fractions(numerators, denominator)
         factor = _denominator(numerators[too_long[-1]] % modulus, modulus)
         denominator *= factor
         if factor == 1 or denominator << SPARE_BITS > modulus:

@@ -5,7 +5,7 @@ in cos(φ) and sin(φ), and the relation of a radical or a sine goes with it.
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
 from flint import fmpq, fmpz
@@ -15,7 +15,7 @@ from polysolve_cli.compile.angles import CirclePoint
 from polysolve_cli.compile.rational_model import MAX_INDEX
 from polysolve_cli.expr.builder import Builder
 from polysolve_cli.expr.constants import exact
-from polysolve_cli.expr.graph import Expr, is_whole_power, rational, rational_exponent, reached
+from polysolve_cli.expr.graph import Expr, flat_factors, is_whole_power, rational, rational_exponent, reached
 
 MAX_MULTIPLE = 12  # of an atom's argument; a higher one is an atom of its own, as a measured number makes
 SMOOTH_BITS = 20  # primes up to this size are taken out from under a root
@@ -36,7 +36,7 @@ class Atoms:
         self._radicands: set[int] = set()
         self.found: dict[Expr, Atom] = {}
         self.images: dict[Expr, Expr] = {}
-        for _ in range(3):  # one pass learns the radicands, and the next all the multiples
+        for _ in range(3):  # to learn the radicands, then the multiples, and then to use them
             self.found.clear()
             self.images.clear()
             for node in reached(nodes, with_domains=False):
@@ -84,12 +84,14 @@ class Atoms:
         value = rational(base)
         if value is None or (value < 0 and exponent.q > 2):
             return self._power_of_root(base, self.images[base], exponent)
+        if not value:
+            return base
         factors = [self._power_of_root(build.minus_one, build.minus_one, exponent)] if value < 0 else []
-        for whole, sign in ((abs(value.p), 1), (value.q, -1)) if value else ():
+        for whole, sign in ((abs(value.p), 1), (value.q, -1)):
             for part, times in self._coprime_parts(whole):
                 number = build.number(fmpq(part))
                 factors.append(self._power_of_root(number, number, sign * times * exponent))
-        return build.product(factors) if value else base
+        return build.product(factors)
 
     def _coprime_parts(self, whole: fmpz) -> list[tuple[fmpz, int]]:
         """With their exponents. Primes stay together as long as no other radicand parts them."""
@@ -115,7 +117,7 @@ class Atoms:
         """The multiple of the argument, as an atom's argument and a whole number of times that."""
         seen = self._multiples.setdefault((function, argument), set())
         seen.add(multiple)
-        unit = fmpq(math.gcd(*(int(q.p) for q in seen)), math.lcm(*(int(q.q) for q in seen)))
+        unit = common_unit(seen)
         if max(map(abs, seen)) > MAX_MULTIPLE * unit:
             unit = abs(multiple)
         return self._build.call("product", unit, argument), int((multiple / unit).p)
@@ -172,7 +174,7 @@ def summands(build: Builder, node: Expr) -> dict[Expr, fmpq]:
         if part.is_call("sum"):
             pending += [(factor, x) for x in reversed(part.operands)]
             continue
-        factors = _factors(part)
+        factors = flat_factors(part)
         factor *= math.prod((q for x in factors if (q := rational(x)) is not None), start=exact.ONE)
         rest = build.product(x for x in factors if rational(x) is None)
         if rest.is_call("sum"):
@@ -182,8 +184,9 @@ def summands(build: Builder, node: Expr) -> dict[Expr, fmpq]:
     return {part: multiple for part, multiple in total.items() if multiple}
 
 
-def _factors(node: Expr) -> list[Expr]:
-    return [x for operand in node.operands for x in _factors(operand)] if node.is_call("product") else [node]
+def common_unit(multiples: Collection[fmpq]) -> fmpq:
+    """The largest fraction of which all are whole multiples."""
+    return fmpq(math.gcd(*(int(q.p) for q in multiples)), math.lcm(*(int(q.q) for q in multiples)))
 
 
 def _valuation(number: int, prime: int) -> int:

@@ -4,7 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
-from polysolve_cli.compile.parametric.ring import Poly, Ring
+from polysolve_cli.compile.parametric.integer_polynomials import Poly
+from polysolve_cli.compile.parametric.ring import Ring
 
 
 class Level(NamedTuple):

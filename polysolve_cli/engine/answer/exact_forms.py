@@ -13,11 +13,12 @@ from polysolve_cli.certify.certifier import Certifier
 from polysolve_cli.certify.packed import Box
 from polysolve_cli.certify.root_set import Enclosure
 from polysolve_cli.compile.lowering import Angle
-from polysolve_cli.compile.parametric.ring import Poly, Ring
+from polysolve_cli.compile.parametric.integer_polynomials import Poly
+from polysolve_cli.compile.parametric.ring import Ring
 from polysolve_cli.compile.parametric.system import ParametricSystem
 from polysolve_cli.compile.problem import Problem
 from polysolve_cli.compile.space import Space
-from polysolve_cli.engine.formulas.numbers import Algebraic, ClosedNumbers, polynomial_text
+from polysolve_cli.engine.formulas.numbers import AlgebraicNumber, ClosedNumbers, polynomial_text
 from polysolve_cli.engine.search_result import SearchResult
 from polysolve_cli.engine.sources.context import Context
 from polysolve_cli.expr import polynomials
@@ -42,7 +43,7 @@ class ExactForms:
         self.roots = roots
         self.context = context
         self._facts = result.facts
-        self._numbers: list[dict[int, Algebraic]] = [{} for _ in roots]  # by the problem's unknowns
+        self._numbers: list[dict[int, AlgebraicNumber]] = [{} for _ in roots]  # by the problem's unknowns
         self._places = {id(root.box): k for k, root in enumerate(roots)}
         self._closed = ClosedNumbers()
         self._text = Notation()
@@ -75,13 +76,13 @@ class ExactForms:
                     )
         return Values(forms)
 
-    def _of_number(self, number: Algebraic) -> Exact:
+    def _of_number(self, number: AlgebraicNumber) -> Exact:
         if id(number.minimal) not in self._texts:
             self._texts[id(number.minimal)] = polynomial_text(number.minimal, "t")
         closed = self._closed.root(*number)
         return Exact(self._texts[id(number.minimal)], self._text(closed) if closed else None)
 
-    def _of_angle(self, cosine: Algebraic, sine: Algebraic, value: acb, angle: Angle) -> Exact:
+    def _of_angle(self, cosine: AlgebraicNumber, sine: AlgebraicNumber, value: acb, angle: Angle) -> Exact:
         is_in_degrees = angle.in_degrees or self.context.options.degrees
         closed = self._closed.angle(cosine, sine, value / angle.turns, fmpq(angle.turns), is_in_degrees)
         if not closed:
@@ -152,7 +153,7 @@ class ExactForms:
                     for i, own in factors.items():
                         possible = [f for f in own if f(point[i]).contains(0)]
                         if len(possible) == 1 and _isolates(possible[0], point[i]):
-                            self._numbers[k][i] = Algebraic(possible[0], point[i])
+                            self._numbers[k][i] = AlgebraicNumber(possible[0], point[i])
             roots = {
                 k: root
                 for k, root in zip(roots, sharper, strict=True)

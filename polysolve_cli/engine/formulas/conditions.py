@@ -7,11 +7,11 @@ from itertools import product
 from flint import fmpq
 
 from polysolve_cli.algebraic.formulas.component import Component
-from polysolve_cli.algebraic.formulas.simplification import names_in, symbols_in
+from polysolve_cli.algebraic.formulas.shortening import names_in, symbols_in
 from polysolve_cli.compile.angle_ranges import WIDER
 from polysolve_cli.compile.angles import LinearForm
+from polysolve_cli.compile.parametric.integer_polynomials import symbols_of
 from polysolve_cli.compile.parametric.parametric_model import ParametricModel
-from polysolve_cli.compile.parametric.ring import symbols_of
 from polysolve_cli.engine.formulas.expressions import Expressions, is_negative
 from polysolve_cli.errors import LimitError
 from polysolve_cli.expr.builder import Builder
@@ -26,7 +26,7 @@ MAX_COPIES = 64  # of a component, by whole turns of its angles
 SAME_ANGLE = 1e-14  # relatively; a bound so near the end of a period is that end, rounded
 
 
-def relation(build: Builder, own: Relation) -> Condition[Expr]:
+def _two_sided(build: Builder, own: Relation) -> Condition[Expr]:
     """With its negative terms on the other side."""
     [expression] = spelt_out(build, [own.expression])
     terms = expression.operands if expression.is_call("sum") else [expression]
@@ -39,11 +39,13 @@ def _negated(build: Builder, term: Expr) -> Expr:
     return build.product([build.minus_one, *(term.operands if term.is_call("product") else [term])])
 
 
-def is_real(build: Builder, subject: Expr) -> Condition[Expr]:
+def _reality(build: Builder, subject: Expr) -> Condition[Expr]:
     return Condition(build.node("power", None, subject, build.number(fmpq(2))), ">=", build.zero, subject)
 
 
 class Conditions:
+    """Those of one model, as relations between expressions."""
+
     def __init__(self, parametric: ParametricModel, options: Options) -> None:
         self._parametric = parametric
         self._model = model = parametric.model
@@ -57,7 +59,7 @@ class Conditions:
         """Each radical is the principal one."""
         build = self._build
         is_known_real = self._lowered.domain == "real" or self._is_real_with_root(component)
-        for symbol, index in self._parametric.radicals:
+        for symbol, index, _ in self._parametric.radicals:
             value = point.symbols[symbol]
             if is_known_real:
                 yield Condition(value, ">=", build.zero)
@@ -72,17 +74,19 @@ class Conditions:
 
     def of_relations(self) -> Iterator[Condition[Expr]]:
         """The model's own, in its unknowns; and those that end an angle's one period."""
-        yield from (relation(self._build, own) for own in self._model.relations)
+        yield from (_two_sided(self._build, own) for own in self._model.relations)
         for term in self._parametric.renaming.terms:
-            yield from (relation(self._build, own) for own in term.conditions)
+            yield from (_two_sided(self._build, own) for own in term.conditions)
         for closing in filter(None, (own.closing for own in self._lowered.ranges.values())):
-            yield relation(
+            yield _two_sided(
                 self._build, Relation(self._linear(closing.form), ">" if closing.is_strict else ">=")
             )
 
     def of_positivity(self) -> Iterator[Condition[Expr]]:
-        for name in self._model.unknowns if self._is_positive else ():
-            yield Condition(self._build.unknown(name), ">", self._build.zero)
+        if self._is_positive:
+            yield from (
+                Condition(self._build.unknown(x), ">", self._build.zero) for x in self._model.unknowns
+            )
 
     def of_reality(
         self, component: Component, others: Sequence[Condition[Expr]]
@@ -96,7 +100,7 @@ class Conditions:
             for k, x in enumerate(unknowns)
             if x in self._real and {build.unknown(x), build.zero} not in sides
         ]
-        yield from (is_real(build, build.unknown(unknowns[k])) for k in open_ones if k in component.free)
+        yield from (_reality(build, build.unknown(unknowns[k])) for k in open_ones if k in component.free)
         bound = [k for k in open_ones if k not in component.free]
         if self._is_real_with_root(component):
             angles = {sine: cosine for cosine, sine in self._parametric.system.sines.items()}
@@ -105,7 +109,7 @@ class Conditions:
                 bound = [k for k in bound if k in deciding]
         elif not (component.form or self._may_be_complex(component)):
             bound = []
-        yield from (is_real(build, build.unknown(unknowns[k])) for k in bound)
+        yield from (_reality(build, build.unknown(unknowns[k])) for k in bound)
 
     def turns(self, component: Component) -> list[dict[str, int]]:
         """The whole periods that are added to the principal values of confined angles, in each copy."""
@@ -148,7 +152,7 @@ class Conditions:
 
     def _is_real_with_root(self, component: Component) -> bool:
         """Whether all the unknowns must be real, and everything is so just if the component's root is."""
-        radicals = {symbol for symbol, _ in self._parametric.radicals}
+        radicals = {radical.symbol for radical in self._parametric.radicals}
         has_radical = component.form is not None and not radicals.isdisjoint(symbols_of(component.form))
         return len(self._real) == len(self._model.unknowns) and not (
             has_radical or self._may_be_complex(component)

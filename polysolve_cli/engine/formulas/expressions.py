@@ -6,9 +6,8 @@ from itertools import product
 
 from flint import fmpq
 
-from polysolve_cli.algebraic.formulas.radicals import ClosedForm, Radical
-from polysolve_cli.compile.parametric.ring import (
-    Fraction,
+from polysolve_cli.algebraic.formulas.radicals import AdjoinedRadical, ClosedForm
+from polysolve_cli.compile.parametric.integer_polynomials import (
     Poly,
     by_monomials,
     factorisation,
@@ -17,12 +16,14 @@ from polysolve_cli.compile.parametric.ring import (
     symbols_of,
     terms_in,
 )
+from polysolve_cli.compile.parametric.rational_function import RationalFunction
 from polysolve_cli.compile.parametric.system import Level, ParametricSystem
 from polysolve_cli.expr.builder import Builder
 from polysolve_cli.expr.graph import Expr, rational
 
 MAX_FACTORED = 3000  # terms; a longer polynomial only loses its content and its powers
-MAX_NEGATED = 6  # terms
+MAX_NEGATED = 6  # terms of a factor that takes a minus sign; a longer one is likely to recur, and get a name
+MAX_SPLICED = 3  # terms of a constant part that stands in a sum without brackets
 MAX_REMEMBERED = 200  # terms of a polynomial that is looked up by its text, and not written again
 
 
@@ -41,7 +42,7 @@ class Expressions:
         system = replace(self._system, algebraic=(*self._system.algebraic, *sines))
         return Expressions(self.build, system, {**self.symbols, **symbols})
 
-    def with_values(self, values: Mapping[int, Fraction]) -> "Expressions":
+    def with_values(self, values: Mapping[int, RationalFunction]) -> "Expressions":
         """Each may hold the earlier ones."""
         own = self.with_symbols({})
         for symbol, value in values.items():
@@ -50,15 +51,15 @@ class Expressions:
 
     def equation(self, f: Poly) -> Expr:
         """A polynomial of which only the zeros matter."""
-        return self.sum_of_terms(Fraction.of(f).shortened(self._system.algebraic).numerator)
+        return self.sum_of_terms(RationalFunction.of(f).shortened(self._system.algebraic).numerator)
 
-    def branches(self, form: ClosedForm) -> Iterator["Expressions"]:
+    def conjugates(self, form: ClosedForm) -> Iterator["Expressions"]:
         """With the values at each choice of the radicals."""
         choices = [range(radical.degree if radical.is_varied else 1) for radical in form.radicals]
         for chosen in product(*choices):
             own = self.with_symbols({})
             signs: dict[
-                int, Fraction
+                int, RationalFunction
             ] = {}  # a square root's sign goes into the polynomials, where it cancels others
             for radical, k in zip(form.radicals, chosen, strict=True):
                 root = own._principal(radical._replace(radicand=radical.radicand.substituted(signs)))
@@ -68,7 +69,7 @@ class Expressions:
                 own.symbols[radical.symbol] = self.product([root, *turn])
             yield own.with_values({x: value.substituted(signs) for x, value in form.tower.values.items()})
 
-    def fraction(self, value: Fraction, is_a_term: bool = False) -> Expr:
+    def fraction(self, value: RationalFunction, is_a_term: bool = False) -> Expr:
         """One that `is_a_term` of a sum keeps its sign in front."""
         if not (value := value.shortened(self._system.algebraic)):
             return self.build.zero
@@ -138,18 +139,19 @@ class Expressions:
 
     def _collected(self, coefficient: Poly, monomial: Sequence[Expr]) -> list[Expr]:
         """Its terms: one, unless a short sum stands alone."""
-        node = self.fraction(Fraction.of(coefficient), is_a_term=True)
+        node = self.fraction(RationalFunction.of(coefficient), is_a_term=True)
         if monomial:
             return [self.product([*(node.operands if node.is_call("product") else [node]), *monomial])]
-        plain = self.sum_of_terms(coefficient) if len(coefficient) <= 3 else node
-        return list(plain.operands) if plain.is_call("sum") and len(coefficient) <= 3 else [node]
+        if not 1 < len(coefficient) <= MAX_SPLICED:
+            return [node]
+        return list(self.sum_of_terms(coefficient).operands)
 
     def _may_take_sign(self, f: Poly) -> bool:
         """A short difference does, and so does a sum with a radical. A long one is left to be known again."""
         is_mixed = len({c > 0 for c in f.coeffs()}) > 1 and not has_any(f, [self.ring.root])
         return len(f) > 1 and ((is_mixed and len(f) <= MAX_NEGATED) or has_any(f, self.ring.radicals))
 
-    def _principal(self, radical: Radical) -> Expr:
+    def _principal(self, radical: AdjoinedRadical) -> Expr:
         radicand = self.fraction(radical.radicand)
         number = rational(radicand)
         if radical.degree == 2 and number is not None and number < 0:

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
-from polysolve_cli.compile.parametric.renaming import Renaming
+from polysolve_cli.compile.parametric.transcendental_terms import Renaming
 from polysolve_cli.errors import NotPolynomialError
 from polysolve_cli.expr.graph import Expr, reached, unknowns_in
 from polysolve_cli.expr.substitution import replaced
@@ -42,6 +42,7 @@ class Inverses:
         return replace(
             formulas,
             polynomial=polynomial and self._at(polynomial, arguments),
+            coefficients=[self._at(c, arguments) for c in formulas.coefficients],
             values=self._values(formulas.values),
             explicit=formulas.explicit and list(map(self._values, formulas.explicit)),
             where=[own.mapped(lambda side: self._at(side, images)) for own in formulas.where],

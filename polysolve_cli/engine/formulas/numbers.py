@@ -19,7 +19,7 @@ NODES = 10**7  # far more than the closed forms of one polynomial take
 MAX_DOUBLINGS = 6  # of the precision, to tell which closed form is a given root
 
 
-class Algebraic(NamedTuple):
+class AlgebraicNumber(NamedTuple):
     minimal: fmpz_poly
     ball: acb
 
@@ -41,7 +41,7 @@ class ClosedNumbers:
         return None
 
     def angle(
-        self, cosine: Algebraic, sine: Algebraic, value: acb, unit: fmpq, is_in_degrees: bool
+        self, cosine: AlgebraicNumber, sine: AlgebraicNumber, value: acb, unit: fmpq, is_in_degrees: bool
     ) -> Expr | None:
         """`unit` times the value, which has this cosine and sine. None if it has no closed form."""
         plain = self.expressions
@@ -72,7 +72,7 @@ class ClosedNumbers:
         ring = self._ring
         f = ring.from_terms([ring.root], {(k,): c for k, c in enumerate(coefficients) if c})
         closed = closed_form(Tower((Level(ring.root, f),), {}), ring, (), with_cubics=False)
-        return [branch.symbols[ring.root] for branch in self.expressions.branches(closed)] if closed else []
+        return [branch.symbols[ring.root] for branch in self.expressions.conjugates(closed)] if closed else []
 
 
 def angle_of(expressions: Expressions, cosine: Expr, sine: Expr) -> Expr:

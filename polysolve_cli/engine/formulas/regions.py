@@ -1,19 +1,16 @@
 """For which values of the constants there are how many of the selected solutions."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import replace
 
 from flint import acb, ctx, fmpq
 
-from polysolve_cli.algebraic.formulas import exceptions
+from polysolve_cli.algebraic.formulas import assumptions
 from polysolve_cli.algebraic.formulas.basis import Resources
 from polysolve_cli.algebraic.formulas.combinations import combined
-from polysolve_cli.algebraic.formulas.decomposition import Decomposition
+from polysolve_cli.algebraic.formulas.component import Component
 from polysolve_cli.algebraic.formulas.discriminant_variety import discriminant_variety
-from polysolve_cli.algebraic.semialgebraic import cells
-from polysolve_cli.compile.parametric.parametric_model import ParametricModel
-from polysolve_cli.compile.parametric.ring import (
-    Fraction,
+from polysolve_cli.algebraic.semialgebraic import cylinders
+from polysolve_cli.compile.parametric.integer_polynomials import (
     Poly,
     coefficients,
     distinct,
@@ -23,12 +20,14 @@ from polysolve_cli.compile.parametric.ring import (
     symbols_of,
     univariate,
 )
+from polysolve_cli.compile.parametric.parametric_model import ParametricModel
+from polysolve_cli.compile.parametric.rational_function import RationalFunction
 from polysolve_cli.compile.parametric.system import ParametricSystem
 from polysolve_cli.engine.formulas.numbers import ClosedNumbers, polynomial_text
 from polysolve_cli.errors import InputError
 from polysolve_cli.expr.graph import has_parameter
 from polysolve_cli.expr.notation import Notation
-from polysolve_cli.formula_results import CellMap, End, Interval, Region
+from polysolve_cli.formula_results import CellMap, CountedInterval, IntervalEnd, Region
 from polysolve_cli.results import Answer
 from polysolve_cli.status import Evidence, Status
 from polysolve_cli.work import Work
@@ -39,8 +38,8 @@ END_BITS = 128  # of an end's ball, from which it is rounded to a double
 Member = Callable[[Mapping[str, str]], Answer]  # solves the model at these values
 
 
-class Regions:
-    """After `count`, it has the `boundary`, the `regions`, and for two constants their `cells`."""
+class RegionCounter:
+    """After `find`, it has the `boundary`, the `regions`, and for two constants their `cells`."""
 
     def __init__(
         self, parametric: ParametricModel, system: ParametricSystem, constants: Sequence[str], member: Member
@@ -52,7 +51,7 @@ class Regions:
         self._constants = constants
         self._member = member
         self.boundary: list[Poly] | None = None
-        self.regions: list[Interval] | list[Region] | None = None
+        self.regions: list[CountedInterval] | list[Region] | None = None
         self.cells: CellMap | None = None
         if not constants:
             raise InputError("--regions needs a constant without a value: name the unknowns with --for")
@@ -70,38 +69,40 @@ class Regions:
     def are_counted(self) -> bool:
         return all(region.solutions is not None for region in self.regions or ())
 
-    def count(self, found: Decomposition, resources: Resources) -> Work[None]:
-        if any(component.free for component in found.components):
+    def find(
+        self, components: Sequence[Component], assumed: Sequence[Poly], resources: Resources
+    ) -> Work[None]:
+        if any(component.free for component in components):
             raise InputError(
                 "there are infinitely many solutions, so --regions has nothing to count: leave it out"
             )
-        self.boundary = yield from self._boundary(found, resources)
+        self.boundary = yield from self._boundary(components, assumed, resources)
         if len(self._constants) == 1:
             self.regions = yield from self._intervals(self.boundary)
         elif len(self._constants) == 2:
             self.regions = yield from self._regions(self.boundary)
 
-    def _boundary(self, decomposition: Decomposition, resources: Resources) -> Work[list[Poly]]:
+    def _boundary(
+        self, components: Sequence[Component], assumed: Sequence[Poly], resources: Resources
+    ) -> Work[list[Poly]]:
         system = self._system
         ring = self._ring
-        components = decomposition.components
-        whole = replace(combined(system), algebraic=(), adjoined=system.algebraic)
-        watched = [*map(Fraction.of, system.nonzero), *self._parametric.orders]
+        watched = [*map(RationalFunction.of, system.nonzero), *self._parametric.orders]
         watched += [ring.symbol(radical.symbol) for radical in self._parametric.radicals]
         watched += [
             ring.symbol(x) for x in system.unknowns if self._parametric.is_positive and _is_plain(x, system)
         ]
         # Only a complete intersection is flat, so that its roots cannot meet at isolated values.
-        is_flat = whole.least_dimension == 0 and all(own.multiplicity == 1 for own in components)
+        is_flat = combined(system).least_dimension == 0 and all(own.multiplicity == 1 for own in components)
         found = yield from discriminant_variety(
             components, system, watched, is_flat or len(self._constants) == 1
         )
         found += [f for f in self._parametric.poles if not has_any(f, system.unknowns)]
         assumed = factors_of(
-            *(ring.expanded(Fraction.of(f)).numerator for f in decomposition.assumed),
-            *(ring.expanded(Fraction.of(value.denominator)).numerator for value in ring.definitions.values()),
+            *map(ring.without_names, assumed),
+            *(ring.without_names(value.denominator) for value in ring.definitions.values()),
         )
-        found += yield from exceptions.needed(whole, distinct(found), assumed, resources)
+        found += yield from assumptions.needed(system, distinct(found), assumed, resources)
         for symbol, relation in reversed(system.algebraic):  # a radical of the constants has a branch point
             found = [resultant(relation, f, symbol) if symbol in symbols_of(f) else f for f in found]
             found += [coefficients(relation, symbol)[k] for k in (0, -1)]
@@ -128,22 +129,22 @@ class Regions:
             )
         return counts
 
-    def _intervals(self, boundary: Sequence[Poly]) -> Work[list[Interval]]:
+    def _intervals(self, boundary: Sequence[Poly]) -> Work[list[CountedInterval]]:
         [symbol] = self._symbols()
-        roots = cells.real_roots([univariate(f, symbol) for f in boundary], END_BITS)
-        counts = yield from self._counts([value] for value in cells.samples(roots))
+        roots = cylinders.real_roots([univariate(f, symbol) for f in boundary], END_BITS)
+        counts = yield from self._counts([value] for value in cylinders.samples(roots))
         changes = [k for k in range(len(roots)) if counts[k] != counts[k + 1]]
         ends = [None, *(self._end(roots[k]) for k in changes), None]
-        return list(map(Interval, ends, ends[1:], [counts[0], *(counts[k + 1] for k in changes)]))
+        return list(map(CountedInterval, ends, ends[1:], [counts[0], *(counts[k + 1] for k in changes)]))
 
-    def _end(self, root: cells.RealRoot) -> End:
+    def _end(self, root: cylinders.RealRoot) -> IntervalEnd:
         with ctx.workprec(END_BITS):
             closed = ClosedNumbers().root(root.polynomial, acb(root.ball))
         exact = Notation()(closed) if closed else None
-        return End(float(root.ball), polynomial_text(root.polynomial, self._constants[0]), exact)
+        return IntervalEnd(float(root.ball), polynomial_text(root.polynomial, self._constants[0]), exact)
 
     def _regions(self, boundary: Sequence[Poly]) -> Work[list[Region]]:
-        plane = cells.Plane(boundary, *self._symbols())
+        plane = cylinders.Plane(boundary, *self._symbols())
         yield from plane.join()
         self.cells = CellMap(plane.landmarks, plane.column)
         points = plane.region_samples()

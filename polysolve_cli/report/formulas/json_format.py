@@ -6,7 +6,7 @@ from typing import Any
 
 from polysolve_cli.expr.graph import Expr
 from polysolve_cli.expr.notation import Notation
-from polysolve_cli.formula_results import FormulaAnswer, Interval, Region
+from polysolve_cli.formula_results import CountedInterval, FormulaAnswer, Region
 from polysolve_cli.report.json_output import indented
 
 
@@ -21,7 +21,8 @@ def fields(answer: FormulaAnswer[Expr]) -> dict[str, Any]:
         own = component.mapped(text)
         where = [f"{x.left} {x.sign} {x.right}" for x in own.where]
         components.append(
-            {key: value for key, value in vars(own).items() if key != "roots"} | {"where": where}
+            {key: value for key, value in vars(own).items() if key not in ("coefficients", "roots")}
+            | {"where": where}
         )
     found: dict[str, Any] = {
         "format_version": answer.format_version,
@@ -44,7 +45,7 @@ def fields(answer: FormulaAnswer[Expr]) -> dict[str, Any]:
     return found | {"warnings": [asdict(warning) for warning in answer.warnings], "seed": answer.seed}
 
 
-def region_fields(region: Interval | Region) -> dict[str, Any]:
+def region_fields(region: CountedInterval | Region) -> dict[str, Any]:
     if isinstance(region, Region):
         sample = {name: float(Fraction(value)) for name, value in region.sample.items()}
         return {"sample": sample, "exact_sample": dict(region.sample), "count": region.solutions}

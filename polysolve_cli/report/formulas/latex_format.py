@@ -2,13 +2,12 @@
 
 import re
 import unicodedata
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Sequence
 
 from polysolve_cli.expr.graph import Expr
-from polysolve_cli.expr.notation import Binding, Notation, Piece
-from polysolve_cli.formula_results import ComponentFormulas, Condition, FormulaAnswer, Interval
+from polysolve_cli.expr.notation import Binding, Fragment, Notation
+from polysolve_cli.formula_results import ComponentFormulas, Condition, CountedInterval, FormulaAnswer
 from polysolve_cli.report.formulas import layout
-from polysolve_cli.status import Status
 
 _SMALL_GREEK = "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma tau"
 _LARGE_GREEK = "Gamma Delta Theta Lambda Xi Pi Sigma Upsilon Phi Psi Omega"
@@ -22,49 +21,44 @@ _SUBSCRIPTED = re.compile(r"(.+?)(?:\[(.*)\]|_(.+)|(?<=\D)(\d+))")
 
 
 class Latex(Notation):
-    def __init__(self, names: Collection[str] = (), aliases: Mapping[str, str] | None = None) -> None:
-        super().__init__(names)
-        self._aliases = aliases or {}
-
-    def symbol(self, name: str) -> Piece:
-        name = self._aliases.get(name, name)
+    def symbol(self, name: str) -> Fragment:
         match = _SUBSCRIPTED.fullmatch(name)
         if not match:
-            return Piece(_word(name))
+            return Fragment(_word(name))
         stem, *indices = filter(None, match.groups())
         subscripted = f"{_word(stem)}_{{{_word(''.join(indices))}}}"
         # x1, x_1 and x[1] would look alike.
         twins = {f"{stem}{indices[0]}", f"{stem}_{indices[0]}", f"{stem}[{indices[0]}]"} if indices else set()
-        return Piece(subscripted if len(twins.intersection(self.names)) < 2 else _word(name))
+        return Fragment(subscripted if len(twins.intersection(self.names)) < 2 else _word(name))
 
-    def constant(self, name: str) -> Piece:
-        return Piece({"I": r"\mathrm{i}", "E": r"\mathrm{e}", "pi": r"\pi"}[name])
+    def constant(self, name: str) -> Fragment:
+        return Fragment({"I": r"\mathrm{i}", "E": r"\mathrm{e}", "pi": r"\pi"}[name])
 
-    def call(self, function: str, arguments: Sequence[Piece]) -> Piece:
+    def call(self, function: str, arguments: Sequence[Fragment]) -> Fragment:
         inside = ", ".join(x.text for x in arguments)
         if function == "abs":
-            return Piece(rf"\left|{inside}\right|")
+            return Fragment(rf"\left|{inside}\right|")
         name = _OPERATORS.get(function) or rf"\operatorname{{{function.replace('_', '')}}}"
-        return Piece(rf"{name}\left({inside}\right)", Binding.POWER)
+        return Fragment(rf"{name}\left({inside}\right)", Binding.POWER)
 
-    def bracketed(self, piece: Piece, least: Binding) -> str:
+    def bracketed(self, piece: Fragment, least: Binding) -> str:
         return piece.text if piece.binding >= least else rf"\left({piece.text}\right)"
 
-    def power(self, base: Piece, exponent: Piece) -> Piece:
-        return Piece(f"{self.bracketed(base, Binding.WHOLE)}^{{{exponent.text}}}", Binding.POWER)
+    def power(self, base: Fragment, exponent: Fragment) -> Fragment:
+        return Fragment(f"{self.bracketed(base, Binding.WHOLE)}^{{{exponent.text}}}", Binding.POWER)
 
-    def root(self, base: Piece, index: int) -> Piece:
-        return Piece(rf"\sqrt{'' if index == 2 else [index]}{{{base.text}}}", Binding.POWER)
+    def root(self, base: Fragment, index: int) -> Fragment:
+        return Fragment(rf"\sqrt{'' if index == 2 else [index]}{{{base.text}}}", Binding.POWER)
 
-    def product(self, factors: Sequence[Piece]) -> Piece:
+    def product(self, factors: Sequence[Fragment]) -> Fragment:
         first, *rest = (self.bracketed(x, Binding.PRODUCT) for x in factors)
         gaps = (r" \cdot " if text[0].isdigit() else r"\," for text in rest)
-        return Piece(
+        return Fragment(
             first + "".join(gap + text for gap, text in zip(gaps, rest, strict=True)), Binding.PRODUCT
         )
 
-    def quotient(self, above: Piece, below: Piece) -> Piece:
-        return Piece(rf"\frac{{{above.text}}}{{{below.text}}}", Binding.PRODUCT)
+    def quotient(self, above: Fragment, below: Fragment) -> Fragment:
+        return Fragment(rf"\frac{{{above.text}}}{{{below.text}}}", Binding.PRODUCT)
 
 
 def _word(name: str) -> str:
@@ -111,18 +105,14 @@ def _blocks(answer: FormulaAnswer[Expr]) -> Iterator[list[str]]:
         yield list(component_rows(component, answer.names, f"Component {number}: "))
     rows = []
     if answer.unless_explicit:
-        words = (
-            "solutions only where one of these is 0"
-            if answer.status == Status.NONE
-            else "unless one of these is 0"
-        )
-        rows += [rf"&\text{{{words}:}}", *(rf"&\quad {text(f)}" for f in answer.unless_explicit)]
+        rows += [
+            rf"&\text{{{layout.exceptions_line(answer)}}}",
+            *(rf"&\quad {text(f)}" for f in answer.unless_explicit),
+        ]
         rows += [f"{text.symbol(name).text} &:= {text(value)}" for name, value in answer.definitions.items()]
     yield [*rows, rf"&\text{{{layout.closing_line(answer)}}}"]
     if answer.boundary is not None:
-        rows = [
-            rf"&\text{{the number of {answer.selection} solutions changes only where one of these is 0:}}"
-        ]
+        rows = [rf"&\text{{{layout.boundary_line(answer)}}}"]
         yield [*rows, *(rf"&\quad {text(f)}" for f in answer.boundary), *_region_rows(answer, text)]
 
 
@@ -142,6 +132,8 @@ def component_rows(
         for name, value in solution.items():
             yield f"{label}{text.symbol(name).text} &= {text(value)}"
             label = ""
+    if shown.equations:
+        yield r"&\text{with its limit points: } " + r",\quad ".join(f"{text(f)} = 0" for f in shown.equations)
     if shown.where:
         yield r"&\text{where } " + r",\quad ".join(_condition(own, text) for own in shown.where)
 
@@ -157,7 +149,7 @@ def _condition(condition: Condition[Expr], text: Latex) -> str:
 
 def _region_rows(answer: FormulaAnswer[Expr], text: Latex) -> Iterator[str]:
     for region in answer.regions or ():
-        if isinstance(region, Interval):
+        if isinstance(region, CountedInterval):
             ends = [rf"\text{{{end.value:.12g}}}" if end else None for end in (region.start, region.stop)]
             name = text.symbol(answer.constants[0]).text
             place = " < ".join([ends[0] or r"-\infty", name, ends[1] or r"\infty"])

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 from polysolve_cli.expr.graph import Expr, rational_exponent, reached
 from polysolve_cli.formula_results import ComponentFormulas, Condition, FormulaAnswer
+from polysolve_cli.report.summary import BASES, plural
 from polysolve_cli.status import Status
 
 LONGEST_SHOWN = 40  # terms of an exception; a reader gains nothing from more
@@ -24,6 +25,7 @@ class Shown(NamedTuple):
 
 
 def shown(component: ComponentFormulas[Expr]) -> Shown:
+    """Its closed forms, or else its polynomial and values; and only the definitions that those need."""
     values = component.values
     same = next(
         (x for x, value in values.items() if value.is_unknown and value.argument == component.root), None
@@ -95,9 +97,7 @@ def _divides_by(free: Sequence[str], parts: Sequence[Expr], definitions: Mapping
 def heading(component: ComponentFormulas[Any]) -> str:
     """In words, with no name of the user's."""
     size = len(component.free)
-    words = (
-        _SHAPES.get(size, f"a set of dimension {size}") if size else _counted(component.degree, "solution")
-    )
+    words = _SHAPES.get(size, f"a set of dimension {size}") if size else plural(component.degree, "solution")
     if size and component.degree > 1:
         words += f" with {component.degree} branches"
     return words if component.multiplicity == 1 else f"{words}, of multiplicity {component.multiplicity}"
@@ -107,26 +107,33 @@ def is_long(exception: Expr) -> bool:
     return exception.is_call("sum") and len(exception.operands) > LONGEST_SHOWN
 
 
-def closing_line(answer: FormulaAnswer[Any]) -> str:
+def closing_line(answer: FormulaAnswer[Any], elsewhere: str = "elsewhere") -> str:
+    """`elsewhere` says that the special values are meant to be left out."""
     components = answer.components
+    basis = BASES.get(answer.evidence or "")
     if answer.status == Status.NONE:
         general = " for general values" if answer.unless_explicit else ""
-        return f"There is no solution{general}, by an exact computation modulo primes."
-    tally = _counted(len(components), "component")
-    if not any(own.free for own in components):
-        where = "at most " if any(own.where for own in components) else ""
-        tally += f", {where}{_counted(sum(own.degree for own in components), 'solution')}"
+        return f"There is no solution{general}, {basis}."
+    tally = plural(len(components), "component")
+    if not any(component.free for component in components):
+        bound = "at most " if any(component.where for component in components) else ""
+        tally += f", {bound}{plural(sum(component.degree for component in components), 'solution')}"
     if answer.status == Status.INCOMPLETE:
         return f"{tally}. The answer is incomplete."
-    elsewhere = " elsewhere" if answer.unless_explicit else ""
-    return f"{tally}. None is missing{elsewhere}, by an exact computation modulo primes."
+    return f"{tally}. None is missing{f' {elsewhere}' if answer.unless_explicit else ''}, {basis}."
+
+
+def exceptions_line(answer: FormulaAnswer[Any]) -> str:
+    start = "There can be solutions only where" if answer.status == Status.NONE else "Unless"
+    return f"{start} one of these is 0:"
+
+
+def boundary_line(answer: FormulaAnswer[Any]) -> str:
+    change = "can change only where one of these is 0:" if answer.boundary else "never changes."
+    return f"The number of {answer.selection} solutions {change}"
 
 
 def regions_line(answer: FormulaAnswer[Any]) -> str:
     counts = sorted({region.solutions for region in answer.regions or () if region.solutions is not None})
     numbers = " or ".join(filter(None, [", ".join(map(str, counts[:-1])), *map(str, counts[-1:])]))
-    return f"{_counted(len(answer.regions or ()), 'region')}, with {numbers} {answer.selection} solutions."
-
-
-def _counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+    return f"{plural(len(answer.regions or ()), 'region')}, with {numbers} {answer.selection} solutions."

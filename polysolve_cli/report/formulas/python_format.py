@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 
 from polysolve_cli.errors import InputError
 from polysolve_cli.expr.graph import Expr
-from polysolve_cli.expr.notation import Binding, Notation, Piece
+from polysolve_cli.expr.notation import Binding, Fragment, Notation
 from polysolve_cli.formula_results import ComponentFormulas, Condition, FormulaAnswer
 from polysolve_cli.report.formulas import layout
 
@@ -24,6 +24,9 @@ _HEAD = '''"""Formulas that polysolve has written."""
 import warnings
 
 import numpy as np
+
+NEGLIGIBLE = 1e-9  # beside a number, an imaginary part that is taken for rounding
+CANCELLED = 1e-14  # beside its terms, a sum that is taken for 0
 
 SOURCE = {source!a}
 VARIABLES = {variables!a}
@@ -50,7 +53,7 @@ def _row(shape, values, holds=True):
 def _check(*exceptions):
     """Each is the terms of a polynomial."""
     for terms in exceptions:
-        if np.any(abs(sum(terms)) <= 1e-14 * sum(map(abs, terms))):
+        if np.any(abs(sum(terms)) <= CANCELLED * sum(map(abs, terms))):
             warnings.warn("at these special values the formulas may miss solutions", stacklevel=3)
             return
 '''
@@ -69,10 +72,11 @@ _HELPERS = {
     return -1j * np.log((x + 1j * y) / np.sqrt(x**2 + y**2 + 0j) + 0j)
 """,
     "_is_real": """def _is_real(z):
-    return abs(np.imag(z)) <= 1e-9 * abs(z) + 1e-15
+    return abs(np.imag(z)) <= NEGLIGIBLE * abs(z) + CANCELLED
 """,
     "_is_principal": """def _is_principal(z, index):
-    return (np.angle(z) > 1e-9 - np.pi / index) & (np.angle(z) <= 1e-9 + np.pi / index) | (z == 0)
+    angle = np.angle(z) - NEGLIGIBLE
+    return (-np.pi / index < angle) & (angle <= np.pi / index) | (z == 0)
 """,
 }
 
@@ -92,13 +96,13 @@ class _Python(Notation):
             taken.add(identifier)
             self.identifiers[name] = identifier
 
-    def symbol(self, name: str) -> Piece:
-        return Piece(self.identifiers[name])
+    def symbol(self, name: str) -> Fragment:
+        return Fragment(self.identifiers[name])
 
-    def constant(self, name: str) -> Piece:
-        return Piece({"I": "1j", "E": "np.e", "pi": "np.pi"}[name])
+    def constant(self, name: str) -> Fragment:
+        return Fragment({"I": "1j", "E": "np.e", "pi": "np.pi"}[name])
 
-    def call(self, function: str, arguments: Sequence[Piece]) -> Piece:
+    def call(self, function: str, arguments: Sequence[Fragment]) -> Fragment:
         if function not in _NUMPY:
             raise InputError(
                 f"NumPy has no function {function}: write a constant in its place, or choose another format"
@@ -107,21 +111,21 @@ class _Python(Notation):
             _NUMPY[function], list(map(_off_cut, arguments)) if function in _WITH_CUT else arguments
         )
 
-    def power(self, base: Piece, exponent: Piece) -> Piece:
+    def power(self, base: Fragment, exponent: Fragment) -> Fragment:
         base = base if exponent.text.isdecimal() else _off_cut(base)
-        return Piece(
+        return Fragment(
             f"{self.bracketed(base, Binding.WHOLE)}**{self.bracketed(exponent, Binding.WHOLE)}", Binding.POWER
         )
 
-    def sum(self, terms: Sequence[Piece]) -> Piece:
+    def sum(self, terms: Sequence[Fragment]) -> Fragment:
         if len(terms) <= MAX_CHAINED:
             return super().sum(terms)
-        return Piece(f"sum([{', '.join(x.text for x in terms)}])")
+        return Fragment(f"sum([{', '.join(x.text for x in terms)}])")
 
 
-def _off_cut(piece: Piece) -> Piece:
+def _off_cut(piece: Fragment) -> Fragment:
     """Adding 0j makes a number complex, and turns an imaginary part of −0 to the principal side."""
-    return Piece(f"{piece.text} + 0j", Binding.SUM)
+    return Fragment(f"{piece.text} + 0j", Binding.SUM)
 
 
 def written(answer: FormulaAnswer[Expr]) -> str:
@@ -145,7 +149,7 @@ def written(answer: FormulaAnswer[Expr]) -> str:
         variables=tuple(answer.variables),
         constants=tuple(answer.constants),
         arguments=", ".join(arguments),
-        closing_line=layout.closing_line(answer).replace("elsewhere", "at other values"),
+        closing_line=layout.closing_line(answer, "at other values"),
     )
     function = "".join(f"    {line}".rstrip() + "\n" for line in lines)
     return "\n\n".join(
@@ -180,7 +184,7 @@ def _component(component: ComponentFormulas[Expr], text: _Python) -> Iterator[st
         return (f"{names[x]} = {text(value)}" for x, value in values.items() if x not in component.free)
 
     if shown.polynomial and root:
-        coefficients = ", ".join(_coefficients(shown.polynomial, root, text))
+        coefficients = ", ".join(map(text, component.coefficients))
         yield f"for {names[root]} in _roots(_shape, {coefficients}):"
         yield from (f"    {line}" for line in (*assigned(later), *assigned(dict(component.values)), row))
         return
@@ -188,22 +192,6 @@ def _component(component: ComponentFormulas[Expr], text: _Python) -> Iterator[st
         yield from assigned(dict(solution))
         yield from (f"{names[own]} = {names[x]}" for own, x in shown.aliases.items() if component.where)
         yield from (*assigned(later), row)
-
-
-def _coefficients(polynomial: Expr, root: str, text: _Python) -> Iterator[str]:
-    """From the highest power down. Each term of the polynomial has the root's power as its last factor."""
-    by_power: dict[int, list[Piece]] = {}
-    for term in polynomial.operands:
-        *factors, last = term.operands if term.is_call("product") else [term]
-        base, *exponent = last.operands if last.is_call("power") else [last]
-        if base.is_unknown and base.argument == root:
-            pieces = [text.piece(x) for x in factors] or [Piece("1")]
-            by_power.setdefault(int(exponent[0].argument.p) if exponent else 1, []).append(
-                text.product(pieces)
-            )
-        else:
-            by_power.setdefault(0, []).append(text.piece(term))
-    return (text.sum(by_power.get(k, [Piece("0")])).text for k in range(max(by_power), -1, -1))
 
 
 def _condition(condition: Condition[Expr], text: _Python) -> str:

@@ -1,25 +1,21 @@
 """Formulas for a terminal, in the native language."""
 
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterator
 
 from polysolve_cli.expr.graph import Expr
-from polysolve_cli.expr.notation import Notation, Piece
-from polysolve_cli.formula_results import ComponentFormulas, Condition, End, FormulaAnswer, Interval
+from polysolve_cli.expr.notation import Notation
+from polysolve_cli.formula_results import (
+    ComponentFormulas,
+    Condition,
+    CountedInterval,
+    FormulaAnswer,
+    IntervalEnd,
+)
 from polysolve_cli.report.formulas import layout
 from polysolve_cli.report.summary import printable
 from polysolve_cli.report.table import grid
-from polysolve_cli.status import Status
 
 END_DIGITS = 12
-
-
-class _Aliased(Notation):
-    def __init__(self, names: Collection[str], aliases: Mapping[str, str]) -> None:
-        super().__init__(names)
-        self._aliases = aliases
-
-    def symbol(self, name: str) -> Piece:
-        return Piece(self._aliases.get(name, name))
 
 
 def written(answer: FormulaAnswer[Expr]) -> str:
@@ -34,7 +30,7 @@ def written(answer: FormulaAnswer[Expr]) -> str:
 
 def _component(component: ComponentFormulas[Expr], names: Collection[str]) -> Iterator[str]:
     shown = layout.for_reading(component)
-    text = _Aliased(names, shown.aliases)
+    text = Notation(names, shown.aliases)
     for name, value in shown.definitions.items():
         yield f"  {name} := {text(value)}"
     if shown.polynomial:
@@ -64,8 +60,7 @@ def _exceptions(answer: FormulaAnswer[Expr]) -> Iterator[str]:
     if not answer.unless_explicit:
         return
     text = Notation(answer.names)
-    is_none = answer.status == Status.NONE
-    yield "There can be solutions only where one of these is 0:" if is_none else "Unless one of these is 0:"
+    yield layout.exceptions_line(answer)
     short = [f for f in answer.unless_explicit if not layout.is_long(f) and not f.is_call("resultant")]
     listed = {name for own in answer.components for name in layout.for_reading(own).definitions}
     needed = layout.names_in(short, answer.definitions) - listed
@@ -80,13 +75,8 @@ def _regions(answer: FormulaAnswer[Expr]) -> Iterator[str]:
     if answer.boundary is None:
         return
     text = Notation(answer.names)
-    change = f"The number of {answer.selection} solutions"
     yield ""
-    yield (
-        f"{change} can change only where one of these is 0:"
-        if answer.boundary
-        else f"{change} never changes."
-    )
+    yield layout.boundary_line(answer)
     yield from (f"  {text(f)}" for f in answer.boundary)
     if answer.regions is None:
         return
@@ -94,7 +84,7 @@ def _regions(answer: FormulaAnswer[Expr]) -> Iterator[str]:
     for region in answer.regions:
         place = (
             [_end(region.start, "-inf"), _end(region.stop, "inf")]
-            if isinstance(region, Interval)
+            if isinstance(region, CountedInterval)
             else [*region.sample.values()]
         )
         rows.append([*place, "not counted" if region.solutions is None else str(region.solutions)])
@@ -102,12 +92,12 @@ def _regions(answer: FormulaAnswer[Expr]) -> Iterator[str]:
     places = answer.constants if len(answer.constants) == 2 else [f"{first} from", "to"]
     yield ""
     yield from grid(list(zip([*places, answer.selection], *rows, strict=True)))
-    for end in (region.stop for region in answer.regions if isinstance(region, Interval)):
+    for end in (region.stop for region in answer.regions if isinstance(region, CountedInterval)):
         if end and end.exact != _end(end, ""):
             yield f"{_end(end, '')} is {end.exact or f'a root of {end.polynomial}'}"
     yield ""
     yield layout.regions_line(answer) + (" Each row is a point in one." if len(answer.constants) == 2 else "")
 
 
-def _end(end: End | None, infinite: str) -> str:
+def _end(end: IntervalEnd | None, infinite: str) -> str:
     return f"{end.value:.{END_DIGITS}g}" if end else infinite

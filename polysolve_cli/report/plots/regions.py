@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
 from polysolve_cli.errors import OptionError, UnsuitableError
-from polysolve_cli.formula_results import CellMap, FormulaAnswer, Interval
+from polysolve_cli.formula_results import CellMap, CountedInterval, FormulaAnswer
 from polysolve_cli.report.plots.common import FAINT, REAL, add_legend
 from polysolve_cli.report.plots.view import Limits, View
 
@@ -29,7 +29,7 @@ def paint(figure: Figure, answer: FormulaAnswer[Any], cells: CellMap | None, vie
         return
     if view.axes:
         raise OptionError("--axes has no meaning for the regions of one constant: leave it out")
-    intervals = [region for region in answer.regions if isinstance(region, Interval)]
+    intervals = [region for region in answer.regions if isinstance(region, CountedInterval)]
     ends = [own.stop.value for own in intervals if own.stop]
     low, high = view.xlim or _around(ends)
     counts = [np.nan if own.solutions is None else own.solutions for own in intervals]

@@ -5,7 +5,9 @@ import pytest
 
 from polysolve_cli.algebraic.formulas.interpolation import Interpolator
 from polysolve_cli.algebraic.formulas.probes import BlackBox, SparsePolynomials
-from polysolve_cli.compile.parametric.ring import Fraction, Ring, terms_in
+from polysolve_cli.compile.parametric.integer_polynomials import terms_in
+from polysolve_cli.compile.parametric.rational_function import RationalFunction
+from polysolve_cli.compile.parametric.ring import Ring
 from polysolve_cli.errors import TooLongError, UnluckyError
 from polysolve_cli.kernels import batches
 from polysolve_cli.work import finish
@@ -29,7 +31,7 @@ def box_of(*fractions):
 
 def recovered(interpolator, *fractions, **limit):
     groups = finish(interpolator.groups(box_of(*fractions), **limit))
-    return tuple(Fraction.of(f) * scale for (f,), scale in groups)
+    return tuple(RationalFunction.of(f) * scale for (f,), scale in groups)
 
 
 def interpolator_for(seed):
@@ -42,8 +44,8 @@ def test_sparse_polynomials_with_long_fractions(seed):
     terms = {
         tuple(rng.randint(0, 4 * seed) for _ in CONSTANTS): rng.getrandbits(20 * seed) - 99 for _ in range(40)
     }
-    planted = Fraction.of(RING.from_terms(CONSTANTS, terms), RING.one * (7**seed * 11))
-    homogeneous = Fraction.of((A + B - 2 * C + D + E) ** 4)
+    planted = RationalFunction.of(RING.from_terms(CONSTANTS, terms), RING.one * (7**seed * 11))
+    homogeneous = RationalFunction.of((A + B - 2 * C + D + E) ** 4)
     fractions = planted, RING.number(0), homogeneous, RING.number(3)
     assert recovered(interpolator_for(seed), *fractions) == fractions
 
@@ -51,17 +53,21 @@ def test_sparse_polynomials_with_long_fractions(seed):
 def test_denominators_are_made_of_the_divisors():
     first, second = A * B - C, D**2 + E + A
     interpolator = interpolator_for(0)
-    finish(interpolator.learn_factors(box_of(Fraction.of(first * A**2), Fraction.of(second, first**2))))
+    finish(
+        interpolator.learn_factors(
+            box_of(RationalFunction.of(first * A**2), RationalFunction.of(second, first**2))
+        )
+    )
     assert interpolator.factors == [A, first, second]
-    planted = Fraction.of((B + 5) * first**2, 3 * A * second**3)
+    planted = RationalFunction.of((B + 5) * first**2, 3 * A * second**3)
     assert recovered(interpolator, planted) == (planted,)
 
 
 def test_an_unknown_denominator_is_noticed():
     with pytest.raises(UnluckyError):
-        recovered(interpolator_for(0), Fraction.of(A, B + 1))
+        recovered(interpolator_for(0), RationalFunction.of(A, B + 1))
 
 
 def test_too_many_terms_are_refused_with_the_degrees():
     with pytest.raises(TooLongError, match="degrees 6, 6, 6, 6, 6"):
-        recovered(interpolator_for(0), Fraction.of((A + B + C + D + E + 1) ** 6), most=100)
+        recovered(interpolator_for(0), RationalFunction.of((A + B + C + D + E + 1) ** 6), max_terms=100)

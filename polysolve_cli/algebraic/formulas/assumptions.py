@@ -7,16 +7,18 @@ exclude the zeros that occur among the points of that slice.
 """
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 from flint import nmod_mat, nmod_mpoly_ctx, nmod_poly
 
 from polysolve_cli.algebraic.formulas.basis import Resources
+from polysolve_cli.algebraic.formulas.combinations import combined
 from polysolve_cli.algebraic.formulas.probes import new_prime
 from polysolve_cli.algebraic.groebner import staircase
 from polysolve_cli.algebraic.groebner.elimination import Residues
 from polysolve_cli.algebraic.groebner.f4 import GroebnerBasis
-from polysolve_cli.compile.parametric.ring import Poly, symbols_of, terms_in
+from polysolve_cli.compile.parametric.integer_polynomials import Poly, symbols_of, terms_in
 from polysolve_cli.compile.parametric.system import ParametricSystem
 from polysolve_cli.kernels import batches, modular
 from polysolve_cli.work import Work, within_budget
@@ -25,7 +27,7 @@ from polysolve_cli.work import Work, within_budget
 SECONDS = 0.03
 SECONDS_PER_TERM = 1e-3
 MAX_SECONDS = 1.0
-MAX_POINTS = 500
+MAX_POINTS = 500  # of a slice; their linear algebra alone would then use up the time
 MAX_INVERTED_TERMS = 2  # of a polynomial that is taken out of a slice with a curve on it, and so is kept
 SECONDS_PER_PRODUCT = 4e-8  # for each point, of two polynomials' values
 
@@ -33,7 +35,11 @@ SECONDS_PER_PRODUCT = 4e-8  # for each point, of two polynomials' values
 def needed(
     system: ParametricSystem, wanted: Sequence[Poly], assumed: Sequence[Poly], resources: Resources
 ) -> Work[list[Poly]]:
-    """Fewer of `wanted` and `assumed`, which exclude as much. The first stay anyway, and are preferred."""
+    """Return polynomials among `wanted` and `assumed` whose zeros hold all that those of `assumed` must.
+
+    The `wanted` ones are exceptions anyway, so they come first. If the test costs too much, it is `assumed`.
+    """
+    system = replace(combined(system), algebraic=(), adjoined=(*system.adjoined, *system.algebraic))
     doubtful = [f for f in assumed if f not in wanted]
     if not doubtful:
         return list(assumed)

@@ -4,7 +4,6 @@ Each such term becomes an unknown, and its argument is set equal to a new consta
 is the inverse function of the term's value, provided that the value did not depend on it.
 """
 
-import math
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
@@ -12,7 +11,7 @@ from typing import NamedTuple
 from flint import fmpq
 
 from polysolve_cli.compile import angles
-from polysolve_cli.compile.parametric.atoms import summands
+from polysolve_cli.compile.parametric.atoms import common_unit, summands
 from polysolve_cli.compile.rational_model import MAX_INDEX
 from polysolve_cli.errors import NotPolynomialError
 from polysolve_cli.expr.builder import Builder
@@ -49,6 +48,7 @@ class _Power(NamedTuple):
 
 
 def renamed(model: Model, is_positive: bool) -> Renaming:
+    """Powers with proportional exponents share an unknown. With `is_positive` all unknowns are so."""
     build = model.build
     written = _in_exponentials(build, spelt_out(build, model.conditions))
     nodes = [node for node in reached(written, with_domains=False) if not node.is_constant]
@@ -66,7 +66,7 @@ def renamed(model: Model, is_positive: bool) -> Renaming:
         arguments.append(node.operands[0])
     for base, rates in dict.fromkeys(power[:2] for power in powers.values()):
         alike = {node: power for node, power in powers.items() if power[:2] == (base, rates)}
-        unit = _common_unit([power.multiple for power in alike.values()])
+        unit = _unit_of([power.multiple for power in alike.values()])
         exponent = build.sum(build.call("product", unit * c, x) for x, c in rates)
         terms.append(_renamed_power(build, base, exponent, new_symbols(), is_positive))
         arguments.append(base if base and not base.is_constant else exponent)
@@ -123,8 +123,8 @@ def _as_power(build: Builder, node: Expr) -> _Power | None:
     return _Power(base, frozenset((x, c / multiple) for x, c in rates.items()), multiple, offset)
 
 
-def _common_unit(multiples: Sequence[fmpq]) -> fmpq:
-    unit = fmpq(math.gcd(*(int(q.p) for q in multiples)), math.lcm(*(int(q.q) for q in multiples)))
+def _unit_of(multiples: Sequence[fmpq]) -> fmpq:
+    unit = common_unit(multiples)
     if max(map(abs, multiples)) > MAX_POWER * unit:
         raise NotPolynomialError("these exponents are no small multiples of one")
     return -unit if max(multiples) < 0 else unit

@@ -2,7 +2,9 @@ import random
 
 import pytest
 
-from polysolve_cli.compile.parametric.ring import Fraction, Ring, factorisation, product, resultant
+from polysolve_cli.compile.parametric.integer_polynomials import factorisation, product, resultant
+from polysolve_cli.compile.parametric.rational_function import RationalFunction
+from polysolve_cli.compile.parametric.ring import Ring
 from polysolve_cli.errors import TooLongError
 
 RING = Ring(3)
@@ -35,14 +37,16 @@ def test_factors_with_long_integers(is_complete):
 
 
 def test_substitution_and_reduction():
-    value = Fraction.of(X**2 + 1, X - B).substituted({0: Fraction.of(A, B)})
-    assert value == Fraction.of(A**2 + B**2, B * (A - B**2))
-    assert Fraction.of(X**3, X**2 + 1).reduced([(0, B * X**2 - A)]) == Fraction.of(A * X, A + B)
+    value = RationalFunction.of(X**2 + 1, X - B).substituted({0: RationalFunction.of(A, B)})
+    assert value == RationalFunction.of(A**2 + B**2, B * (A - B**2))
+    assert RationalFunction.of(X**3, X**2 + 1).reduced([(0, B * X**2 - A)]) == RationalFunction.of(
+        A * X, A + B
+    )
     circle = [(0, X**2 + A**2 - 1)]
-    assert Fraction.of(B * X**2 + B * A**2).shortened(circle) == Fraction.of(B)
-    assert Fraction.of(X**2).shortened(circle) == Fraction.of(X**2)
+    assert RationalFunction.of(B * X**2 + B * A**2).shortened(circle) == RationalFunction.of(B)
+    assert RationalFunction.of(X**2).shortened(circle) == RationalFunction.of(X**2)
 
 
 def test_a_long_product_is_refused():
     with pytest.raises(TooLongError):
-        product((X + A + B + 1) ** 4, (X - A + 2) ** 4, most=50)
+        product((X + A + B + 1) ** 4, (X - A + 2) ** 4, max_terms=50)

@@ -7,13 +7,14 @@ but that a polynomial may factor once they are put in.
 import math
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import permutations
+from itertools import product
 from operator import sub
+from typing import NamedTuple
 
-from flint import fmpz_mat
+import numpy as np
 
-from polysolve_cli.compile.parametric.ring import (
-    Fraction,
+from polysolve_cli.algebraic.formulas.echelon import dependences
+from polysolve_cli.compile.parametric.integer_polynomials import (
     Poly,
     by_monomials,
     distinct,
@@ -21,8 +22,9 @@ from polysolve_cli.compile.parametric.ring import (
     symbols_of,
     terms_in,
 )
+from polysolve_cli.compile.parametric.rational_function import RationalFunction
 from polysolve_cli.compile.parametric.system import ParametricSystem
-from polysolve_cli.expr.polynomials import unit
+from polysolve_cli.expr.polynomials import Exponents, unit
 
 FEWEST_CONSTANTS = 5  # with fewer, formulas are short anyway
 MAX_TERMS = 3000  # of the system; factoring all the coefficients of a longer one costs more than it saves
@@ -62,7 +64,7 @@ def _with_named_factors(system: ParametricSystem, polynomials: Sequence[Poly]) -
     sums = _independent([g for g in reversed(factors) if len(g) > 1], [*monomials, *factors])
     if not sums or len(sums) > ring.room_for_names:
         return polynomials
-    names = [ring.gens[ring.named(Fraction.of(g))] for g in reversed(sums)][::-1]
+    names = [ring.gens[ring.named(RationalFunction.of(g))] for g in reversed(sums)][::-1]
 
     def rewritten(c: Poly) -> Poly:
         if len(c) == 1:
@@ -82,8 +84,8 @@ def _independent(sums: Sequence[Poly], everything: Sequence[Poly]) -> Sequence[P
         others = symbols_of(*(g for g in everything if g not in sums))
         symbols = sorted(symbols_of(*sums) - others)
         point = [(_FIRST_VALUE + k) ** 3 % _FIRST_VALUE**2 for k in range(sums[0].context().nvars())]
-        slopes = [g.derivative(x)(*point) for x in symbols for g in sums]
-        kept = [sums[k] for k in _pivots(fmpz_mat(len(symbols), len(sums), slopes))[0]]
+        jacobian = [[g.derivative(x)(*point) for x in symbols] for g in sums]
+        kept = [sums[k] for k in dependences(jacobian).independent] if symbols else []
         if len(kept) == len(sums):
             break
         sums = kept
@@ -93,7 +95,7 @@ def _independent(sums: Sequence[Poly], everything: Sequence[Poly]) -> Sequence[P
 def _with_named_ratios(
     system: ParametricSystem, polynomials: Sequence[Poly], assumed: Sequence[Poly]
 ) -> Sequence[Poly]:
-    """Only the ratios of an equation's coefficients matter, and they may need fewer symbols than they have.
+    """Only the ratios of an equation's coefficients matter: in n·x + k·x·y − n·s, k and n occur only as k/n.
 
     A name divides only by what is `assumed` not to be 0, so that it brings no exception of its own.
     """
@@ -101,42 +103,56 @@ def _with_named_ratios(
     constants = sorted(symbols_of(*polynomials).difference(system.varying))
     size = len(constants)
     terms = [terms_in(f, [*constants, *system.varying]) for f in polynomials]
-    monomials = [sorted({a[:size] for a in f}) for f in terms]
-    if max(map(len, monomials)) > MAX_RATIOS:
+    supports = [sorted({a[:size] for a in f}) for f in terms]
+    may_divide = [ring.gens[x] in assumed for x in constants]
+    if max(map(len, supports)) > MAX_RATIOS or not (lattice := _lattice(supports, may_divide)):
         return polynomials
-    is_divisor = [ring.gens[x] in assumed for x in constants]
-    ratios = {tuple(map(sub, a, b)) for own in monomials for a, b in permutations(own, 2)}
-    allowed = {a for a in ratios if all(e >= 0 or own for e, own in zip(a, is_divisor, strict=True))}
-    allowed = {a for a in allowed if math.gcd(*a) == 1 and max(a) > 0}
-    units = [unit(size, i) for i in range(size)]
-    candidates = [*sorted(allowed, key=lambda a: (sum(map(abs, a)), -sum(a), a[::-1])), *units]
-    columns = [*candidates, *ratios]
-    pivots, echelon, scale = _pivots(
-        fmpz_mat(len(columns), size, [e for a in columns for e in a]).transpose()
+    if len(lattice.basis) == size or len(lattice.basis) > ring.room_for_names:
+        return polynomials
+    rewritten = [lattice.rewritten(support, may_divide) for support in supports]
+    if not all(rewritten):
+        return polynomials
+    symbols = [*(_symbol_for(system, constants, ratio) for ratio in lattice.basis), *system.varying]
+    renamed = (
+        {new[a[:size]] + a[size:]: c for a, c in f.items()} for f, new in zip(terms, rewritten, strict=True)
     )
-    rows = [(columns[k], row[len(candidates) :]) for k, row in zip(pivots, echelon.tolist(), strict=True)]
-    rows = [(a, row) for a, row in rows if any(row)]
-    if len(rows) == size or len(rows) > ring.room_for_names or any(c % scale for _, row in rows for c in row):
-        return polynomials
-    coordinates = {a: [int(row[k] // scale) for _, row in rows] for k, a in enumerate(ratios)}
-    coordinates[(0,) * size] = [0] * len(rows)
-    powers = []
-    for own in monomials:
-        relative = {a: coordinates[tuple(map(sub, a, own[0]))] for a in own}
-        lowest = [min(column) for column in zip(*relative.values(), strict=True)]
-        powers.append({a: tuple(map(sub, b, lowest)) for a, b in relative.items()})
-        # Each polynomial is its new form times this monomial, which must not be able to vanish.
-        factor = [
-            e - sum(k * a[i] for k, (a, _) in zip(powers[-1][own[0]], rows, strict=True))
-            for i, e in enumerate(own[0])
-        ]
-        if any(e and not own for e, own in zip(factor, is_divisor, strict=True)):
-            return polynomials
-    symbols = [*(_symbol_for(system, constants, a) for a, _ in rows), *system.varying]
-    return [
-        ring.from_terms(symbols, {own[a[:size]] + a[size:]: c for a, c in f.items()})
-        for f, own in zip(terms, powers, strict=True)
-    ]
+    return [ring.from_terms(symbols, f) for f in renamed]
+
+
+class _Lattice(NamedTuple):
+    """Of monomials in the constants, whose exponents may be negative."""
+
+    basis: list[Exponents]
+    coordinates: dict[Exponents, list[int]]  # of each ratio of two monomials of one equation
+
+    def rewritten(
+        self, support: Sequence[Exponents], may_divide: Sequence[bool]
+    ) -> dict[Exponents, Exponents]:
+        """The monomials in the basis, but for a common factor. It is empty if that factor could vanish."""
+        relative = [self.coordinates[tuple(map(sub, a, support[0]))] for a in support]
+        exponents = np.array(relative, int).reshape(len(support), len(self.basis))
+        exponents -= exponents.min(axis=0)
+        factor = np.array(support[0]) - exponents[0] @ np.array(self.basis, int).reshape(-1, len(may_divide))
+        if factor[~np.array(may_divide)].any():
+            return {}
+        return dict(zip(support, map(tuple, exponents.tolist()), strict=True))
+
+
+def _lattice(supports: Sequence[Sequence[Exponents]], may_divide: Sequence[bool]) -> _Lattice | None:
+    """The simplest allowed ratios and then constants, as a basis. None if they span too little."""
+    size = len(may_divide)
+    ratios = sorted({tuple(map(sub, a, b)) for support in supports for a, b in product(support, repeat=2)})
+    allowed = [a for a in ratios if all(e >= 0 or may for e, may in zip(a, may_divide, strict=True))]
+    allowed = [a for a in allowed if math.gcd(*a) == 1 and max(a) > 0]
+    allowed.sort(key=lambda a: (sum(map(abs, a)), -sum(a), a[::-1]))
+    candidates = [*allowed, *(unit(size, i) for i in range(size))]
+    independent, coordinates = dependences([*candidates, *ratios])
+    of_ratios = coordinates[len(candidates) :]
+    used = [k for k in range(size) if any(row[k] for row in of_ratios)]
+    if any(c.q != 1 for row in of_ratios for c in row):
+        return None
+    whole = ([int(row[k].p) for k in used] for row in of_ratios)
+    return _Lattice([candidates[independent[k]] for k in used], dict(zip(ratios, whole, strict=True)))
 
 
 def _symbol_for(system: ParametricSystem, constants: Sequence[int], ratio: tuple[int, ...]) -> int:
@@ -144,11 +160,4 @@ def _symbol_for(system: ParametricSystem, constants: Sequence[int], ratio: tuple
         return constants[ratio.index(1)]
     ring = system.ring
     above, below = (ring.from_terms(constants, {tuple(max(0, s * e) for e in ratio): 1}) for s in (1, -1))
-    return ring.named(Fraction.of(above, below))
-
-
-def _pivots(matrix: fmpz_mat) -> tuple[list[int], fmpz_mat, int]:
-    """The columns that do not depend on earlier ones; and the reduced echelon form, with its denominator."""
-    echelon, denominator, rank = matrix.rref()
-    pivots = [next(j for j in range(matrix.ncols()) if echelon[i, j]) for i in range(rank)]
-    return pivots, echelon, denominator
+    return ring.named(RationalFunction.of(above, below))

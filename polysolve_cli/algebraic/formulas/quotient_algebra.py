@@ -14,7 +14,7 @@ from flint import nmod_poly
 
 from polysolve_cli.algebraic.formulas.basis import ParametricBasis
 from polysolve_cli.algebraic.formulas.probes import BlackBox, Progression, SparsePolynomials
-from polysolve_cli.compile.parametric.ring import Poly, coefficients, terms_in
+from polysolve_cli.compile.parametric.integer_polynomials import Poly, coefficients, terms_in
 from polysolve_cli.errors import UnluckyError
 from polysolve_cli.kernels import batches, modular
 from polysolve_cli.kernels.monomial_table import places
@@ -44,7 +44,7 @@ class Vectors:
         self._known: dict[Monomial, np.ndarray] = {}
 
     def of(self, monomials: Sequence[Monomial]) -> np.ndarray:
-        """(points, monomials, δ). Each must come after some divisor by one form, or have come before."""
+        """(points, monomials, δ). List them by rising powers, since each is found from a lower one."""
         return np.concatenate([self._one(monomial) for monomial in monomials], axis=1)
 
     def _one(self, monomial: Monomial) -> np.ndarray:
@@ -58,7 +58,7 @@ class Vectors:
         return self._known[monomial]
 
 
-class Span(NamedTuple):
+class MonomialSpan(NamedTuple):
     """Monomials whose normal forms are independent, even in these columns alone."""
 
     monomials: Sequence[Monomial]
@@ -90,7 +90,7 @@ class Cofactor(NamedTuple):
         return cls(form, SparsePolynomials.of(terms, len(basis.constants)))
 
 
-class Algebra:
+class QuotientAlgebra:
     """With some linear forms as its generators. Each normal form is that of a multiple of all the cofactors.
 
     So the relations are those on the solutions that the cofactors leave, with no new basis to swell.
@@ -119,6 +119,7 @@ class Algebra:
     def _vectors(self, points: Progression) -> Vectors:
         size = self._size
         prime = points.prime
+        # The rows are each multiplying symbol's matrix, then the normal form of 1, and then the unknowns'.
         found = self._forms.values(points)
         rows = np.zeros((*found.shape[:2], size), np.uint32)
         rows[:, :, self._columns] = found
@@ -142,16 +143,16 @@ class Algebra:
 
         return Vectors(list(map(matrix_of, self.forms)), start, prime)
 
-    def span(self, monomials: Sequence[Monomial]) -> Span:
+    def span(self, monomials: Sequence[Monomial]) -> MonomialSpan:
         """Of the monomials that do not depend on those before them."""
         prime = self.at_point.prime
         matrix = modular.padded(self.at_point.of(monomials)[0], prime)
         pivots = modular.reduce_to_echelon(matrix, modular.NO_PIVOTS, prime)
-        return Span(
+        return MonomialSpan(
             [m for m, pivot in zip(monomials, pivots, strict=True) if pivot >= 0], pivots[pivots >= 0]
         )
 
-    def tower_span(self, degrees: Sequence[int]) -> Span:
+    def tower_span(self, degrees: Sequence[int]) -> MonomialSpan:
         """The earlier forms generate a field, of these degrees. This is the span of it and the last form."""
         below = math.prod(degrees)
         powers = FIRST_POWERS
@@ -162,7 +163,7 @@ class Algebra:
                 return span
             powers *= 4
 
-    def at_the_point(self, span: Span, target: Monomial) -> nmod_poly:
+    def at_the_point(self, span: MonomialSpan, target: Monomial) -> nmod_poly:
         """The polynomial whose coefficients are its coordinates, where the basis was learnt."""
         return nmod_poly(span.solve(self.at_point, [target])[0].ravel().tolist(), self.at_point.prime)
 
@@ -181,15 +182,15 @@ class Algebra:
         return BlackBox(values, widths, seconds)
 
 
-def coordinates_in(span: Span, targets: Sequence[Monomial]) -> Outputs:
+def coordinates_in(span: MonomialSpan, targets: Sequence[Monomial]) -> Outputs:
     return lambda vectors: span.solve(vectors, targets)[0].reshape(-1, len(targets) * len(span.monomials))
 
 
-def determinant_of(span: Span) -> Outputs:
+def determinant_of(span: MonomialSpan) -> Outputs:
     return lambda vectors: span.solve(vectors, [])[1][:, None]
 
 
-def kronecker_numerators(span: Span, unknowns: Sequence[int]) -> Outputs:
+def kronecker_numerators(span: MonomialSpan, unknowns: Sequence[int]) -> Outputs:
     """The span is 1, t, t², …, and all the algebra. Each unknown is its numerator over χ′(t), with χ monic.
 
     These have no denominator beyond those of χ and of the unknown's own minimal polynomial.

@@ -5,18 +5,17 @@ from contextlib import suppress
 from dataclasses import replace
 
 from polysolve_cli.algebraic.formulas.component import Component, Tower
-from polysolve_cli.algebraic.formulas.samples import Sample, cosine_of
-from polysolve_cli.compile.parametric.ring import (
-    Fraction,
+from polysolve_cli.algebraic.formulas.samples import ModularPoint, cosine_of
+from polysolve_cli.compile.parametric.integer_polynomials import (
     Poly,
-    Ring,
-    coefficients,
     degree_in,
     factorisation,
     leading,
     symbols_of,
     without_content,
 )
+from polysolve_cli.compile.parametric.rational_function import RationalFunction, cleared_at, solved_for
+from polysolve_cli.compile.parametric.ring import Ring
 from polysolve_cli.compile.parametric.system import Level, ParametricSystem
 from polysolve_cli.errors import TooLongError
 
@@ -25,7 +24,7 @@ SHORT_VALUE = 14  # a value of so many terms stands on its own, even if it could
 SHORT_COMPONENT = 60  # likewise, formulas of so many terms in all are written without names
 
 
-def length(value: Fraction) -> int:
+def length(value: RationalFunction) -> int:
     """Its terms, as it will be written: in factors."""
     if len(value) > MAX_TRIED:
         return len(value)
@@ -33,7 +32,7 @@ def length(value: Fraction) -> int:
     return 1 + sum(len(g) for f in parts for g, _ in factorisation(f)[1])
 
 
-def simplified(component: Component, system: ParametricSystem, point: Sample) -> Component:
+def simplified(component: Component, system: ParametricSystem, point: ModularPoint) -> Component:
     """The point is a random one on it."""
     ring = system.ring
     levels = (*system.algebraic, *component.sines)
@@ -43,14 +42,14 @@ def simplified(component: Component, system: ParametricSystem, point: Sample) ->
             spelt = [flattened(_without_names(tower, ring), levels) for tower in towers]
             named = _length(towers) + sum(length(ring.definitions[x]) for x in names)
             if _length(spelt) <= max(SHORT_COMPONENT, named):
-                equations = [ring.expanded(Fraction.of(f), MAX_TRIED).numerator for f in component.equations]
+                equations = [ring.without_names(f, MAX_TRIED) for f in component.equations]
                 component = replace(component, equations=tuple(equations))
                 towers = spelt
     if not component.free:
         towers[-1] = _as_the_equations_give(towers[-1], system, point)
     equations = [without_content(f, system.unknowns) for f in component.equations]
-    stepwise = towers[0] if component.stepwise else None
-    return replace(component, primitive=towers[-1], stepwise=stepwise, equations=tuple(equations))
+    triangular = towers[0] if component.triangular else None
+    return replace(component, primitive=towers[-1], triangular=triangular, equations=tuple(equations))
 
 
 def symbols_in(towers: Sequence[Tower]) -> set[int]:
@@ -72,7 +71,7 @@ def flattened(tower: Tower, constants: Sequence[Level], may_rationalise: bool = 
 
     Only if each level's other roots give solutions too `may_rationalise` multiply by conjugates.
     """
-    flat: dict[int, Fraction] = {}
+    flat: dict[int, RationalFunction] = {}
     lengths: dict[int, int] = {}
     for symbol, value in tower.values.items():
         used = value.symbols & flat.keys()
@@ -87,12 +86,15 @@ def flattened(tower: Tower, constants: Sequence[Level], may_rationalise: bool = 
 
 
 def _forms(
-    value: Fraction, earlier: Mapping[int, Fraction], levels: Sequence[Level], conjugated: Sequence[Level]
-) -> Iterator[Fraction]:
+    value: RationalFunction,
+    earlier: Mapping[int, RationalFunction],
+    levels: Sequence[Level],
+    conjugated: Sequence[Level],
+) -> Iterator[RationalFunction]:
     """Of the same value, without the earlier symbols. Of equally short ones the first is best."""
     found = []
     with suppress(TooLongError):
-        value = value.substituted(dict(reversed(list(earlier.items()))), MAX_TRIED)
+        value = value.back_substituted(earlier, MAX_TRIED)
         found.append(value)
         for count in range(len(levels), 0, -1):
             if (lower := value.reduced(levels[count - 1 :], MAX_TRIED)) not in found:
@@ -101,7 +103,9 @@ def _forms(
         for symbol, f in levels:  # a sine that divides may cancel, once its square is written in the cosine
             x = f.context().gen(symbol)
             if cosine_of(Level(symbol, f)) is not None and not value.denominator % x:
-                value = Fraction(value.numerator * x, value.denominator * x).reduced(levels, MAX_TRIED)
+                value = RationalFunction(value.numerator * x, value.denominator * x).reduced(
+                    levels, MAX_TRIED
+                )
                 found.append(value)
         for symbol, f in reversed(conjugated):
             if (
@@ -109,9 +113,9 @@ def _forms(
                 and degree_in(value.denominator, symbol) > 0
                 and len(value) < MAX_TRIED
             ):
-                negative = Fraction.of(-f.context().gen(symbol))
-                conjugate = Fraction.of(value.denominator).substituted({symbol: negative}).numerator
-                value = Fraction(value.numerator * conjugate, value.denominator * conjugate)
+                negative = RationalFunction.of(-f.context().gen(symbol))
+                conjugate = cleared_at(value.denominator, symbol, negative)
+                value = RationalFunction(value.numerator * conjugate, value.denominator * conjugate)
                 value = value.reduced(levels, MAX_TRIED)
                 found.append(value)
     return reversed(found)
@@ -124,9 +128,9 @@ def _with_later_names(tower: Tower, system: ParametricSystem) -> Tower:
     values = dict(tower.values)
     with suppress(TooLongError):
         names = {x: ring.expanded(value, MAX_TRIED) for x, value in ring.definitions.items()}
-        for symbol, value in values.items() if names else ():
-            if value and len(value) <= SHORT_VALUE:
-                rest = Fraction.of(
+        for symbol, value in values.items():
+            if names and value and len(value) <= SHORT_VALUE:
+                rest = RationalFunction.of(
                     *(without_content(f, varying) for f in (value.numerator, value.denominator))
                 )
                 scale = ring.expanded(value / rest, MAX_TRIED)
@@ -135,16 +139,17 @@ def _with_later_names(tower: Tower, system: ParametricSystem) -> Tower:
     return Tower(tower.levels, values)
 
 
-def _as_the_equations_give(tower: Tower, system: ParametricSystem, point: Sample) -> Tower:
+def _as_the_equations_give(tower: Tower, system: ParametricSystem, point: ModularPoint) -> Tower:
     """An equation may give an unknown in the root far more briefly, as H·OH = K does."""
     root = system.ring.symbol(system.ring.root)
     same = {x: root for x, value in tower.values.items() if value == root}
+    if not same:
+        return tower
     values = dict(tower.values)
-    for f in system.equations if same else ():
+    for f in system.equations:
         others = symbols_of(f).intersection(system.unknowns).difference(same)
         if len(others) == 1 and degree_in(f, x := others.pop()) == 1 and point.value(leading(f, x)):
-            constant, slope = coefficients(f, x)
-            value = Fraction.of(-constant, slope).substituted(same)
+            value = solved_for(f, x).substituted(same)
             if 2 * length(value) < length(values[x]):
                 values[x] = value
     return Tower(tower.levels, values)
@@ -152,7 +157,7 @@ def _as_the_equations_give(tower: Tower, system: ParametricSystem, point: Sample
 
 def _without_names(tower: Tower, ring: Ring) -> Tower:
     def spelt(symbol: int, f: Poly) -> Level:
-        return Level(symbol, without_content(ring.expanded(Fraction.of(f), MAX_TRIED).numerator, [symbol]))
+        return Level(symbol, without_content(ring.without_names(f, MAX_TRIED), [symbol]))
 
     values = {x: ring.expanded(value, MAX_TRIED) for x, value in tower.values.items()}
     return Tower(tuple(spelt(*level) for level in tower.levels), values)

@@ -69,7 +69,9 @@ class Definitions:
                 self._images[node] = build.node("parameter", names[node])
 
     def of(self, expression: Expr) -> Expr:
-        for node in () if expression in self._images else reached([expression], with_domains=False):
+        if expression in self._images:
+            return self._images[expression]
+        for node in reached([expression], with_domains=False):
             if node not in self._images:
                 self._images[node] = self._rebuilt(node)
         return self._images[expression]

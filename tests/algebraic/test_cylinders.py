@@ -1,7 +1,7 @@
 import pytest
 from flint import fmpq
 
-from polysolve_cli.algebraic.semialgebraic.cells import Plane, simplest
+from polysolve_cli.algebraic.semialgebraic.cylinders import Plane, simplest
 from polysolve_cli.compile.parametric.ring import Ring
 from polysolve_cli.work import finish
 

@@ -2,12 +2,12 @@
 
 import math
 from collections.abc import Sequence
-from itertools import pairwise
+from itertools import accumulate, pairwise
 from typing import NamedTuple
 
 from flint import arb, ctx, fmpq, fmpq_poly, fmpz_poly
 
-from polysolve_cli.compile.parametric.ring import (
+from polysolve_cli.compile.parametric.integer_polynomials import (
     Poly,
     degree_in,
     factors_of,
@@ -16,9 +16,10 @@ from polysolve_cli.compile.parametric.ring import (
     terms_in,
     univariate,
 )
+from polysolve_cli.compile.pieces.graphs import components
 from polysolve_cli.work import Work
 
-FIRST_BITS = 64
+FIRST_BITS = 64  # of a root's ball; they double until the balls are apart
 BESIDE = 2**40  # two strips are compared at this fraction of their width from the line between them
 ODD = fmpq(46368, 121393)  # near an irrational number, so that hardly any input has it
 SECONDS_PER_LINE = 1e-3
@@ -105,13 +106,8 @@ class Plane:
 
     def join(self) -> Work[None]:
         """Cells that a horizontal segment joins across a wall are one region. Those are numbered in order."""
-        leaders = {(i, j): (i, j) for i, strip in enumerate(self.points) for j in range(len(strip))}
-
-        def leader(cell: tuple[int, int]) -> tuple[int, int]:
-            while leaders[cell] != cell:
-                cell = leaders[cell]
-            return cell
-
+        firsts = [0, *accumulate(map(len, self.points))]  # the cells are numbered strip by strip
+        links = []
         for i in range(len(self.walls)):
             left, right = self._beside(i)
             sides = self.heights(left), self.heights(right)
@@ -120,12 +116,11 @@ class Plane:
             for y in (*samples(both), *_odd_samples(both)):
                 yield SECONDS_PER_LINE
                 if not any(_may_vanish(f, left, right) for f in self._along(y, axis=0)):
-                    a, b = (leader((i + k, _below(side, y))) for k, side in enumerate(sides))
-                    leaders[max(a, b)] = min(a, b)
-        numbers = {cell: k for k, cell in enumerate(sorted(set(map(leader, leaders))))}
-        self.regions = [
-            [numbers[leader((i, j))] for j in range(len(strip))] for i, strip in enumerate(self.points)
-        ]
+                    links.append([firsts[i + k] + _below(side, y) for k, side in enumerate(sides)])
+        numbers = {
+            cell: k for k, region in enumerate(components(range(firsts[-1]), links)) for cell in region
+        }
+        self.regions = [[numbers[cell] for cell in range(*ends)] for ends in pairwise(firsts)]
 
     def region_samples(self) -> list[tuple[fmpq, fmpq]]:
         """The simplest point of each region."""

@@ -106,9 +106,8 @@ class Tables:
             best = min(filter(None, others), default=peer_limit)
             gains += [best / ours] if best > SLOW_PEER else []
         if gains:
-            click.echo(
-                f"\nOn the {len(gains)} that take the best peer over 1 s: {statistics.geometric_mean(gains):.3g} times"
-            )
+            mean = statistics.geometric_mean(gains)
+            click.echo(f"\nOn the {len(gains)} that take the best peer over a second: {mean:.3g} times")
 
     def _wanted(self, table):
         return [row for row in table.items() if not self.only or any(part in row[0] for part in self.only)]

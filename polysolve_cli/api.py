@@ -189,8 +189,12 @@ def _shown(show: str | Sequence[str] | Mapping[str, object]) -> tuple[str, ...]:
     return (show,) if isinstance(show, str) else tuple(map(str, show))
 
 
-def _listed(names: Iterable[object]) -> str:
-    return names if isinstance(names, str) else ", ".join(map(str, names))
+def _listed(names: object) -> str:
+    return (
+        str(names)
+        if isinstance(names, str) or not isinstance(names, Iterable)
+        else ", ".join(map(str, names))
+    )
 
 
 def _is_path(text: str) -> bool:

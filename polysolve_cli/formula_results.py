@@ -1,6 +1,6 @@
 """Formulas as plain data. Their parts are expressions at first, and then text or SymPy's objects."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, Generic, Literal, NamedTuple, TypeVar
 
@@ -40,9 +40,10 @@ class ComponentFormulas(Generic[Part]):
     explicit: Sequence[Mapping[str, Part]] | None = None
     where: Sequence[Condition[Part]] = ()
     equations: Sequence[Part] = ()
-    # The JSON has neither of these.
+    # The JSON has none of these.
     coefficients: Sequence[Part] = ()  # of the polynomial, from the highest power down
     roots: Sequence[Part] = ()  # the root in each closed form, for the conditions
+    products: Mapping[str, Any] = field(default_factory=dict)  # of two conjugates; they get no names
 
     @property
     def parts(self) -> list[Part]:
@@ -116,9 +117,10 @@ class FormulaAnswer(Generic[Part]):
     seed: int = 0
     format_version: int = FORMAT_VERSION
     selection: str = "complex"  # or real, or positive: for the closing line, and not in the JSON
+    fixed: Collection[str] = ()  # constants with values, which may shadow I or pi; likewise
 
     @property
     def names(self) -> set[str]:
         """All that its formulas use."""
         own = (name for x in self.components for name in (*x.definitions, x.root) if name)
-        return {*self.variables, *self.constants, *self.definitions, *own}
+        return {*self.variables, *self.constants, *self.fixed, *self.definitions, *own}

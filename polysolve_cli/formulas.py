@@ -10,6 +10,16 @@ from polysolve_cli.report.formulas import json_format, latex_format, layout, tab
 from polysolve_cli.report.formulas.sympy_form import SympyForm
 
 
+class _Values(dict[str, Any]):
+    """By an unknown's name, or by its SymPy symbol."""
+
+    def __missing__(self, unknown: object) -> Any:
+        name = str(unknown).replace(" ", "")
+        if name not in self:
+            raise KeyError(unknown)
+        return self[name]
+
+
 class Component:
     """It has the fields of the JSON output. In each expression the definitions are put in."""
 
@@ -47,8 +57,8 @@ class Component:
         return list(map(self._form, self._own.equations))
 
     def __getitem__(self, unknown: object) -> Any:
-        """Its value, by its name or its SymPy symbol."""
-        return self.values[str(unknown).replace(" ", "")]
+        """Its value, which may hold the `root`."""
+        return self.values[str(unknown)]
 
     def __repr__(self) -> str:
         return f"<Component: {layout.heading(self._own)}>"
@@ -57,7 +67,7 @@ class Component:
         return latex_format.for_notebook([list(latex_format.component_rows(self._own, self._names))])
 
     def _each(self, values: Mapping[str, Expr]) -> dict[str, Any]:
-        return {name: self._form(value) for name, value in values.items()}
+        return _Values({name: self._form(value) for name, value in values.items()})
 
 
 class Formulas(Sequence[Component]):

@@ -33,7 +33,7 @@ class Exact(NamedTuple):
     """Each is None where it is not known."""
 
     minimal_polynomial: str | None  # in t, with integer coefficients
-    exact: str | None  # in fractions and a square root
+    exact: str | None  # in fractions, radicals and angles
 
 
 class Values(dict[str, Any]):

@@ -1,46 +1,13 @@
-"""Decides in balls what it can of a formula's conditions, and of its exceptions."""
+"""Decides in balls what it can of a formula's conditions."""
 
-from collections.abc import Sequence
-
-import numpy as np
 from flint import acb, arb, ctx, fmpq_poly
 
-from polysolve_cli.evidence.facts import ProperExceptions
 from polysolve_cli.expr.builder import Builder
-from polysolve_cli.expr.graph import Expr, is_whole_power, rational, reached
+from polysolve_cli.expr.graph import Expr, rational
 from polysolve_cli.expr.values import constant_ball
 from polysolve_cli.formula_results import ComponentFormulas, Condition
-from polysolve_cli.status import Evidence
 
 BITS = 512  # a sign that they leave open stays a condition
-MIXED_POINTS = 6  # at which the exceptions are tried with random signs
-
-
-def proper_exceptions(exceptions: Sequence[Expr], rng: np.random.Generator) -> ProperExceptions | None:
-    """None if one may be 0 at random values. Those have various signs: abs(a) − a is 0 on a half line.
-
-    Only a function of the constants can make that happen. A resultant has no ball here; it is not 0 at the
-    points that confirmed its component, where all the known relations hold.
-    """
-    doubtful = [f for f in exceptions if not all(map(_is_arithmetic, reached([f])))]
-    symbols = [node for node in reached(doubtful) if node.is_parameter]
-    signs = [
-        np.ones(len(symbols)),
-        -np.ones(len(symbols)),
-        *rng.choice([-1, 1], (MIXED_POINTS, len(symbols))),
-    ]
-    with ctx.workprec(BITS):
-        for row in signs:
-            point = dict(zip(symbols, map(acb, row * rng.uniform(0.1, 3, len(symbols))), strict=True))
-            values = (constant_ball(f, point) for f in doubtful)
-            if any(value.is_finite() and value.contains(0) for value in values):
-                return None
-    return ProperExceptions(evidence=Evidence.MODULAR)
-
-
-def _is_arithmetic(node: Expr) -> bool:
-    is_plain = node.is_call("sum", "product", "parameter", "unknown", "resultant") or is_whole_power(node)
-    return is_plain or rational(node) is not None
 
 
 class ConditionTable:
@@ -53,7 +20,7 @@ class ConditionTable:
             for root in _roots(formulas, build) if formulas.where else [{}]:
                 values = formulas.values if formulas.where else {}
                 point = root | {build.unknown(x): constant_ball(value, root) for x, value in values.items()}
-                self._rows.append([_holds(condition, point) for condition in formulas.where])
+                self._rows.append([holds(condition, point) for condition in formulas.where])
 
     @property
     def is_never_met(self) -> bool:
@@ -75,7 +42,7 @@ def _roots(formulas: ComponentFormulas[Expr], build: Builder) -> list[dict[Expr,
     return [{build.unknown(formulas.root): z} for z, _ in fmpq_poly(numbers).complex_roots()]
 
 
-def _holds(condition: Condition[Expr], point: dict[Expr, acb]) -> bool | None:
+def holds(condition: Condition[Expr], point: dict[Expr, acb]) -> bool | None:
     gap = constant_ball(condition.left, point) - constant_ball(condition.right, point)
     if not gap.is_finite():
         return None

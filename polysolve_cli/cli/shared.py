@@ -73,12 +73,21 @@ complex_unknowns = click.option(
 input_format = click.option(
     "--input-format", type=_choice(INPUT_FORMATS), default="auto", help="Told from the content."
 )
-open_constants = click.option(
-    "--constants", metavar="NAME,…", help="Leave these open, though they have values."
-)
-solve_for = click.option(
-    "--for", "solve_for", metavar="NAME,…", help="The unknowns; other names are constants."
-)
+
+
+def _names(*declarations: str, help: str) -> Decorator:
+    """A list, which may come in several parts."""
+    return click.option(
+        *declarations,
+        metavar="NAME,…",
+        multiple=True,
+        callback=lambda *given: ",".join(given[-1]) or None,
+        help=help,
+    )
+
+
+open_constants = _names("--constants", help="Leave these open, though they have values.")
+solve_for = _names("--for", "solve_for", help="The unknowns; other names are constants.")
 reading = _all(
     click.option("--setting", type=_choice(SETTINGS), help="Where roots are sought.  [default: affine]"),
     click.option("--groups", metavar='"x1,x2|y"', help="Groups of unknowns; implies --setting multihom."),
@@ -137,7 +146,9 @@ resources = _all(
     click.option("--timeout", type=float, metavar="SECONDS", help="Stop a system after this long."),
     click.option("--max-memory", metavar="SIZE", help="Such as 4G.  [default: most of what is available]"),
     click.option("--threads", type=int, metavar="N", help="Threads for one system."),
-    click.option("-v", "--verbose", is_flag=True, help="Echo the system; log each stage's size and time."),
+    click.option(
+        "-v", "--verbose", is_flag=True, help="Log each stage's size and time; solve echoes its system."
+    ),
     click.option("-q", "--quiet", is_flag=True, help="No progress, warnings or hints."),
 )
 running = _all(

@@ -69,14 +69,15 @@ class Document(NamedTuple):
             own = [
                 x for x in (*constants, *with_values) if name.replace(" ", "") in (x, stem_and_indices(x)[0])
             ]
+            if not own and self.mentions(name) and not assembly.is_declared_unknown(name):
+                own = [name]  # such as I, or any name if no unknowns are listed
             if not own or not options.parameters.keys().isdisjoint([name, *own]):
                 raise InputError(
                     f"{name} cannot stay open: it must be a parameter of {self.name}, without -p"
                 )
             constants += [x for x in own if x not in constants]
         model = self.model(options, constants)
-        assembly.check_open(model, constants)
-        return model, constants
+        return replace(model, warnings=[*model.warnings, *assembly.check_open(model, constants)]), constants
 
     def parameter_names(self, options: Options) -> tuple[list[str], list[str]]:
         """Those without values, and those with.
@@ -216,6 +217,7 @@ def _with_directives(syntax: Syntax, options: Options) -> Syntax:
         syntax.setting = syntax.setting._replace(name=None, affine_unknowns=frozenset())
         read_option(Source("--groups", options.groups), syntax, "groups")
     if options.solve_for is not None:
+        syntax.former_variables = syntax.variables or []
         syntax.variables = None
         read_option(Source("--for", options.solve_for), syntax, "variables")
     return syntax

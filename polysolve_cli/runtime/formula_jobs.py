@@ -49,7 +49,7 @@ class FormulaJob(Job):
             return run.finish(), run.regions.cells if run.regions else None
         except NotPolynomialError as error:
             raise error.with_consequence(
-                "it has no formula: solve finds its real roots at given values"
+                "no formula is found: solve finds its real roots at given values"
             ) from None
 
 

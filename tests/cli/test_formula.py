@@ -34,7 +34,23 @@ def test_where_the_unknowns_and_the_constants_come_from():
     assert names(epidemic, "--constants", "mu, beta") == (["S", "I", "R"], ["mu", "beta"])
     assert names(stdin="variables: x\nparameters: a, b = 2*a\nx = b") == (["x"], ["a"])
     assert names("--for", "y", stdin="variables: x, y\nx*y = 1") == (["y"], ["x"])
+    assert names("-e", "a*x = y", "--for", "x", "--for", "y") == (["x", "y"], ["a"])
+    assert names("-e", "a*x = b", "--constants", "a", "--constants", "b") == (["x"], ["a", "b"])
+    assert names("-e", "V = I*R", "--for", "R", "--constants", "I") == (["R"], ["V", "I"])
+    assert names("--for", "H", stdin="variables: H, A, HA\nH*A = HA") == (["H"], ["A", "HA"])
     assert names(stdin="syms x a\nsolve(a*x == 1, x)") == (["x"], ["a"])
+
+
+@pytest.mark.parametrize(
+    ("equations", "code"),
+    [
+        (["y = I*x"], "read_as_unit"),
+        (["y = e^(-k*x)"], "read_as_constant"),
+        (["x + y = a", "x - y = b"], "few_unknowns"),
+    ],
+)
+def test_a_likely_slip_gets_a_warning(equations, code):
+    assert [warning.code for warning in formula(equations, variables="x").warnings] == [code]
 
 
 def test_solve_points_to_the_command():
@@ -98,6 +114,41 @@ def test_the_module_with_free_unknowns_and_at_special_values():
         solutions(0, x=2, y=5)
 
 
+@pytest.mark.parametrize(
+    ("text", "at"),
+    [
+        ("variables: x; a*x^2 + b*x + c", (1, 1e9, 2)),
+        ("variables: p, l, z; a*z = p*l; p + z = b; l + z = c; p > 0; l > 0", (1e-15, 1e-9, 1e-3)),
+        ("variables: x; x^3 + a*x^2 + b*x + c", (0, -3, 2)),
+        ("variables: x, y; x + y = a; x - y = b*c; x + y >= a", (0.1, 0.7, 1)),
+        ("variables: x; x^2 = a*b*c", (-1e-34, 1, 1)),
+    ],
+)
+def test_rounding_in_the_module_changes_no_solution(text, at):
+    text = text.replace("; ", "\n")
+    rows = module_of(text, real=True)["solutions"](*at)
+    rows = rows[np.isfinite(rows[:, 0])]
+    truth = solve(text, parameters=dict(zip("abc", at, strict=True)), real=True).array
+    are_close = np.isclose(rows[:, None], truth, rtol=1e-7, atol=0).all(axis=-1)
+    assert are_close.any(axis=0).all() and are_close.any(axis=1).all()
+
+
+def test_a_whole_exponent_is_a_special_value():
+    text = "variables: x\nx^n = a"
+    assert "# where n is a whole number" in written(text, "table")
+    with pytest.warns(UserWarning, match="special values"):
+        module_of(text)["solutions"](a=4, n=2)
+
+
+def test_the_imaginary_unit_beside_a_users_i():
+    assert "x = 2*sqrt(-1)" in written("variables: x\nparameters: I = 4\nx^2 = -I", "table")
+    assert solve("variables: I\nI^2 = -4", exact=True)[0].exact["I"].exact == "-2*sqrt(-1)"
+
+
+def test_limit_points_in_latex():
+    assert "limit points" in written("variables: x, y\nx*y^2 = a*x + y", "latex")
+
+
 def test_names_stay_text():
     names = ["lambda", "np", "k[1]", "k_1", "_rows", "θ", "t", "d1", "sum"]
     text = f"variables: x\nparameters: {', '.join(names)}\nx^3 + x = {' + '.join(names)}"
@@ -111,9 +162,9 @@ def test_names_stay_text():
 
 def test_from_python_in_the_callers_symbols():
     x, a = sympy.Symbol("x"), sympy.Symbol("a", positive=True)
-    found = formula([x**2 - a], variables=[x], timeout=PATIENCE)
+    found = formula([x**2 - a], variables=x, timeout=PATIENCE)
     [component] = found
-    assert [own["x"] for own in component.explicit] == [-sympy.sqrt(a), sympy.sqrt(a)]
+    assert [own[x] for own in component.explicit] == [-sympy.sqrt(a), sympy.sqrt(a)]
     assert component.polynomial.subs(component.root, component[x]) == component.root**2 - a
     assert component._repr_latex_().startswith("$") and r"\sqrt{a}" in found._repr_latex_()
     assert str(pickle.loads(pickle.dumps(found))) == str(found)

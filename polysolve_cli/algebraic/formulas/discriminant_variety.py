@@ -12,6 +12,7 @@ from polysolve_cli.compile.parametric.integer_polynomials import (
     factors_of,
     leading,
     resultant,
+    symbols_of,
 )
 from polysolve_cli.compile.parametric.rational_function import RationalFunction
 from polysolve_cli.compile.parametric.ring import Ring
@@ -33,18 +34,24 @@ def discriminant_variety(
     then left out: there only one form's values meet.
     """
     ring = system.ring
+    has_radicals = len(system.helpers) > len(system.sines) or any(
+        len(symbols_of(relation)) > 1 for _, relation in system.algebraic
+    )
     found = []
     for component in components:
         for x in system.unknowns:
             yield SECONDS_PER_STEP
             own = component.minimal_polynomial(ring.symbol(x), ring)
             found.append(leading(own, ring.spare))
-            if x not in system.helpers and len(system.helpers) > len(system.sines):
-                found += _discriminants([own], ring)  # it may turn real while a radical stays complex
+            if x not in system.helpers and has_radicals:
+                found += _turning_real(own, system)
         for value in watched:
             yield SECONDS_PER_STEP
-            own = coefficients(component.minimal_polynomial(value, ring), ring.spare)
-            found += filter(None, [own[0], own[-1]])
+            own = component.minimal_polynomial(value, ring)
+            ends = coefficients(own, ring.spare)
+            found += filter(None, [ends[0], ends[-1]])
+            if has_radicals:
+                found += _turning_real(own, system)
     meetings = []
     for eliminants in islice(
         _separating(components, system), 2 if is_pure and len(system.unknowns) > 1 else 1
@@ -52,6 +59,12 @@ def discriminant_variety(
         yield SECONDS_PER_STEP * len(eliminants) ** 2
         meetings.append(factors_of(*_discriminants(eliminants, ring)))
     return distinct([*factors_of(*found), *(f for f in meetings[0] if f in meetings[-1])])
+
+
+def _turning_real(minimal: Poly, system: ParametricSystem) -> list[Poly]:
+    """Where a value may be real by chance, while a radical stays complex: it meets its own conjugate."""
+    factors = factors_of(system.norm(minimal))
+    return [f for factor in factors for f in _discriminants([factor], system.ring)]
 
 
 def _separating(components: Sequence[Component], system: ParametricSystem) -> Iterator[list[Poly]]:

@@ -10,6 +10,7 @@ from polysolve_cli.compile.parametric.integer_polynomials import (
     Poly,
     degree_in,
     factorisation,
+    factors_of,
     leading,
     symbols_of,
     without_content,
@@ -41,7 +42,8 @@ def simplified(component: Component, system: ParametricSystem, point: ModularPoi
         if names := names_in(ring, symbols_in(towers)):
             spelt = [flattened(_without_names(tower, ring), levels) for tower in towers]
             named = _length(towers) + sum(length(ring.definitions[x]) for x in names)
-            if _length(spelt) <= max(SHORT_COMPONENT, named):
+            is_general = _length(spelt) <= MAX_TRIED and _have_lost_a_pole(towers[-1], spelt[-1], ring)
+            if is_general or _length(spelt) <= max(SHORT_COMPONENT, named):
                 equations = [ring.without_names(f, MAX_TRIED) for f in component.equations]
                 component = replace(component, equations=tuple(equations))
                 towers = spelt
@@ -67,7 +69,7 @@ def names_in(ring: Ring, symbols: set[int]) -> list[int]:
 
 
 def flattened(tower: Tower, constants: Sequence[Level], may_rationalise: bool = False) -> Tower:
-    """A value keeps the symbols of earlier ones only if that is shorter.
+    """A value keeps the symbols of earlier ones only if that is shorter, and costs no special value.
 
     Only if each level's other roots give solutions too `may_rationalise` multiply by conjugates.
     """
@@ -80,9 +82,15 @@ def flattened(tower: Tower, constants: Sequence[Level], may_rationalise: bool = 
             _forms(value, flat, (*constants, *tower.levels), tower.levels if may_rationalise else ())
         )
         shortest = min(forms, key=length, default=value)
-        flat[symbol] = shortest if length(shortest) <= allowance else value
+        is_general = used and _has_lost_a_pole(value, shortest)
+        flat[symbol] = shortest if is_general or length(shortest) <= allowance else value
         lengths[symbol] = length(flat[symbol])
     return Tower(tower.levels, flat)
+
+
+def _has_lost_a_pole(value: RationalFunction, flat: RationalFunction) -> bool:
+    """As a circle's centre loses y1 − y3, if y is not found from x."""
+    return any(flat.denominator % f for f, _ in factorisation(value.denominator)[1])
 
 
 def _forms(
@@ -119,6 +127,12 @@ def _forms(
                 value = value.reduced(levels, MAX_TRIED)
                 found.append(value)
     return reversed(found)
+
+
+def _have_lost_a_pole(named: Tower, spelt: Tower, ring: Ring) -> bool:
+    """Names may hide that a denominator cancels."""
+    before = factors_of(*(ring.without_names(f, MAX_TRIED) for f in factors_of(*named.divisors)))
+    return any(all(divisor % f for divisor in spelt.divisors) for f in before)
 
 
 def _with_later_names(tower: Tower, system: ParametricSystem) -> Tower:

@@ -10,6 +10,7 @@ from polysolve_cli.limits import MAX_FORMULA_TERMS
 
 Poly: TypeAlias = Any  # fmpz_mpoly
 
+LONG_FOR_GCD = 1000  # terms, from which dividing by each factor is the faster way
 PRODUCTS_PER_TERM = 100  # of terms, that one product may take for each term that is allowed
 
 
@@ -116,8 +117,23 @@ def without_content(f: Poly, symbols: Sequence[int]) -> Poly:
     """Less its factors in which none of these symbols occurs."""
     first, *others = sorted(by_monomials(f, symbols).values(), key=len)
     for c in others:
-        first = first if first.is_constant() else first.gcd(c)
+        first = first if first.is_constant() else _common_factor(first, c)
     return normalised(f if first.is_constant() else f / first)
+
+
+def _common_factor(f: Poly, g: Poly) -> Poly:
+    """Up to a number. FLINT takes seconds to find a long one, and a determinant factors in milliseconds."""
+    if len(f) <= LONG_FOR_GCD or all(degree_in(f, x) > 1 for x in symbols_of(f)):
+        return f.gcd(g)
+    common = f**0
+    for factor, exponent in factorisation(f)[1]:
+        for _ in range(exponent):
+            quotient, remainder = divmod(g, factor)
+            if remainder:
+                break
+            g = quotient
+            common *= factor
+    return common
 
 
 def product(f: Poly, g: Poly, max_terms: float = MAX_FORMULA_TERMS) -> Poly:

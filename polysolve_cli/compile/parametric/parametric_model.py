@@ -10,16 +10,15 @@ from polysolve_cli.compile.parametric.integer_polynomials import (
     factors_of,
     has_any,
     normalised,
-    symbols_of,
 )
 from polysolve_cli.compile.parametric.rational_function import RationalFunction
+from polysolve_cli.compile.parametric.real_constants import keeps_real, uncovered
 from polysolve_cli.compile.parametric.system import Level, ParametricSystem
 from polysolve_cli.compile.parametric.transcendental_terms import Renaming, renamed
 from polysolve_cli.compile.rational_model import RationalModel
 from polysolve_cli.errors import InputError, NotPolynomialError
 from polysolve_cli.expr.graph import Expr, has_parameter, is_whole_power, reached
-from polysolve_cli.expr.operations import OPERATIONS
-from polysolve_cli.expr.values import is_real
+from polysolve_cli.expr.substitution import spelt_out
 from polysolve_cli.model.model import Model
 from polysolve_cli.options import Options
 
@@ -43,7 +42,10 @@ class ParametricModel:
             signs = [order.expression for order in lowered.orders]
             signs += [relation.sine for relation in lowered.angle_relations if relation.sine]
             nodes = [*lowered.equations, *lowered.nonzero, *signs, *lowered.radicands]
-            values = GraphValues(model.build, lowered.names, nodes)
+            written = spelt_out(model.build, model.conditions)
+            values = GraphValues(model.build, lowered.names, [*nodes, *_inverse_constants(written)])
+            needs_real = lowered.domain == "real" or self.renaming.terms
+            self.uncovered = uncovered(model.build, written) if needs_real else []
         self.lowered = lowered
         self.ring = values.ring
         self.meanings = values.meanings
@@ -57,8 +59,6 @@ class ParametricModel:
         equations = [f.shortened(values.algebraic).numerator for f in values.of(lowered.equations)]
         # Those that define the helpers say nothing in the user's own terms.
         self.identities = list(map(normalised, equations[len(equations) - lowered.helpers :]))
-        if lowered.domain == "real" and any(map(self._is_imaginary_unit, symbols_of(*equations))):
-            raise InputError("there are no formulas with abs beside I: write the two parts of each equation")
         nonzero = [f.numerator for f in values.of(lowered.nonzero)]
         self.system = self._system(equations, nonzero, values.algebraic)
 
@@ -66,11 +66,7 @@ class ParametricModel:
         """Whether the symbol is real at all real values of the parameters and the unknowns."""
         if symbol not in self.meanings:
             return True
-        return all(map(_keeps_real, reached([self.meanings[symbol]])))
-
-    def _is_imaginary_unit(self, symbol: int) -> bool:
-        """No other atom is a number."""
-        return symbol in self.meanings and self.meanings[symbol].is_call("number")
+        return all(map(keeps_real, reached([self.meanings[symbol]])))
 
     def _system(
         self, equations: Sequence[Poly], nonzero: Sequence[Poly], algebraic: tuple[Level, ...]
@@ -111,9 +107,7 @@ def _require_formulas(lowered: RationalModel, model: Model, options: Options) ->
         )
 
 
-def _keeps_real(node: Expr) -> bool:
-    """Whether it is real if its operands are."""
-    if not has_parameter(node):
-        return is_real(node)
-    is_plain = node.is_parameter or is_whole_power(node) or node.is_call("abs")
-    return is_plain or OPERATIONS[node.operation].is_meromorphic
+def _inverse_constants(expressions: Sequence[Expr]) -> list[Expr]:
+    """They must be defined even if they are dropped, as 1/a is with the factor exp(x/a)."""
+    powers = (x for x in reached(expressions) if x.is_constant and is_whole_power(x) and has_parameter(x))
+    return [x for x in powers if x.operands[1].argument < 0]

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
-from polysolve_cli.compile.parametric.integer_polynomials import Poly
+from polysolve_cli.compile.parametric.integer_polynomials import Poly, has_any, resultant
 from polysolve_cli.compile.parametric.ring import Ring
 
 
@@ -44,6 +44,12 @@ class ParametricSystem:
 
     def with_more(self, *equations: Poly, nonzero: tuple[Poly, ...] = ()) -> "ParametricSystem":
         return replace(self, equations=(*self.equations, *equations), nonzero=(*self.nonzero, *nonzero))
+
+    def norm(self, f: Poly) -> Poly:
+        """The product of its conjugates, which has no `algebraic` constant."""
+        for symbol, relation in reversed(self.algebraic):
+            f = resultant(relation, f, symbol) if has_any(f, [symbol]) else f
+        return f
 
     def circle(self, cosine: int) -> Level:
         """That of an angle's sine."""

@@ -113,9 +113,7 @@ def _as_power(build: Builder, node: Expr) -> _Power | None:
             else None
         )
     parts = summands(build, exponent)
-    rates = {
-        x: c for x, c in parts.items() if (x is not build.one if exponent.is_constant else not x.is_constant)
-    }
+    rates = {x: c for x, c in parts.items() if exponent.is_constant or not x.is_constant}
     if not rates:
         return None
     multiple = rates[min(rates, key=lambda x: x.number)]
@@ -143,9 +141,7 @@ def _renamed_power(
     if base.is_constant:
         rate = build.call("log", base)
         inverse = build.product([logarithm, build.inverse(rate)])
-        return RenamedTerm(
-            term, unknown, placeholder, inverse, [Relation(unknown, ">"), Relation(base, ">")], [base, rate]
-        )
+        return RenamedTerm(term, unknown, placeholder, inverse, [Relation(unknown, ">")], [rate])
     # At a whole exponent a negative base may do as well.
     is_whole = build.call("sin", build.product([build.constant("pi"), exponent]))
     exception = exponent if is_positive and base.is_unknown else is_whole

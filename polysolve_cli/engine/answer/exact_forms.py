@@ -46,7 +46,7 @@ class ExactForms:
         self._numbers: list[dict[int, AlgebraicNumber]] = [{} for _ in roots]  # by the problem's unknowns
         self._places = {id(root.box): k for k, root in enumerate(roots)}
         self._closed = ClosedNumbers()
-        self._text = Notation()
+        self._text = Notation(space.names)
         self._texts: dict[int, str] = {}  # by the `id` of a minimal polynomial
         self._certifier = Certifier(space.problem, context.target_bits, context.random("exact"))
         values = space.system.lowering.values if space.system.lowering else ()

@@ -72,6 +72,12 @@ class Conditions:
             reach = point.product([build.number(fmpq(1, index)), build.node("abs", None, value)])
             yield Condition(distance, "<=", reach, value, index)
 
+    def of_logarithms(self, component: Component) -> Iterator[Condition[Expr]]:
+        """One with a complex value may still have a real exponential, whose logarithm it is not."""
+        for term in self._parametric.renaming.terms:
+            if component.form and term.term.is_call("log"):
+                yield _reality(self._build, term.unknown)
+
     def of_relations(self) -> Iterator[Condition[Expr]]:
         """The model's own, in its unknowns; and those that end an angle's one period."""
         yield from (_two_sided(self._build, own) for own in self._model.relations)

@@ -32,7 +32,7 @@ class Inverses:
             and self._has_placeholder(polynomial)
             and formulas.root in unknowns_in(arguments.values())
         ):
-            raise self._error()
+            raise not_polynomial()
         images = {
             **arguments,
             **{term.unknown: formulas.values[term.unknown.argument] for term in self._terms},
@@ -61,7 +61,7 @@ class Inverses:
                 [self._at(f, arguments) for arguments in self._arguments] if self._has_placeholder(f) else [f]
             )
             if self._has_placeholder(f) and not (own and self._renaming.is_separate and not unknowns_in(own)):
-                raise self._error()
+                raise not_polynomial()
             exceptions += own
         return list(dict.fromkeys(exceptions))
 
@@ -73,7 +73,7 @@ class Inverses:
     def _arguments_at(self, values: Mapping[str, Expr]) -> dict[Expr, Expr]:
         own = {term.unknown: values[term.unknown.argument] for term in self._terms}
         if any(map(self._has_placeholder, own.values())):
-            raise self._error()
+            raise not_polynomial()
         return {term.placeholder: self._with_base(self._at(term.inverse, own)) for term in self._terms}
 
     def _with_base(self, node: Expr) -> Expr:
@@ -95,5 +95,6 @@ class Inverses:
     def _has_placeholder(self, expression: Expr) -> bool:
         return not self._placeholders.isdisjoint(reached([expression]))
 
-    def _error(self) -> NotPolynomialError:
-        return NotPolynomialError("a new name for its exp, log or power does not make this model polynomial")
+
+def not_polynomial() -> NotPolynomialError:
+    return NotPolynomialError("a new name for its exp, log or power does not make this model polynomial")

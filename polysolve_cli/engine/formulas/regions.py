@@ -16,8 +16,6 @@ from polysolve_cli.compile.parametric.integer_polynomials import (
     distinct,
     factors_of,
     has_any,
-    resultant,
-    symbols_of,
     univariate,
 )
 from polysolve_cli.compile.parametric.parametric_model import ParametricModel
@@ -57,6 +55,11 @@ class RegionCounter:
             raise InputError("--regions needs a constant without a value: name the unknowns with --for")
         if parametric.renaming.terms:
             raise InputError("--regions needs polynomials: count over a range of values with plot --range")
+        if parametric.uncovered or any(own.sine is None for own in parametric.lowered.angle_relations):
+            raise InputError(
+                "no polynomials bound the regions of abs beside a radical of the constants, or of a relation "
+                "between high multiples of angles: count over a range of values with plot --range"
+            )
         algebraic = {level.symbol for level in system.algebraic}
         for symbol, meaning in parametric.meanings.items():
             if not meaning.is_parameter and (symbol not in algebraic or meaning.is_call("number")):
@@ -92,6 +95,7 @@ class RegionCounter:
         watched += [
             ring.symbol(x) for x in system.unknowns if self._parametric.is_positive and _is_plain(x, system)
         ]
+        watched += [RationalFunction.of(ring.gens[cosine] + 1) for cosine in self._jumping_angles()]
         # Only a complete intersection is flat, so that its roots cannot meet at isolated values.
         is_flat = combined(system).least_dimension == 0 and all(own.multiplicity == 1 for own in components)
         found = yield from discriminant_variety(
@@ -103,10 +107,16 @@ class RegionCounter:
             *(ring.without_names(value.denominator) for value in ring.definitions.values()),
         )
         found += yield from assumptions.needed(system, distinct(found), assumed, resources)
-        for symbol, relation in reversed(system.algebraic):  # a radical of the constants has a branch point
-            found = [resultant(relation, f, symbol) if symbol in symbols_of(f) else f for f in found]
+        for symbol, relation in system.algebraic:  # a radical of the constants has a branch point
             found += [coefficients(relation, symbol)[k] for k in (0, -1)]
-        return [f for f in factors_of(*found) if _may_have_real_zeros(f)]
+        return [f for f in factors_of(*map(system.norm, found)) if _may_have_real_zeros(f)]
+
+    def _jumping_angles(self) -> list[int]:
+        """Those in a relation that have their principal value, which jumps where the cosine is −1."""
+        lowered = self._parametric.lowered
+        related = {name for own in lowered.angle_relations for name in own.form.multiples}
+        confined = {name for name, own in lowered.ranges.items() if own.interval}
+        return [k for k, name in enumerate(self._parametric.model.unknowns) if name in related - confined]
 
     def _symbols(self) -> list[int]:
         """Of the constants. One that has cancelled gets a symbol that no polynomial has."""
@@ -120,14 +130,16 @@ class RegionCounter:
         counts = []
         for point in points:
             yield SECONDS_PER_SOLVE
-            answer = self._member(
-                {name: str(value) for name, value in zip(self._constants, point, strict=True)}
-            )
-            is_counted = answer.status != Status.INCOMPLETE and not answer.dimension
-            counts.append(
-                answer.counts.listed if is_counted and answer.evidence != Evidence.NUMERICAL else None
-            )
+            counts.append(self._count(dict(zip(self._constants, map(str, point), strict=True))))
         return counts
+
+    def _count(self, values: Mapping[str, str]) -> int | None:
+        try:
+            answer = self._member(values)
+        except InputError:  # as an odd root of a negative number is
+            return None
+        is_counted = answer.status != Status.INCOMPLETE and not answer.dimension
+        return answer.counts.listed if is_counted and answer.evidence != Evidence.NUMERICAL else None
 
     def _intervals(self, boundary: Sequence[Poly]) -> Work[list[CountedInterval]]:
         [symbol] = self._symbols()

@@ -16,9 +16,10 @@ from polysolve_cli.algebraic.formulas.samples import sample
 from polysolve_cli.algebraic.formulas.shortening import simplified
 from polysolve_cli.algebraic.formulas.special_values import SpecialValues
 from polysolve_cli.certify.components import ComponentCertifier, Proposal
-from polysolve_cli.certify.conditions import proper_exceptions
+from polysolve_cli.certify.genericity import are_apart, proper_exceptions
 from polysolve_cli.compile.parametric.integer_polynomials import Poly, has_any
 from polysolve_cli.compile.parametric.parametric_model import ParametricModel
+from polysolve_cli.engine.formulas.inverses import not_polynomial
 from polysolve_cli.engine.formulas.regions import Member, RegionCounter
 from polysolve_cli.engine.formulas.writer import FormulaWriter
 from polysolve_cli.engine.schedule import Schedule, Stage
@@ -40,7 +41,7 @@ from polysolve_cli.model.model import Model
 from polysolve_cli.options import Options
 from polysolve_cli.progress import announce, log, stage
 from polysolve_cli.results import Notice
-from polysolve_cli.status import Evidence
+from polysolve_cli.status import Evidence, Status
 from polysolve_cli.work import Work
 
 SECONDS_PER_COMPONENT = 0.003  # of its exact steps
@@ -49,6 +50,10 @@ _RELATED = Notice(
     "related_constants",
     "some functions of the constants obey an identity that is not known here, and the formulas may fail by "
     "it: write each such quantity in one way only",
+)
+_OVERDETERMINED = Notice(
+    "few_unknowns",
+    "there are more equations than unknowns: to eliminate a name, list it among the unknowns too",
 )
 _UNCOUNTED = Notice("uncounted_region", "in some region the solutions could not be counted")
 
@@ -99,6 +104,8 @@ class FormulaRun:
                 self._schedule.run(lambda _: False)
             log.info("formulas: %.3f s", self._stage.clock)
         except UnluckyError:
+            if self._parametric.renaming.terms:  # one of those would have to be a free unknown
+                raise not_polynomial() from None
             raise LimitError("the random values were special ones too often: try another --seed") from None
         if self._schedule.failures:
             advice = ": give some constants values with -p NAME=VALUE" if self._constants else ""
@@ -118,7 +125,7 @@ class FormulaRun:
             yield GenericCount((yield from self._generic_count()), evidence=Evidence.MODULAR)
         self._begin("special values")
         self._draft = yield from retried(partial(self._formulas_and_exceptions, assumed))
-        if proper := proper_exceptions(self._draft.unless, self._resources.rng):
+        if self._are_apart() and (proper := proper_exceptions(self._draft.unless, self._resources.rng)):
             yield proper
         if self.regions and self._verdict.is_settled:
             self._begin("regions")
@@ -186,6 +193,13 @@ class FormulaRun:
                 yield from special.exclude_for(component)
         return _Draft(formulas, self._writer.exceptions(special), of_closed_forms)
 
+    def _are_apart(self) -> bool:
+        """They are if the constants are plain parameters, which obey no identity."""
+        parametric = self._parametric
+        if not parametric.renaming.terms and all(x.is_parameter for x in parametric.meanings.values()):
+            return True
+        return are_apart(self._draft.components, parametric.model.build, self._resources.rng)
+
     def _begin(self, name: str) -> None:
         self._stage.name = name
         announce(name)
@@ -203,6 +217,10 @@ class FormulaRun:
             exceptions = [f for f in exceptions if has_parameter(f) and not f.is_call("exp")]
         else:
             warnings.append(_RELATED)
+        exceptions = [*exceptions, *self._parametric.uncovered]
+        sufficient = {*self._draft.unless_explicit, *self._parametric.uncovered}
+        if judged.status == Status.NONE and self._constants and len(model.equations) > len(model.unknowns):
+            warnings.append(_OVERDETERMINED)
         if self.regions and not self.regions.are_counted:
             warnings.append(_UNCOUNTED)
         components, unless, definitions = self._writer.with_names(self._draft.components, exceptions)
@@ -216,13 +234,12 @@ class FormulaRun:
             constants=tuple(self._constants),
             components=components,
             unless=unless,
-            unless_explicit=[
-                new for f, new in zip(exceptions, unless, strict=True) if f in self._draft.unless_explicit
-            ],
+            unless_explicit=[new for f, new in zip(exceptions, unless, strict=True) if f in sufficient],
             definitions=definitions,
             boundary=None if boundary is None else list(map(self._writer.expressions.sum_of_terms, boundary)),
             regions=self.regions.regions if self.regions else None,
             warnings=tuple(warnings),
             seed=self._options.seed,
             selection="positive" if self._options.positive else "real" if is_real else "complex",
+            fixed=tuple(model.constants),
         )

@@ -1,6 +1,7 @@
 """Confirmed components as formulas in the user's own unknowns."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -15,6 +16,7 @@ from polysolve_cli.compile.parametric.integer_polynomials import (
     coefficients,
     leading,
     normalised,
+    resultant,
     simplicity,
     symbols_of,
 )
@@ -25,6 +27,7 @@ from polysolve_cli.engine.formulas.conditions import Conditions
 from polysolve_cli.engine.formulas.expressions import Expressions
 from polysolve_cli.engine.formulas.inverses import Inverses
 from polysolve_cli.engine.formulas.numbers import angle_of
+from polysolve_cli.errors import TooLongError
 from polysolve_cli.expr.graph import Expr, flat_factors
 from polysolve_cli.expr.substitution import spelt_out
 from polysolve_cli.formula_results import ComponentFormulas, Condition
@@ -34,6 +37,7 @@ MAX_NODES = 10**8  # the formulas' size has its own limits, so the model's does 
 # In a polynomial that would not fit on two lines, a factor of a coefficient with more terms gets a name.
 LONG_POLYNOMIAL = 24
 LONG_COEFFICIENT = 3
+MAX_PRODUCT = 200  # terms of the product of two solutions; a longer one would cancel as badly as they do
 
 
 class NamedFormulas(NamedTuple):
@@ -73,6 +77,7 @@ class FormulaWriter:
         point = given.with_values(component.primitive.values)
         conjugates = list(given.conjugates(closed)) if closed else []
         required = [*self._conditions.of_branches(component, point), *self._conditions.of_relations()]
+        required += self._conditions.of_logarithms(component)
         required += [Condition(self._typed.sum_of_terms(f), "!=", self._build.zero) for f in poles]
         # The options only say which solutions are wanted, so they drop no component.
         selecting = list(self._conditions.of_positivity())
@@ -130,7 +135,30 @@ class FormulaWriter:
             return formulas
         polynomial, numbers = self._polynomial(component.primitive.levels[0].polynomial, given)
         roots = [conjugate.fraction(RationalFunction.of(component.form)) for conjugate in conjugates]
-        return replace(formulas, root=self._root, polynomial=polynomial, coefficients=numbers, roots=roots)
+        formulas = replace(
+            formulas, root=self._root, polynomial=polynomial, coefficients=numbers, roots=roots
+        )
+        return replace(formulas, products=dict(self._products(component, given)))
+
+    def _products(self, component: Component, given: Expressions) -> Iterator[tuple[str, Expr]]:
+        """Of the two values of each plain unknown, if there are just two."""
+        [(root, polynomial)] = component.primitive.levels
+        if component.primitive.degree > 2 or self._parametric.renaming.terms:
+            return
+        for k, name in enumerate(self._model.unknowns):
+            if k in component.free or name in self._parametric.lowered.turns:
+                continue
+            with suppress(TooLongError):
+                value = self._ring.symbol(k).back_substituted(component.primitive.values, MAX_PRODUCT)
+                if root in value.symbols:
+                    graph = value.denominator * self._ring.gens[self._ring.spare] - value.numerator
+                    own = coefficients(resultant(polynomial, graph, root, MAX_PRODUCT), self._ring.spare)
+                    yield (
+                        name,
+                        given.fraction(
+                            self._ring.expanded(RationalFunction.of(own[0], own[-1]), MAX_PRODUCT)
+                        ),
+                    )
 
     def _polynomial(self, f: Poly, expressions: Expressions) -> tuple[Expr, list[Expr]]:
         """In the root; and its coefficients, from the highest power down."""

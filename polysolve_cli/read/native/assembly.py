@@ -27,7 +27,7 @@ from polysolve_cli.read.native.syntax import Comparison, Syntax
 from polysolve_cli.read.native.unknowns import Unknowns, check_constants, undecided_constants
 from polysolve_cli.read.native.unrolling import Unrolling
 from polysolve_cli.read.parser import room_for_nesting
-from polysolve_cli.results import OBJECTIVE
+from polysolve_cli.results import OBJECTIVE, Notice
 
 if TYPE_CHECKING:
     from polysolve_cli.read.minibex.program import Minibex
@@ -147,10 +147,14 @@ class Assembly:
         needed = [name for name in has_value if not has_value[name]]
         return [*needed, *undeclared], [name for name in has_value if has_value[name]]
 
-    def check_open(self, model: Model, constants: Sequence[str]) -> None:
-        """Raises InputError if one of these, which no line declares, has another reading."""
-        declared = {declaration.name for declaration in self._syntax.parameters}
-        check_constants(self._syntax, model, [x for x in constants if stem_and_indices(x)[0] not in declared])
+    def is_declared_unknown(self, name: str) -> bool:
+        return any(own.name == stem_and_indices(name)[0] for own in self._syntax.variables or ())
+
+    def check_open(self, model: Model, constants: Sequence[str]) -> list[Notice]:
+        """Of those that no line declares. Raises InputError if one has a likelier reading."""
+        declared = {own.name for own in (*self._syntax.parameters, *self._syntax.former_variables)}
+        undeclared = [x for x in constants if stem_and_indices(x)[0] not in declared]
+        return check_constants(self._syntax, model, undeclared)
 
     def vectors(self) -> dict[str, list[float]]:
         """After `model`."""

@@ -91,6 +91,7 @@ class Syntax:
 
     statements: list[Definition | Comparison] = field(default_factory=list)
     variables: list[Declaration] | None = None
+    former_variables: list[Declaration] = field(default_factory=list)  # that --for has replaced
     parameters: list[Declaration] = field(default_factory=list)
     groups: list[list[Declaration]] | None = None
     shown: list[Definition] = field(default_factory=list)

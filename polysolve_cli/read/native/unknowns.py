@@ -4,7 +4,7 @@ If only one reading makes the system square it is taken, with a warning. Otherwi
 """
 
 import re
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 
 from polysolve_cli.errors import InputError, LimitError
 from polysolve_cli.expr.graph import Expr, unknowns_in
@@ -18,6 +18,7 @@ from polysolve_cli.read.native.syntax import Syntax
 from polysolve_cli.results import Notice
 
 MAX_SPLIT_LENGTH = 30  # a longer name is no product of names
+NEARLY_SAME = 0.85  # by difflib's ratio: Vmx and Vmax are, but not theta1 and theta2
 _LIKE_I = re.compile(r"[^\W\d_]|I_?[0-9]+")  # a compartment or a current, if it is a capital
 
 
@@ -31,17 +32,14 @@ def undecided_constants(syntax: Syntax) -> set[str]:
     return names
 
 
-def check_constants(syntax: Syntax, model: Model, undeclared: Sequence[str]) -> None:
-    """Any name would do as an open constant, so a function or a product must not pass for one."""
+def check_constants(syntax: Syntax, model: Model, undeclared: Sequence[str]) -> list[Notice]:
+    """Any name would do as an open constant, so a function, a product or a slip must not pass for one."""
     if syntax.variables is None or not syntax.texts:
-        return
+        return []
+    from difflib import get_close_matches
+
     names = {*model.unknowns, *model.constants}
     unused = set(model.unknowns).difference(unknowns_in(model.expressions))
-    if "I" in syntax.words and "I" not in names and _has_names_like_i(names):
-        raise InputError(
-            "beside other capitals I may be the imaginary unit or a constant: declare it in parameters:, or "
-            "write the unit as 1i"
-        )
     for name in undeclared:
         ambiguity = syntax.ambiguities.get(name)
         if ambiguity and not (ambiguity.unless_plain and name in syntax.plain):
@@ -52,6 +50,40 @@ def check_constants(syntax: Syntax, model: Model, undeclared: Sequence[str]) -> 
             raise InputError(
                 f"{name} may be one name or {pieces}: write that, or declare {name} in parameters:"
             )
+    for name in sorted(x for x in unused if len(x) < MAX_SPLIT_LENGTH and x not in syntax.plain):
+        spellings = {x.lower(): x for x in undeclared}
+        for close in get_close_matches(name.lower(), spellings, 1, NEARLY_SAME):
+            raise InputError(
+                f"{name} is in no equation: did you mean {spellings[close]}? If not, declare "
+                f"{spellings[close]} in parameters:"
+            )
+    return [*_about_i(syntax, names, undeclared), *_about_e(syntax, undeclared)]
+
+
+def _about_i(syntax: Syntax, names: Collection[str], undeclared: Sequence[str]) -> Iterator[Notice]:
+    """It may be a current, an inertia or an income."""
+    if "I" not in syntax.words or "I" in names:
+        return
+    advice = "leave it open with --constants I, or write the unit as 1i"
+    if _has_names_like_i(names):
+        raise InputError(f"beside other capitals I may be the imaginary unit or a constant: {advice}")
+    if undeclared and _is_raised(syntax, "I", "[0-9]"):
+        raise InputError(f"under a power I may be the imaginary unit or a constant: {advice}")
+    if undeclared:
+        yield Notice("read_as_unit", f"I is read as the imaginary unit: {advice}")
+
+
+def _about_e(syntax: Syntax, undeclared: Sequence[str]) -> Iterator[Notice]:
+    for name in (x for x in "eE" if x in undeclared and _is_raised(syntax, x, r"[^\d\s]")):
+        yield Notice(
+            "read_as_constant", f"{name} is read as an open constant: for Euler's number write exp(…)"
+        )
+
+
+def _is_raised(syntax: Syntax, name: str, exponent: str) -> bool:
+    """To a power that begins with this pattern."""
+    pattern = re.compile(rf"^[^#\n]*(?<![^\W\d]){name}\s*(\^|\*\*)\s*{exponent}", re.MULTILINE)
+    return any(pattern.search(source.text) for source in syntax.texts)
 
 
 def _has_names_like_i(names: Collection[str]) -> bool:

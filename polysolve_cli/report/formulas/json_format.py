@@ -21,7 +21,11 @@ def fields(answer: FormulaAnswer[Expr]) -> dict[str, Any]:
         own = component.mapped(text)
         where = [f"{x.left} {x.sign} {x.right}" for x in own.where]
         components.append(
-            {key: value for key, value in vars(own).items() if key not in ("coefficients", "roots")}
+            {
+                key: value
+                for key, value in vars(own).items()
+                if key not in ("coefficients", "roots", "products")
+            }
             | {"where": where}
         )
     found: dict[str, Any] = {

@@ -32,6 +32,8 @@ class Latex(Notation):
         return Fragment(subscripted if len(twins.intersection(self.names)) < 2 else _word(name))
 
     def constant(self, name: str) -> Fragment:
+        if name == "pi" and not {"pi", "π"}.isdisjoint(self.names):
+            return self.call("acos", [Fragment("-1")])
         return Fragment({"I": r"\mathrm{i}", "E": r"\mathrm{e}", "pi": r"\pi"}[name])
 
     def call(self, function: str, arguments: Sequence[Fragment]) -> Fragment:

@@ -3,7 +3,8 @@
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
-from polysolve_cli.expr.graph import Expr, rational_exponent, reached
+from polysolve_cli.expr.graph import Expr, flat_factors, rational_exponent, reached
+from polysolve_cli.expr.notation import Notation
 from polysolve_cli.formula_results import ComponentFormulas, Condition, FormulaAnswer
 from polysolve_cli.report.summary import BASES, plural
 from polysolve_cli.status import Status
@@ -105,6 +106,24 @@ def heading(component: ComponentFormulas[Any]) -> str:
 
 def is_long(exception: Expr) -> bool:
     return exception.is_call("sum") and len(exception.operands) > LONGEST_SHOWN
+
+
+def whole_number_in(exception: Expr) -> list[Expr]:
+    """The factors of n, if it is sin(n·π)."""
+    factors = flat_factors(exception.operands[0]) if exception.is_call("sin") else []
+    others = [x for x in factors if not (x.is_call("constant") and x.argument == "pi")]
+    return others if len(others) == len(factors) - 1 else []
+
+
+def meaning(exception: Expr, text: Notation) -> str | None:
+    """Of one that is 0 on more than a few values."""
+    if factors := whole_number_in(exception):
+        number = text.product(list(map(text.piece, factors))) if factors[1:] else text.piece(factors[0])
+        return f"{number.text} is a whole number"
+    match exception.operands if exception.is_call("sum") else ():
+        case (size, base) if size.is_call("abs") and size.operands[0] is base:
+            return f"{text(base)} <= 0"
+    return None
 
 
 def closing_line(answer: FormulaAnswer[Any], elsewhere: str = "elsewhere") -> str:

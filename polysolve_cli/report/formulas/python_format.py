@@ -66,14 +66,30 @@ _HELPERS = {
         matrix[..., 0, k] = -coefficients[k + 1] / (coefficients[0] + np.zeros(shape))
     is_finite = np.isfinite(matrix).all(axis=(-2, -1))[..., None]
     roots = np.linalg.eigvals(np.where(is_finite[..., None], matrix, 0))
+    terms = [np.expand_dims(c, -1) * roots.real ** (degree - k) for k, c in enumerate(coefficients)]
+    is_near = abs(roots.imag) <= np.sqrt(NEGLIGIBLE) * abs(roots)  # rounding parts a double root so far
+    roots = np.where(is_near & (abs(sum(terms)) <= CANCELLED * sum(map(abs, terms))), roots.real, roots)
     return np.moveaxis(np.where(is_finite, np.sort(roots), np.nan), -1, 0)
 ''',
+    "_stable": '''def _stable(value, conjugate, product):
+    """The smaller of two conjugates loses digits as it is written, and keeps them as a quotient."""
+    return np.where(2 * abs(value) < abs(conjugate), product / conjugate, value)
+''',
     "_atan2": """def _atan2(y, x):
-    return -1j * np.log((x + 1j * y) / np.sqrt(x**2 + y**2 + 0j) + 0j)
+    angle = -1j * np.log((x + 1j * y) / np.sqrt(x**2 + y**2 + 0j) + 0j)
+    return np.where(abs(angle.imag) <= CANCELLED, angle.real + 0j, angle)
 """,
-    "_is_real": """def _is_real(z):
-    return abs(np.imag(z)) <= NEGLIGIBLE * abs(z) + CANCELLED
+    "_is_real": """def _is_real(z, floor=0):
+    return abs(np.imag(z)) <= NEGLIGIBLE * abs(z) + floor
 """,
+    "_is_positive": '''def _is_positive(terms, may_be_zero):
+    """Of their sum."""
+    total = sum(terms)
+    size = sum(map(abs, terms))
+    is_real = abs(np.imag(total)) <= NEGLIGIBLE * size
+    margin = CANCELLED * size
+    return is_real & (np.real(total) >= -margin if may_be_zero else np.real(total) > margin)
+''',
     "_is_principal": """def _is_principal(z, index):
     angle = np.angle(z) - NEGLIGIBLE
     return (-np.pi / index < angle) & (angle <= np.pi / index) | (z == 0)
@@ -164,9 +180,20 @@ def _exceptions(answer: FormulaAnswer[Expr], text: _Python) -> Iterator[str]:
     yield from (
         f"{text.identifiers[x]} = {text(value)}" for x, value in answer.definitions.items() if x in needed
     )
-    terms = (f.operands if f.is_call("sum") else [f] for f in exceptions)
     if exceptions:
-        yield f"_check({', '.join('[' + ', '.join(map(text, own)) + ']' for own in terms)})"
+        yield f"_check({', '.join(_exception(f, text) for f in exceptions)})"
+
+
+def _exception(f: Expr, text: _Python) -> str:
+    """Its terms."""
+    if factors := layout.whole_number_in(f):
+        number = text.product(list(map(text.piece, factors))).text
+        return f"[{number}, -np.round(np.real({number}))]"
+    return f"[{', '.join(map(text, _terms(f)))}]"
+
+
+def _terms(f: Expr) -> Sequence[Expr]:
+    return f.operands if f.is_call("sum") else [f]
 
 
 def _component(component: ComponentFormulas[Expr], text: _Python) -> Iterator[str]:
@@ -176,7 +203,8 @@ def _component(component: ComponentFormulas[Expr], text: _Python) -> Iterator[st
     definitions = component.definitions if shown.polynomial else shown.definitions
     later = {x: value for x, value in definitions.items() if root in layout.names_in([value], definitions)}
     yield from (f"{names[x]} = {text(value)}" for x, value in definitions.items() if x not in later)
-    holds = " & ".join(_condition(own, text) for own in component.where)
+    has_cubics = not shown.polynomial and component.degree > 2
+    holds = " & ".join(_condition(own, text, has_cubics) for own in component.where)
     point = ", ".join(names[x] for x in component.values)
     row = f"_rows.append(_row(_shape, [{point}]{holds and ', '}{holds}))"
 
@@ -188,17 +216,24 @@ def _component(component: ComponentFormulas[Expr], text: _Python) -> Iterator[st
         yield f"for {names[root]} in _roots(_shape, {coefficients}):"
         yield from (f"    {line}" for line in (*assigned(later), *assigned(dict(component.values)), row))
         return
-    for solution in shown.solutions:
-        yield from assigned(dict(solution))
+    for solution, conjugate in zip(shown.solutions, reversed(shown.solutions), strict=True):
+        yield from assigned({x: value for x, value in solution.items() if x not in component.products})
+        for x, product in component.products.items():
+            yield f"{names[x]} = _stable({text(solution[x])}, {text(conjugate[x])}, {text(product)})"
         yield from (f"{names[own]} = {names[x]}" for own, x in shown.aliases.items() if component.where)
         yield from (*assigned(later), row)
 
 
-def _condition(condition: Condition[Expr], text: _Python) -> str:
+def _condition(condition: Condition[Expr], text: _Python, has_cubics: bool) -> str:
+    """Cardano's formula gives a real 0 as a difference of complex numbers."""
     if condition.subject is not None:
         subject = text(condition.subject)
-        return f"_is_principal({subject}, {condition.degree})" if condition.degree else f"_is_real({subject})"
-    left, right = text(condition.left), text(condition.right)
+        if condition.degree:
+            return f"_is_principal({subject}, {condition.degree})"
+        return f"_is_real({subject}{', CANCELLED' if has_cubics else ''})"
     if condition.sign == "!=":
-        return f"({left} != {right})"
-    return f"_is_real({left} - ({right})) & (np.real({left}) {condition.sign} np.real({right}))"
+        return f"({text(condition.left)} != {text(condition.right)})"
+    sides = (condition.left, condition.right)
+    larger, smaller = reversed(sides) if condition.sign == "<=" else sides
+    terms = [*map(text, _terms(larger)), *(f"-({text(x)})" for x in _terms(smaller))]
+    return f"_is_positive([{', '.join(terms)}], {condition.sign != '>'})"

@@ -67,7 +67,8 @@ def _exceptions(answer: FormulaAnswer[Expr]) -> Iterator[str]:
     yield from (f"  {name} := {text(value)}" for name, value in answer.definitions.items() if name in needed)
     for f in answer.unless_explicit:
         what = "a resultant" if f.is_call("resultant") else f"a polynomial of {len(f.operands):,} terms"
-        yield f"  {text(f)}" if f in short else f"  ({what}, which -f json gives)"
+        remark = f"  # where {meaning}" if (meaning := layout.meaning(f, text)) else ""
+        yield f"  {text(f)}{remark}" if f in short else f"  ({what}, which -f json gives)"
     yield ""
 
 

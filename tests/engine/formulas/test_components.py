@@ -153,9 +153,50 @@ def test_no_solution_at_all(text):
     assert (answer["status"], answer["components"], answer["unless"]) == ("none", [], [])
 
 
-def test_a_hidden_identity_leaves_the_answer_incomplete():
-    answer = answer_to("variables: x\nx = abs(a)\nx^2 = a^2")
-    assert answer["status"] == "incomplete" and answer["warnings"][0]["code"] == "related_constants"
+@pytest.mark.parametrize(
+    "text",
+    [
+        "variables: x; x^2 = abs(a)^2; x = a",
+        "variables: x; x = abs(a - 50); x = a - 50",
+        "(x - log(6))*(x - log(2) - log(3))",
+        "(x - sqrt(3 + 2*sqrt(2)))*(x - 1 - sqrt(2))",
+        "exp(x^2) = 1",
+        "exp(x) = 1; y^5 + x*y + x",
+    ],
+)
+def test_a_hidden_identity_leaves_the_answer_incomplete(text):
+    answer = answer_to(lines(text))
+    assert answer["status"] == "incomplete"
+    assert "related_constants" in [warning["code"] for warning in answer["warnings"]]
+
+
+@pytest.mark.parametrize(
+    ("equation", "ordinary", "special"),
+    [
+        ("a^x = b", (2, 8), (-2, 4)),
+        ("log(x) = log(a) + log(b)", (2, 3), (-1, -2)),
+        ("exp(x/a)*(x - b)", (1, 2), (0, 2)),
+        ("x^(a - 1) = b", ("3/2", 2), (3, 4)),
+        ("abs(x - sqrt(a)) = b", (4, 1), (-1, 2)),
+    ],
+)
+def test_values_that_the_formulas_do_not_cover(equation, ordinary, special):
+    text = f"variables: x\nx > -100\n{equation}"
+    answer = answer_to(text)
+    at = dict(zip("ab", ordinary, strict=True))
+    found = np.vstack([points_of(own, at) for own in answer["components"]])
+    assert not is_special(answer, at) and are_same(found, solve(text, parameters=at).array)
+    assert is_special(answer, dict(zip("ab", special, strict=True)))
+
+
+def test_a_logarithm_is_real():
+    [component] = answer_to("variables: x\nlog(x)^2 = a*pi^2")["components"]
+    assert [len(points_of(component, {"a": a})) for a in (-4, 4)] == [0, 2]
+
+
+def test_a_denominator_that_cancels_is_no_exception():
+    circle = "variables: x, y, r\n(x - a[k])^2 + (y - b[k])^2 = r^2 for k = 1..3"
+    assert len(answer_to(circle)["unless"]) == 1
 
 
 @pytest.mark.parametrize("fault", ["lost", "wrong"])
@@ -182,6 +223,11 @@ def test_a_fault_of_the_source_is_noticed(fault, monkeypatch):
         ("variables: z; z*conj(z) = a; z + 1 = b", "conjugates"),
         ("variables: x; minimize: x^2 + a*x", "an optimum has no formula"),
         ("setting: proj; x^2 = y^2", "affine setting"),
+        ("variables: t; exp(-I*w*t) = -1", "need not be"),
+        ("(-2)^x = 4", "need not be"),
+        ("log(x) = log(y)", "does not make this model polynomial"),
+        ("variables: r; p = I^2*r", "--constants I"),
+        ("variables: Vmx, K; v = Vmax*s/(K + s)", "did you mean Vmax"),
     ],
 )
 def test_what_has_no_formula(text, message):

@@ -21,6 +21,9 @@ def regions_of(text, **options):
         ("variables: t; sin(t) = a; 0 < t < 5*pi/6", {}, [0, 0.5, 1], [0, 1, 2, 0]),
         ("variables: x; x^2 = a - sqrt(2)", {}, [ROOT_TWO], [0, 2]),
         ("variables: x; x = sqrt(a)", {}, [0], [0, 1]),
+        ("variables: x; x = (a + 1)*sqrt(a)", {}, [0], [0, 1]),  # it is real at −1 alone
+        ("variables: x; x^2 = a^(1/3)", {}, [0], [None, 2]),
+        ("variables: x; exp(x/a)*(x^2 - a - 1)", {}, [-1], [0, 2]),
         ("variables: x; x^2 = 1; a > 2", {}, [2], [0, 2]),
     ],
 )
@@ -34,6 +37,11 @@ def test_one_constant(text, options, ends, counts):
 def test_roots_that_only_meet_are_on_the_boundary():
     assert regions_of("variables: x; x*(x - a)")["boundary"] == ["a"]
     assert regions_of("variables: x, y; x*(x - a); y*(y - b); x*(y - b); y*(x - a)")["boundary"]
+
+
+def test_an_angle_jumps_at_the_end_of_its_period():
+    regions = regions_of("variables: x, y; sin(x) + cos(x) = a; sin(y) = 1/2; x < y")["regions"]
+    assert [own["count"] for own in regions] == [0, 4, 2, 3, 2, 0] and regions[1]["to"] == -1
 
 
 def test_the_cusp():

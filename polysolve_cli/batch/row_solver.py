@@ -78,11 +78,8 @@ class RowSolver:
         return self._rows_at_once
 
     def _solutions(self, result: object, count: int) -> list[Answer | None]:
-        """After a job that was stopped or has crashed, each row is solved alone, and gets its own reason."""
-        result = result if isinstance(result, RowsResult) else RowsResult([None] * count, 0)
-        if self._rows_at_once:
-            self._rows_at_once = result.rows_at_once
-        return result.solutions
+        """The rows of a job that failed are solved alone, and each gets its own reason."""
+        return result.solutions if isinstance(result, RowsResult) else [None] * count
 
     def _together(self, rows: Sequence[Mapping[str, str]]) -> RowsJob:
         timeout = self.options.timeout and TIMEOUTS_PER_JOB * self.options.timeout

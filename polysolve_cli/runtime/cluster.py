@@ -119,4 +119,4 @@ _threads = threading.local()
 def _solve(job: Job) -> Any:
     if not hasattr(_threads, "worker"):
         _threads.worker = Worker()
-    return _threads.worker.solve(job)
+    return _threads.worker.solve(job, may_repeat=True)

@@ -58,7 +58,7 @@ def local_pool(size: int) -> Iterator[Pool]:
     def solve(job: Job) -> Any:
         worker = idle.get()
         try:
-            return worker.solve(job)
+            return worker.solve(job, may_repeat=True)
         finally:
             idle.put(worker)
 

@@ -41,6 +41,10 @@ class StoppedError(LimitError):
         self.partial = partial
 
 
+class DiedError(CrashError):
+    """The child is gone. The cause may lie outside the job, as when the system kills it for want of memory."""
+
+
 class Worker:
     def __init__(self) -> None:
         self._process: processes.Child | None = None
@@ -59,9 +63,12 @@ class Worker:
         self._is_closed = True
         self._kill()
 
-    def solve(self, job: Job) -> Answer:
-        """Whatever happens to the job, the answer is an Answer."""
+    def solve(self, job: Job, may_repeat: bool = False) -> Answer:
+        """Whatever happens to the job, the answer is an Answer. It `may_repeat` once if the child dies."""
         try:
+            if may_repeat:
+                with suppress(DiedError):
+                    return self.run(job)
             return self.run(job)
         except PolysolveError as error:
             return after_stop(error) or job.failure(error)
@@ -86,9 +93,12 @@ class Worker:
                 deadline = time.monotonic() + job.options.timeout
             elif isinstance(payload, Allowance):
                 deadline = time.monotonic() + payload.seconds
-            elif kind == "died" or self._is_closed:
+            elif self._is_closed:
                 self._kill()
-                raise CrashError(f"the process that did the work died (exit code {process.returncode})")
+                raise CrashError("the work was called off")
+            elif kind == "died":
+                self._kill()
+                raise DiedError(f"the process that did the work died (exit code {process.returncode})")
             now = time.monotonic()
             if now > deadline:
                 reason = f"the time limit of {job.options.timeout:g} s ran out at the stage {doing!r}"

@@ -66,7 +66,7 @@ def test_a_slow_system_costs_only_its_own_record(tmp_path):
     assert [r["status"] for r in records(done.stdout)] == ["limit", "finite"]
 
 
-def test_a_killed_worker_costs_only_its_own_record(tmp_path):
+def test_a_system_whose_worker_is_killed_twice_costs_only_its_own_record(tmp_path):
     make(tmp_path, {"a": "x - 1", "b": ENDLESS, "c": "x - 2"})
     process = start("batch", tmp_path, "-j", 1, "-f", "json")
     first = process.stdout.readline()  # flushed while the batch still runs
@@ -74,6 +74,9 @@ def test_a_killed_worker_costs_only_its_own_record(tmp_path):
     spent = child.cpu_times().user
     wait_for(lambda: child.cpu_times().user > spent + 0.2)
     child.kill()
+    (fresh,) = wait_for(lambda: set(psutil.Process(process.pid).children()) - {child})
+    wait_for(lambda: fresh.cpu_times().user > 0.2)
+    fresh.kill()
     assert [r["status"] for r in records(first + process.stdout.read())] == ["finite", "error", "finite"]
     assert process.wait() == 4
 

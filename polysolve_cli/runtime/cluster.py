@@ -116,7 +116,16 @@ def _self_contained(job: Job) -> Job:
 _threads = threading.local()
 
 
+def _is_cancelled() -> bool:
+    """Whether this thread's task has lost its client. Dask cannot stop a thread, and only marks the task."""
+    from distributed import get_worker
+
+    worker = get_worker()
+    task = worker.state.tasks.get(worker.get_current_task())
+    return task is None or task.state == "cancelled"
+
+
 def _solve(job: Job) -> Any:
     if not hasattr(_threads, "worker"):
-        _threads.worker = Worker()
+        _threads.worker = Worker(_is_cancelled)
     return _threads.worker.solve(job, may_repeat=True)

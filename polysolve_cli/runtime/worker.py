@@ -12,6 +12,7 @@ import signal
 import sys
 import threading
 import time
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 from typing import IO, Any
@@ -46,7 +47,9 @@ class DiedError(CrashError):
 
 
 class Worker:
-    def __init__(self) -> None:
+    def __init__(self, is_called_off: Callable[[], bool] = lambda: False) -> None:
+        """`is_called_off` is asked while a job runs, and ends that job alone."""
+        self._is_called_off = is_called_off
         self._process: processes.Child | None = None
         self._messages: queue.SimpleQueue[tuple[str, Any]] = queue.SimpleQueue()
         self._is_closed = False
@@ -85,6 +88,9 @@ class Worker:
                 return payload
             if kind == "failure":
                 raise payload
+            if self._is_closed or self._is_called_off():
+                self._kill()
+                raise CrashError("the work was called off")
             if kind == "log":
                 level, text = payload
                 doing = text if level == STARTED else doing
@@ -93,9 +99,6 @@ class Worker:
                 deadline = time.monotonic() + job.options.timeout
             elif isinstance(payload, Allowance):
                 deadline = time.monotonic() + payload.seconds
-            elif self._is_closed:
-                self._kill()
-                raise CrashError("the work was called off")
             elif kind == "died":
                 self._kill()
                 raise DiedError(f"the process that did the work died (exit code {process.returncode})")

@@ -1,6 +1,7 @@
 """A real Dask scheduler and its workers, on loopback."""
 
 import json
+import signal
 import subprocess
 import sys
 
@@ -105,3 +106,21 @@ def test_waiting_is_told_and_a_dead_scheduler_costs_no_record(scheduler, tmp_pat
         process.kill()
     assert run("batch", quick, "-o", output, "--resume").returncode == 0
     assert output.read_text() == finished
+
+
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGKILL])
+def test_a_worker_drops_the_system_of_a_client_that_has_gone(scheduler, tmp_path, number):
+    address, _, add_worker = scheduler
+    worker = psutil.Process(add_worker().pid)
+    quick, slow = tmp_path / "quick", tmp_path / "slow"
+    quick.write_text("x^2 = 4")
+    slow.write_text(generators.native_text(generators.cyclic(12)))
+    process = start("batch", slow, "--scheduler", address)
+    try:
+        (child,) = wait_for(lambda: [own for own in worker.children() if own.cpu_times().user > 1])
+        process.send_signal(number)
+        process.communicate(timeout=PATIENCE)
+    finally:
+        process.kill()
+    wait_for(lambda: not child.is_running())
+    assert run("batch", quick, "--scheduler", address).returncode == 0

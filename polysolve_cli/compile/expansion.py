@@ -31,10 +31,15 @@ RATIONAL_COST = 0.2  # one by one
 GAUSSIAN_COST = 1.0
 COMPOSITE_COST = 8.0  # constants that are kept as they were formed
 SYMBOLIC_COST = 60.0
+EXPONENT_COST = MAX_TERMS / MAX_EXPONENT_ENTRIES  # of each that a finished polynomial holds
 BITS_PER_TERM = 1000  # of a coefficient, which cost as much as a term
 MAX_TERMS_TO_FACTOR = 200  # FLINT takes milliseconds up to these two
 MAX_DEGREE_TO_FACTOR = 40
 MAX_BINOMIAL_INDEX = 30  # past it the count by degree is the smaller one, or both are huge
+TOO_MANY_TERMS = (
+    f"multiplied out, this is past the limit of {MAX_TERMS:,} terms (fewer with long or "
+    "irrational coefficients): name a repeated part by a new unknown and an equation"
+)
 
 
 class Expander:
@@ -55,7 +60,7 @@ class Expander:
         return int.from_bytes(self.layout.pack(*exponents), "little") + (int(sum(exponents)) << self.shift)
 
     def polynomial(self, terms: Packed) -> Polynomial:
-        self._spend(len(terms) * self.size * MAX_TERMS / MAX_EXPONENT_ENTRIES)
+        self._spend(len(terms) * self.size * EXPONENT_COST)
         return {self.exponents(m): c for m, c in terms.items()}
 
     def add(self, summands: list[Packed]) -> Packed:
@@ -179,10 +184,7 @@ class Expander:
 
     def _spend(self, terms: float) -> None:
         if terms > self.allowance:
-            raise LimitError(
-                f"multiplied out, this is past the limit of {MAX_TERMS:,} terms (fewer with long or "
-                "irrational coefficients): name a repeated part by a new unknown and an equation"
-            )
+            raise LimitError(TOO_MANY_TERMS)
         self.allowance -= int(terms)
 
 

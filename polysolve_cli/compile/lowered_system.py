@@ -69,7 +69,7 @@ def _needed_for_lowering(lowered: RationalModel) -> list[Expr]:
 
 
 def _system(model: Model, lowered: RationalModel, nodes: Sequence[Expr], field: FunctionField) -> System:
-    field.evaluate(nodes)
+    field.evaluate(nodes, equations=lowered.equations)
     equations = [field.ratios[node].numerator for node in lowered.equations]
     for node in lowered.nonzero:
         if field.ratios[node].numerator:

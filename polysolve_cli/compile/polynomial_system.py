@@ -52,7 +52,7 @@ def _unknowns(model: Model) -> dict[Expr, str]:
 
 
 def _of_equations(model: Model, field: FunctionField) -> System:
-    field.evaluate(model.equations)
+    field.evaluate(model.equations, equations=model.equations)
     return field.system([field.ratios[node].numerator for node in model.equations])
 
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from flint import fmpq
 
-from polysolve_cli.compile.expansion import Expander, Packed
+from polysolve_cli.compile.expansion import TOO_MANY_TERMS, Expander, Packed
 from polysolve_cli.compile.system import System
 from polysolve_cli.errors import InputError, LimitError
 from polysolve_cli.expr.constants import exact, functions
@@ -20,6 +20,7 @@ from polysolve_cli.expr.polynomials import Polynomial
 from polysolve_cli.places import error_at
 
 MANY_CONSTANTS = 12  # such as sines; with fewer, their products are multiplied out, and simplified
+FORECAST_AFTER = 10_000  # of the allowance; less is spent in a tenth of a second, and needs no forecast
 
 
 class Ratio(NamedTuple):
@@ -69,24 +70,30 @@ class FunctionField:
         )
         self.expander = Expander(len(unknowns) + further_unknowns, written)
         self.unknowns = tuple(unknowns.values())
+        self._generators = tuple(unknowns)
         self.ratios = {node: Ratio(self.expander.unknown(k)) for k, node in enumerate(unknowns)}
         self.factors: list[Packed] = []
         self._factor_numbers: dict[frozenset, int] = {}
 
-    def evaluate(self, nodes: Iterable[Expr], may_defer: bool = True) -> None:
+    def evaluate(self, nodes: Iterable[Expr], may_defer: bool = True, equations: Sequence[Expr] = ()) -> None:
         """Whatever is not constant must be rational.
 
-        Many constants' products `may_defer` being multiplied out.
+        Many constants' products `may_defer` being multiplied out. The `equations` are those of the nodes
+        that will go to `system`.
         """
         ratios = self.ratios
         pending = [node for node in reached(nodes, with_domains=False) if node not in ratios]
         defers = may_defer and sum(node.operation in FUNCTIONS for node in pending) >= MANY_CONSTANTS
-        node = None
-        try:
-            for node in pending:
+        allowance = self.expander.allowance
+        is_forecast = False
+        for node in pending:
+            if not is_forecast and allowance - self.expander.allowance > FORECAST_AFTER:
+                is_forecast = True
+                self._refuse_if_hopeless(pending, equations, allowance)
+            try:
                 ratios[node] = self._ratio(node, [ratios[x] for x in node.inputs], defers)
-        except (InputError, LimitError) as error:
-            raise error_at(node.place if node else None, str(error), type(error)) from None
+            except (InputError, LimitError) as error:
+                raise error_at(node.place, str(error), type(error)) from None
 
     def polynomial(self, terms: Packed) -> Polynomial:
         return self.expander.polynomial(terms)
@@ -96,6 +103,12 @@ class FunctionField:
         return System(
             self.unknowns, tuple(map(self.polynomial, numerators)), tuple(map(self.polynomial, self.factors))
         )
+
+    def _refuse_if_hopeless(self, pending: Sequence[Expr], equations: Sequence[Expr], allowance: int) -> None:
+        from polysolve_cli.compile.forecast import first_too_costly
+
+        if node := first_too_costly(pending, self._generators, equations, allowance):
+            raise error_at(node.place, TOO_MANY_TERMS, LimitError)
 
     def _ratio(self, node: Expr, operands: list[Ratio], defers: bool) -> Ratio:
         match node.operation:

@@ -12,7 +12,7 @@ from polysolve_cli.options import Options
 from polysolve_cli.request import Input, Label
 from polysolve_cli.results import Answer
 from polysolve_cli.runtime.families import RowsJob, RowsResult, packed
-from polysolve_cli.runtime.jobs import Job, with_values
+from polysolve_cli.runtime.jobs import Job, StoppedRow, with_values
 from polysolve_cli.runtime.pool import Pool, read_ahead
 
 if TYPE_CHECKING:
@@ -79,6 +79,8 @@ class RowSolver:
 
     def _solutions(self, result: object, count: int) -> list[Answer | None]:
         """The rows of a job that failed are solved alone, and each gets its own reason."""
+        if isinstance(result, StoppedRow):
+            return [result.answer if k == result.row else None for k in range(count)]
         return result.solutions if isinstance(result, RowsResult) else [None] * count
 
     def _together(self, rows: Sequence[Mapping[str, str]]) -> RowsJob:

@@ -86,12 +86,17 @@ def _cells(values: Iterable[Coordinate | str], error: Real, digits: int) -> Part
 def _look_alike(points: Sequence[DisplayedRoot], digits: int) -> bool:
     """Whether two would be shown the same. Most part at their first coordinate, and cost no more."""
     alike = [points]
+
+    @cache  # the roots that stay alike for long are those that share coordinates
+    def text(value: Coordinate | str, error: Real) -> tuple[str, str]:
+        (re,), (im,) = _cells([value], error, digits)
+        return re, im
+
     for column in range(len(points[0].values)):
-        groups: dict[tuple[int, str, str], list[DisplayedRoot]] = {}
+        groups: dict[tuple[int, tuple[str, str]], list[DisplayedRoot]] = {}
         for k, group in enumerate(alike):
             for point in group:
-                (re,), (im,) = _cells([point.values[column]], point.error, digits)
-                groups.setdefault((k, re, im), []).append(point)
+                groups.setdefault((k, text(point.values[column], point.error)), []).append(point)
         alike = [group for group in groups.values() if len(group) > 1]
     return bool(alike)
 

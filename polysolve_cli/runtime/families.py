@@ -63,12 +63,14 @@ class RowsJob(Job):
     def _searched(self, family: _SearchedFamily, publish: Publish | None) -> RowsResult:
         from polysolve_cli.family.seeded_rows import solve_in_turn
 
-        def question(row: Sequence[str]) -> "Question":
-            if publish and self.row_timeout:
-                publish(Allowance(self.row_timeout))
-            return _question(family.document, family.options, family.names, row)
+        def question(k: int) -> "Question":
+            if not (publish and self.row_timeout):
+                return _question(family.document, family.options, family.names, self.rows[k])
+            publish(Allowance(self.row_timeout, k))
+            options = replace(family.options, timeout=self.row_timeout)
+            return _question(family.document, options, family.names, self.rows[k])._replace(publish=publish)
 
-        answers = solve_in_turn(partial(question, row) for row in self.rows)
+        answers = solve_in_turn(partial(question, k) for k in range(len(self.rows)))
         answers += [None] * (len(self.rows) - len(answers))
         return RowsResult(answers, family.rows_at_once, is_searched=True)
 

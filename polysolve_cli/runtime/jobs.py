@@ -27,6 +27,14 @@ class Allowance(NamedTuple):
     """A job that has several rows publishes this before each: its time limit starts anew."""
 
     seconds: float
+    row: int  # counted from 0
+
+
+class StoppedRow(NamedTuple):
+    """What such a job comes to if a row runs out of time. Alone, that row would only do so again."""
+
+    row: int
+    answer: Answer
 
 
 def system_of(document: Document, options: Options, may_keep_fractions: bool = False) -> System:

@@ -20,30 +20,36 @@ from typing import IO, Any
 from polysolve_cli import memory
 from polysolve_cli.cores import available_cores
 from polysolve_cli.errors import CrashError, LimitError, PolysolveError
+from polysolve_cli.options import Options
 from polysolve_cli.progress import COUNTING, STARTED, log
 from polysolve_cli.results import Answer, Notice
 from polysolve_cli.runtime import processes
-from polysolve_cli.runtime.jobs import Allowance, Job
+from polysolve_cli.runtime.jobs import Allowance, Job, StoppedRow
 
 WATCH_INTERVAL = 0.1  # seconds between looks at the child's memory
 UNWATCHED_SECONDS = 1.0  # no job fills a machine sooner, and quick ones are spared an import
 # A child that is stopped has so long to answer, which it cannot inside LAPACK or FLINT; and then to list its
 # roots.
 ANSWER_SECONDS = 0.3
-LISTING_SECONDS = 30.0
+LISTING_SECONDS = 30.0  # without a time limit
+LISTING_MARGIN = 3  # on a time limit's listing_seconds: two rivals may list, and the answer has to be sent
 INTERPRETER_BYTES = 2**27  # what Python and the libraries take is not held against --max-memory
 
 
 class StoppedError(LimitError):
-    """The job ran out of time or memory. `partial` is what it had published by then."""
+    """The job ran out of time or memory. `partial` is what it had published by then.
 
-    def __init__(self, reason: str, partial: Any = None) -> None:
+    `row` is the one that used up its Allowance, in a job that has several.
+    """
+
+    def __init__(self, reason: str, partial: Any = None, row: int | None = None) -> None:
         super().__init__(reason)
         self.partial = partial
+        self.row = row
 
 
 class DiedError(CrashError):
-    """The child is gone. The cause may lie outside the job, as when the system kills it for want of memory."""
+    """The child is gone. The cause may lie outside the job: the system may have been short of memory."""
 
 
 class Worker:
@@ -54,6 +60,8 @@ class Worker:
         self._messages: queue.SimpleQueue[tuple[str, Any]] = queue.SimpleQueue()
         self._is_closed = False
         self._partial: Any = None
+        self._options = Options()  # the job's, with the time limit that holds now
+        self._row: int | None = None
 
     def __enter__(self) -> "Worker":
         return self
@@ -66,15 +74,18 @@ class Worker:
         self._is_closed = True
         self._kill()
 
-    def solve(self, job: Job, may_repeat: bool = False) -> Answer:
-        """Whatever happens to the job, the answer is an Answer. It `may_repeat` once if the child dies."""
+    def solve(self, job: Job, may_repeat: bool = False) -> Answer | StoppedRow:
+        """Whatever happens to the job, it has an answer. It `may_repeat` once if the child dies."""
         try:
             if may_repeat:
                 with suppress(DiedError):
                     return self.run(job)
             return self.run(job)
         except PolysolveError as error:
-            return after_stop(error) or job.failure(error)
+            answer = after_stop(error) or job.failure(error)
+            if isinstance(error, StoppedError) and error.row is not None:
+                return StoppedRow(error.row, answer)
+            return answer
 
     def run(self, job: Job) -> Any:
         """The job's result. Raises its error, StoppedError at a limit, or CrashError."""
@@ -95,17 +106,14 @@ class Worker:
                 level, text = payload
                 doing = text if level == STARTED else doing
                 log.log(level, "%s", text)
-            elif kind == "started" and job.options.timeout:
-                deadline = time.monotonic() + job.options.timeout
-            elif isinstance(payload, Allowance):
-                deadline = time.monotonic() + payload.seconds
+            elif kind in ("started", "allowance"):
+                deadline = time.monotonic() + (self._options.timeout or math.inf)
             elif kind == "died":
                 self._kill()
                 raise DiedError(f"the process that did the work died (exit code {process.returncode})")
             now = time.monotonic()
             if now > deadline:
-                reason = f"the time limit of {job.options.timeout:g} s ran out at the stage {doing!r}"
-                raise StoppedError(f"{reason}: try {_remedy(doing, job)}", self.interrupt())
+                raise self._out_of_time(job, doing)
             if now > looked + WATCH_INTERVAL:
                 looked = now
                 self._check_memory(process.pid, job.options.max_memory, doing)
@@ -121,11 +129,22 @@ class Worker:
                 kind, payload = self._receive(max(0.0, deadline - time.monotonic()))
                 if kind == "result":
                     self._partial = payload
+                    self._row = None
                 elif kind == "interrupted":
-                    deadline += LISTING_SECONDS
+                    deadline += self._listing_patience()
                     last.add("partial")
         self._kill()
         return self._partial
+
+    def _listing_patience(self) -> float:
+        return LISTING_MARGIN * self._options.listing_seconds if self._options.timeout else LISTING_SECONDS
+
+    def _out_of_time(self, job: Job, doing: str) -> StoppedError:
+        reason = f"the time limit of {self._options.timeout:g} s ran out at the stage {doing!r}"
+        row = self._row
+        partial = self.interrupt()
+        has_moved_on = self._row != row  # so that what it has published is not of that row
+        return StoppedError(f"{reason}: try {_remedy(doing, job)}", partial, None if has_moved_on else row)
 
     def _send(self, job: Job) -> processes.Child:
         threads = job.options.threads or _default_threads()
@@ -137,6 +156,8 @@ class Worker:
             threading.Thread(target=_listen, args=(process.stdout, self._messages), daemon=True).start()
         assert process.stdin
         self._partial = None
+        self._options = job.options
+        self._row = None
         with suppress(OSError, ValueError):  # a dead child is noticed when it does not answer
             process.stdin.write(pickle.dumps(replace(job, options=replace(job.options, threads=threads))))
             process.stdin.flush()
@@ -147,6 +168,11 @@ class Worker:
             kind, payload = self._messages.get(timeout=seconds)
         except queue.Empty:
             return "silence", None
+        if isinstance(payload, Allowance):
+            self._partial = None
+            self._options = replace(self._options, timeout=payload.seconds)
+            self._row = payload.row
+            return "allowance", None
         if kind == "partial":
             self._partial = payload
         return kind, payload

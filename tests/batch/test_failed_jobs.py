@@ -1,5 +1,8 @@
 """What a job that dies or is stopped costs the other rows of its sweep."""
 
+import math
+from dataclasses import replace
+
 import pytest
 
 from polysolve_cli.batch.sweep import Sweep
@@ -50,3 +53,16 @@ def test_a_failed_job_leaves_the_family_on_for_later_rows(monkeypatch):
     answers, alone = swept(submit, "x^3 = 7*a", "a=1:40:40")
     assert [answer.status for answer in answers] == ["finite"] * 40
     assert alone == ["1", "2"]
+
+
+def test_a_searched_row_that_runs_out_of_time_is_not_solved_again():
+    text = "sin(x) = x/a\n-a < x < a"
+    sweep = Sweep(Input("system", content=text), Options(timeout=2), ["a=3:10000000:2"])
+    solver = replace(sweep.solver(1), count=math.inf)
+    jobs = []
+    with local_pool(1) as pool:
+        noting = Pool(lambda job: jobs.append(job) or pool.submit(job))
+        (_, quick), (_, slow) = solver.solved(noting, sweep)
+    assert quick.status == "finite"
+    assert "time limit of 2 s" in (slow.message or slow.warnings[-1].message)
+    assert not any(float(job.options.parameters.get("a", 0)) > 3 for job in jobs)

@@ -41,6 +41,10 @@ class LimitError(PolysolveError):
     status = Status.LIMIT
 
 
+class ExpansionError(LimitError):
+    """Multiplied out, the input has too many terms. Unlike most limits, this takes a while to find."""
+
+
 class TooLongError(LimitError):
     """A polynomial has more terms than are allowed for its purpose."""
 

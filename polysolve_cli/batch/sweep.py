@@ -9,7 +9,7 @@ from itertools import islice
 from typing import TYPE_CHECKING, NamedTuple
 
 from polysolve_cli.batch.row_solver import RowSolver
-from polysolve_cli.errors import InputError, OptionError, PolysolveError
+from polysolve_cli.errors import ExpansionError, InputError, OptionError, PolysolveError
 from polysolve_cli.options import Options
 from polysolve_cli.read.document import document_of
 from polysolve_cli.read.tables import cells, delimited
@@ -29,6 +29,9 @@ TRIAL_ROWS = 5
 # that can be passed in a second, then the fault is the system's.
 PROBED_ROWS = 100
 PASSED_ROWS = 100_000
+# A row with too many terms is slow to refuse, and its neighbours are mostly like it. So the next that is
+# probed lies so many times as far on, or is the last.
+PROBE_LEAP = 4
 
 
 class _Coordinates(NamedTuple):
@@ -153,11 +156,17 @@ class Sweep:
         sound = islice((label for label in self if not label.fault), PASSED_ROWS)
         read = []
         errors = []
-        for label in (label for k, label in enumerate(sound) if k < PROBED_ROWS or not k % stride):
+        following = 0
+        for k, label in enumerate(sound):
+            is_due = k >= following and (k < PROBED_ROWS or not k % stride)
+            if not is_due and label.row != len(self):
+                continue
             try:
                 coordinates = self._coordinates(label)
             except PolysolveError as error:  # perhaps this row's alone, such as a division by zero
                 errors.append(type(error)(self.cell_fault(label, str(error)) or error))
+                if isinstance(error, ExpansionError):
+                    following = PROBE_LEAP * k + 1
                 continue
             read.append((label.parameters, coordinates))
             if not (coordinates.projective or any(coordinates.periods)) or len(read) == TRIAL_ROWS:

@@ -13,7 +13,7 @@ from operator import or_
 
 from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
 
-from polysolve_cli.errors import LimitError
+from polysolve_cli.errors import ExpansionError, LimitError
 from polysolve_cli.expr.builder import check_height
 from polysolve_cli.expr.constants import exact
 from polysolve_cli.expr.constants.composite import Composite
@@ -184,7 +184,7 @@ class Expander:
 
     def _spend(self, terms: float) -> None:
         if terms > self.allowance:
-            raise LimitError(TOO_MANY_TERMS)
+            raise ExpansionError(TOO_MANY_TERMS)
         self.allowance -= int(terms)
 
 

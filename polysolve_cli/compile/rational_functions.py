@@ -10,7 +10,7 @@ from flint import fmpq
 
 from polysolve_cli.compile.expansion import TOO_MANY_TERMS, Expander, Packed
 from polysolve_cli.compile.system import System
-from polysolve_cli.errors import InputError, LimitError
+from polysolve_cli.errors import ExpansionError, InputError, LimitError
 from polysolve_cli.expr.constants import exact, functions
 from polysolve_cli.expr.constants.composite import Composite
 from polysolve_cli.expr.constants.exact import Number
@@ -108,7 +108,7 @@ class FunctionField:
         from polysolve_cli.compile.forecast import first_too_costly
 
         if node := first_too_costly(pending, self._generators, equations, allowance):
-            raise error_at(node.place, TOO_MANY_TERMS, LimitError)
+            raise error_at(node.place, TOO_MANY_TERMS, ExpansionError)
 
     def _ratio(self, node: Expr, operands: list[Ratio], defers: bool) -> Ratio:
         match node.operation:

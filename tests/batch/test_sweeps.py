@@ -166,3 +166,13 @@ def test_a_table_on_standard_input(tmp_path):
         '{"a": 1}}',
         '{"a": 0.5e1}}',
     ]
+
+
+def test_few_rows_are_probed_of_a_system_with_too_many_terms(monkeypatch):
+    probed, coordinates = [], Sweep._coordinates
+    monkeypatch.setattr(Sweep, "_coordinates", lambda own, row: probed.append(row) or coordinates(own, row))
+    system = Input("system", content="(u + v + w + x + y + z)^n = 1")
+    with pytest.raises(LimitError, match="terms"):
+        Sweep(system, Options(), ["n=100:199:100"])
+    assert len(probed) < 10
+    assert int(Sweep(system, Options(), ["n=100:1:100"]).typical["n"]) < 100

@@ -30,9 +30,6 @@ INPUT_FORMATS = ("auto", "native", "phc", "bertini", "msolve", *SCRIPT_LANGUAGES
 MAX_ROOTS = 1_000_000  # their output takes gigabytes, and finding them the better part of an hour
 GAP = 1e-6  # between the bounds on an optimum; a regular one is then enclosed to all its digits anyway
 MAX_DIGITS = 100_000  # a root then takes seconds; the cost grows faster than the digits
-# Past its time limit, a job may list its roots for this share of the limit, but at least for these seconds.
-LISTING_SHARE = 1 / 8
-LEAST_LISTING_SECONDS = 0.5  # enough for thousands of roots, and hardly noticed
 
 _SIZE = re.compile(r"\s*(\d+\.?\d*|\.\d+)\s*(?:([kmgt])i?)?b?\s*", re.IGNORECASE)
 
@@ -74,11 +71,6 @@ class Options:
     constants: str | None = None  # names that a formula leaves open, though the text gives them values
     radicals: bool = False  # formulas for cubics and quartics too
     regions: bool = False  # of the constants, by the number of solutions
-
-    @property
-    def listing_seconds(self) -> float:
-        """For the roots of a partial answer. Those that would take longer are left out."""
-        return max(LEAST_LISTING_SECONDS, LISTING_SHARE * self.timeout) if self.timeout else math.inf
 
     @property
     def has_objective(self) -> bool:

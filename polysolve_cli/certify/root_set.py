@@ -150,14 +150,6 @@ class RootSet:
         multiple = np.array([root.box for root in self.multiple], complex).reshape(-1, size)
         return np.vstack([self.simple_points(size), multiple])
 
-    def first(self, count: int) -> "RootSet":
-        """So many of them at most."""
-        in_balls = RootSet.of(self.in_balls[:count])
-        room = min(count - len(in_balls), len(self.packed))
-        if not room:
-            return in_balls
-        return replace(in_balls, packed=PackedRoots().with_new(self.packed.rows(np.arange(room))))
-
     def resolved(self, bits: int) -> "RootSet":
         """Those roots that are fit to be printed."""
         loose = tuple(root for root in self.loose if root.is_resolved(bits))

@@ -6,7 +6,6 @@ from typing import NamedTuple
 
 from polysolve_cli.compile.space import Space
 from polysolve_cli.compile.system import System
-from polysolve_cli.engine.answer.in_time import partial_answer
 from polysolve_cli.engine.answer.writer import Draft, Writer
 from polysolve_cli.engine.question import Publish
 from polysolve_cli.engine.schedule import Stage
@@ -96,7 +95,7 @@ def _search(writer: Writer, publish: Publish | None, rivals: Sequence[Stage]) ->
 
     def publish_result(result: SearchResult) -> None:
         if publish:
-            publish(partial_answer(writer, result))
+            publish(writer.solution(writer.draft(result)))
 
     if tolerance and len(space.problem.equations) > space.problem.size:
         from polysolve_cli.engine.measured import find_near_roots

@@ -31,8 +31,7 @@ UNWATCHED_SECONDS = 1.0  # no job fills a machine sooner, and quick ones are spa
 # A child that is stopped has so long to answer, which it cannot inside LAPACK or FLINT; and then to list its
 # roots.
 ANSWER_SECONDS = 0.3
-LISTING_SECONDS = 30.0  # without a time limit
-LISTING_MARGIN = 3  # on a time limit's listing_seconds: two rivals may list, and the answer has to be sent
+LISTING_SECONDS = 30.0
 INTERPRETER_BYTES = 2**27  # what Python and the libraries take is not held against --max-memory
 
 
@@ -131,13 +130,10 @@ class Worker:
                     self._partial = payload
                     self._row = None
                 elif kind == "interrupted":
-                    deadline += self._listing_patience()
+                    deadline += LISTING_SECONDS
                     last.add("partial")
         self._kill()
         return self._partial
-
-    def _listing_patience(self) -> float:
-        return LISTING_MARGIN * self._options.listing_seconds if self._options.timeout else LISTING_SECONDS
 
     def _out_of_time(self, job: Job, doing: str) -> StoppedError:
         reason = f"the time limit of {self._options.timeout:g} s ran out at the stage {doing!r}"

@@ -1,7 +1,6 @@
 """A job for a worker to stop. It has a module of its own, since the worker's process must import it."""
 
 import threading
-from contextlib import suppress
 
 from polysolve_cli.runtime.jobs import Job
 
@@ -15,12 +14,3 @@ class StallingJob(Job):
             threading.Event().wait()
 
         return super().run(publish_and_stall)
-
-
-class StubbornJob(Job):
-    """Hears an interrupt, and then never has its roots listed."""
-
-    def run(self, publish=None):
-        with suppress(KeyboardInterrupt):
-            threading.Event().wait()
-        threading.Event().wait()

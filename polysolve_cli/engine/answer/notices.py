@@ -167,9 +167,3 @@ def _crowded(points: np.ndarray, closeness: np.ndarray) -> np.ndarray:
     is_crowded = np.zeros(len(points), bool)
     is_crowded[pairs] = True
     return np.asarray(is_crowded.reshape(systems, total).sum(axis=1))
-
-
-def about_unlisted(count: int, total: int) -> Notice:
-    return Notice(
-        "limit", f"there was time to list only {count:,} of the {total:,} roots that were confirmed"
-    )

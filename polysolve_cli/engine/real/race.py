@@ -115,5 +115,5 @@ class _Rival:
     def publish(self, algebraic: Answer | None) -> None:
         """Whichever lists more roots."""
         if self._question.publish:
-            answers = filter(None, [algebraic, self.run.partial_answer()])
+            answers = filter(None, [algebraic, self.run.answer()])
             self._question.publish(max(answers, key=lambda answer: len(answer.roots)))

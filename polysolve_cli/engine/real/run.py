@@ -1,6 +1,5 @@
 """One search of a model's real range, on a schedule of its own."""
 
-import math
 from abc import ABC, abstractmethod
 
 import numpy as np
@@ -48,7 +47,7 @@ class SearchRun(ABC):
             nonlocal published
             if publish and current.spent > 2 * published + PUBLISH_SECONDS:
                 published = current.spent
-                publish(self.partial_answer())
+                publish(self.answer())
 
         try:
             with kernel_threads(self._question.options.threads):
@@ -57,7 +56,7 @@ class SearchRun(ABC):
             return self.answer()
         except KeyboardInterrupt:
             if publish:
-                publish(self.partial_answer())
+                publish(self.answer())
             raise
 
     def answer(self) -> Answer:
@@ -66,10 +65,6 @@ class SearchRun(ABC):
             raise self._schedule.failures[0]
         with np.errstate(all="ignore"):
             return self._answer()
-
-    def partial_answer(self) -> Answer:
-        """The same to be published, perhaps without the roots that there is no time to list."""
-        return self.answer()
 
     @abstractmethod
     def _answer(self) -> Answer: ...
@@ -98,7 +93,6 @@ class RealRun(SearchRun):
             compiled = certifier.compiled
         self._writer = RealWriter(question, certifier, periods, because)
         self._search = RangeSearch(self.problem, compiled, target_bits(options), question.seeds)
-        self._listing_seconds = math.inf
         super().__init__(question, NAME, self._search.steps(), certifier)
 
     @property
@@ -106,18 +100,10 @@ class RealRun(SearchRun):
         """Whether doubles alone have turned out not to be enough."""
         return self._search.is_hard
 
-    def partial_answer(self) -> Answer:
-        self._listing_seconds = self._question.options.listing_seconds
-        try:
-            return self.answer()
-        finally:
-            self._listing_seconds = math.inf
-
     def _answer(self) -> Answer:
         roots = self._schedule.known.roots
         with stage("rounding and sorting", f"{len(roots)} roots"):
-            cover = self._search.paving.cover()
-            return self._writer.answer(roots, cover, self._search.sample, self._end, self._listing_seconds)
+            return self._writer.answer(roots, self._search.paving.cover(), self._search.sample, self._end)
 
     def _progress(self) -> str:
         return f"{self._search.paving.decided_share:.1%} decided"

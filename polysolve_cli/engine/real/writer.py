@@ -1,7 +1,5 @@
 """From the roots and the cover of a real range to the Answer."""
 
-import time
-from collections.abc import Sequence
 from functools import partial
 from typing import TYPE_CHECKING
 
@@ -15,7 +13,7 @@ from polysolve_cli.engine.question import Question
 from polysolve_cli.engine.real import undecided
 from polysolve_cli.engine.real.rows import RealRows
 from polysolve_cli.engine.sources.context import target_bits
-from polysolve_cli.evidence.facts import Cover, Facts, deduced
+from polysolve_cli.evidence.facts import Cover, Facts
 from polysolve_cli.evidence.verdict import verdict
 from polysolve_cli.limits import MAX_UNDECIDED
 from polysolve_cli.results import Answer, Counts, Notice, Root
@@ -37,8 +35,6 @@ class RealWriter:
         self._names = certifier.problem.names
         self._selector = RealSelector(certifier, target_bits(options))
         self._rows = RealRows(question, certifier.problem, periods)
-        # By a root's identity, which stays its own since it is kept here. Each answer adds to the last one's.
-        self._written: dict[int, tuple[Enclosure, Judged, Root | None]] = {}
         self._fields = dict(self._rows.fields)
         if because:
             self._fields["domain"] = "real"
@@ -48,52 +44,31 @@ class RealWriter:
             self._fields |= {"real_unknowns": self._names, "real_because": because or cause}
         writer.check_sort(options, self._fields)
 
-    def answer(
-        self, roots: RootSet, cover: Cover, sample: "Sample | None", end: undecided.End, seconds: float
-    ) -> Answer:
-        """The roots that are not written within so many `seconds` count as undecided."""
+    def answer(self, roots: RootSet, cover: Cover, sample: "Sample | None", end: undecided.End) -> Answer:
         warnings = list(self._rows.warnings)
         if sample and self._options.isolated:
             sample = None
             warnings.append(_NOT_ISOLATED)
-        judged, rows = self._write(() if sample else roots.loose, seconds)
-        unwritten = () if sample else roots.loose[len(judged) :]
-        if unwritten:
-            warnings.append(notices.about_unlisted(len(judged), len(roots)))
-            cover = deduced(Cover, [cover], (*cover.undecided, *map(_ranges, unwritten[:MAX_UNDECIDED])))
+        judged = [] if sample else list(map(self._selector.judged, roots.loose))
         of_sample = filter(None, [sample.fact, sample.bound] if sample else [])
         outcome = verdict(roots.tally, Facts((cover, selection_of(judged), *of_sample)))
-        listed = Listing.of(self._names, sorted(rows, key=order_of))
-        tied = [_ranges(own.root) for own in judged if own.is_selected is None]
+        rows = sorted((self._row(x) for x in judged if x.is_selected), key=order_of)
+        listed = Listing.of(self._names, rows)
+        tied = [
+            tuple(x.in_doubles() for x in real_box(own.root)) for own in judged if own.is_selected is None
+        ]
         boxes = [] if sample else [*tied, *cover.undecided]
         ranges = list(map(self._rows.ranges, boxes[:MAX_UNDECIDED]))
         warnings += notices.about_printing(listed)
-        if ranges and not unwritten:
+        if ranges:
             warnings.append(undecided.notice(ranges, bool(tied), end))
         samples = [self._row(self._as_judged(sample.point))] if sample else []
         counts = Counts(None, None, None, None, None, len(listed.others))
         fields = self._fields | {"undecided": tuple(ranges), "counts": counts}
         return writer.answer(outcome, listed.in_order(self._options.sort), warnings, samples, fields)
 
-    def _write(self, roots: Sequence[Enclosure], seconds: float) -> tuple[list[Judged], list[Root]]:
-        """As many of the first roots as there is time for, and the rows of those that are selected."""
-        deadline = time.monotonic() + seconds
-        written = []
-        for root in roots:
-            if id(root) not in self._written:
-                if time.monotonic() > deadline:
-                    break
-                judged = self._selector.judged(root)
-                self._written[id(root)] = root, judged, self._row(judged) if judged.is_selected else None
-            written.append(self._written[id(root)])
-        return [judged for _, judged, _ in written], [row for _, _, row in written if row is not None]
-
     def _as_judged(self, point: Enclosure) -> Judged:
         return Judged(point, True, Pinned({}, self._system, real_box(point)))
 
     def _row(self, judged: Judged) -> Root:
         return self._rows.row(judged.root, partial(self._selector.box_at, judged))
-
-
-def _ranges(root: Enclosure) -> tuple[tuple[float, float], ...]:
-    return tuple(x.in_doubles() for x in real_box(root))

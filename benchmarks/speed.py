@@ -8,7 +8,7 @@ from pathlib import Path
 
 import click
 
-from benchmarks import families, formulas, groebner, release, solvers
+from benchmarks import arrays, families, formulas, groebner, release, solvers
 from examples import formula_systems, generators
 
 DENSE = [(2, 2), (4, 4), (5, 3), (3, 9), (2, 31), (3, 13), (2, 61)]
@@ -79,6 +79,20 @@ class Tables:
         for name, (text, lines) in self._wanted({f"family {name}": rest for name, *rest in chosen}):
             runs = self._medians(partial(families.per_row, text, lines, self.folder))
             self._row(runs, [name, len(lines) - 1, f"{1e3 * runs['ours'].seconds:.3g}"], scale=1e3)
+
+    def arrays(self, chosen):
+        self._begin("solve_array", "µs for a row", "Without evidence", "PoseLib")
+        for name, (text, lines) in self._wanted({f"array {name}": rest for name, *rest in chosen}):
+            measure = partial(arrays.per_row, text, lines, self.folder)
+            others = {"unchecked": partial(measure, release.ROOT, certify=False)}
+            if arrays.has_peer(own := name.removeprefix("array ")):
+                others["peer"] = partial(arrays.poselib, own, self.folder)
+            runs = self._medians(measure, **others)
+            cells = (
+                f"{1e6 * runs[key].seconds:.3g}" if key in runs else ""
+                for key in ("ours", "unchecked", "peer")
+            )
+            self._row(runs, [name, *cells], scale=1e6)
 
     def counting(self, msolve):
         ways = list(groebner.MSOLVE_WAYS) if msolve else []
@@ -170,7 +184,9 @@ def main(peer_limit, seed, plot, sweeps, **choice):
         tables = Tables(Path(temporary), **choice)
         results = tables.solving(systems(seed), peers, peer_limit)
         tables.chains()
-        tables.sweeps(families.in_folder(sweeps) if sweeps else families.generated(seed))
+        chosen = list(families.in_folder(sweeps) if sweeps else families.generated(seed))
+        tables.sweeps(chosen)
+        tables.arrays(chosen)
         tables.counting(msolve)
         tables.formulas(peer_limit)
     if plot:

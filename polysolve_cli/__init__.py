@@ -6,12 +6,14 @@ if TYPE_CHECKING:
     from typing import Any
 
     from polysolve_cli.api import Family, formula, prepare, solve
+    from polysolve_cli.array_solution import ArraySolution
     from polysolve_cli.errors import InputError, LimitError, OptionError, PolysolveError
     from polysolve_cli.formulas import Component, Formulas
     from polysolve_cli.results import Root
     from polysolve_cli.solution import Solution
 
 __all__ = [
+    "ArraySolution",
     "Component",
     "Family",
     "Formulas",
@@ -30,6 +32,7 @@ _HOMES = {
     **dict.fromkeys(("Family", "formula", "prepare", "solve"), "api"),
     **dict.fromkeys(("Component", "Formulas"), "formulas"),
     **dict.fromkeys(("InputError", "LimitError", "OptionError", "PolysolveError"), "errors"),
+    "ArraySolution": "array_solution",
     "Root": "results",
     "Solution": "solution",
 }

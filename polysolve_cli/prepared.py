@@ -3,7 +3,7 @@
 import math
 import re
 import weakref
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
 
@@ -12,12 +12,17 @@ from polysolve_cli.batch.row_solver import RowSolver
 from polysolve_cli.errors import InputError, PolysolveError
 from polysolve_cli.options import Options
 from polysolve_cli.request import Label
+from polysolve_cli.runtime.families import KEPT_FAMILIES
 from polysolve_cli.runtime.jobs import Job
 from polysolve_cli.runtime.pool import Pool
 from polysolve_cli.runtime.worker import StoppedError, Worker, after_stop
 from polysolve_cli.solution import Solution, for_caller
 
 if TYPE_CHECKING:
+    import numpy as np
+
+    from polysolve_cli.array_solution import ArraySolution
+    from polysolve_cli.batch.arrays import ColumnTable
     from polysolve_cli.read.document import Document
 
 # Among so many rows, a value that all share is built in. That costs a new preparation, but it may be a
@@ -51,7 +56,7 @@ class Family:
         self._options = options
         self._needed, optional = document.parameter_names(options)
         self.parameters = (*self._needed, *optional)
-        self._solvers: dict[tuple[str, ...], RowSolver] = {}  # by the names that are given
+        self._solvers: dict[object, RowSolver] = {}  # by the names that are given, and the values built in
 
     def __repr__(self) -> str:
         return f"<Family {self._document.name}: {', '.join(self.parameters) or 'no parameters'}>"
@@ -73,7 +78,12 @@ class Family:
 
         A row that cannot be read, or meets a limit, has the status `error` or `limit`, and a message.
         """
-        texts = list(map(self._texts, self._mappings(rows)))
+        columns = self._columns(rows)
+        if columns is None:
+            mappings = [row if isinstance(row, Mapping) else self._named(row) for row in rows]
+        else:
+            mappings = [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
+        texts = list(map(self._texts, mappings))
         alike: dict[tuple[str, ...], list[Label]] = {}
         for k, row in enumerate(texts):
             alike.setdefault(tuple(sorted(row)), []).append(Label(self._document.name, k, row))
@@ -81,12 +91,30 @@ class Family:
         pool = Pool(partial(self._submit, may_raise=False))
         for labels in alike.values():
             first = labels[0].parameters
-            solver = self._solver_for(first)
-            varying = {n: text for n, text in first.items() if any(x.parameters[n] != text for x in labels)}
-            if len(labels) >= MANY_ROWS and len(varying) < len(first):
-                solver = RowSolver(self._document, self._options, varying, math.inf)
+            shared = [n for n, text in first.items() if all(x.parameters[n] == text for x in labels)]
+            solver = self._solver_for(first, shared if len(labels) >= MANY_ROWS else ())
             solutions |= {label.row: for_caller(found) for label, found in solver.solved(pool, labels)}
         return [solutions[k] for k in range(len(texts))]
+
+    def solve_array(self, rows: Any, *, certify: bool = True) -> "ArraySolution":
+        """As `solve_many`, but the roots of all the rows come in arrays, and far faster for a small system.
+
+        Without `certify` the roots are only refined, and a degenerate row may lose some.
+        """
+        from polysolve_cli.array_solution import ArraySolution
+        from polysolve_cli.batch.arrays import ColumnTable, solved_arrays
+
+        table = ColumnTable(self._all_columns(rows), self._texts)
+        solver = (
+            self._solver_for(table.texts(0), table.shared if len(table) >= MANY_ROWS else ())
+            if table
+            else None
+        )
+        pool = Pool(partial(self._submit, may_raise=False))
+        return ArraySolution(solved_arrays(solver, pool, table, certify), partial(self._solution_in, table))
+
+    def _solution_in(self, table: "ColumnTable", row: int) -> Solution:
+        return self.solve_many([table.texts(row)])[0]
 
     @cached_property
     def _worker(self) -> Worker:
@@ -106,15 +134,18 @@ class Family:
 
         return wait
 
-    def _solver_for(self, row: Mapping[str, str]) -> RowSolver:
-        names = tuple(sorted(row))
-        if names not in self._solvers:
-            for name in names:
+    def _solver_for(self, row: Mapping[str, str], shared: Collection[str] = ()) -> RowSolver:
+        """The row's values of the `shared` names are built in, unless those are all."""
+        shared = shared if len(shared) < len(row) else ()
+        key = tuple((name, row[name] if name in shared else None) for name in sorted(row))
+        if not (solver := self._solvers.get(key)):
+            for name in row:
                 if not self._document.mentions(name):
                     raise InputError(f"{self._document.name} has no parameter {name}: check the spelling")
-            reference = {name: row[name] for name in names}
-            self._solvers[names] = RowSolver(self._document, self._options, reference, math.inf)
-        return self._solvers[names]
+            reference = {name: row[name] for name, value in key if value is None}
+            solver = RowSolver(self._document, self._options, reference, math.inf)
+            self._solvers = dict([*self._solvers.items(), (key, solver)][-KEPT_FAMILIES:])
+        return solver
 
     def _texts(self, values: Mapping[Any, object]) -> dict[str, str]:
         """An array for the parameters A[1,1], A[1,2], … is taken apart."""
@@ -130,13 +161,14 @@ class Family:
                 texts[str(name)] = text
         return texts
 
-    def _mappings(self, rows: Any) -> Iterable[Mapping[Any, object]]:
+    def _columns(self, rows: Any) -> "dict[Any, np.ndarray] | None":
+        """None unless the rows come as named columns."""
         names = getattr(rows, "columns", None)
         names = getattr(getattr(rows, "dtype", None), "names", None) if names is None else list(names)
         if isinstance(rows, str) or (not isinstance(rows, Iterable) and names is None):
             raise InputError("give mappings, a 2-D array or a DataFrame, with a row for each member")
         if names is None and not isinstance(rows, Mapping):
-            return (row if isinstance(row, Mapping) else self._named(row) for row in rows)
+            return None
         import numpy as np
 
         # In an array of one type, a list's floats would round its long integers.
@@ -145,9 +177,24 @@ class Family:
         lengths = {column.shape[:1] for column in columns.values()}
         if len(lengths) != 1 or () in lengths:
             raise InputError("give each column a value for every row; for a single row, call solve")
-        return (dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True))
+        return columns
 
-    def _named(self, row: Any) -> Mapping[str, object]:
+    def _all_columns(self, rows: Any) -> "dict[Any, np.ndarray]":
+        """Of rows in any form, which must all give the same names."""
+        import numpy as np
+
+        if (columns := self._columns(rows)) is not None:
+            return columns
+        if isinstance(rows, np.ndarray) and rows.ndim in (1, 2):
+            return dict(self._named(rows.T if rows.ndim == 2 else [rows]))
+        named = [row if isinstance(row, Mapping) else self._named(row) for row in rows]
+        if any(row.keys() != named[0].keys() for row in named):
+            raise InputError("give every row the same parameters, or call solve_many")
+        return {
+            name: np.fromiter((row[name] for row in named), object) for first in named[:1] for name in first
+        }
+
+    def _named(self, row: Any) -> Mapping[str, Any]:
         cells = list(row) if isinstance(row, Iterable) and not isinstance(row, str) else [row]
         if not max(1, len(self._needed)) <= len(cells) <= len(self.parameters):
             names = ", ".join(self.parameters) or "not declared"

@@ -17,6 +17,7 @@ class Status(StrEnum):
     UNBOUNDED = "unbounded"
     INCOMPLETE = "incomplete"
     LIMIT = "limit"
+    UNCHECKED = "unchecked"  # of a row of `solve_array`, if the caller wants no evidence
 
 
 class Evidence(StrEnum):

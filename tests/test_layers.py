@@ -27,9 +27,10 @@ ALLOWED = {
     "cli": {"read", "report", "runtime", "batch"},
 }
 ENTRANCES = {
-    "__init__": {"api", "solution", "formulas"},
+    "__init__": {"api", "solution", "array_solution", "formulas"},
     "api": {"runtime", "prepared", "solution", "formulas"},
-    "prepared": {"read", "runtime", "batch", "solution"},
+    "prepared": {"read", "runtime", "batch", "solution", "array_solution"},
+    "array_solution": {"solution"},
     "solution": {"report"},
     "formulas": {"expr", "report"},
     "__main__": {"cli"},

@@ -11,11 +11,14 @@ from typing import TYPE_CHECKING, Any
 from polysolve_cli.options import Options
 from polysolve_cli.request import Input, Label
 from polysolve_cli.results import Answer
-from polysolve_cli.runtime.families import RowsJob, RowsResult, packed
+from polysolve_cli.runtime.families import RowsJob, RowsResult, TableJob, packed
 from polysolve_cli.runtime.jobs import Job, StoppedRow, with_values
 from polysolve_cli.runtime.pool import Pool, read_ahead
 
 if TYPE_CHECKING:
+    import numpy as np
+
+    from polysolve_cli.family.table_solver import Settled
     from polysolve_cli.read.document import Document
 
 FEWEST_ROWS = 12  # learning a family takes as long as solving up to so many alone
@@ -62,6 +65,18 @@ class RowSolver:
         if self._learn(pool, values) and not self._is_searched:
             (found,) = self._solutions(pool.submit(self._together([values]))(), 1)
         return found or pool.submit(self._alone(values))()
+
+    def settled(
+        self, pool: Pool, first: Mapping[str, str], table: np.ndarray, certify: bool
+    ) -> Settled | None:
+        """Of a table of doubles, with a column for each name of the reference. `first` is any row."""
+        from polysolve_cli.family.table_solver import Settled
+
+        if not self._learn(pool, first):
+            return None
+        job = TableJob(**vars(self._together([])), table=table, certify=certify)
+        result = pool.submit(job)()
+        return result if isinstance(result, Settled) else None
 
     def _learn(self, pool: Pool, values: Mapping[str, str]) -> int:
         """The rows for one job. Any row's `values` show those that all share."""

@@ -1,6 +1,8 @@
 """Solves the ordinary members of a family, many at a time. Any other is left to be solved alone."""
 
 from collections.abc import Sequence
+from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 from flint import ctx
@@ -22,8 +24,12 @@ from polysolve_cli.kernels.compiled_system import CompiledSystem, Discs
 from polysolve_cli.kernels.threads import kernel_threads
 from polysolve_cli.model.members import Row
 from polysolve_cli.options import Options
+from polysolve_cli.progress import log
 from polysolve_cli.results import Answer
 from polysolve_cli.status import Status
+
+if TYPE_CHECKING:
+    from polysolve_cli.family.table_solver import TableSolver
 
 MAX_DIGITS = 24  # double-doubles give no more
 MAX_PATH_DEGREE = 8  # of the polynomials that follow the coefficients; above it they would only add rounding
@@ -84,6 +90,17 @@ class FamilySolver:
         degree = _path_degree(generic, template, any(family.inputs[k].operands for k in used))
         values = _doubles([generic.row])[0]
         self._neighbours = Neighbours(square, degree, self._slots_at, values, generic.roots)
+        self._for_tables = family, generic, template, self._needs_every_term
+
+    @cached_property
+    def for_tables(self) -> "TableSolver | None":
+        from polysolve_cli.family.table_solver import TableSolver
+
+        try:
+            return TableSolver(*self._for_tables)
+        except UnsuitableError as error:
+            log.info("the family has no template: %s", error)
+            return None
 
     def solve(self, rows: Sequence[Row | None]) -> list[Answer | None]:
         """None for each that is no ordinary member."""

@@ -61,6 +61,11 @@ class CompiledSystem:
         bound._given = Discs(*map(np.ascontiguousarray, constants)), np.ascontiguousarray(owners, np.int32)
         return bound
 
+    @property
+    def bare_layouts(self) -> tuple[ctypes.Structure, ...]:
+        """For a kernel that gives the constants their values itself. They last as long as this system."""
+        return self._values.layout, self._both.layout, _ConstantsLayout(self.constants)
+
     def values(self, points: np.ndarray) -> np.ndarray:
         """In doubles. Only without constants."""
         return self._values(points)

@@ -75,6 +75,20 @@ class RowsJob(Job):
         return RowsResult(answers, family.rows_at_once, is_searched=True)
 
 
+@dataclass(frozen=True)
+class TableJob(RowsJob):
+    """Gives the Settled rows of a (parameters, rows) table of doubles; or None, if there is no such way."""
+
+    table: Any = None
+    certify: bool = True
+
+    def work(self, document: "Document", publish: Publish | None) -> Any:
+        solver = _learnt(self.family)
+        tables = None if not solver or isinstance(solver, _SearchedFamily) else solver.for_tables
+        is_served = tables and (tables.can_confirm or not self.certify)
+        return tables.solve(self.table, self.certify) if tables and is_served else None
+
+
 def _question(document: "Document", options: Options, names: Sequence[str], row: Sequence[str]) -> "Question":
     return Job(document, with_values(options, dict(zip(names, row, strict=True)))).question(document)
 

@@ -11,14 +11,14 @@ from pathlib import Path
 import click
 
 from polysolve_cli.read.scripts.signatures import Effect
-from tests.hunt import formulas, optima, planted, real
+from tests.hunt import arrays, formulas, optima, planted, real
 from tests.hunt.dialect import ON_VALUES, Dialect
 from tests.hunt.interpreter import Interpreter
 from tests.hunt.languages import DIALECTS
 from tests.hunt.scripts import Findings, Hunt
 
-TARGETS = ["planted", "real", "optima", "formulas", *DIALECTS]
-KINDS = list(dict.fromkeys([*planted.ALL_KINDS, *real.KINDS, *optima.KINDS, *formulas.KINDS]))
+TARGETS = ["planted", "real", "optima", "formulas", "arrays", *DIALECTS]
+KINDS = list(dict.fromkeys([*planted.ALL_KINDS, *real.KINDS, *optima.KINDS, *formulas.KINDS, *arrays.KINDS]))
 
 
 @click.command()
@@ -28,7 +28,7 @@ KINDS = list(dict.fromkeys([*planted.ALL_KINDS, *real.KINDS, *optima.KINDS, *for
 @click.option("--rejected", is_flag=True, help="Show what we accept although the interpreter rejects it.")
 @click.option("--kind", "kinds", multiple=True, type=click.Choice(KINDS), help="Of planted systems.")
 def main(targets, seconds, seed, rejected, kinds):
-    """Hunt for a false answer among roots, optima and formulas, and for a misread in each language."""
+    """Hunt for false roots, optima, formulas and arrays, and for a misread in each language."""
     failures = 0
     for target in targets or TARGETS:
         if target == "planted":
@@ -39,6 +39,8 @@ def main(targets, seconds, seed, rejected, kinds):
             failures += optima.hunt(seed, seconds, kinds or optima.KINDS)
         elif target == "formulas":
             failures += formulas.hunt(seed, seconds, kinds or formulas.KINDS)
+        elif target == "arrays":
+            failures += arrays.hunt(seed, seconds, kinds or arrays.KINDS)
         elif shutil.which(DIALECTS[target].command[0]):
             findings = _hunted(DIALECTS[target], seed, seconds)
             _report(DIALECTS[target], findings, rejected)

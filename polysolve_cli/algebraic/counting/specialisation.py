@@ -34,7 +34,7 @@ class MemberCheck:
     """That check, from the trace of the random member."""
 
     def __init__(self, template: Template, trace: GroebnerTrace) -> None:
-        factors, self._places = _inputs(template, trace)
+        factors, self._places = trace_inputs(template, trace)
         self._slots = ModularPolynomials(template.slots)
         self._problem = trace.problem
         # The conditions as a matrix: for each of their terms its row, its column, and its place in the input.
@@ -76,7 +76,7 @@ class MemberBases:
     """
 
     def __init__(self, template: Template, trace: GroebnerTrace, rng: np.random.Generator) -> None:
-        factors, self._places = _inputs(template, trace)
+        factors, self._places = trace_inputs(template, trace)
         highs = list(map(exact.to_complex, factors))
         self._factors = np.array([highs, list(map(exact.remainder, factors, highs))], complex)
         self._noise = np.exp(2j * np.pi * rng.random(len(factors)))
@@ -132,7 +132,7 @@ def scales_of(points: np.ndarray) -> np.ndarray:
     return np.where(points == 0, 1.0, np.abs(points))
 
 
-def _inputs(template: Template, trace: GroebnerTrace) -> tuple[list[Number], np.ndarray]:
+def trace_inputs(template: Template, trace: GroebnerTrace) -> tuple[list[Number], np.ndarray]:
     """For each coefficient that the steps take: its factor, and its slot or else one past the last."""
     # Term for term as in `learning.ideal_of`. Only their order matters, not their monomials.
     helpers = [[*g.values(), Term(fmpq(-1), None)] for g in _inverted(template, trace.problem)]

@@ -39,7 +39,6 @@ INLINE double lowest(Real a) {
 #endif
 }
 
-INLINE Real absolute(Real a) { return (Real)((Mask)a & INT64_MAX); }
 INLINE Real with_sign_of(Real a, Real size) { return (Real)(((Mask)a & INT64_MIN) | (Mask)size); }
 
 /* Bounds on a number that was computed as `a`, with a relative error below `error` − ULP/2. */

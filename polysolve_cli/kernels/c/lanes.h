@@ -60,6 +60,7 @@ INLINE int any(Mask mask) {
 
 INLINE Real pick(Mask mask, Real yes, Real no) { return (Real)((mask & (Mask)yes) | (~mask & (Mask)no)); }
 INLINE Real larger(Real a, Real b) { return pick((Mask)(a > b), a, b); }
+INLINE Real absolute(Real a) { return (Real)((Mask)a & INT64_MAX); }
 
 INLINE Complex spread(Scalar z) { return (Complex){all(z.re), all(z.im)}; }
 INLINE Scalar in_lane(Complex z, int lane) { return (Scalar){z.re[lane], z.im[lane]}; }
@@ -101,6 +102,17 @@ INLINE void gather(Complex *into, const Scalar *rows, int64_t first, int64_t cou
 INLINE void scatter(Scalar *rows, const Complex *from, int64_t first, int64_t count, int64_t size) {
   for (int l = 0; l < LANES && first + l < count; l++)
     for (int64_t j = 0; j < size; j++) rows[(first + l) * size + j] = in_lane(from[j], l);
+}
+
+/* A column of a table has an entry for each row, and whole vectors of them. It need not be aligned. */
+INLINE Real from_column(const double *table, int64_t column, int64_t first, int64_t count) {
+  Real value;
+  memcpy(&value, table + column * count + first, sizeof value);
+  return value;
+}
+
+INLINE void to_column(double *table, int64_t column, int64_t first, int64_t count, Real value) {
+  memcpy(table + column * count + first, &value, sizeof value);
 }
 
 /* Scratch space is Python's. Each kernel runs its own layout on a null base to say how much it needs. */

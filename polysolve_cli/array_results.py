@@ -1,0 +1,93 @@
+"""The answers for many rows as plain arrays."""
+
+from collections.abc import Mapping, Sequence
+from itertools import product
+from typing import NamedTuple
+
+import numpy as np
+
+from polysolve_cli.errors import InputError
+from polysolve_cli.results import Answer
+from polysolve_cli.status import Evidence, Status
+
+SMALLEST = 2.0**-1074  # of the positive doubles
+STATUSES: list[tuple[str, str | None]] = list(product(Status, [None, *Evidence]))  # by a row's code
+
+
+class RootArrays(NamedTuple):
+    variables: tuple[str, ...]  # none, if no row could be read
+    codes: np.ndarray  # for each row, its place in STATUSES
+    counts: np.ndarray  # for each row, its listed roots; the others have an entry for each of those, in turn
+    values: np.ndarray
+    errors: np.ndarray
+    are_certified: np.ndarray
+    multiplicities: np.ndarray
+    shown: Mapping[str, np.ndarray]
+
+    @classmethod
+    def of(cls, answers: Sequence[Answer], is_selective: bool) -> "RootArrays":
+        """`is_selective` says that the options ask for real roots."""
+        read = [own for own in answers if own.variables]
+        variables = _common([own.variables for own in read])
+        roots = [root for own in answers for root in own.roots]
+        values = np.array([[complex(z) for z in root.values.values()] for root in roots], complex)
+        values = values.reshape(len(roots), len(variables))
+        is_real = is_selective or all(
+            own.domain == "real" or {*own.real_unknowns} >= {*variables} for own in read
+        )
+        shown = {x: np.array([root[x] for root in roots], complex) for own in read[:1] for x in own.shown}
+        return cls(
+            variables,
+            np.array([STATUSES.index((own.status, own.evidence)) for own in answers], np.uint8),
+            np.array([len(own.roots) for own in answers], np.int64),
+            values.real.copy() if is_real else values,
+            np.array([max(float(root.error), SMALLEST) if root.error else 0.0 for root in roots]),
+            np.array([root.certified for root in roots], bool),
+            np.array([root.multiplicity for root in roots], np.int32),
+            shown,
+        )
+
+    @classmethod
+    def joined(cls, parts: Sequence["RootArrays"]) -> "RootArrays":
+        """The rows of one after those of another."""
+        if len(parts) == 1:
+            return parts[0]
+        read = [own for own in parts if own.variables] or parts
+        return cls(
+            _common([own.variables for own in read]),
+            np.concatenate([own.codes for own in parts]),
+            np.concatenate([own.counts for own in parts]),
+            np.concatenate([own.values for own in read]),
+            np.concatenate([own.errors for own in parts]),
+            np.concatenate([own.are_certified for own in parts]),
+            np.concatenate([own.multiplicities for own in parts]),
+            {x: np.concatenate([own.shown[x] for own in read]) for x in read[0].shown},
+        )
+
+    def with_rows(self, rows: np.ndarray, others: "RootArrays") -> "RootArrays":
+        """These rows, in rising order, have no roots here, and become the `others`."""
+        codes = self.codes.copy()
+        counts = self.counts.copy()
+        codes[rows] = others.codes
+        counts[rows] = others.counts
+        if not others.variables:
+            return self._replace(codes=codes, counts=counts)
+        places = np.cumsum(self.counts)[rows].repeat(others.counts)
+        return RootArrays(
+            _common([self.variables, others.variables]),
+            codes,
+            counts,
+            np.insert(self.values, places, others.values, axis=0),
+            np.insert(self.errors, places, others.errors),
+            np.insert(self.are_certified, places, others.are_certified),
+            np.insert(self.multiplicities, places, others.multiplicities),
+            {x: np.insert(own, places, others.shown[x]) for x, own in self.shown.items()},
+        )
+
+
+def _common(variables: Sequence[tuple[str, ...]]) -> tuple[str, ...]:
+    if len(set(variables)) > 1:
+        raise InputError(
+            "these rows have different unknowns, so no one array holds their roots: use solve_many"
+        )
+    return variables[0] if variables else ()

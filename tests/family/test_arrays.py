@@ -1,0 +1,150 @@
+"""`solve_array`. Each row has the answer that it has alone, whichever way it takes."""
+
+import pickle
+from fractions import Fraction
+
+import numpy as np
+import pytest
+
+from examples.family_generators import five_points, phosphorylation, three_points
+from polysolve_cli import InputError, prepare
+from polysolve_cli.batch import arrays
+from polysolve_cli.family import table_attempt
+from tests.family.test_families import ELLIPSE, FAMILIES, alone
+from tests.hunt import arrays as hunt
+from tests.support.product import PATIENCE
+
+CIRCLE = "variables: x, y\nparameters: r, k\nx^2 + y^2 = r, x*y = k"
+
+
+@pytest.fixture
+def slow_rows(monkeypatch):
+    """Those that the table of doubles does not settle."""
+    seen = []
+    own = arrays._row_by_row
+
+    def spy(solver, pool, table, rows, certify):
+        seen.extend(rows)
+        return own(solver, pool, table, rows, certify)
+
+    monkeypatch.setattr(arrays, "_row_by_row", spy)
+    return seen
+
+
+def assert_as_alone(text, rows, found, **keywords):
+    for k, row in enumerate(rows):
+        hunt.assert_row_as_alone(found, k, alone(text, row, **keywords))
+
+
+@pytest.mark.parametrize("name", FAMILIES)
+def test_special_rows_among_ordinary_ones(name, slow_rows):
+    text, rows = FAMILIES[name]
+    rows = [{x: float(value) for x, value in row.items()} for row in rows if "pi/3" not in row.values()]
+    assert_as_alone(text, rows, prepare(text).solve_array(rows))
+    if name in ("a bound", "a count", "poles", "many poles", "the torus"):
+        assert 0 not in slow_rows and slow_rows
+
+
+@pytest.mark.parametrize("kind", hunt.KINDS)
+def test_random_families(kind):
+    hunt.check(hunt.RandomFamily(1, kind))
+
+
+def test_a_row_is_special_as_decimals_though_not_as_doubles(slow_rows):
+    text = "parameters: a, b, c\n(x + 1)*(x - 1), (x + 1)*(y - 2) + (a + b - c)*(x - 1) + (x + 1)*a"
+    found = prepare(text).solve_array(np.array([[1.5, 2.5, 3], [0.1, 0.2, 0.3]]))
+    assert found.status.tolist() == ["finite", "infinite"] and slow_rows == [1]
+
+
+@pytest.mark.parametrize("make", [three_points, phosphorylation, five_points])
+def test_the_benchmarks_families(make, slow_rows):
+    text, names, rows = make(np.random.default_rng(1))
+    columns = dict(zip(names, np.array(rows)[::31].T, strict=True))
+    family = prepare(text, real=True)
+    rough = family.solve_array(columns, certify=False)
+    assert not slow_rows and set(rough.status) == {"unchecked"} and not rough.certified.any()
+    found = family.solve_array(columns)
+    assert len(slow_rows) <= len(found) // 10
+    assert found.values.dtype == float and set(found.status) == {"finite"}
+    assert np.array_equal(rough.row, found.row) and np.allclose(rough.values, found.values, rtol=1e-8)
+    assert_as_alone(text, [{x: own[k] for x, own in columns.items()} for k in range(3)], found, real=True)
+
+
+@pytest.mark.parametrize("fault", ["twice", "lost"])
+def test_a_fault_of_the_template_loses_no_root(fault, slow_rows, monkeypatch):
+    def faulty(matrices, roots, own=table_attempt.eigenpoints):
+        points = own(matrices, roots)
+        points[0] = points[1] if fault == "twice" else np.nan
+        return points
+
+    monkeypatch.setattr(table_attempt, "eigenpoints", faulty)
+    found = prepare(CIRCLE).solve_array([[5, 2], [7, 1], [1, 3]])
+    assert slow_rows == [0, 1, 2] and found.row.tolist() == [0] * 4 + [1] * 4 + [2] * 4
+
+
+def test_a_root_of_the_square_combination_alone_is_not_listed(slow_rows, monkeypatch):
+    """It has four, and the equations three."""
+    text = "parameters: a, b\n(x - a)*(x - 1), (x - a)*(y - b), (y - b)*(y - 3)"
+    family = prepare(text)
+    rows = np.tile([2.0, 5.0], (32, 1))
+    family.solve_array(rows)
+    assert not slow_rows
+    rng = np.random.default_rng(0)
+    monkeypatch.setattr(
+        table_attempt, "eigenpoints", lambda table, roots: rng.normal(0, 4, (roots, 2, 2, table.shape[1]))
+    )
+    found = family.solve_array(rows)
+    assert slow_rows and np.allclose(found.values, np.tile([[1, 5], [2, 3], [2, 5]], (32, 1)))
+
+
+def test_a_row_does_not_depend_on_its_company(monkeypatch):
+    rows = np.random.default_rng(0).normal(size=(37, 4))
+    rows[20] = 1, 4, 2, 3
+    family = prepare(ELLIPSE)
+    whole = family.solve_array(rows)
+    monkeypatch.setattr(arrays, "ROWS_PER_JOB", 5)
+    parted = family.solve_array(rows)
+    assert np.array_equal(whole.values, parted.values) and np.array_equal(whole.row, parted.row)
+
+
+def test_every_form_of_rows():
+    family = prepare(CIRCLE, positive=True, timeout=PATIENCE)
+    expected = family.solve_array(np.array([[5, 2], [1, 0.7]]))
+    assert np.allclose(expected.values, [[1, 2], [2, 1]]) and expected.status.tolist() == ["finite", "none"]
+    for rows in (
+        [[5, 2], [1, 0.7]],
+        {"k": [2, Fraction(7, 10)], "r": ["5", "2^0"]},
+        [{"r": 5, "k": 2}, {"k": 0.7, "r": 1}],
+        np.array([[5, 2], [1, 0.7]], np.float32),
+    ):
+        found = family.solve_array(rows)
+        assert np.allclose(found.values, expected.values) and found.row.tolist() == [0, 0]
+    assert len(family.solve_array(np.zeros((0, 2)))) == 0
+
+
+@pytest.mark.parametrize("certify", [True, False])
+def test_a_bad_row_spoils_no_other(certify):
+    found = prepare(CIRCLE).solve_array([[np.nan, 2], [5, 2], [np.inf, 1]], certify=certify)
+    assert (found.status == "error").tolist() == [True, False, True] and found.row.tolist() == [1] * 4
+    assert found[0].message
+
+
+@pytest.mark.parametrize("rows", [np.ones((2, 3)), [{"r": 1, "k": 2}, {"r": 1}], {"r": [1], "q": [2]}, "5 2"])
+def test_rows_that_are_no_table(rows):
+    with pytest.raises(InputError):
+        prepare(CIRCLE).solve_array(rows)
+
+
+def test_a_solution_is_of_the_row_as_it_was_given():
+    rows = np.array([[5.0, 2.0], [4.0, 2.0]])
+    found = prepare(CIRCLE, real=True).solve_array(rows)
+    rows[:] = 1
+    assert [root.multiplicity for root in pickle.loads(pickle.dumps(found))[-1]] == [2, 2]
+    assert np.allclose(found[0].array, found.values[:4])
+
+
+def test_a_line_for_each_root():
+    text = "variables: row\nparameters: a\nrow^2 = a\nrow > 0\nshow: half = row/2"
+    frame = prepare(text).solve_array([[4], [-1], [9]]).to_pandas()
+    assert frame[["row_", "row", "half"]].to_numpy().tolist() == [[0, 2, 1], [2, 3, 1.5]]
+    assert frame["row"].dtype == float and frame["certified"].all()

@@ -1,0 +1,106 @@
+"""Random families for `solve_array`: each row, special or not, must have the answer that it has alone."""
+
+import itertools
+import random
+import textwrap
+import time
+from collections import Counter
+
+import numpy as np
+
+from polysolve_cli import InputError, prepare, solve
+from polysolve_cli.status import Evidence
+from tests.hunt.formulas import FalseAnswerError
+
+KINDS = ["full", "few terms", "factors", "poles", "hidden curve", "scales"]
+# Sums and products of these agree as decimals, but not as doubles.
+SPECIAL = [0.0, 1.0, -1.0, 2.0, 0.1, 0.2, 0.3, -0.3, 0.6, 0.09]
+ROWS = 16
+COEFFICIENTS = ["a", "b", "c", "(a + b - c)", "(a - 1)", "(c^2 - a)", "a*b", "1/(b + 1)", "1", "2", "(-3)"]
+
+
+def assert_row_as_alone(found, row, expected):
+    """`expected` is None for a row that cannot be solved."""
+    if expected is None:
+        assert found.status[row] == "error"
+        return
+    own = found.row == row
+    assert found.status[row] == expected.status
+    assert list(Evidence).index(found.evidence[row]) <= list(Evidence).index(expected.evidence)
+    assert found.multiplicity[own].tolist() == [root.multiplicity for root in expected]
+    assert found.certified[own].tolist() == [root.certified for root in expected]
+    values = found.values[own]
+    allowed = found.error[own] + [float(root.error) for root in expected]
+    assert (np.abs(values - expected.array).max(axis=1, initial=0) <= allowed).all()
+    assert np.allclose(values, expected.array, rtol=1e-9, atol=0)
+    assert (~values.imag.any(axis=1)).tolist() == [root.real for root in expected]
+    for name, shown in found.shown.items():
+        assert np.allclose(shown[own], [root[name] for root in expected], equal_nan=True)
+
+
+class RandomFamily:
+    def __init__(self, seed, kind):
+        self.rng = rng = random.Random(f"{kind} {seed}")
+        self.names = "xyz"[: rng.randint(1, 3)]
+        lines = [self._equation(kind) for _ in self.names]
+        self.text = "\n".join([f"variables: {', '.join(self.names)}", "parameters: a, b, c", *lines])
+        self.options = rng.choice([{}, {"real": True}, {"positive": True}])
+        spread = 6 if kind == "scales" else 0
+        ordinary = [
+            [rng.gauss(0, 2) * 10 ** rng.uniform(-spread, spread) for _ in "abc"] for _ in range(ROWS)
+        ]
+        self.rows = np.array([row if k % 3 == 0 else self._special(row) for k, row in enumerate(ordinary)])
+
+    def _special(self, row):
+        if self.rng.random() < 0.2:
+            return [0.1, 0.2, 0.3]
+        return [self.rng.choice(SPECIAL) if self.rng.random() < 0.8 else value for value in row]
+
+    def _polynomial(self, degree, terms):
+        monomials = list(itertools.combinations_with_replacement(["1", *self.names], degree))
+        chosen = self.rng.sample(monomials, min(terms, len(monomials)))
+        return f"({' + '.join('*'.join([self.rng.choice(COEFFICIENTS), *m]) for m in chosen)})"
+
+    def _equation(self, kind):
+        match kind:
+            case "full" | "scales":
+                return self._polynomial(self.rng.randint(1, 3), 20)
+            case "few terms":
+                return self._polynomial(self.rng.randint(2, 3), 4)
+            case "factors":
+                return f"{self._polynomial(1, 4)}*{self._polynomial(1, 4)}"
+            case "poles":
+                return f"{self._polynomial(1, 3)}/{self._polynomial(1, 2)} = {self._polynomial(1, 3)}"
+        return f"(x + 1)*{self._polynomial(1, 4)} + (a + b - c)*(x - {self.rng.randint(1, 4)})"
+
+
+def check(family):
+    """Raises FalseAnswerError."""
+    found = prepare(family.text, **family.options).solve_array(family.rows)
+    for k, row in enumerate(family.rows.tolist()):
+        try:
+            expected = solve(family.text, parameters=dict(zip("abc", row, strict=True)), **family.options)
+        except InputError:
+            expected = None
+        try:
+            assert_row_as_alone(found, k, expected)
+        except AssertionError as error:
+            raise FalseAnswerError(f"at {row}: {found.status[k]}, and alone {expected!r}") from error
+
+
+def hunt(first_seed, seconds, kinds):
+    """Prints each family with a false row, and returns their number."""
+    tally = Counter()
+    end = time.monotonic() + seconds
+    cases = ((seed, kind) for seed in itertools.count(first_seed) for kind in KINDS if kind in kinds)
+    while time.monotonic() < end and set(kinds) & set(KINDS):
+        seed, kind = next(cases)
+        family = RandomFamily(seed, kind)
+        try:
+            check(family)
+            tally["right"] += 1
+        except FalseAnswerError as error:
+            print(kind, seed, f"FALSE: {error}", family.options, "\n" + textwrap.indent(family.text, "    "))
+            tally["false"] += 1
+    print("arrays:", dict(tally))
+    return tally["false"]

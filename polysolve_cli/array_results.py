@@ -1,5 +1,6 @@
 """The answers for many rows as plain arrays."""
 
+import math
 from collections.abc import Mapping, Sequence
 from itertools import product
 from typing import NamedTuple
@@ -7,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from polysolve_cli.errors import InputError
-from polysolve_cli.results import Answer
+from polysolve_cli.results import Answer, Root
 from polysolve_cli.status import Evidence, Status
 
 SMALLEST = 2.0**-1074  # of the positive doubles
@@ -41,7 +42,7 @@ class RootArrays(NamedTuple):
             np.array([STATUSES.index((own.status, own.evidence)) for own in answers], np.uint8),
             np.array([len(own.roots) for own in answers], np.int64),
             values.real.copy() if is_real else values,
-            np.array([max(float(root.error), SMALLEST) if root.error else 0.0 for root in roots]),
+            np.array(list(map(_error_as_doubles, roots)), float),
             np.array([root.certified for root in roots], bool),
             np.array([root.multiplicity for root in roots], np.int32),
             shown,
@@ -83,6 +84,13 @@ class RootArrays(NamedTuple):
             np.insert(self.multiplicities, places, others.multiplicities),
             {x: np.insert(own, places, others.shown[x]) for x, own in self.shown.items()},
         )
+
+
+def _error_as_doubles(root: Root) -> float:
+    """Decimals, which come of `digits` or of a size past the doubles, are rounded once more."""
+    error = max(float(root.error), SMALLEST) if root.error else 0.0
+    rounded = [math.ulp(float(x)) for z in root.values.values() for x in z if not isinstance(x, float)]
+    return math.nextafter(error + max(rounded), math.inf) if rounded else error
 
 
 def _common(variables: Sequence[tuple[str, ...]]) -> tuple[str, ...]:

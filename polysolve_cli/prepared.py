@@ -2,8 +2,10 @@
 
 import math
 import re
+import threading
 import weakref
 from collections.abc import Callable, Collection, Iterable, Mapping
+from contextlib import nullcontext
 from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
 
@@ -55,6 +57,7 @@ class Family:
         self._document = document
         self._options = options
         self._needed, optional = document.parameter_names(options)
+        self._turn = threading.Lock()  # for the worker, which has one job at a time
         self.parameters = (*self._needed, *optional)
         self._solvers: dict[object, RowSolver] = {}  # by the names that are given, and the values built in
 
@@ -62,7 +65,10 @@ class Family:
         return f"<Family {self._document.name}: {', '.join(self.parameters) or 'no parameters'}>"
 
     def __getstate__(self) -> dict[str, Any]:
-        return {name: value for name, value in vars(self).items() if name != "_worker"}
+        return {name: value for name, value in vars(self).items() if name not in ("_worker", "_turn")}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state, _turn=threading.Lock())
 
     def solve(self, values: Mapping[Any, object] | None = None, /, **more: object) -> Solution:
         """One member. A mapping serves for names such as x[1]. Raises what `polysolve_cli.solve` does."""
@@ -78,6 +84,7 @@ class Family:
 
         A row that cannot be read, or meets a limit, has the status `error` or `limit`, and a message.
         """
+        rows = _plain(rows)
         columns = self._columns(rows)
         if columns is None:
             mappings = [row if isinstance(row, Mapping) else self._named(row) for row in rows]
@@ -104,7 +111,7 @@ class Family:
         from polysolve_cli.array_solution import ArraySolution
         from polysolve_cli.batch.arrays import ColumnTable, solved_arrays
 
-        table = ColumnTable(self._all_columns(rows), self._texts)
+        table = ColumnTable(*self._all_columns(_plain(rows)), self._texts)
         solver = (
             self._solver_for(table.texts(0), table.shared if len(table) >= MANY_ROWS else ())
             if table
@@ -126,7 +133,8 @@ class Family:
     def _submit(self, job: Job, may_raise: bool = True) -> Callable[[], Any]:
         def wait() -> Any:
             try:
-                return run_for_caller(job, self._worker)
+                with self._turn if job.options.timeout else nullcontext():
+                    return run_for_caller(job, self._worker)
             except PolysolveError as error:
                 if may_raise and type(job) is Job:
                     raise
@@ -165,7 +173,8 @@ class Family:
         """None unless the rows come as named columns."""
         names = getattr(rows, "columns", None)
         names = getattr(getattr(rows, "dtype", None), "names", None) if names is None else list(names)
-        if isinstance(rows, str) or (not isinstance(rows, Iterable) and names is None):
+        is_single = isinstance(rows, str) or getattr(rows, "ndim", None) == 0
+        if is_single or (not isinstance(rows, Iterable) and names is None):
             raise InputError("give mappings, a 2-D array or a DataFrame, with a row for each member")
         if names is None and not isinstance(rows, Mapping):
             return None
@@ -173,26 +182,25 @@ class Family:
 
         # In an array of one type, a list's floats would round its long integers.
         given = ((name, rows[name]) for name in (rows if names is None else names))
-        columns = {name: np.asarray(x, None if hasattr(x, "dtype") else object) for name, x in given}
+        columns = {name: np.asarray(_plain(x), None if hasattr(x, "dtype") else object) for name, x in given}
         lengths = {column.shape[:1] for column in columns.values()}
         if len(lengths) != 1 or () in lengths:
             raise InputError("give each column a value for every row; for a single row, call solve")
         return columns
 
-    def _all_columns(self, rows: Any) -> "dict[Any, np.ndarray]":
-        """Of rows in any form, which must all give the same names."""
+    def _all_columns(self, rows: Any) -> "tuple[dict[Any, np.ndarray], int]":
+        """Of rows in any form, which must all give the same names; and the number of rows."""
         import numpy as np
 
         if (columns := self._columns(rows)) is not None:
-            return columns
-        if isinstance(rows, np.ndarray) and rows.ndim in (1, 2):
-            return dict(self._named(rows.T if rows.ndim == 2 else [rows]))
+            return columns, len(next(iter(columns.values())))
+        if isinstance(rows, np.ndarray) and rows.ndim <= 2 and rows.dtype != object:
+            return dict(self._named(rows.T if rows.ndim == 2 else [rows])), len(rows)
         named = [row if isinstance(row, Mapping) else self._named(row) for row in rows]
         if any(row.keys() != named[0].keys() for row in named):
             raise InputError("give every row the same parameters, or call solve_many")
-        return {
-            name: np.fromiter((row[name] for row in named), object) for first in named[:1] for name in first
-        }
+        names = named[0] if named else ()
+        return {name: np.fromiter((row[name] for row in named), object) for name in names}, len(named)
 
     def _named(self, row: Any) -> Mapping[str, Any]:
         cells = list(row) if isinstance(row, Iterable) and not isinstance(row, str) else [row]
@@ -200,6 +208,17 @@ class Family:
             names = ", ".join(self.parameters) or "not declared"
             raise InputError(f"a row has {len(cells)} values, and the parameters are {names}")
         return dict(zip(self.parameters, cells, strict=False))
+
+
+def _plain(rows: Any) -> Any:
+    """A Series, a matrix or a masked array as a plain array. A masked cell becomes NaN."""
+    if not hasattr(rows, "__array__") or hasattr(rows, "columns"):
+        return rows
+    import numpy as np
+
+    if np.ma.isMaskedArray(rows) and not rows.dtype.names and np.ma.is_masked(rows):
+        rows = np.ma.filled(rows if rows.dtype.kind == "f" else rows.astype(object), math.nan)
+    return np.asarray(rows)
 
 
 def _indices(element: str) -> list[int]:

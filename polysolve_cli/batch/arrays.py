@@ -16,44 +16,50 @@ from polysolve_cli.status import Status
 
 ROWS_PER_JOB = 50_000  # a fraction of a second, after which Ctrl-C is heard
 ANSWERS_AT_ONCE = 1024  # that are held as objects
+WHOLE_UP_TO = 2**53  # every integer below it is a double
 
 
 class ColumnTable:
     """A copy of the caller's columns. `as_texts` gives a row's values as a sweep has them."""
 
     def __init__(
-        self, columns: Mapping[Any, np.ndarray], as_texts: Callable[[Mapping[Any, object]], dict[str, str]]
+        self,
+        columns: Mapping[Any, np.ndarray],
+        count: int,
+        as_texts: Callable[[Mapping[Any, object]], dict[str, str]],
     ) -> None:
         self._columns = {str(name): np.array(column) for name, column in columns.items()}
+        self._count = count
         self._as_texts = as_texts
 
     def __len__(self) -> int:
-        return len(next(iter(self._columns.values()), ()))
+        return self._count
 
     def texts(self, row: int) -> dict[str, str]:
         return self._as_texts({name: column[row] for name, column in self._columns.items()})
 
     @cached_property
     def doubles(self) -> dict[str, np.ndarray]:
-        """The columns of plain numbers. Each double is the nearest to the value that its cell prints as."""
+        """The columns of plain numbers. Each double prints as the number that its cell does, or is NaN."""
         found = {}
         for name, column in self._columns.items():
-            is_plain = column.dtype == object and all(
-                type(x) in (int, float, np.float64) for x in column.flat
-            )
-            if column.ndim == 1 and (column.dtype == float or column.dtype.kind in "iu"):
-                found[name] = column.astype(float, copy=False)
-            elif column.ndim == 1 and (column.dtype.kind == "f" or is_plain):
-                found[name] = column.astype(str).astype(float)
+            if column.ndim == 1 and column.dtype == float:
+                found[name] = column
+            elif column.ndim == 1 and _is_plain(column):
+                own = (column if column.dtype.kind in "iu" else column.astype(str)).astype(float)
+                found[name] = np.where(np.abs(own) < WHOLE_UP_TO, own, np.nan)
         return found
 
     @property
     def shared(self) -> list[str]:
         """The names that have one value in every row."""
-        alike = (x for x, own in self.doubles.items() if own[0] == own[-1] and (own == own[0]).all())
-        return [
-            x for x in alike if self._columns[x].dtype == float or len(set(map(str, self._columns[x]))) == 1
-        ]
+        return [name for name, own in self.doubles.items() if own[0] == own[-1] and (own == own[0]).all()]
+
+
+def _is_plain(column: np.ndarray) -> bool:
+    if column.dtype == object:
+        return all(type(x) in (int, float, np.float64) for x in column)
+    return column.dtype.kind in "iuf" and column.dtype.itemsize <= np.dtype(float).itemsize
 
 
 def solved_arrays(solver: RowSolver | None, pool: Pool, table: ColumnTable, certify: bool) -> RootArrays:

@@ -6,7 +6,9 @@ import numpy as np
 from flint import fmpq
 
 from polysolve_cli.compile.template import Template
+from polysolve_cli.errors import UnsuitableError
 from polysolve_cli.expr import polynomials
+from polysolve_cli.expr.constants import exact
 from polysolve_cli.expr.polynomials import Exponents, Polynomial
 from polysolve_cli.kernels.row_programs import RealBalls
 from polysolve_cli.kernels.row_roots import RowRoots, RowSystem, Tolerances, WitnessSystem
@@ -23,37 +25,30 @@ TOLERANCES = Tolerances(
 
 
 class TableCertifier:
-    """`square` has the template's conditions, or combines them. The `scales` give the user's coordinates.
+    """`square` has the template's conditions, or combines them. The `powers` are the Space's.
 
     A combination has further roots. So the box in which it has just one must also hold an eigenvector of the
-    action matrix. If that is isolated, it is the vector of the `standard` monomials at a true root.
+    action matrix. If that is isolated, it is the vector of the standard monomials at a true root.
     """
 
-    def __init__(
-        self,
-        template: Template,
-        square: Sequence[Polynomial],
-        scales: np.ndarray,
-        standard: np.ndarray,
-        form: Sequence[fmpq],
-    ) -> None:
-        """The action matrix is that of the linear `form`."""
-        self.is_square = len(template.conditions) == template.size
+    def __init__(self, template: Template, square: Sequence[Polynomial], powers: Sequence[int]) -> None:
+        if not all(exact.is_real(c) for f in square for c in f.values()):
+            raise UnsuitableError("a coefficient is not real")
+        self._is_square = len(template.conditions) == template.size
+        scales = np.exp2(np.array(powers, float))
         implied, nonzero = map(template.polynomials, (template.implied, template.nonzero))
         self._system = self._unwitnessed = RowSystem(square, implied, nonzero, scales)
-        if not self.is_square:
+        if not self._is_square:
             self._unwitnessed = RowSystem(square, template.polynomials(template.conditions), nonzero, scales)
-        is_plain = standard.shape[1] == template.size and len(standard) <= MAX_WITNESSED
-        self._witness = _eigenvectors(standard, form) if is_plain and not self.is_square else None
-        self.can_confirm = self.is_square or is_plain
 
-    def confirmed(self, slots: RealBalls, proposed: np.ndarray, matrices: RealBalls | None) -> RowRoots:
+    def confirmed(
+        self, slots: RealBalls, proposed: np.ndarray, witness: tuple[WitnessSystem, RealBalls] | None = None
+    ) -> RowRoots:
         """A row `holds` if its roots are enclosed and different, and each is known to be real or not.
 
-        Unless the system is square, that takes the row's `matrices`, as `eigenpoints` has them.
+        Unless the system is square, that takes its `eigenvectors`, with the table that `eigenpoints` takes.
         """
-        witness = (self._witness, matrices) if self._witness and matrices else None
-        assert self.is_square or witness
+        assert self._is_square or witness
         return self._system.roots(slots, proposed, TOLERANCES, True, witness)
 
     def refined(self, slots: RealBalls, proposed: np.ndarray) -> RowRoots:
@@ -61,9 +56,14 @@ class TableCertifier:
         return self._unwitnessed.roots(slots, proposed, TOLERANCES, is_tested=False)
 
 
-def _eigenvectors(standard: np.ndarray, form: Sequence[fmpq]) -> WitnessSystem:
-    """M·v = form(x)·v, with 1 as v's first entry. The unknowns are x, and v's entries that are not in x."""
+def eigenvectors(standard: np.ndarray, form: Sequence[fmpq]) -> WitnessSystem | None:
+    """M·v = form(x)·v, with 1 as v's first entry. The unknowns are x, and v's entries that are not in x.
+
+    None if it is too large, or if the standard monomials have helper unknowns.
+    """
     size = len(form)
+    if standard.shape[1] > size or len(standard) > MAX_WITNESSED:
+        return None
     basis = list(map(tuple, standard.tolist()))
     units = [polynomials.unit(size, j) for j in range(size)]
     monomials = list(dict.fromkeys([*units, *basis[1:]]))

@@ -1,4 +1,4 @@
-"""From a table of parameters to the coefficients that vary, as a straight-line program."""
+"""Polynomials in a family's inputs, such as its slots, as a program on a table of parameters."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
@@ -21,9 +21,13 @@ MAX_EXPONENT = 64  # of a parameter; a higher power would leave the range of dou
 Term = tuple[Number, Sequence[int]]  # a coefficient, and the nodes that it multiplies
 
 
-def slot_program(family: OpenSystem, slots: Sequence[Polynomial]) -> RowProgram:
-    """Raises UnsuitableError unless all the family's inputs are real rational functions of its parameters."""
-    build = RowProgramBuilder(len(family.parameters))
+def row_program(family: OpenSystem, polynomials: Sequence[Polynomial], unknowns: int = 0) -> RowProgram:
+    """So many unknowns follow the inputs in the polynomials, and the parameters in the table.
+
+    Raises UnsuitableError unless all the family's inputs are real rational functions of its parameters.
+    """
+    count = len(family.parameters)
+    build = RowProgramBuilder(count + unknowns)
     nodes: dict[Expr, int] = {}
     with ctx.workprec(FIRST_BITS):
         for node in reached(family.inputs):
@@ -34,8 +38,8 @@ def slot_program(family: OpenSystem, slots: Sequence[Polynomial]) -> RowProgram:
                     nodes[x] if x in nodes else real_constant(build, constant_ball(x)) for x in node.operands
                 ]
                 nodes[node] = _step(build, node, operands)
-        inputs = [nodes[node] for node in family.inputs]
-        outputs = [_horner(build, [(c, _repeated(inputs, a)) for a, c in f.items()]) for f in slots]
+        inputs = [*(nodes[node] for node in family.inputs), *range(count, count + unknowns)]
+        outputs = [_horner(build, [(c, _repeated(inputs, a)) for a, c in f.items()]) for f in polynomials]
     return build.program(outputs, keeps_divisors=True)
 
 

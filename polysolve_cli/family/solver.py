@@ -90,16 +90,19 @@ class FamilySolver:
         degree = _path_degree(generic, template, any(family.inputs[k].operands for k in used))
         values = _doubles([generic.row])[0]
         self._neighbours = Neighbours(square, degree, self._slots_at, values, generic.roots)
-        self._for_tables = family, generic, template, self._needs_every_term
+        self._learnt = family, generic, template
+        self._square = square
 
     @cached_property
     def for_tables(self) -> "TableSolver | None":
+        from polysolve_cli.family.table_attempts import Paths
         from polysolve_cli.family.table_solver import TableSolver
 
+        paths = Paths(self._square, self._neighbours, self._pivots, self.rows_at_once)
         try:
-            return TableSolver(*self._for_tables)
+            return TableSolver(*self._learnt, paths, self._needs_every_term)
         except UnsuitableError as error:
-            log.info("the family has no template: %s", error)
+            log.info("no row is solved in a table: %s", error)
             return None
 
     def solve(self, rows: Sequence[Row | None]) -> list[Answer | None]:

@@ -54,6 +54,15 @@ class _Layout(ctypes.Structure):
     _fields_ += fields(Address, "code outputs centres radii")
 
 
+def padded(table: np.ndarray) -> np.ndarray:
+    """A copy with whole vectors of rows, in which the last is repeated."""
+    count = table.shape[1]
+    whole = np.empty((len(table), count + -count % ROW_MULTIPLE))
+    whole[:, :count] = table
+    whole[:, count:] = table[:, -1:]
+    return whole
+
+
 def rows_of(table: np.ndarray) -> int:
     """Raises ValueError unless a kernel can take so many."""
     if table.shape[-1] % ROW_MULTIPLE:
@@ -64,13 +73,15 @@ def rows_of(table: np.ndarray) -> int:
 class RowProgram:
     """Only a RowProgramBuilder makes one, so every node that it reads comes before the one that it gives."""
 
-    def __init__(self, inputs: int, constants: Sequence[_Constant], steps: int, *lists: list[int]) -> None:
-        """The `lists` are the code and the outputs."""
+    def __init__(
+        self, inputs: int, constants: Sequence[_Constant], steps: Sequence[list[int]], outputs: list[int]
+    ) -> None:
         self._inputs = inputs
-        self._outputs = len(lists[1])
+        self._outputs = len(outputs)
+        code = np.fromiter(chain(*steps), np.int32)
         balls = np.array(constants, float).reshape(-1, 2).T.copy()
-        self._arrays = (*(np.array(own, np.int32) for own in lists), *balls)
-        sizes = inputs, len(constants), inputs + len(constants) + steps, *map(len, lists)
+        self._arrays = code, np.array(outputs, np.int32), *balls
+        sizes = inputs, len(constants), inputs + len(constants) + len(steps), len(code), len(outputs)
         self._layout = _Layout(*sizes, *(array.ctypes.data for array in self._arrays))
 
     def __call__(self, table: np.ndarray) -> np.ndarray:
@@ -144,13 +155,8 @@ class RowProgramBuilder:
         constants = {k: step for k, step in steps.items() if k in needed and isinstance(step, _Constant)}
         others = {k: step for k, step in steps.items() if k in needed and not isinstance(step, _Constant)}
         places = {node: k for k, node in enumerate([*range(self._inputs), *constants, *others])}
-        code = []
-        for step in others.values():
-            code += [len(step.added), len(step.subtracted)] if isinstance(step, _Sum) else [step.kind]
-            code += [places[node] for node in _operands(step)]
-        return RowProgram(
-            self._inputs, list(constants.values()), len(others), code, [places[k] for k in outputs]
-        )
+        code = [[*_head(step), *(places[node] for node in _operands(step))] for step in others.values()]
+        return RowProgram(self._inputs, list(constants.values()), code, [places[k] for k in outputs])
 
     def _node(self, step: _Step) -> int:
         key = type(step), step
@@ -158,6 +164,10 @@ class RowProgramBuilder:
             self._known[key] = self._inputs + len(self._steps)
             self._steps.append(step)
         return self._known[key]
+
+
+def _head(step: _Sum | _Unary) -> list[int]:
+    return [len(step.added), len(step.subtracted)] if isinstance(step, _Sum) else [step.kind]
 
 
 def _operands(step: _Step) -> Iterable[int]:

@@ -12,8 +12,6 @@ from polysolve_cli.kernels.compiled_system import CompiledSystem
 from polysolve_cli.kernels.library import Address, Double, Integer, address, fields
 from polysolve_cli.kernels.row_programs import RealBalls, rows_of
 
-MAX_ROOTS = 48  # the kernel has a bit of one word for each
-
 
 class Tolerances(NamedTuple):
     """They only guide, and say which roots are fit to be listed. Each is relative."""
@@ -29,10 +27,11 @@ class RowRoots(NamedTuple):
     """For each row its roots in order, real ones first, in the user's coordinates."""
 
     points: np.ndarray  # (rows, roots, unknowns)
-    errors: np.ndarray  # (rows, roots), as the next two are
-    is_real: np.ndarray
-    is_sharp: np.ndarray  # it has converged, passes the checks, is no earlier one, and has small radii
-    holds: np.ndarray  # for each row: every root is such a one, whatever its radii
+    radii: np.ndarray  # likewise
+    is_root: np.ndarray  # (rows, roots): it has converged, passes the tests, and is no other one
+    is_real: np.ndarray  # likewise
+    is_sharp: np.ndarray  # likewise: it was not tested, or has the digits to be listed
+    holds: np.ndarray  # for each row: every one is a root, and they are in order
 
 
 class _TaskLayout(ctypes.Structure):
@@ -45,7 +44,7 @@ class _WitnessLayout(ctypes.Structure):
 
 
 class _ResultsLayout(ctypes.Structure):
-    _fields_ = fields(Address, "points errors is_real is_sharp holds")
+    _fields_ = fields(Address, "points radii is_root is_real is_sharp holds")
 
 
 def eigenpoints(matrices: np.ndarray, roots: int) -> np.ndarray:
@@ -123,12 +122,10 @@ class RowSystem:
         """
         size = self._system.size
         count = rows_of(starts)
-        shape = count, len(starts)
-        if len(starts) > MAX_ROOTS:
-            raise ValueError(f"the kernel takes at most {MAX_ROOTS} roots")
-        flags = np.empty((2, *shape), bool)
+        shape = count, len(starts), size
+        is_root, is_real, is_sharp = np.empty((3, *shape[:2]), bool)
         found = RowRoots(
-            np.empty((*shape, size), complex), np.empty(shape), flags[0], flags[1], np.empty(count, bool)
+            np.empty(shape, complex), np.empty(shape), is_root, is_real, is_sharp, np.empty(count, bool)
         )
         checks = self._checks and ctypes.addressof(self._checks.bare_layouts[0])
         scales = address(self._scales, float, size)

@@ -1,15 +1,17 @@
 """`solve_array`. Each row has the answer that it has alone, whichever way it takes."""
 
 import pickle
+from concurrent.futures import ThreadPoolExecutor
 from fractions import Fraction
 
 import numpy as np
+import pandas
 import pytest
 
 from examples.family_generators import five_points, phosphorylation, three_points
 from polysolve_cli import InputError, prepare
 from polysolve_cli.batch import arrays
-from polysolve_cli.family import table_attempt
+from polysolve_cli.family import table_attempts, table_solver
 from tests.family.test_families import ELLIPSE, FAMILIES, alone
 from tests.hunt import arrays as hunt
 from tests.support.product import PATIENCE
@@ -72,14 +74,36 @@ def test_the_benchmarks_families(make, slow_rows):
 
 @pytest.mark.parametrize("fault", ["twice", "lost"])
 def test_a_fault_of_the_template_loses_no_root(fault, slow_rows, monkeypatch):
-    def faulty(matrices, roots, own=table_attempt.eigenpoints):
+    def faulty(matrices, roots, own=table_attempts.eigenpoints):
         points = own(matrices, roots)
         points[0] = points[1] if fault == "twice" else np.nan
         return points
 
-    monkeypatch.setattr(table_attempt, "eigenpoints", faulty)
-    found = prepare(CIRCLE).solve_array([[5, 2], [7, 1], [1, 3]])
+    family = prepare(CIRCLE)
+    family.solve_array([[5, 2]])
+    monkeypatch.setattr(table_attempts, "eigenpoints", faulty)
+    found = family.solve_array([[5, 2], [7, 1], [1, 3]])
     assert slow_rows == [0, 1, 2] and found.row.tolist() == [0] * 4 + [1] * 4 + [2] * 4
+
+
+def test_paths_in_place_of_a_template(slow_rows, monkeypatch):
+    monkeypatch.setattr(table_solver, "MAX_TEMPLATE_ROOTS", 0)
+    text = "parameters: p, q, r\n(x + 1)*(x - 1), (x + 1)*(y - 2) + (p + q - r)*(x - 1) + (x + 1)*p"
+    found = prepare(text).solve_array(np.array([[1.5, 2.5, 3], [0.1, 0.2, 0.3], [np.nan, 1, 1], [4, 1, 1]]))
+    assert found.status.tolist() == ["finite", "infinite", "error", "finite"] and slow_rows == [1, 2]
+    assert np.allclose(found.values, [[1, 0.5], [1, -2]])
+
+
+@pytest.mark.parametrize(
+    "lines", ["x/(y - 1) >= c - 3\nshow: r = log(x)/c", "show: r = sqrt(x - 2), s = 1/(x - 1)"]
+)
+def test_relations_and_shown_values(lines, slow_rows):
+    """The last row has a tie, or a value on a pole."""
+    text = f"variables: x, y\nx^2 + y^2 = a, x*y = b\n{lines}"
+    rows = [dict(zip("abc", own, strict=True)) for own in ((7, 1.5, 3.3), (9, -2, 1), (1, 3, 2), (5, 2, 4))]
+    rows = [{x: value for x, value in row.items() if x != "c" or "c" in lines} for row in rows]
+    assert_as_alone(text, rows, prepare(text).solve_array(rows))
+    assert slow_rows == [3]
 
 
 def test_a_root_of_the_square_combination_alone_is_not_listed(slow_rows, monkeypatch):
@@ -91,7 +115,7 @@ def test_a_root_of_the_square_combination_alone_is_not_listed(slow_rows, monkeyp
     assert not slow_rows
     rng = np.random.default_rng(0)
     monkeypatch.setattr(
-        table_attempt, "eigenpoints", lambda table, roots: rng.normal(0, 4, (roots, 2, 2, table.shape[1]))
+        table_attempts, "eigenpoints", lambda table, roots: rng.normal(0, 4, (roots, 2, 2, table.shape[1]))
     )
     found = family.solve_array(rows)
     assert slow_rows and np.allclose(found.values, np.tile([[1, 5], [2, 3], [2, 5]], (32, 1)))
@@ -129,7 +153,9 @@ def test_a_bad_row_spoils_no_other(certify):
     assert found[0].message
 
 
-@pytest.mark.parametrize("rows", [np.ones((2, 3)), [{"r": 1, "k": 2}, {"r": 1}], {"r": [1], "q": [2]}, "5 2"])
+@pytest.mark.parametrize(
+    "rows", [np.ones((2, 3)), [{"r": 1, "k": 2}, {"r": 1}], {"r": [1], "q": [2]}, "5 2", np.array(1.0)]
+)
 def test_rows_that_are_no_table(rows):
     with pytest.raises(InputError):
         prepare(CIRCLE).solve_array(rows)
@@ -141,6 +167,44 @@ def test_a_solution_is_of_the_row_as_it_was_given():
     rows[:] = 1
     assert [root.multiplicity for root in pickle.loads(pickle.dumps(found))[-1]] == [2, 2]
     assert np.allclose(found[0].array, found.values[:4])
+
+
+@pytest.mark.parametrize("options", [{}, {"real": True}, {"positive": True}])
+@pytest.mark.parametrize(
+    "text", ["x^3 = (a + b)*x", "x*(1 - x - a*y), y*(1 - y - b*x)", "x*(x + y - a), x^2 + y^2 = b + 9"]
+)
+def test_zero_coordinates_without_evidence(text, options):
+    rows = np.random.default_rng(0).uniform(1.5, 3, (20, 2))
+    family = prepare(f"parameters: a, b\n{text}", **options)
+    found, rough = (family.solve_array(rows, certify=own) for own in (True, False))
+    assert np.array_equal(found.row, rough.row) and np.allclose(found.values, rough.values, atol=0)
+
+
+def test_the_error_is_that_of_the_doubles():
+    found = prepare("parameters: a\nx^2 = a", positive=True, digits=30).solve_array([2.0])
+    assert 9.6e-17 < found.error[0] < 1e-15
+
+
+def test_threads_share_a_worker():
+    family = prepare("parameters: a\nx = a", real=True, timeout=PATIENCE)
+    with ThreadPoolExecutor(3) as pool:
+        assert [own.values[0, 0] for own in pool.map(family.solve_array, np.arange(1, 13)[:, None])] == [
+            *range(1, 13)
+        ]
+
+
+def test_cells_are_read_as_they_print():
+    family = prepare("parameters: a = 1\n(10*a - 1)*(x - 1)")
+    for rows, statuses in [
+        (pandas.Series([0.1, 2], dtype="f4"), ["infinite", "finite"]),
+        (np.ma.masked_equal([[999], [2]], 999), ["error", "finite"]),
+        ([{}, {}], ["finite", "finite"]),
+    ]:
+        assert (
+            family.solve_array(rows).status.tolist()
+            == [own.status for own in family.solve_many(rows)]
+            == statuses
+        )
 
 
 def test_a_line_for_each_root():

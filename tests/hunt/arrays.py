@@ -7,12 +7,13 @@ import time
 from collections import Counter
 
 import numpy as np
+from scipy.optimize import linear_sum_assignment
 
 from polysolve_cli import InputError, prepare, solve
 from polysolve_cli.status import Evidence
 from tests.hunt.formulas import FalseAnswerError
 
-KINDS = ["full", "few terms", "factors", "poles", "hidden curve", "scales"]
+KINDS = ["full", "few terms", "factors", "poles", "hidden curve", "scales", "relations"]
 # Sums and products of these agree as decimals, but not as doubles.
 SPECIAL = [0.0, 1.0, -1.0, 2.0, 0.1, 0.2, 0.3, -0.3, 0.6, 0.09]
 ROWS = 16
@@ -24,8 +25,10 @@ def assert_row_as_alone(found, row, expected):
     if expected is None:
         assert found.status[row] == "error"
         return
-    own = found.row == row
-    assert found.status[row] == expected.status
+    own = np.flatnonzero(found.row == row)
+    assert (found.status[row], len(own)) == (expected.status, len(expected))
+    if len(own):  # roots whose first parts agree within their errors may come in another order
+        own = own[linear_sum_assignment(np.abs(expected.array[:, None] - found.values[own]).sum(axis=2))[1]]
     assert list(Evidence).index(found.evidence[row]) <= list(Evidence).index(expected.evidence)
     assert found.multiplicity[own].tolist() == [root.multiplicity for root in expected]
     assert found.certified[own].tolist() == [root.certified for root in expected]
@@ -43,6 +46,12 @@ class RandomFamily:
         self.rng = rng = random.Random(f"{kind} {seed}")
         self.names = "xyz"[: rng.randint(1, 3)]
         lines = [self._equation(kind) for _ in self.names]
+        if kind == "relations":
+            sign = rng.choice([">", ">=", "<", "!="])
+            lines.append(
+                f"{self._polynomial(1, 2)}/{self._polynomial(1, 1)} {sign} {rng.choice(COEFFICIENTS)}"
+            )
+            lines.append(f"show: r = {rng.choice(['log', 'sqrt', '1/', 'abs'])}{self._polynomial(1, 2)}")
         self.text = "\n".join([f"variables: {', '.join(self.names)}", "parameters: a, b, c", *lines])
         self.options = rng.choice([{}, {"real": True}, {"positive": True}])
         spread = 6 if kind == "scales" else 0
@@ -63,7 +72,7 @@ class RandomFamily:
 
     def _equation(self, kind):
         match kind:
-            case "full" | "scales":
+            case "full" | "scales" | "relations":
                 return self._polynomial(self.rng.randint(1, 3), 20)
             case "few terms":
                 return self._polynomial(self.rng.randint(2, 3), 4)

@@ -65,6 +65,6 @@ def test_the_roots_of_rows():
     starts = np.stack([roots.real, roots.imag], axis=1)[:, None]
     found = system.roots(slots, starts, TOLERANCES, is_tested=True)
     assert found.holds.tolist() == [True, True, False, False, False, True, False, False]
-    assert np.abs(found.points[:2, :, 0] - [[-4, 4], [-4j, 4j]]).max() <= found.errors[:2].min() < 1e-13
+    assert np.abs(found.points[:2, :, 0] - [[-4, 4], [-4j, 4j]]).max() <= found.radii[:2].min() < 1e-13
     assert found.is_real[:2].tolist() == [[True, True], [False, False]]
-    assert found.is_sharp[:2].all() and not found.is_sharp[5].any() and found.errors[5].min() > 5e-7
+    assert found.is_sharp[:2].all() and not found.is_sharp[5].any() and found.radii[5].min() > 5e-7

@@ -130,7 +130,7 @@ class Writer:
         return answer(outcome, roots, warnings, samples or (), fields)
 
     def verdict(self, tally: Tally, facts: Facts, is_empty: bool) -> Verdict:
-        """On a system that is no more than its equations, whose roots are all known to be selected or not."""
+        """Where every root is a solution of the model, and is known to be selected or not."""
         return self._judged(tally, facts, (tally.with_multiplicity, is_empty, True), ())[0]
 
     def listing(

@@ -7,27 +7,34 @@
 #define MAX_SWEEPS 40     /* simple roots take about six; a cluster is left to a slower method */
 #define CONVERGED 0x1p-16 /* after a step this small, cubic convergence is near the rounding of doubles */
 
-/* Householder's reflections act on the first `size` rows from both sides, and on the others from the right. */
+/* By I + factor·v·vᵀ, on the places from k on: the first `size` rows from both sides, the others from the right. */
+static void reflect(Real *a, const Real *v, Real factor, int64_t k, int64_t size, int64_t height) {
+  for (int64_t j = k; j < size; j++) {
+    Real sum = all(0);
+    for (int64_t i = k; i < size; i++) sum = fused(v[i], a[i * size + j], sum);
+    sum *= factor;
+    for (int64_t i = k; i < size; i++) a[i * size + j] = fused(sum, v[i], a[i * size + j]);
+  }
+  for (Real *row = a; row < a + height * size; row += size) {
+    Real sum = all(0);
+    for (int64_t j = k; j < size; j++) sum = fused(v[j], row[j], sum);
+    sum *= factor;
+    for (int64_t j = k; j < size; j++) row[j] = fused(sum, v[j], row[j]);
+  }
+}
+
+/* The first reflection is an arbitrary one. Without it a root at the origin would leave a zero to divide by. */
 static void reduce_to_hessenberg(Real *a, Real *v, int64_t size, int64_t height) {
+  Real square = all(0);
+  for (int64_t i = 0; i < size; i++) v[i] = 1 / root(all((double)i + 0.7)), square = fused(v[i], v[i], square);
+  reflect(a, v, -2 / square, 0, size, height);
   for (int64_t k = 1; k + 1 < size; k++) {
-    Real square = all(0);
+    square = all(0);
     for (int64_t i = k; i < size; i++) v[i] = a[i * size + k - 1], square = fused(v[i], v[i], square);
     Real length = pick((Mask)(v[k] < 0), -root(square), root(square));
     v[k] += length;
-    Real factor = -1 / (length * v[k]);
     a[k * size + k - 1] = -length;
-    for (int64_t j = k; j < size; j++) {
-      Real sum = all(0);
-      for (int64_t i = k; i < size; i++) sum = fused(v[i], a[i * size + j], sum);
-      sum *= factor;
-      for (int64_t i = k; i < size; i++) a[i * size + j] = fused(sum, v[i], a[i * size + j]);
-    }
-    for (Real *row = a; row < a + height * size; row += size) {
-      Real sum = all(0);
-      for (int64_t j = k; j < size; j++) sum = fused(v[j], row[j], sum);
-      sum *= factor;
-      for (int64_t j = k; j < size; j++) row[j] = fused(sum, v[j], row[j]);
-    }
+    reflect(a, v, -1 / (length * v[k]), k, size, height);
   }
 }
 

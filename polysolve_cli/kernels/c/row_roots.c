@@ -2,6 +2,8 @@
    test, compared with each other, and sorted. `row_roots.py` says what the results mean. */
 #include "newton.h"
 
+#define NOISE 16 /* times the last step, for a guess of what rounding has left in a coordinate */
+
 /* A second square system, which must have a root whose first coordinates lie in X. */
 typedef struct {
   const Program *values, *both, *start; /* the last takes a point to one of this system */
@@ -20,8 +22,8 @@ typedef struct {
 
 typedef struct {
   Scalar *points;
-  double *errors;
-  uint8_t *is_real, *is_sharp, *holds;
+  double *radii;
+  uint8_t *is_root, *is_real, *is_sharp, *holds;
 } Results;
 
 /* One root in each lane. */
@@ -66,14 +68,23 @@ static void locate_witness(const WitnessRoom *room, const Program *start, const 
     room->distances[j] = above(modulus(minus(room->w.high[j], point[j])) + room->k.inner[j]);
 }
 
-/* Returns the lanes that have converged. A point that is nearly real becomes real. */
+/* Returns the lanes that have converged. The disc gets a guess of its radii, within which the point may
+   become real. */
 static Mask refine(const Workspace *w, const Task *task, Disc *disc) {
+  int64_t n = w->unknowns;
   Mask is_moving = ~(Mask){0};
-  for (int64_t step = 0; step < task->steps && any(is_moving); step++)
+  for (int64_t j = 0; j < n; j++) disc->radii[j] = all(0);
+  for (int64_t step = 0; step < task->steps && any(is_moving); step++) {
+    Mask has_moved = is_moving;
     is_moving = newton_step(w, 0, is_moving, task->converged);
+    for (int64_t j = 0; j < n; j++) /* in a coordinate that is zero, the last step is no less than what is left */
+      disc->radii[j] = pick(has_moved, NOISE * rough_modulus(w->rows[j * (n + 1) + n]), disc->radii[j]);
+  }
   disc->is_real = ~(Mask){0};
-  for (int64_t j = 0; j < w->unknowns; j++)
-    disc->is_real &= (Mask)(absolute(w->high[j].im) <= task->negligible * absolute(w->high[j].re));
+  for (int64_t j = 0; j < n; j++) {
+    disc->radii[j] += task->negligible * rough_modulus(w->high[j]);
+    disc->is_real &= (Mask)(absolute(w->high[j].im) <= disc->radii[j]);
+  }
   for (int64_t j = 0; j < w->unknowns; j++) w->high[j].im = pick(disc->is_real, all(0), w->high[j].im);
   return ~is_moving;
 }
@@ -91,16 +102,22 @@ static Mask passes_checks(const Workspace *checking, const Task *task, const Dis
 }
 
 /* Returns the lanes in which the disc is finite, and is either real or off the real points. */
-static Mask judge(const Task *task, Disc *disc, int64_t n) {
+static Mask is_placed(const Disc *disc, int64_t n) {
   Mask is_finite = ~(Mask){0}, is_off_axis = {0};
-  disc->is_sharp = ~(Mask){0};
   for (int64_t j = 0; j < n; j++) {
-    Real size = rough_modulus(disc->centre[j]);
-    is_finite &= (Mask)(size + disc->radii[j] < 1 / SMALLEST_COORDINATE);
+    is_finite &= (Mask)(rough_modulus(disc->centre[j]) + disc->radii[j] < 1 / SMALLEST_COORDINATE);
     is_off_axis |= (Mask)(absolute(disc->centre[j].im) > disc->radii[j]);
-    disc->is_sharp &= (Mask)(disc->radii[j] <= task->sharp * size);
   }
   return is_finite & (disc->is_real | is_off_axis);
+}
+
+static Mask is_sharp(const Task *task, const Disc *disc, const Complex *step, int64_t n) {
+  Mask holds = ~(Mask){0};
+  for (int64_t j = 0; j < n; j++) {
+    Real size = rough_modulus(disc->centre[j]);
+    holds &= (Mask)(disc->radii[j] <= task->sharp * size) & (Mask)(rough_modulus(step[j]) <= task->steady * size);
+  }
+  return holds;
 }
 
 /* Raises the rank of the later one: real roots come first, and then the first part that differs decides.
@@ -119,30 +136,30 @@ static Mask compare(Disc *a, Disc *b, int64_t n) {
   return is_apart;
 }
 
-/* Returns the lanes whose ranks are all different. Parts that overlap in a chain can spoil that. */
+/* Returns the lanes whose ranks are all different, as they are just if their squares have the largest sum.
+   Parts that overlap in a chain can spoil that. */
 static Mask keep_ranks_different(Disc *discs, int64_t roots) {
-  Bits taken = {0}, one_bit = taken + 1;
-  for (int64_t i = 0; i < roots; i++) taken |= one_bit << (Bits)discs[i].rank;
-  Mask is_whole = (Mask)(taken == (one_bit << roots) - 1);
+  Mask excess = {0};
+  for (int64_t i = 0; i < roots; i++) excess += discs[i].rank * discs[i].rank - i * i;
+  Mask is_whole = excess == 0;
   for (int64_t i = 0; i < roots; i++) discs[i].rank = (is_whole & discs[i].rank) | (~is_whole & i);
   return is_whole;
 }
 
 /* A part that may be zero is written as zero, as it is for a single system. */
 static void write_disc(const Task *task, const Disc *disc, int64_t n, int64_t first, const Results *into) {
-  Real error = all(0);
   for (int64_t j = 0; j < n; j++) {
     Complex z = disc->centre[j];
     Complex kept = {pick((Mask)(absolute(z.re) > disc->radii[j]), z.re, all(0)),
                     pick((Mask)(absolute(z.im) > disc->radii[j]), z.im, all(0))};
-    error += task->scales[j] * (disc->radii[j] + rough_modulus(minus(z, kept)));
+    disc->radii[j] = UPWARD * task->scales[j] * (disc->radii[j] + rough_modulus(minus(z, kept)));
     disc->centre[j] = scaled(all(task->scales[j]), kept);
   }
-  error *= UPWARD;
   EACH_LANE(l) {
     int64_t place = (first + l) * task->roots + disc->rank[l];
-    for (int64_t j = 0; j < n; j++) into->points[place * n + j] = in_lane(disc->centre[j], l);
-    into->errors[place] = error[l];
+    for (int64_t j = 0; j < n; j++)
+      into->points[place * n + j] = in_lane(disc->centre[j], l), into->radii[place * n + j] = disc->radii[j][l];
+    into->is_root[place] = disc->is_root[l] != 0;
     into->is_real[place] = disc->is_real[l] != 0, into->is_sharp[place] = disc->is_sharp[l] != 0;
   }
 }
@@ -181,14 +198,13 @@ EXPORT int64_t row_roots(Complex *space, const Program *values, const Program *b
       if (task->is_tested) test_point(&w, &k, 0, room.distances);
       for (int64_t j = 0; j < n; j++) {
         disc->centre[j] = w.high[j], w.low[j] = zero();
-        disc->radii[j] = task->is_tested ? k.inner[j] : task->negligible * rough_modulus(w.high[j]);
+        if (task->is_tested) disc->radii[j] = k.inner[j];
       }
-      is_root &= judge(task, disc, n);
-      for (int64_t j = 0; task->is_tested && j < n; j++)
-        disc->is_sharp &= (Mask)(rough_modulus(k.step[j]) <= task->steady * rough_modulus(w.high[j]));
+      is_root &= is_placed(disc, n);
+      disc->is_sharp = task->is_tested ? is_sharp(task, disc, k.step, n) : ~(Mask){0};
       if (checks) is_root &= passes_checks(&checking, task, disc, checked, checked_radii);
       for (int64_t j = 0; j < i; j++) is_root &= compare(discs + j, disc, n) | ~discs[j].is_root;
-      disc->is_root = is_root, disc->is_sharp &= is_root, holds &= is_root;
+      disc->is_root = is_root, holds &= is_root;
     }
     holds &= keep_ranks_different(discs, roots);
     for (int64_t i = 0; i < roots; i++) write_disc(task, discs + i, n, first, into);

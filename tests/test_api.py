@@ -16,6 +16,7 @@ from tests.support.product import EXAMPLES
 
 def test_the_public_names():
     assert polysolve_cli.__all__ == [
+        "ArraySolution",
         "Component",
         "Family",
         "Formulas",

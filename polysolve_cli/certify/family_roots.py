@@ -1,7 +1,7 @@
 """Confirms the roots of many members of a family at once, in double-doubles, or else none of a member's."""
 
 import copy
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -31,8 +31,9 @@ class _MemberSystems(SquareSystem):
     _slots: Discs
     _owners: np.ndarray
 
-    def __init__(self, equations: Sequence[Polynomial], is_real: bool) -> None:
+    def __init__(self, equations: Sequence[Polynomial], is_real: bool, zeros: Container[int]) -> None:
         super().__init__(equations, is_real)
+        self._zeros = zeros
         self._open = CompiledSystem(equations, self.size, self.width - self.size)
 
     def given(self, slots: Discs, owners: np.ndarray) -> "_MemberSystems":
@@ -46,8 +47,8 @@ class _MemberSystems(SquareSystem):
         return self.given(self._slots, self._owners[which])
 
     def shows_zeros(self, unknown: int, high: np.ndarray, low: np.ndarray, radii: np.ndarray) -> np.ndarray:
-        """None, since that would take the exact coefficients."""
-        return np.zeros(len(high), bool)
+        """Only if it is zero at every root. Any other would take the exact coefficients."""
+        return np.full(len(high), unknown in self._zeros)
 
     def is_injective(self, points: np.ndarray, radii: np.ndarray) -> np.ndarray:
         """Whether the discs around each point have room for one root only: I − Y·J contracts on them."""
@@ -80,6 +81,13 @@ class MemberRoots(NamedTuple):
         return RootSet.of(enclosures_of(boxes, self.is_square))
 
 
+class MemberProof(NamedTuple):
+    """What the random member's Gröbner basis gives for members that keep its pivots."""
+
+    zeros: Container[int] = ()  # the unknowns that it holds as polynomials
+    bases: MemberBases | None = None  # with more equations than unknowns
+
+
 class MemberCertifier:
     """With more equations than unknowns, the roots are certified for a square combination only.
 
@@ -93,13 +101,13 @@ class MemberCertifier:
         square: Sequence[Polynomial],
         is_real: bool,
         target_bits: int,
-        bases: MemberBases | None,
+        proof: MemberProof,
     ) -> None:
         size = template.size
         slots = len(template.slots)
         self._target_bits = target_bits
-        self._systems = _MemberSystems(square, is_real)
-        self._bases = bases
+        self._systems = _MemberSystems(square, is_real, proof.zeros)
+        self._bases = proof.bases
         self._is_square = len(template.conditions) + len(template.charts) == size
         further = [*template.implied, *([] if self._is_square else template.conditions)]
         self._checks = [

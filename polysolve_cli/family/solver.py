@@ -7,8 +7,13 @@ from typing import TYPE_CHECKING
 import numpy as np
 from flint import ctx
 
-from polysolve_cli.algebraic.counting.specialisation import MemberBases, MemberCheck, is_count_kept_on_lines
-from polysolve_cli.certify.family_roots import MemberCertifier
+from polysolve_cli.algebraic.counting.specialisation import (
+    MemberBases,
+    MemberCheck,
+    is_count_kept_on_lines,
+    vanishing_unknowns,
+)
+from polysolve_cli.certify.family_roots import MemberCertifier, MemberProof
 from polysolve_cli.compile.family import OpenSystem
 from polysolve_cli.compile.template import Template
 from polysolve_cli.engine.sources.context import complex_normal
@@ -75,12 +80,14 @@ class FamilySolver:
         is_real = all(are_real[k] for k in used) and all(map(exact.is_real, coefficients))
         self._slots = CompiledSystem(template.slots, len(family.inputs), with_jacobian=False)
         self._facts = generic.facts
-        self._pivots = bases = None
+        self._pivots = None
+        proof = MemberProof()
         if generic.trace:
             self._pivots = PivotCheck(family, used, MemberCheck(template, generic.trace), context)
-        if generic.trace and not problem.is_square:
-            bases = MemberBases(template, generic.trace, context.random("members' noise"))
-        self._certifier = MemberCertifier(template, square, is_real, context.target_bits, bases)
+            noise = context.random("members' noise")
+            bases = None if problem.is_square else MemberBases(template, generic.trace, noise)
+            proof = MemberProof(vanishing_unknowns(generic.trace), bases)
+        self._certifier = MemberCertifier(template, square, is_real, context.target_bits, proof)
         self._answers = answers_for(family, generic, template, self._inputs, source)
         # Alone, a member with fewer terms may have fewer poles or other coordinates, or reach a smaller
         # bound. In the torus an equation may lose a factor, and then repeat another.

@@ -81,6 +81,10 @@ FAMILIES = {
     "the torus": ("setting: toric\nx^2 + a*y = b, x*y = c + x", rows_of("abc", "1 2 3", "2 -1 5", "1 2 0")),
     "projective": ("setting: proj\na*x^2 + y^2 = 3, x*y = b", rows_of("ab", "1 2", "5 1", "0 2", "1 1.5")),
     "zeros in every row": ("x*(a - x - y), y*(1 - b*x - y)", rows_of("ab", "2 3", "0.5 0.25", "1 3", "1 1")),
+    "an unknown that is always zero": (
+        "x + y^2 + z = a, y^2 + z - x = a, y*z + x + y = b",
+        rows_of("ab", "2 3", "5 -1", "2 0", "-1 0"),
+    ),
     "complex coefficients": ("x^2 + a*I*y = 1, x*y = b", rows_of("ab", "1 2", "3 -1", "0 2")),
     "functions of parameters": (
         "x^2 + y^2 = sqrt(a), (x - cos(t))^2 + (y - sin(t))^2 = 1/a",

@@ -127,6 +127,14 @@ class MemberBases:
         return bases
 
 
+def vanishing_unknowns(trace: GroebnerTrace) -> frozenset[int]:
+    """Those that the steps give as polynomials of one term. They do so for any member that passes the check."""
+    store = trace.basis.store
+    is_unknown = (np.diff(store.starts) == 1) & (store.leads.sum(axis=1) == 1)
+    is_new = store.starts[:-1] > len(trace.basis.input_order)
+    return frozenset(store.leads[is_unknown & is_new].argmax(axis=1).tolist())
+
+
 def scales_of(points: np.ndarray) -> np.ndarray:
     """Each coordinate's own size; for a zero, that of a balanced problem."""
     return np.where(points == 0, 1.0, np.abs(points))

@@ -31,7 +31,7 @@ def test_the_public_names():
         "solve",
     ]
     assert all(getattr(polysolve_cli, name) for name in polysolve_cli.__all__)
-    assert doctest.testmod(api) == (0, 3)
+    assert doctest.testmod(api) == (0, 5)
 
 
 def test_text_paths_strings_and_expressions_agree(capfd):

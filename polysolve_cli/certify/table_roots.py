@@ -1,6 +1,6 @@
 """Confirms the roots of a table of a real family's members in plain doubles, where those suffice."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 import numpy as np
 from flint import fmpq
@@ -31,11 +31,15 @@ class TableCertifier:
     action matrix. If that is isolated, it is the vector of the standard monomials at a true root.
     """
 
-    def __init__(self, template: Template, square: Sequence[Polynomial], powers: Sequence[int]) -> None:
+    def __init__(
+        self, template: Template, square: Sequence[Polynomial], powers: Sequence[int], zeros: Collection[int]
+    ) -> None:
+        """The `zeros` are unknowns that vanish at all the roots of any row whose pivots the caller checks."""
         if not all(exact.is_real(c) for f in square for c in f.values()):
             raise UnsuitableError("a coefficient is not real")
         self._is_square = len(template.conditions) == template.size
         scales = np.exp2(np.array(powers, float))
+        scales[list(zeros)] = 0
         implied, nonzero = map(template.polynomials, (template.implied, template.nonzero))
         self._system = self._unwitnessed = RowSystem(square, implied, nonzero, scales)
         if not self._is_square:

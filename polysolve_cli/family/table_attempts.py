@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from flint import ctx
 
-from polysolve_cli.algebraic.counting.specialisation import trace_inputs
+from polysolve_cli.algebraic.counting.specialisation import trace_inputs, vanishing_unknowns
 from polysolve_cli.algebraic.groebner.action_template import ActionTemplate
 from polysolve_cli.algebraic.groebner.learning import GroebnerTrace
 from polysolve_cli.certify.table_roots import TableCertifier, eigenvectors
@@ -34,7 +34,7 @@ class TemplateAttempt:
     def __init__(self, generic: GenericMember, template: Template, trace: GroebnerTrace, number: int) -> None:
         problem = generic.space.problem
         rng = generic.context.random(f"template {number}")
-        self._certifier = TableCertifier(template, template.square(problem.mixing(rng)), generic.space.powers)
+        self._certifier = _certifier(generic, template, template.square(problem.mixing(rng)))
         self._template = template
         self._trace = trace
         self._form = [random_number(rng) for _ in range(template.size)]
@@ -90,7 +90,7 @@ class TrackingAttempt:
     """For a family whose template would be too long, or lose its digits."""
 
     def __init__(self, generic: GenericMember, template: Template, paths: Paths) -> None:
-        self._certifier = TableCertifier(template, paths.square, generic.space.powers)
+        self._certifier = _certifier(generic, template, paths.square)
         self._paths = paths
         self.can_confirm = generic.space.problem.is_square
         self.rows_at_once = paths.rows_at_once + -paths.rows_at_once % ROW_MULTIPLE
@@ -108,6 +108,11 @@ class TrackingAttempt:
     def _proposed(self, parameters: np.ndarray, slots: RealBalls) -> np.ndarray:
         points = self._paths.neighbours.proposed(parameters.T, slots.centres.T).transpose(1, 2, 0)
         return np.ascontiguousarray(np.stack([points.real, points.imag], axis=2))
+
+
+def _certifier(generic: GenericMember, template: Template, square: Sequence[Polynomial]) -> TableCertifier:
+    zeros = vanishing_unknowns(generic.trace) if generic.trace else ()
+    return TableCertifier(template, square, generic.space.powers, zeros)
 
 
 def _as_printed(values: Sequence[float]) -> Row:

@@ -9,11 +9,12 @@ import numpy as np
 from flint import acb, arb, ctx
 
 from polysolve_cli.compile.family import OpenSystem
-from polysolve_cli.compile.lowering import Order
+from polysolve_cli.compile.lowering import Angle, AngleOrder, Order
 from polysolve_cli.compile.space import Space
 from polysolve_cli.compile.tape import Tape
 from polysolve_cli.errors import UnsuitableError
 from polysolve_cli.family.slot_program import row_program
+from polysolve_cli.family.table_angles import TableAngles, order_of
 from polysolve_cli.kernels.row_programs import RealBalls, padded
 from polysolve_cli.kernels.row_roots import RowRoots
 from polysolve_cli.options import Options
@@ -48,9 +49,17 @@ class TableLister:
         self._parameters = family.parameters
         self._is_positive = options.positive
         self._is_real = options.real or options.positive or bool(lowering and lowering.implies_real)
-        is_mixed = lowering and not self._is_real and (lowering.real or lowering.orders)
-        if is_mixed or (lowering and not lowering.keeps_unknowns):
-            raise UnsuitableError("it has angles, radicals, or relations beside complex unknowns")
+        angles = (
+            {k: own for k, own in enumerate(lowering.values) if isinstance(own, Angle)} if lowering else {}
+        )
+        if lowering and (
+            lowering.may_discard or (not self._is_real and (lowering.real or lowering.orders or angles))
+        ):
+            raise UnsuitableError("it has radicals, or relations or angles beside complex unknowns")
+        if lowering and any(isinstance(own, AngleOrder) for own in lowering.orders):
+            raise UnsuitableError("a relation confines its angles")
+        self._angles = TableAngles(angles, len(family.inputs)) if angles else None
+        self._wants_degrees = options.degrees
         if space.problem.groups or options.digits or options.sort:
             raise UnsuitableError("its roots are projective, or need digits or sorting")
         self._orders = [own for own in (lowering.orders if lowering else ()) if isinstance(own, Order)]
@@ -78,10 +87,17 @@ class TableLister:
         if not is_listed.all():
             places, points, radii = (part.compress(is_listed, axis=0) for part in (places, points, radii))
         rows = places // roots
+        if self._angles:
+            self._angles.put_in(points, radii)
         points, radii = (part[:, : len(self._names)] for part in (points, radii))
+        if self._angles:
+            order = order_of(rows, points, radii)
+            points, radii = points[order], radii[order]
         shown = self._shown_at(parameters, rows, points, radii)
         for own in shown.values():
             is_decided[rows[np.isnan(own)]] = False
+        if self._angles and self._wants_degrees:
+            self._angles.all_to_degrees(points, radii)
         values = np.ascontiguousarray(points.real if self._is_real else points)
         return TableListing(is_decided, rows, values, reduce(np.maximum, radii.T), shown)
 
@@ -90,7 +106,7 @@ class TableLister:
     ) -> Iterator[tuple[np.ndarray, np.ndarray]]:
         """For each, at which of these real points it holds, and at which it may. A tie is never decided."""
         for k in range(len(self._names) if self._is_positive else 0):
-            yield points.centres[k] > points.radii[k], points.centres[k] >= -points.radii[k]
+            yield points.centres[k] > points.radii[k], points.centres[k] > -points.radii[k]
         if not self._orders or not len(rows):
             return
         table = (

@@ -88,7 +88,8 @@ def _with_slots(square: Sequence[Polynomial]) -> CompiledSystem:
 class RowSystem:
     """A real square system, whose further unknowns are slots. A user's coordinate is its scale times ours.
 
-    At a root the `vanishing` polynomials must be able to be 0, and the `nonzero` ones must not.
+    One that is known to be zero has the scale 0. At a root the `vanishing` polynomials must be able to
+    be 0, and the `nonzero` ones must not.
     """
 
     def __init__(

@@ -106,6 +106,18 @@ def test_relations_and_shown_values(lines, slow_rows):
     assert slow_rows == [3]
 
 
+@pytest.mark.parametrize("options", [{}, {"degrees": True}])
+@pytest.mark.parametrize("turn", ["s", "s/2", "s°"])
+def test_angles(turn, options, slow_rows):
+    """The hand points down, so one cosine is always zero. In the last row the arm is straight."""
+    lines = [f"2*{f}({turn}) + {f}({turn} + t) + {f}(u) = {x}" for f, x in (("cos", "a"), ("sin", "b"))]
+    text = "\n".join(["variables: s, t, u", *lines, "cos(u) = 0", "show: reach = s + 2*t"])
+    rows = [{"a": a, "b": b} for a, b in ((1.5, 0.7), (-2, 0.3), (9, 9), (3, 1))]
+    found = prepare(text, real=True, **options).solve_array(rows)
+    assert_as_alone(text, rows, found, real=True, **options)
+    assert slow_rows == [3] and np.allclose(found.values[found.row == 0], found[0].array)
+
+
 def test_a_root_of_the_square_combination_alone_is_not_listed(slow_rows, monkeypatch):
     """It has four, and the equations three."""
     text = "parameters: a, b\n(x - a)*(x - 1), (x - a)*(y - b), (y - b)*(y - 3)"

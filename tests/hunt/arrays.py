@@ -13,7 +13,7 @@ from polysolve_cli import InputError, prepare, solve
 from polysolve_cli.status import Evidence
 from tests.hunt.formulas import FalseAnswerError
 
-KINDS = ["full", "few terms", "factors", "poles", "hidden curve", "scales", "relations"]
+KINDS = ["full", "few terms", "factors", "poles", "hidden curve", "scales", "relations", "angles"]
 # Sums and products of these agree as decimals, but not as doubles.
 SPECIAL = [0.0, 1.0, -1.0, 2.0, 0.1, 0.2, 0.3, -0.3, 0.6, 0.09]
 ROWS = 16
@@ -44,7 +44,7 @@ def assert_row_as_alone(found, row, expected):
 class RandomFamily:
     def __init__(self, seed, kind):
         self.rng = rng = random.Random(f"{kind} {seed}")
-        self.names = "xyz"[: rng.randint(1, 3)]
+        self.names = "xyz"[: rng.randint(1, 2 if kind == "angles" else 3)]
         lines = [self._equation(kind) for _ in self.names]
         if kind == "relations":
             sign = rng.choice([">", ">=", "<", "!="])
@@ -53,7 +53,8 @@ class RandomFamily:
             )
             lines.append(f"show: r = {rng.choice(['log', 'sqrt', '1/', 'abs'])}{self._polynomial(1, 2)}")
         self.text = "\n".join([f"variables: {', '.join(self.names)}", "parameters: a, b, c", *lines])
-        self.options = rng.choice([{}, {"real": True}, {"positive": True}])
+        selections = [{}, {"real": True}, {"positive": True}]
+        self.options = {"real": True} if kind == "angles" else rng.choice(selections)
         spread = 6 if kind == "scales" else 0
         ordinary = [
             [rng.gauss(0, 2) * 10 ** rng.uniform(-spread, spread) for _ in "abc"] for _ in range(ROWS)
@@ -74,6 +75,14 @@ class RandomFamily:
         match kind:
             case "full" | "scales" | "relations":
                 return self._polynomial(self.rng.randint(1, 3), 20)
+            case "angles":
+                parts = ["1", *(f"{f}({x})" for x in self.names for f in ("cos", "sin"))]
+                return (
+                    " + ".join(
+                        f"{self.rng.choice(COEFFICIENTS)}*{x}" for x in parts if self.rng.random() < 0.9
+                    )
+                    or "cos(x)"
+                )
             case "few terms":
                 return self._polynomial(self.rng.randint(2, 3), 4)
             case "factors":

@@ -128,7 +128,7 @@ class MemberBases:
 
 
 def vanishing_unknowns(trace: GroebnerTrace) -> frozenset[int]:
-    """Those that the steps give as polynomials of one term. They do so for any member that passes the check."""
+    """Those that the steps give as polynomials of one term, as for any member that passes the check."""
     store = trace.basis.store
     is_unknown = (np.diff(store.starts) == 1) & (store.leads.sum(axis=1) == 1)
     is_new = store.starts[:-1] > len(trace.basis.input_order)

@@ -14,7 +14,7 @@ typedef struct {
 typedef struct {
   int64_t roots, is_tested, steps;
   double converged, negligible, sharp, steady;
-  const double *scales;  /* from the problem's coordinates to the user's */
+  const double *scales;  /* from the problem's coordinates to the user's; 0 for one that is known to be zero */
   const Program *checks; /* or null. So many of its outputs must be able to vanish, and the others must not */
   int64_t vanishing;
   const Witness *witness; /* or null */
@@ -82,7 +82,7 @@ static Mask refine(const Workspace *w, const Task *task, Disc *disc) {
   }
   disc->is_real = ~(Mask){0};
   for (int64_t j = 0; j < n; j++) {
-    disc->radii[j] += task->negligible * rough_modulus(w->high[j]);
+    disc->radii[j] += task->negligible * rough_modulus(w->high[j]) + TINY;
     disc->is_real &= (Mask)(absolute(w->high[j].im) <= disc->radii[j]);
   }
   for (int64_t j = 0; j < w->unknowns; j++) w->high[j].im = pick(disc->is_real, all(0), w->high[j].im);
@@ -115,6 +115,7 @@ static Mask is_sharp(const Task *task, const Disc *disc, const Complex *step, in
   Mask holds = ~(Mask){0};
   for (int64_t j = 0; j < n; j++) {
     Real size = rough_modulus(disc->centre[j]);
+    if (task->scales[j] == 0) continue;
     holds &= (Mask)(disc->radii[j] <= task->sharp * size) & (Mask)(rough_modulus(step[j]) <= task->steady * size);
   }
   return holds;
@@ -153,7 +154,7 @@ static void write_disc(const Task *task, const Disc *disc, int64_t n, int64_t fi
     Complex kept = {pick((Mask)(absolute(z.re) > disc->radii[j]), z.re, all(0)),
                     pick((Mask)(absolute(z.im) > disc->radii[j]), z.im, all(0))};
     disc->radii[j] = UPWARD * task->scales[j] * (disc->radii[j] + rough_modulus(minus(z, kept)));
-    disc->centre[j] = scaled(all(task->scales[j]), kept);
+    disc->centre[j] = plus(scaled(all(task->scales[j]), kept), zero()); /* which leaves no −0 */
   }
   EACH_LANE(l) {
     int64_t place = (first + l) * task->roots + disc->rank[l];

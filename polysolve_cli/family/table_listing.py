@@ -19,7 +19,8 @@ from polysolve_cli.kernels.row_programs import RealBalls, padded
 from polysolve_cli.kernels.row_roots import RowRoots
 from polysolve_cli.options import Options
 
-SHOWN_BITS = 20  # that a shown value's ball must fix; its centre is far better, as a root's is
+SHOWN_BITS = 30  # that a shown value's ball must fix: nine digits, of which the centre mostly has more
+UNTESTED_BITS = 20  # the same, where the radii are only generous guesses
 WORKING_BITS = 64
 
 
@@ -68,7 +69,9 @@ class TableLister:
         self._shown = dict(lowering.shown) if lowering else {}
         self._tape = Tape(self._shown.values())
 
-    def listing(self, parameters: RealBalls, found: RowRoots, are_taken: np.ndarray) -> TableListing:
+    def listing(
+        self, parameters: RealBalls, found: RowRoots, are_taken: np.ndarray, is_tested: bool
+    ) -> TableListing:
         """Of the rows that are taken. It leaves out any root that is undecided or not sharp."""
         count, roots, size = found.points.shape
         is_decided = np.ones(count, bool)
@@ -93,7 +96,7 @@ class TableLister:
         if self._angles:
             order = order_of(rows, points, radii)
             points, radii = points[order], radii[order]
-        shown = self._shown_at(parameters, rows, points, radii)
+        shown = self._shown_at(parameters, rows, points, radii, SHOWN_BITS if is_tested else UNTESTED_BITS)
         for own in shown.values():
             is_decided[rows[np.isnan(own)]] = False
         if self._angles and self._wants_degrees:
@@ -120,9 +123,9 @@ class TableLister:
             yield holds, holds | (sign == 0)
 
     def _shown_at(
-        self, parameters: RealBalls, rows: np.ndarray, points: np.ndarray, radii: np.ndarray
+        self, parameters: RealBalls, rows: np.ndarray, points: np.ndarray, radii: np.ndarray, bits: int
     ) -> dict[str, np.ndarray]:
-        """NaN where a ball does not give the value."""
+        """NaN where a ball does not give so many bits of the value."""
         if not self._shown:
             return {}
         names = [*self._parameters, *self._names]
@@ -135,12 +138,12 @@ class TableLister:
             for own in zip(centres, widths, heights, strict=True):
                 balls = (acb(arb(z.real, r), arb(z.imag, h)) for z, r, h in zip(*own, strict=True))
                 point = dict(zip(names, balls, strict=True))
-                found.append(list(map(_centre, self._tape.in_balls(point))))
+                found.append([_centre(value, bits) for value in self._tape.in_balls(point)])
         columns = np.array(found, complex).reshape(len(rows), len(self._shown)).T
         return dict(zip(self._shown, columns, strict=True))
 
 
-def _centre(value: acb) -> complex:
-    if not value.is_finite() or value.rel_accuracy_bits() < SHOWN_BITS:
+def _centre(value: acb, bits: int) -> complex:
+    if not value.is_finite() or value.rel_accuracy_bits() < bits:
         return math.nan
     return complex(*(0.0 if part.contains(0) else float(part) for part in (value.real, value.imag)))

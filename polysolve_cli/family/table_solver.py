@@ -123,7 +123,7 @@ class TableSolver:
             is_settled &= (np.abs(slots.centres) > 2 * slots.radii).all(axis=0)
         is_settled = is_settled[:count]
         found = RowRoots(*(part[:count] for part in found))
-        listed = self._lister.listing(parameters, found, is_settled)
+        listed = self._lister.listing(parameters, found, is_settled, certify)
         if not listed.is_decided.all():
             is_settled &= listed.is_decided
             listed = listed.of_decided_rows()

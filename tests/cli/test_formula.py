@@ -46,6 +46,7 @@ def test_where_the_unknowns_and_the_constants_come_from():
     [
         (["y = I*x"], "read_as_unit"),
         (["y = e^(-k*x)"], "read_as_constant"),
+        (["x^2 + bx + c"], "read_as_constant"),
         (["x + y = a", "x - y = b"], "few_unknowns"),
     ],
 )
@@ -121,6 +122,8 @@ def test_the_module_with_free_unknowns_and_at_special_values():
         ("variables: p, l, z; a*z = p*l; p + z = b; l + z = c; p > 0; l > 0", (1e-15, 1e-9, 1e-3)),
         ("variables: x; x^3 + a*x^2 + b*x + c", (0, -3, 2)),
         ("variables: x, y; x + y = a; x - y = b*c; x + y >= a", (0.1, 0.7, 1)),
+        ("variables: x; a*x^2 + b*x + c", (1, 1.4, 0.49)),
+        ("variables: x, y; x^2 + a*x + b; y = x - c; y > 0", (-0.9, 0.14, 0.7)),
         ("variables: x; x^2 = a*b*c", (-1e-34, 1, 1)),
     ],
 )
@@ -131,6 +134,11 @@ def test_rounding_in_the_module_changes_no_solution(text, at):
     truth = solve(text, parameters=dict(zip("abc", at, strict=True)), real=True).array
     are_close = np.isclose(rows[:, None], truth, rtol=1e-7, atol=0).all(axis=-1)
     assert are_close.any(axis=0).all() and are_close.any(axis=1).all()
+
+
+def test_cardano_gives_a_real_zero():
+    rows = module_of("variables: x\nx^3 + a*x + b\nx >= 0", radicals=True)["solutions"](-1, 0)
+    assert sorted(rows[np.isfinite(rows)].real) == pytest.approx([0, 1])
 
 
 def test_a_whole_exponent_is_a_special_value():

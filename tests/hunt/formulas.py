@@ -259,7 +259,7 @@ def _compare_infinite(system, answer, at, truth):
     _require(is_among(truth.array, isolated), "a lost isolated root", at)
     planes = []
     for dimension in range(1, highest + 1):
-        planes.append(" + ".join(f"{rng.randint(1, 99)}*{x}" for x in [*system.unknowns, "1"]))
+        planes.append(" + ".join(f"{rng.randint(1, 10**6)}*{x}" for x in [*system.unknowns, "1"]))
         for root in _solved(system, at, *planes, isolated=True).roots:
             point = dict(zip(system.unknowns, map(root.__getitem__, system.unknowns), strict=True))
             own = (x for x in components if len(x["free"]) == dimension)

@@ -15,7 +15,7 @@ from polysolve_cli.compile.parametric.atoms import common_unit, summands
 from polysolve_cli.compile.rational_model import MAX_INDEX
 from polysolve_cli.errors import NotPolynomialError
 from polysolve_cli.expr.builder import Builder
-from polysolve_cli.expr.graph import Expr, rational, reached, unknowns_in
+from polysolve_cli.expr.graph import Expr, is_whole_power, rational, reached, unknowns_in
 from polysolve_cli.expr.operations import OPERATIONS
 from polysolve_cli.expr.substitution import spelt_out, substituted
 from polysolve_cli.model.model import Model, Relation
@@ -36,6 +36,7 @@ class Renaming(NamedTuple):
     model: Model  # with the new unknowns last
     terms: Sequence[RenamedTerm] = ()
     is_separate: bool = True  # the unknowns of the arguments stand nowhere else in the equations
+    domains: Sequence[Relation] = ()  # of real functions that have cancelled, as in sqrt(x)^2
 
 
 class _Power(NamedTuple):
@@ -68,7 +69,16 @@ def renamed(model: Model, is_positive: bool) -> Renaming:
         alike = {node: power for node, power in powers.items() if power[:2] == (base, rates)}
         unit = _unit_of([power.multiple for power in alike.values()])
         exponent = build.sum(build.call("product", unit * c, x) for x, c in rates)
-        terms.append(_renamed_power(build, base, exponent, new_symbols(), is_positive))
+        multiples = sorted({abs(power.multiple / unit) for power in alike.values()})
+        terms.append(
+            _renamed_power(
+                build,
+                base,
+                exponent,
+                new_symbols(),
+                [] if is_positive and base and base.is_unknown else multiples,
+            )
+        )
         arguments.append(base if base and not base.is_constant else exponent)
         for node, power in alike.items():
             factor = build.power(base, power.offset) if base else build.call("exp", power.offset)
@@ -86,7 +96,15 @@ def renamed(model: Model, is_positive: bool) -> Renaming:
         ],
         relations=[Relation(x, own.sign) for x, own in zip(relations, model.relations, strict=True)],
     )
-    return Renaming(polynomial, terms, set(unknowns_in(arguments)).isdisjoint(unknowns_in(equations)))
+    is_separate = set(unknowns_in(arguments)).isdisjoint(unknowns_in(equations))
+    return Renaming(polynomial, terms, is_separate, _hidden_domains(model))
+
+
+def _hidden_domains(model: Model) -> list[Relation]:
+    seen = set(reached(model.conditions, with_domains=False))
+    hidden = (x for x in reached(model.conditions) if x not in seen and not x.is_constant)
+    bounded = (x for x in hidden if x.is_call("log", "power") and not is_whole_power(x))
+    return [Relation(x.operands[0], ">" if x.is_call("log") else ">=") for x in bounded]
 
 
 def _in_exponentials(build: Builder, expressions: Sequence[Expr]) -> list[Expr]:
@@ -129,8 +147,9 @@ def _unit_of(multiples: Sequence[fmpq]) -> fmpq:
 
 
 def _renamed_power(
-    build: Builder, base: Expr | None, exponent: Expr, symbols: tuple[Expr, Expr], is_positive: bool
+    build: Builder, base: Expr | None, exponent: Expr, symbols: tuple[Expr, Expr], multiples: Sequence[fmpq]
 ) -> RenamedTerm:
+    """Where one of these `multiples` of the exponent is whole, a negative base may do as well."""
     unknown, placeholder = symbols
     logarithm = build.call("log", unknown)
     if not base:
@@ -142,8 +161,10 @@ def _renamed_power(
         rate = build.call("log", base)
         inverse = build.product([logarithm, build.inverse(rate)])
         return RenamedTerm(term, unknown, placeholder, inverse, [Relation(unknown, ">")], [rate])
-    # At a whole exponent a negative base may do as well.
-    is_whole = build.call("sin", build.product([build.constant("pi"), exponent]))
-    exception = exponent if is_positive and base.is_unknown else is_whole
+    exceptions = [
+        build.call("sin", build.call("product", k, build.constant("pi"), exponent)) for k in multiples
+    ]
     inverse = build.power(unknown, build.inverse(exponent))
-    return RenamedTerm(term, unknown, placeholder, inverse, [Relation(unknown, ">=")], [exception])
+    return RenamedTerm(
+        term, unknown, placeholder, inverse, [Relation(unknown, ">=")], exceptions or [exponent]
+    )

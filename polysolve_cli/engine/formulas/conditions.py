@@ -58,7 +58,8 @@ class Conditions:
     def of_branches(self, component: Component, point: Expressions) -> Iterator[Condition[Expr]]:
         """Each radical is the principal one."""
         build = self._build
-        is_known_real = self._lowered.domain == "real" or self._is_real_with_root(component)
+        is_all_real = self._lowered.domain == "real" or self._parametric.renaming.terms
+        is_known_real = is_all_real or self._is_real_with_root(component)
         for symbol, index, _ in self._parametric.radicals:
             value = point.symbols[symbol]
             if is_known_real:
@@ -83,6 +84,7 @@ class Conditions:
         yield from (_two_sided(self._build, own) for own in self._model.relations)
         for term in self._parametric.renaming.terms:
             yield from (_two_sided(self._build, own) for own in term.conditions)
+        yield from (_two_sided(self._build, own) for own in self._parametric.renaming.domains)
         for closing in filter(None, (own.closing for own in self._lowered.ranges.values())):
             yield _two_sided(
                 self._build, Relation(self._linear(closing.form), ">" if closing.is_strict else ">=")

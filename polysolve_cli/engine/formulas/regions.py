@@ -25,6 +25,7 @@ from polysolve_cli.engine.formulas.numbers import ClosedNumbers, polynomial_text
 from polysolve_cli.errors import InputError
 from polysolve_cli.expr.graph import has_parameter
 from polysolve_cli.expr.notation import Notation
+from polysolve_cli.expr.values import is_real
 from polysolve_cli.formula_results import CellMap, CountedInterval, IntervalEnd, Region
 from polysolve_cli.results import Answer
 from polysolve_cli.status import Evidence, Status
@@ -62,7 +63,8 @@ class RegionCounter:
             )
         algebraic = {level.symbol for level in system.algebraic}
         for symbol, meaning in parametric.meanings.items():
-            if not meaning.is_parameter and (symbol not in algebraic or meaning.is_call("number")):
+            is_real_radical = symbol in algebraic and (has_parameter(meaning) or is_real(meaning))
+            if not meaning.is_parameter and not is_real_radical:
                 advice = "a constant in its place" if has_parameter(meaning) else "a real fraction"
                 raise InputError(
                     f"regions are bounded by polynomials, and {Notation()(meaning)} is none: write {advice}"

@@ -57,7 +57,11 @@ def check_constants(syntax: Syntax, model: Model, undeclared: Sequence[str]) -> 
                 f"{name} is in no equation: did you mean {spellings[close]}? If not, declare "
                 f"{spellings[close]} in parameters:"
             )
-    return [*_about_i(syntax, names, undeclared), *_about_e(syntax, undeclared)]
+    return [
+        *_about_i(syntax, names, undeclared),
+        *_about_e(syntax, undeclared),
+        *_about_products(syntax, model, undeclared),
+    ]
 
 
 def _about_i(syntax: Syntax, names: Collection[str], undeclared: Sequence[str]) -> Iterator[Notice]:
@@ -78,6 +82,14 @@ def _about_e(syntax: Syntax, undeclared: Sequence[str]) -> Iterator[Notice]:
         yield Notice(
             "read_as_constant", f"{name} is read as an open constant: for Euler's number write exp(…)"
         )
+
+
+def _about_products(syntax: Syntax, model: Model, undeclared: Sequence[str]) -> Iterator[Notice]:
+    """Such as bx beside x. That is no error, since vx is a fair name."""
+    for name in undeclared:
+        if name in syntax.splittable and name[0].islower() and name[1:] in model.unknowns:
+            message = f"{name} is read as one open constant: for a product write {name[0]}*{name[1:]}"
+            yield Notice("read_as_constant", message)
 
 
 def _is_raised(syntax: Syntax, name: str, exponent: str) -> bool:

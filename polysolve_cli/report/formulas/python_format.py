@@ -75,12 +75,16 @@ _HELPERS = {
     """The smaller of two conjugates loses digits as it is written, and keeps them as a quotient."""
     return np.where(2 * abs(value) < abs(conjugate), product / conjugate, value)
 ''',
+    "_sum": """def _sum(terms):
+    total = sum(terms)
+    return np.where(abs(total) <= CANCELLED * sum(map(abs, terms)), 0j, total)
+""",
     "_atan2": """def _atan2(y, x):
     angle = -1j * np.log((x + 1j * y) / np.sqrt(x**2 + y**2 + 0j) + 0j)
     return np.where(abs(angle.imag) <= CANCELLED, angle.real + 0j, angle)
 """,
-    "_is_real": """def _is_real(z, floor=0):
-    return abs(np.imag(z)) <= NEGLIGIBLE * abs(z) + floor
+    "_is_real": """def _is_real(z):
+    return abs(np.imag(z)) <= NEGLIGIBLE * abs(z)
 """,
     "_is_positive": '''def _is_positive(terms, may_be_zero):
     """Of their sum."""
@@ -98,9 +102,10 @@ _HELPERS = {
 
 
 class _Python(Notation):
-    def __init__(self, names: Sequence[str]) -> None:
+    def __init__(self, names: Sequence[str], has_conditions: bool) -> None:
         """The earlier names keep their spelling, if two would become one identifier."""
         super().__init__(names)
+        self._has_conditions = has_conditions  # which rounding must not decide
         self.identifiers: dict[str, str] = {}
         taken = {"np", "warnings", "VARIABLES", "sum", "complex", "len", *keyword.kwlist}
         for name in names:
@@ -134,9 +139,9 @@ class _Python(Notation):
         )
 
     def sum(self, terms: Sequence[Fragment]) -> Fragment:
-        if len(terms) <= MAX_CHAINED:
+        if len(terms) <= (1 if self._has_conditions else MAX_CHAINED):
             return super().sum(terms)
-        return Fragment(f"sum([{', '.join(x.text for x in terms)}])")
+        return Fragment(f"_sum([{', '.join(x.text for x in terms)}])")
 
 
 def _off_cut(piece: Fragment) -> Fragment:
@@ -147,7 +152,9 @@ def _off_cut(piece: Fragment) -> Fragment:
 def written(answer: FormulaAnswer[Expr]) -> str:
     free = [x for x in answer.variables if any(x in own.free for own in answer.components)]
     given = [*answer.constants, *free]
-    text = _Python([*given, *sorted(answer.names.difference(given))])
+    text = _Python(
+        [*given, *sorted(answer.names.difference(given))], any(own.where for own in answer.components)
+    )
     inputs = [text.identifiers[name] for name in given]
     kept = {name: f"_given_{text.identifiers[name]}" for name in free}  # a component may give one a value
     lines = [f"{x} = np.asarray({x}, complex)" for x in inputs]
@@ -203,8 +210,7 @@ def _component(component: ComponentFormulas[Expr], text: _Python) -> Iterator[st
     definitions = component.definitions if shown.polynomial else shown.definitions
     later = {x: value for x, value in definitions.items() if root in layout.names_in([value], definitions)}
     yield from (f"{names[x]} = {text(value)}" for x, value in definitions.items() if x not in later)
-    has_cubics = not shown.polynomial and component.degree > 2
-    holds = " & ".join(_condition(own, text, has_cubics) for own in component.where)
+    holds = " & ".join(_condition(own, text) for own in component.where)
     point = ", ".join(names[x] for x in component.values)
     row = f"_rows.append(_row(_shape, [{point}]{holds and ', '}{holds}))"
 
@@ -224,13 +230,12 @@ def _component(component: ComponentFormulas[Expr], text: _Python) -> Iterator[st
         yield from (*assigned(later), row)
 
 
-def _condition(condition: Condition[Expr], text: _Python, has_cubics: bool) -> str:
-    """Cardano's formula gives a real 0 as a difference of complex numbers."""
+def _condition(condition: Condition[Expr], text: _Python) -> str:
     if condition.subject is not None:
         subject = text(condition.subject)
         if condition.degree:
             return f"_is_principal({subject}, {condition.degree})"
-        return f"_is_real({subject}{', CANCELLED' if has_cubics else ''})"
+        return f"_is_real({subject})"
     if condition.sign == "!=":
         return f"({text(condition.left)} != {text(condition.right)})"
     sides = (condition.left, condition.right)

@@ -176,6 +176,7 @@ def test_a_hidden_identity_leaves_the_answer_incomplete(text):
         ("a^x = b", (2, 8), (-2, 4)),
         ("log(x) = log(a) + log(b)", (2, 3), (-1, -2)),
         ("exp(x/a)*(x - b)", (1, 2), (0, 2)),
+        ("x^a + x^(2*a) = b", ("1/31", 2), ("-1/2", 2)),
         ("x^(a - 1) = b", ("3/2", 2), (3, 4)),
         ("abs(x - sqrt(a)) = b", (4, 1), (-1, 2)),
     ],
@@ -187,6 +188,30 @@ def test_values_that_the_formulas_do_not_cover(equation, ordinary, special):
     found = np.vstack([points_of(own, at) for own in answer["components"]])
     assert not is_special(answer, at) and are_same(found, solve(text, parameters=at).array)
     assert is_special(answer, dict(zip("ab", special, strict=True)))
+
+
+@pytest.mark.parametrize(
+    "equations", ["exp(x) = 2 - a; y = sqrt(x)*sqrt(x - 1)", "exp(x) = 2; sqrt(y)^2 = -a"]
+)
+def test_beside_exp_no_radicand_is_negative(equations):
+    text = lines(f"variables: x, y; {equations}")
+    answer = answer_to(text)
+    for a in ("3/2", -5):
+        found = np.vstack([points_of(own, {"a": a}) for own in answer["components"]])
+        assert len(found) == (a == -5) and are_same(found, solve(text, parameters={"a": a}).array)
+
+
+@pytest.mark.parametrize(
+    "equation",
+    [
+        "sqrt(x + a) = sqrt(2*x + pi)",
+        "x^2/(1 - x) = exp(-5000/T)",
+        "x^3 + x = exp(5000/T)",
+        "x^3 + x = exp(900*k)",
+    ],
+)
+def test_ordinary_functions_of_constants_leave_no_doubt(equation):
+    assert answer_to(f"variables: x\n{equation}")["status"] == "complete"
 
 
 def test_a_logarithm_is_real():

@@ -76,6 +76,7 @@ def test_the_table_gives_the_ends_exactly():
         ("variables: x, y; x*y = a", "infinitely many"),
         ("variables: x; x^2 = cos(a)", r"cos\(a\) is none"),
         ("variables: x; exp(x) = a", "needs polynomials"),
+        ("variables: x; x = (a - 1)*(-2)^(1/4) + b", "a real fraction"),
     ],
 )
 def test_what_has_no_regions(text, message):

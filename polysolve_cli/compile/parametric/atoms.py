@@ -48,7 +48,7 @@ class Atoms:
         if node.is_call("number") and rational(node) is None:
             unit = self._root(build.minus_one, build.minus_one, 2)
             return build.sum([build.number(node.argument.re), build.call("product", node.argument.im, unit)])
-        if node.is_call("number", "where") or (node.is_call("conj") and node.operands[0].is_parameter):
+        if node.is_call("number", "where"):
             return operands[0] if operands else node
         if node.is_call(*_ARITHMETIC) or is_whole_power(node):
             return build.rebuilt(node, operands) if operands else node

@@ -214,6 +214,11 @@ def test_ordinary_functions_of_constants_leave_no_doubt(equation):
     assert answer_to(f"variables: x\n{equation}")["status"] == "complete"
 
 
+def test_a_constant_keeps_its_conjugate():
+    [component] = answer_to("variables: x\nconj(a)*x = 1")["components"]
+    assert component["values"] == {"x": "1/conj(a)"}
+
+
 def test_a_logarithm_is_real():
     [component] = answer_to("variables: x\nlog(x)^2 = a*pi^2")["components"]
     assert [len(points_of(component, {"a": a})) for a in (-4, 4)] == [0, 2]

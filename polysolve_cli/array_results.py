@@ -13,6 +13,7 @@ from polysolve_cli.status import Evidence, Status
 
 SMALLEST = 2.0**-1074  # of the positive doubles
 STATUSES: list[tuple[str, str | None]] = list(product(Status, [None, *Evidence]))  # by a row's code
+UNCHECKED = np.uint8(STATUSES.index((Status.UNCHECKED, None)))
 
 
 class RootArrays(NamedTuple):

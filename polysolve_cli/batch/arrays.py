@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from polysolve_cli.array_results import STATUSES, RootArrays
+from polysolve_cli.array_results import STATUSES, UNCHECKED, RootArrays
 from polysolve_cli.batch.row_solver import RowSolver
 from polysolve_cli.errors import InputError
 from polysolve_cli.request import Label
@@ -104,7 +104,7 @@ def _unchecked(arrays: RootArrays) -> RootArrays:
     """So that a caller need not know which way a row took. What went wrong with one is still said."""
     is_plain = np.array([status in (Status.FINITE, Status.NONE) for status, _ in STATUSES])[arrays.codes]
     return arrays._replace(
-        codes=np.where(is_plain, np.uint8(STATUSES.index((Status.UNCHECKED, None))), arrays.codes),
+        codes=np.where(is_plain, UNCHECKED, arrays.codes),
         errors=np.full_like(arrays.errors, np.nan),
         are_certified=np.zeros_like(arrays.are_certified),
     )

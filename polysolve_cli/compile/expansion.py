@@ -7,9 +7,10 @@ sum to one common denominator. A monomial is one integer, so that a product of m
 import itertools
 import math
 import struct
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from functools import reduce
 from operator import or_
+from typing import TypeVar
 
 from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
 
@@ -40,6 +41,18 @@ TOO_MANY_TERMS = (
     f"multiplied out, this is past the limit of {MAX_TERMS:,} terms (fewer with long or "
     "irrational coefficients): name a repeated part by a new unknown and an equation"
 )
+
+Factor = TypeVar("Factor")
+
+
+def by_squaring(multiply: Callable[[Factor, Factor], Factor], base: Factor, exponent: int) -> Factor:
+    """A positive power."""
+    result = base
+    for bit in bin(exponent)[3:]:
+        result = multiply(result, result)
+        if bit == "1":
+            result = multiply(result, base)
+    return result
 
 
 class Expander:
@@ -131,12 +144,7 @@ class Expander:
             return self._from_flint(self._to_flint(base) ** exponent)
         if len(base) > 1:
             return reduce(self.multiply, [base] * exponent)
-        result = base
-        for bit in bin(exponent)[3:]:
-            result = self.multiply(result, result)
-            if bit == "1":
-                result = self.multiply(result, base)
-        return result
+        return by_squaring(self.multiply, base, exponent)
 
     def factors(self, terms: Packed) -> tuple[Number, list[tuple[Packed, int]]]:
         """A constant and powers of monic factors. Common factors of denominators then count once."""

@@ -13,7 +13,7 @@ from functools import reduce
 
 from flint import fmpq, fmpz, nmod_mpoly, nmod_mpoly_ctx
 
-from polysolve_cli.compile.expansion import EXPONENT_COST, RATIONAL_COST
+from polysolve_cli.compile.expansion import EXPONENT_COST, RATIONAL_COST, by_squaring
 from polysolve_cli.expr.constants.exact import Gaussian
 from polysolve_cli.expr.graph import Expr, is_whole_power, reached
 from polysolve_cli.limits import MAX_DEGREE, MAX_TERMS
@@ -116,12 +116,7 @@ class _Images:
             return self._ring.constant(pow(int(base.leading_coefficient()), exponent, PRIME))
         if not 0 < exponent <= MAX_DEGREE:
             raise _NoImageError
-        result = base
-        for bit in bin(exponent)[3:]:
-            result = self._product(result, result)
-            if bit == "1":
-                result = self._product(result, base)
-        return result
+        return by_squaring(self._product, base, exponent)
 
 
 def _sum(summands: list[nmod_mpoly]) -> nmod_mpoly:

@@ -50,20 +50,20 @@ class TableLister:
         self._parameters = family.parameters
         self._is_positive = options.positive
         self._is_real = options.real or options.positive or bool(lowering and lowering.implies_real)
-        angles = (
-            {k: own for k, own in enumerate(lowering.values) if isinstance(own, Angle)} if lowering else {}
-        )
-        if lowering and (
-            lowering.may_discard or (not self._is_real and (lowering.real or lowering.orders or angles))
-        ):
-            raise UnsuitableError("it has radicals, or relations or angles beside complex unknowns")
-        if lowering and any(isinstance(own, AngleOrder) for own in lowering.orders):
+        values = lowering.values if lowering else ()
+        angles = {k: own for k, own in enumerate(values) if isinstance(own, Angle)}
+        orders = lowering.orders if lowering else ()
+        if lowering and lowering.may_discard:
+            raise UnsuitableError("it has radicals or conjugates")
+        if not self._is_real and (angles or orders or (lowering and lowering.real)):
+            raise UnsuitableError("it has relations or angles beside complex unknowns")
+        if any(isinstance(own, AngleOrder) for own in orders):
             raise UnsuitableError("a relation confines its angles")
         self._angles = TableAngles(angles, len(family.inputs)) if angles else None
         self._wants_degrees = options.degrees
         if space.problem.groups or options.digits or options.sort:
             raise UnsuitableError("its roots are projective, or need digits or sorting")
-        self._orders = [own for own in (lowering.orders if lowering else ()) if isinstance(own, Order)]
+        self._orders = [own for own in orders if isinstance(own, Order)]
         parts = [f for own in self._orders for f in (own.numerator, *(g for g, _ in own.denominators))]
         self._signs = row_program(family, parts, space.problem.size)
         self._shown = dict(lowering.shown) if lowering else {}
@@ -90,12 +90,12 @@ class TableLister:
         if not is_listed.all():
             places, points, radii = (part.compress(is_listed, axis=0) for part in (places, points, radii))
         rows = places // roots
+        own_columns = slice(len(self._names))
         if self._angles:
             self._angles.put_in(points, radii)
-        points, radii = (part[:, : len(self._names)] for part in (points, radii))
-        if self._angles:
-            order = order_of(rows, points, radii)
+            order = order_of(rows, points[:, own_columns], radii[:, own_columns])
             points, radii = points[order], radii[order]
+        points, radii = points[:, own_columns], radii[:, own_columns]
         shown = self._shown_at(parameters, rows, points, radii, SHOWN_BITS if is_tested else UNTESTED_BITS)
         for own in shown.values():
             is_decided[rows[np.isnan(own)]] = False

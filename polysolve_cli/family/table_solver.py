@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from polysolve_cli.algebraic.groebner.learning import GroebnerTrace, learn
-from polysolve_cli.array_results import SMALLEST, STATUSES, RootArrays
+from polysolve_cli.array_results import SMALLEST, STATUSES, UNCHECKED, RootArrays
 from polysolve_cli.compile.family import OpenSystem
 from polysolve_cli.compile.template import Template
 from polysolve_cli.engine.answer.writer import Writer
@@ -25,7 +25,7 @@ from polysolve_cli.family.table_attempts import Paths, TemplateAttempt, Tracking
 from polysolve_cli.family.table_listing import TableLister
 from polysolve_cli.kernels.row_programs import ROW_MULTIPLE, RealBalls, padded
 from polysolve_cli.kernels.row_roots import RowRoots
-from polysolve_cli.status import Evidence, Status
+from polysolve_cli.status import Evidence
 from polysolve_cli.work import finish, within_budget
 
 BASIS_SECONDS = 0.5  # nominal; a basis that costs more makes no template of any use
@@ -128,7 +128,7 @@ class TableSolver:
             is_settled &= listed.is_decided
             listed = listed.of_decided_rows()
         counts = np.bincount(listed.rows, minlength=count)
-        codes = self._codes if certify else np.full(2, STATUSES.index((Status.UNCHECKED, None)), np.uint8)
+        codes = self._codes if certify else (UNCHECKED, UNCHECKED)
         size = len(listed.rows)
         arrays = RootArrays(
             self._names,

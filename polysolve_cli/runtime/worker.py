@@ -20,7 +20,6 @@ from typing import IO, Any
 from polysolve_cli import memory
 from polysolve_cli.cores import available_cores
 from polysolve_cli.errors import CrashError, LimitError, PolysolveError
-from polysolve_cli.options import Options
 from polysolve_cli.progress import COUNTING, STARTED, log
 from polysolve_cli.results import Answer, Notice
 from polysolve_cli.runtime import processes
@@ -59,7 +58,7 @@ class Worker:
         self._messages: queue.SimpleQueue[tuple[str, Any]] = queue.SimpleQueue()
         self._is_closed = False
         self._partial: Any = None
-        self._options = Options()  # the job's, with the time limit that holds now
+        self._timeout: float | None = None  # the job's, or its current row's
         self._row: int | None = None
 
     def __enter__(self) -> "Worker":
@@ -106,7 +105,7 @@ class Worker:
                 doing = text if level == STARTED else doing
                 log.log(level, "%s", text)
             elif kind in ("started", "allowance"):
-                deadline = time.monotonic() + (self._options.timeout or math.inf)
+                deadline = time.monotonic() + (self._timeout or math.inf)
             elif kind == "died":
                 self._kill()
                 raise DiedError(f"the process that did the work died (exit code {process.returncode})")
@@ -136,7 +135,7 @@ class Worker:
         return self._partial
 
     def _out_of_time(self, job: Job, doing: str) -> StoppedError:
-        reason = f"the time limit of {self._options.timeout:g} s ran out at the stage {doing!r}"
+        reason = f"the time limit of {self._timeout:g} s ran out at the stage {doing!r}"
         row = self._row
         partial = self.interrupt()
         has_moved_on = self._row != row  # so that what it has published is not of that row
@@ -152,7 +151,7 @@ class Worker:
             threading.Thread(target=_listen, args=(process.stdout, self._messages), daemon=True).start()
         assert process.stdin
         self._partial = None
-        self._options = job.options
+        self._timeout = job.options.timeout
         self._row = None
         with suppress(OSError, ValueError):  # a dead child is noticed when it does not answer
             process.stdin.write(pickle.dumps(replace(job, options=replace(job.options, threads=threads))))
@@ -166,7 +165,7 @@ class Worker:
             return "silence", None
         if isinstance(payload, Allowance):
             self._partial = None
-            self._options = replace(self._options, timeout=payload.seconds)
+            self._timeout = payload.seconds
             self._row = payload.row
             return "allowance", None
         if kind == "partial":

@@ -143,9 +143,9 @@ def test_cardano_gives_a_real_zero():
 
 def test_a_whole_exponent_is_a_special_value():
     text = "variables: x\nx^n = a"
-    assert "# where n is a whole number" in written(text, "table")
+    assert "# where n is a whole number" in written(text, "table", real=True)
     with pytest.warns(UserWarning, match="special values"):
-        module_of(text)["solutions"](a=4, n=2)
+        module_of(text, real=True)["solutions"](a=4, n=2)
 
 
 def test_the_imaginary_unit_beside_a_users_i():

@@ -93,6 +93,13 @@ def _lowered(model: Model, options: Options) -> tuple[Renaming, RationalModel]:
         if options.complex:
             raise
     renaming = renamed(model, options.positive)
+    is_real = options.real or options.positive or model.real.issuperset(model.unknowns)
+    powers = (own.term for own in renaming.terms if own.term.is_call("power"))
+    if not is_real and any(not x.operands[0].is_constant and has_parameter(x.operands[1]) for x in powers):
+        raise InputError(
+            "at a fractional exponent this has complex solutions too, which no one formula gives: ask for "
+            "the real ones with --real or --positive"
+        )
     return renaming, RationalModel(renaming.model, options)
 
 

@@ -154,7 +154,7 @@ def is_real(node: Expr, real_symbols: Collection[Expr]) -> bool:
     """Whether it is plainly real wherever these symbols are."""
 
     def keeps_real(part: Expr) -> bool:
-        if part.is_unknown:
+        if part.is_unknown or part.is_parameter:
             return part in real_symbols
         if part.is_call("number"):
             return exact.is_real(part.argument)

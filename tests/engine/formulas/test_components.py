@@ -131,7 +131,7 @@ def test_the_equations_have_the_points_that_the_formulas_miss():
         ("variables: x; exp(2*x) - 4*a*exp(x) + b = 0", {}),
         ("variables: x; b = exp(-a/x)", {}),
         ("variables: x; b = log10(x/(a - x))", {}),
-        ("variables: x; x^b/(1 + x^b) = 1/(2 + a)", {}),
+        ("variables: x; x^b/(1 + x^b) = 1/(2 + a)", {"real": True}),
         ("variables: x; a^x = b", {}),
     ],
 )
@@ -217,6 +217,8 @@ def test_ordinary_functions_of_constants_leave_no_doubt(equation):
 def test_a_constant_keeps_its_conjugate():
     [component] = answer_to("variables: x\nconj(a)*x = 1")["components"]
     assert component["values"] == {"x": "1/conj(a)"}
+    [component] = answer_to("syms x a\nsolve(a'*x == 1, x)")["components"]
+    assert component["values"] == {"x": "1/conj(a)"}
 
 
 def test_a_logarithm_is_real():
@@ -254,6 +256,7 @@ def test_a_fault_of_the_source_is_noticed(fault, monkeypatch):
         ("variables: x; minimize: x^2 + a*x", "an optimum has no formula"),
         ("setting: proj; x^2 = y^2", "affine setting"),
         ("variables: t; exp(-I*w*t) = -1", "need not be"),
+        ("variables: x; x^n = a", "--real or --positive"),
         ("(-2)^x = 4", "need not be"),
         ("log(x) = log(y)", "does not make this model polynomial"),
         ("variables: r; p = I^2*r", "--constants I"),

@@ -2,6 +2,7 @@
 
 import math
 import statistics
+import sys
 import tempfile
 from functools import partial
 from pathlib import Path
@@ -15,6 +16,11 @@ DENSE = [(2, 2), (4, 4), (5, 3), (3, 9), (2, 31), (3, 13), (2, 61)]
 REPEAT_BELOW = 5.0  # seconds; short runs are noisy, and cheap to repeat
 SLOW_PEER = 1.0  # seconds; below that, starting Python decides
 MANY_ROUNDS, FEW_ROUNDS = 5, 3
+START_ROUNDS = 31  # a few milliseconds matter there
+STARTS = {
+    "start, two quadrics": generators.native_text(generators.dense(2, 2)),
+    "start, an angle": "sin(t) + 2*cos(t) = 1",
+}
 
 # In pairs: about ten times the roots, exactly ten times the roots, and ten times the length.
 CHAINS = {
@@ -65,6 +71,21 @@ class Tables:
                 if run.seconds:
                     own.append((roots, run.seconds))
         return points
+
+    def starts(self):
+        """The installed command, as a shell runs it."""
+        self._begin("A small system", "Seconds", "Times as long as importing NumPy")
+        command = [Path(sys.executable).with_name("polysolve"), "solve", "small.txt"]
+        numpy = partial(solvers.timed, [sys.executable, "-c", "import numpy"], self.folder)
+
+        def measure(package):
+            return solvers.timed(command, self.folder, package=package)
+
+        for name, text in self._wanted(STARTS):
+            (self.folder / "small.txt").write_text(text)
+            runs = self._medians(measure, START_ROUNDS, numpy=numpy)
+            seconds = runs["ours"].seconds
+            self._row(runs, [name, f"{seconds:.3g}", f"{seconds / runs['numpy'].seconds:.2f}"])
 
     def chains(self):
         self._begin("System", "Unknowns", "Bézout's bound", "Roots", "One thread")
@@ -126,11 +147,11 @@ class Tables:
     def _wanted(self, table):
         return [row for row in table.items() if not self.only or any(part in row[0] for part in self.only)]
 
-    def _medians(self, measure, **others):
+    def _medians(self, measure, rounds=None, **others):
         """Of `measure` on each package, and of the others. They take turns, so a slow spell falls on all."""
         measures = {name: partial(measure, package) for name, package in self.packages.items()} | others
         runs = {name: [take()] for name, take in measures.items()}
-        rounds = MANY_ROUNDS if runs["ours"][0].seconds < REPEAT_BELOW else FEW_ROUNDS
+        rounds = rounds or (MANY_ROUNDS if runs["ours"][0].seconds < REPEAT_BELOW else FEW_ROUNDS)
         for _ in range(rounds - 1):
             for name, take in measures.items():
                 runs[name].append(take())
@@ -183,6 +204,7 @@ def main(peer_limit, seed, plot, sweeps, **choice):
     with tempfile.TemporaryDirectory() as temporary:
         tables = Tables(Path(temporary), **choice)
         results = tables.solving(systems(seed), peers, peer_limit)
+        tables.starts()
         tables.chains()
         chosen = list(families.in_folder(sweeps) if sweeps else families.generated(seed))
         tables.sweeps(chosen)

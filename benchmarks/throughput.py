@@ -1,7 +1,6 @@
 """What does not depend on the number of roots: start-up, reading, and batches of small systems."""
 
 import random
-import statistics
 import sys
 import tempfile
 import time
@@ -23,24 +22,12 @@ def median(arguments, folder, repeats):
     return sorted(runs, key=lambda run: run.seconds)[repeats // 2]
 
 
-def start_up(folder):
-    """They take turns, so that a slow spell of the machine falls on all."""
-    (folder / "quadrics.txt").write_text(generators.native_text(generators.dense(2, 2)))
-    (folder / "cosine.txt").write_text("cos(x) = x")
-    commands = [[COMMAND, "solve", name] for name in ("quadrics.txt", "cosine.txt")]
-    commands.append([sys.executable, "-c", "import numpy"])
-    rounds = [[solvers.timed(command, folder).seconds for command in commands] for _ in range(31)]
-    *ours, numpy = map(statistics.median, zip(*rounds, strict=True))
-    for name, seconds in zip(("two quadrics", "cos(x) = x"), ours, strict=True):
-        print(f"{name}: {seconds:.3f} s, {seconds / numpy:.2f} × importing NumPy")
-
-
 def main():
     with tempfile.TemporaryDirectory() as temporary:
         folder = Path(temporary)
         for flag in ("--help", "--version"):
             print(f"{flag}: {median([flag], folder, 9).seconds:.3f} s")
-        start_up(folder)
+        print(f"cos(x) = x: {median(['solve', '-e', 'cos(x) = x'], folder, 9).seconds:.3f} s")
         for count in (200, 2000):
             (folder / str(count)).mkdir()
             for k in range(count):

@@ -3,10 +3,11 @@
 import math
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import field
 from enum import StrEnum
 
 from polysolve_cli.errors import OptionError
+from polysolve_cli.frozen import frozen
 
 
 class Method(StrEnum):
@@ -31,10 +32,10 @@ MAX_ROOTS = 1_000_000  # their output takes gigabytes, and finding them the bett
 GAP = 1e-6  # between the bounds on an optimum; a regular one is then enclosed to all its digits anyway
 MAX_DIGITS = 100_000  # a root then takes seconds; the cost grows faster than the digits
 
-_SIZE = re.compile(r"\s*(\d+\.?\d*|\.\d+)\s*(?:([kmgt])i?)?b?\s*", re.IGNORECASE)
+_SIZE = r"(?i)\s*(\d+\.?\d*|\.\d+)\s*(?:([kmgt])i?)?b?\s*"
 
 
-@dataclass(frozen=True)
+@frozen()
 class Options:
     """The flags of the commands, and the keywords of `solve`. Raises OptionError for a senseless value."""
 
@@ -154,7 +155,7 @@ class Options:
 
 def parse_size(text: str) -> int:
     """Return the bytes in a size such as 500M or 2GB. The units are powers of 1024."""
-    match = _SIZE.fullmatch(text)
+    match = re.fullmatch(_SIZE, text)
     if not match or len(text) > 30:
         raise OptionError(f"{text!r} is not a size: write one such as 500M or 4G")
     return int(float(match[1]) * 1024 ** " kmgt".index((match[2] or " ").lower()))

@@ -1,18 +1,40 @@
 """Stages of the work, logged for `-v` and for the progress display."""
 
-import logging
+import sys
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 
 from polysolve_cli.work import Result, Work
 
-log = logging.getLogger("polysolve")
-_is_muted = ContextVar("is_muted", default=False)
-log.addFilter(lambda _: not _is_muted.get())
+LOGGER = "polysolve"
 COUNTING = "exact count"  # the stage that --quick spares
-STARTED = logging.DEBUG  # the level of a stage's start; its end, with the time, is INFO
+STARTED, INFO = 10, 20  # logging's DEBUG for a stage's start, and its INFO for the end and all else
+
+_is_muted = ContextVar("is_muted", default=False)
+
+
+class Log:
+    """Messages go to a command's `listener`, or else to `logging`, which a command is thus spared loading."""
+
+    listener: Callable[[int, str], None] | None = None
+
+    def log(self, level: int, text: str, *values: object) -> None:
+        if _is_muted.get():
+            return
+        if self.listener:
+            self.listener(level, text % values if values else text)
+        elif "logging" in sys.modules:  # or nobody has asked for these levels
+            import logging
+
+            logging.getLogger(LOGGER).log(level, text, *values)
+
+    def info(self, text: str, *values: object) -> None:
+        self.log(INFO, text, *values)
+
+
+log = Log()
 
 
 def announce(label: str) -> None:

@@ -5,9 +5,10 @@ from __future__ import annotations
 from array import array
 from bisect import bisect_left
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
 from decimal import Decimal
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple, NoReturn, overload
+
+from polysolve_cli.frozen import frozen
 
 if TYPE_CHECKING:
     import numpy as np
@@ -50,7 +51,7 @@ class Values(dict[str, Any]):
         return Values, (dict(self),)
 
 
-@dataclass(frozen=True)
+@frozen()
 class Root:
     values: Mapping[str, Coordinate]
     multiplicity: int
@@ -128,7 +129,7 @@ class RootTable(Sequence[Root]):
         return self.numbers[start : start + self._width]
 
 
-@dataclass(frozen=True)
+@frozen()
 class Counts:
     """Of all the complex roots, whether they are selected or not; but for `listed`.
 
@@ -143,7 +144,7 @@ class Counts:
     listed: int = 0
 
 
-@dataclass(frozen=True)
+@frozen()
 class Notice:
     """A warning: `code` is for programs, `message` for people."""
 
@@ -151,7 +152,7 @@ class Notice:
     message: str
 
 
-@dataclass(frozen=True)
+@frozen()
 class Bound:
     """An upper bound on the number of isolated roots, from the equations' shape alone."""
 
@@ -159,7 +160,7 @@ class Bound:
     value: int
 
 
-@dataclass(frozen=True)
+@frozen()
 class Optimum:
     """Proved bounds on the best value of an objective. None stands for an infinite one."""
 
@@ -169,7 +170,7 @@ class Optimum:
     all_listed: bool  # it is proved that no point but the listed ones is optimal
 
 
-@dataclass(frozen=True)
+@frozen()
 class Answer:
     """The fields of the JSON output. Python callers get the subclass in `solution.py`."""
 

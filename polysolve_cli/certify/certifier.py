@@ -29,7 +29,7 @@ from polysolve_cli.kernels.balls import FIRST_BITS
 class Certifier:
     """For one problem, whose roots are wanted to `target_bits` in each coordinate."""
 
-    def __init__(self, problem: Problem, target_bits: int, rng: np.random.Generator) -> None:
+    def __init__(self, problem: Problem, target_bits: int, rng: "np.random.Generator") -> None:
         self.problem = problem
         self.target_bits = target_bits
         self.rng = rng

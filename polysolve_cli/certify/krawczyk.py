@@ -9,12 +9,15 @@ holds K and lies in X, so it too holds that root and no other. Two corollaries a
   those equations read A(x)·x_zero = 0, where A is a diagonal block of a matrix in J(X), hence regular.
 """
 
+from __future__ import annotations  # or they would load types that a small system never needs
+
 from collections.abc import Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING
 
+import flint
 import numpy as np
-from flint import acb, acb_mat, ctx
+from flint import acb, ctx
 
 from polysolve_cli.certify.packed import Box, BoxArray
 from polysolve_cli.expr import polynomials
@@ -56,7 +59,7 @@ class SquareSystem:
         return FloatPolynomials(self.equations, self.size)
 
     @cached_property
-    def rational_zeros(self) -> "RationalZeros":
+    def rational_zeros(self) -> RationalZeros:
         from polysolve_cli.certify.rational_zeros import RationalZeros
 
         return RationalZeros(self.equations)
@@ -66,7 +69,7 @@ class SquareSystem:
         partials = [polynomials.derivative(f, i) for f in self.equations for i in range(self.size)]
         return BallPolynomials(partials, self.width)
 
-    def for_points(self, which: np.ndarray) -> "SquareSystem":
+    def for_points(self, which: np.ndarray) -> SquareSystem:
         """As it is at some of the points that it was last given. Only a family's differs between points."""
         return self
 
@@ -78,9 +81,9 @@ class SquareSystem:
     def is_linear(self) -> bool:
         return all(sum(a[: self.size]) <= 1 for f in self.equations for a in f)
 
-    def jacobians(self, points: np.ndarray) -> list[acb_mat]:
+    def jacobians(self, points: np.ndarray) -> list[flint.acb_mat]:
         """In the unknowns, at each row of (count, width) balls."""
-        return [acb_mat(self.size, self.size, row) for row in self._derivatives(points).tolist()]
+        return [flint.acb_mat(self.size, self.size, row) for row in self._derivatives(points).tolist()]
 
     def keeps_zeros(self, zeros: tuple[int, ...]) -> bool:
         """Whether the second corollary applies to a centre at which these coordinates are zero."""
@@ -125,7 +128,7 @@ def certify_balls(system: SquareSystem, points: np.ndarray) -> list[Box | None]:
     size = system.size
     centres = points[:, :size]
     parameters = points[:, size:]
-    identity = acb_mat(size, size, np.eye(size, dtype=int).ravel().tolist())
+    identity = flint.acb_mat(size, size, np.eye(size, dtype=int).ravel().tolist())
     inverse, corrections, radii = {}, {}, {}
     evaluated = zip(system.values(points), system.jacobians(points), strict=True)
     for k, (values, jacobian) in enumerate(evaluated):
@@ -133,7 +136,7 @@ def certify_balls(system: SquareSystem, points: np.ndarray) -> list[Box | None]:
             inverse[k] = jacobian.solve(identity, algorithm="approx").mid()
         except ZeroDivisionError:
             continue
-        corrections[k] = inverse[k] * acb_mat(size, 1, values.tolist())
+        corrections[k] = inverse[k] * flint.acb_mat(size, 1, values.tolist())
         floor = (balls.norm(centres[k]) + 1) * balls.two_to(-2 * ctx.prec)
         ulps = (z.abs_upper() * balls.two_to(-ctx.prec) for z in centres[k])  # room for rounding the box
         steps = corrections[k].entries()
@@ -146,7 +149,7 @@ def certify_balls(system: SquareSystem, points: np.ndarray) -> list[Box | None]:
         around = centres[pending] + spreads.reshape(-1, size)  # X itself, as it comes out of the rounding
         jacobians = system.jacobians(np.hstack([around, parameters[pending]]))
         for k, outer, jacobian in zip(pending, around, jacobians, strict=True):
-            offsets = acb_mat(size, 1, (outer - centres[k]).tolist())
+            offsets = flint.acb_mat(size, 1, (outer - centres[k]).tolist())
             moves = ((identity - inverse[k] * jacobian) * offsets - corrections[k]).entries()
             box = (centres[k] + balls.array(moves)).tolist()
             if all(z.is_finite() and x.contains_interior(z) for x, z in zip(outer, box, strict=True)):

@@ -3,8 +3,9 @@
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
+import flint
 import numpy as np
-from flint import acb, acb_mat, arb, ctx
+from flint import acb, arb, ctx
 
 from polysolve_cli.certify.krawczyk import SquareSystem, certify_balls, certify_doubles
 from polysolve_cli.certify.packed import Box, BoxArray
@@ -104,7 +105,7 @@ def _newton(
         current = np.hstack([points, given])[moving]
         evaluated = zip(moving, system.values(current), system.jacobians(current), strict=True)
         for k, values, jacobian in evaluated:
-            residual = acb_mat(system.size, 1, values.tolist())
+            residual = flint.acb_mat(system.size, 1, values.tolist())
             try:
                 step = jacobian.solve(residual, algorithm="approx").mid().entries()
             except ZeroDivisionError:

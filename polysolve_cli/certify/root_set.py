@@ -3,7 +3,7 @@
 import math
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import field, replace
 from functools import cached_property
 
 import numpy as np
@@ -13,12 +13,13 @@ from polysolve_cli.certify.packed import Box, BoxArray, PackedRoots, projections
 from polysolve_cli.evidence.verdict import Tally
 from polysolve_cli.expr.graph import Expr
 from polysolve_cli.expr.intervals import around
+from polysolve_cli.frozen import frozen
 from polysolve_cli.kernels import balls
 from polysolve_cli.kernels.intervals import meeting_pairs
 from polysolve_cli.results import Root
 
 
-@dataclass(frozen=True)
+@frozen()
 class Enclosure:
     """A box around one root. A part that is exactly zero in the box is exactly zero in the root."""
 
@@ -82,7 +83,7 @@ def enclosures_of(boxes: BoxArray, is_square: bool = True) -> list[Enclosure]:
     return [tested(box, tuple(start), is_square) for box, start in zip(boxes.boxes(), starts, strict=True)]
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class RootSet:
     """Roots in boxes that do not overlap, and so are different roots."""
 

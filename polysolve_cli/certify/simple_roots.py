@@ -34,7 +34,7 @@ class SimpleRoots:
     The equations themselves must then vanish on a box that is sharp at the precision given as `bits`.
     """
 
-    def __init__(self, problem: Problem, rng: np.random.Generator) -> None:
+    def __init__(self, problem: Problem, rng: "np.random.Generator") -> None:
         self.problem = problem
         self.rng = rng
         square = problem if problem.is_square else problem.squared_up(rng)

@@ -4,6 +4,7 @@ Importing this takes over Ctrl-C, before anything slow is imported.
 """
 
 import _signal  # type: ignore[import-not-found]  # built in, where `signal` takes milliseconds to load
+import atexit
 import gc
 import os
 import sys
@@ -54,25 +55,35 @@ def _unwind_on_signals() -> None:
 
 
 def _start_worker() -> None:
-    from importlib import import_module
+    """What both processes need is loaded first, and so only once."""
+    import pickle  # noqa: F401
 
-    from polysolve_cli.cores import available_cores
-    from polysolve_cli.runtime import processes
+    from polysolve_cli.read import additions  # noqa: F401
+    from polysolve_cli.runtime import jobs, processes  # noqa: F401
 
-    if available_cores() == 1:  # the two would only take turns at loading the same modules
-        import_module("polysolve_cli.cli.running")
     processes.fork_ahead()
+
+
+def _leave_at_once(codes: list[object]) -> None:
+    """The last of the exit handlers. Taking the interpreter apart would last longer than a small system."""
+    if codes and isinstance(codes[0], int):
+        os._exit(codes[0])
 
 
 def main() -> None:
     gc.set_threshold(COLLECTION_THRESHOLD)
+    exit_codes: list[object] = []
     if sys.argv[1:2] and sys.argv[1] in FOR_ONE_SYSTEM:
         _start_worker()
+        atexit.register(_leave_at_once, exit_codes)
     from polysolve_cli.cli.commands import polysolve
 
     try:
         _unwind_on_signals()
         polysolve(prog_name="polysolve", windows_expand_args=False)  # `shared` expands what should be
+    except SystemExit as leaving:
+        exit_codes.append(leaving.code)
+        raise
     except Exception:
         if not _signals_heard:
             raise

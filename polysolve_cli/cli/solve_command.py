@@ -45,6 +45,7 @@ def solve(**flags: Any) -> None:
 
     from polysolve_cli.cli import running, terminal
     from polysolve_cli.report import files, json_output, summary
+    from polysolve_cli.report.table import solution_table
     from polysolve_cli.results import Answer, Notice
     from polysolve_cli.runtime.jobs import Job
     from polysolve_cli.runtime.worker import after_stop
@@ -64,6 +65,7 @@ def solve(**flags: Any) -> None:
         return replace(partial, warnings=(*partial.warnings, notice))
 
     output_format = shared.chosen_format(flags, *FORMATS)
+    width = output_format == "table" and shared.terminal_width(flags)  # now, while the worker loads
     with running.reporting_failure(flags, output_format == "json"):
         solution = running.run_job(flags, running.job_from(flags, Job), after_stop, after_interrupt)
         text: Iterable[str]
@@ -76,10 +78,7 @@ def solve(**flags: Any) -> None:
 
             text = solution_csv(solution)
         else:
-            from polysolve_cli.report.table import solution_table
-
-            width = shared.terminal_width(flags) or FILE_WIDTH
-            text = solution_table(solution, width, flags["digits"], not flags["no_refine"])
+            text = solution_table(solution, width or FILE_WIDTH, flags["digits"], not flags["no_refine"])
         files.write_output(flags["output"], text)
     if not flags["quiet"]:
         terminal.warn(solution.warnings)

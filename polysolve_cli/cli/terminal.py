@@ -1,6 +1,5 @@
 """Standard error: messages, the log, and progress on a terminal."""
 
-import logging
 import sys
 import threading
 import time
@@ -29,11 +28,10 @@ def warn(warnings: Iterable[Notice]) -> None:
         say(warning_line(warning))
 
 
-class Display(logging.Handler):
+class Display:
     """A spinner with the present stage, or with a `total` a bar."""
 
     def __init__(self, verbose: bool, total: int | None) -> None:
-        super().__init__()
         self.verbose = verbose
         self.total = total
         self.description = "starting" if total is None else "solving"
@@ -43,12 +41,12 @@ class Display(logging.Handler):
         self.guard = threading.Lock()
         self.is_over = False
 
-    def emit(self, record: logging.LogRecord) -> None:
-        if record.levelno == STARTED and self.total is None:
-            self.description = record.getMessage()
+    def tell(self, level: int, text: str) -> None:
+        if level == STARTED and self.total is None:
+            self.description = text
             self._update()
-        elif record.levelno > STARTED and self.verbose:
-            say(record.getMessage())
+        elif level > STARTED and self.verbose:
+            say(text)
 
     def advance(self) -> None:
         self.completed += 1
@@ -99,9 +97,7 @@ def display(verbose: bool, quiet: bool, total: int | None = None) -> Iterator[Di
     is_shown = not quiet and not verbose and sys.stderr is not None and sys.stderr.isatty()
     timer = threading.Timer(PATIENCE, handler.appear)
     timer.daemon = True
-    level = logging.INFO if verbose else logging.WARNING
-    log.setLevel(STARTED if is_shown and total is None else level)
-    log.addHandler(handler)
+    former, log.listener = log.listener, handler.tell
     if is_shown:
         timer.start()
     try:
@@ -109,4 +105,4 @@ def display(verbose: bool, quiet: bool, total: int | None = None) -> Iterator[Di
     finally:
         timer.cancel()
         handler.vanish()
-        log.removeHandler(handler)
+        log.listener = former

@@ -4,6 +4,8 @@ FLINT multiplies the polynomials. Between products they are held term by term, s
 sum to one common denominator. A monomial is one integer, so that a product of monomials is a sum.
 """
 
+from __future__ import annotations  # or they would load types that a small system never needs
+
 import itertools
 import math
 import struct
@@ -12,7 +14,8 @@ from functools import reduce
 from operator import or_
 from typing import TypeVar
 
-from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
+import flint
+from flint import fmpq
 
 from polysolve_cli.errors import ExpansionError, LimitError
 from polysolve_cli.expr.builder import check_height
@@ -169,7 +172,7 @@ class Expander:
         present = sum(map(bool, self.exponents(reduce(or_, (m for terms in parts for m in terms)))))
         return math.comb(degree + present, present)
 
-    def _by_irrational(self, terms: Packed) -> list[tuple[Number, fmpq_mpoly]]:
+    def _by_irrational(self, terms: Packed) -> list[tuple[Number, flint.fmpq_mpoly]]:
         """The polynomial as Σ u·f, with each f rational."""
         parts: dict[Number, Packed] = {}
         for m, c in terms.items():
@@ -177,12 +180,12 @@ class Expander:
                 parts.setdefault(irrational, {})[m] = q
         return [(irrational, self._to_flint(f)) for irrational, f in parts.items()]
 
-    def _to_flint(self, terms: Packed) -> fmpq_mpoly:
-        return fmpq_mpoly_ctx.get(("x", self.size)).from_dict(
+    def _to_flint(self, terms: Packed) -> flint.fmpq_mpoly:
+        return flint.fmpq_mpoly_ctx.get(("x", self.size)).from_dict(
             {self.exponents(m): c for m, c in terms.items()}
         )
 
-    def _from_flint(self, polynomial: fmpq_mpoly) -> Packed:
+    def _from_flint(self, polynomial: flint.fmpq_mpoly) -> Packed:
         return dict(zip(map(self.packed, polynomial.monoms()), polynomial.coeffs(), strict=True))
 
     def _check(self, degree: int, bits: int) -> None:

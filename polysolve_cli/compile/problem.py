@@ -4,7 +4,7 @@ from __future__ import annotations  # or the types would load numpy.random, whic
 
 import math
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property
 from itertools import chain
 
@@ -14,12 +14,13 @@ from flint import fmpq
 from polysolve_cli.expr import polynomials
 from polysolve_cli.expr.constants import exact
 from polysolve_cli.expr.polynomials import Polynomial
+from polysolve_cli.frozen import frozen
 
 RANDOM_BITS = 30  # a random linear form meets a given point about as rarely as a prime is unlucky
 NEAR = fmpq(1, 2**20)  # by about so much a hyperplane misses the point that it is aimed at
 
 
-@dataclass(frozen=True)
+@frozen()
 class Problem:
     """The points at which all conditions and charts vanish, and none of `nonzero` does."""
 

@@ -1,16 +1,16 @@
 """A system of equations as it was read: exact, and in the user's own unknowns."""
 
-from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from polysolve_cli.expr.polynomials import Polynomial, to_text
+from polysolve_cli.frozen import frozen
 from polysolve_cli.results import Notice
 
 if TYPE_CHECKING:
     from polysolve_cli.compile.lowering import Lowering
 
 
-@dataclass(frozen=True)
+@frozen()
 class System:
     """Its polynomials are in `unknowns`: the user's `variables`, and then any helpers."""
 

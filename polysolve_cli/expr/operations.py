@@ -6,7 +6,8 @@ from contextlib import suppress
 from functools import partial, reduce
 from typing import Any, NamedTuple
 
-from flint import acb, acb_mat, arb, ctx, fmpq
+import flint
+from flint import acb, arb, ctx, fmpq
 
 from polysolve_cli.expr import intervals, special_intervals
 from polysolve_cli.expr.constants import exact, functions
@@ -77,7 +78,7 @@ def _atan2(y: acb, x: acb) -> acb:
 def _spectrum(*entries: acb) -> list[acb]:
     """The eigenvalues of a square matrix, by their real parts and then their imaginary parts."""
     size = math.isqrt(len(entries))
-    matrix = acb_mat(size, size, entries)
+    matrix = flint.acb_mat(size, size, entries)
     # The members of a cluster move by about the n-th root of a change in the entries.
     norm = size * max(z.abs_upper() for z in entries) + 1
     change = max(z.rad() for z in entries) / norm + arb((1, -ctx.prec))

@@ -6,7 +6,8 @@ from contextlib import suppress
 from itertools import compress, count
 from operator import add
 
-from flint import fmpq, fmpq_mat, fmpq_poly
+import flint
+from flint import fmpq
 
 from polysolve_cli.errors import InputError, LimitError
 from polysolve_cli.expr.constants import exact
@@ -120,7 +121,7 @@ def are_coprime(f: Polynomial, g: Polynomial) -> bool:
     """True only for rational polynomials in one unknown that have no common root."""
     if len(next(iter(f))) > 1 or not all(map(exact.is_rational, [*f.values(), *g.values()])):
         return False
-    return bool(fmpq_poly(coefficient_list(f)).gcd(fmpq_poly(coefficient_list(g))).degree() == 0)
+    return bool(flint.fmpq_poly(coefficient_list(f)).gcd(flint.fmpq_poly(coefficient_list(g))).degree() == 0)
 
 
 def conjugate(f: Polynomial) -> Polynomial:
@@ -151,7 +152,7 @@ def independent(equations: Iterable[Polynomial]) -> list[Polynomial]:
     if len(kept) <= 2 or not small or not all(exact.is_rational(c) for f in kept for c in f.values()):
         return kept
     kept.sort(key=lambda f: (degree(f), len(f)))  # of dependent equations, the simplest stay
-    echelon, rank = fmpq_mat([[f.get(a, 0) for f in kept] for a in monomials]).rref()
+    echelon, rank = flint.fmpq_mat([[f.get(a, 0) for f in kept] for a in monomials]).rref()
     return [kept[next(j for j in range(len(kept)) if echelon[i, j])] for i in range(rank)]
 
 

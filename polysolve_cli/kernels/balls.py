@@ -1,9 +1,12 @@
 """FLINT's balls in NumPy object arrays, and polynomials evaluated on them."""
 
+from __future__ import annotations  # or they would load types that a small system never needs
+
 from collections.abc import Iterable, Iterator, Sequence
 
+import flint
 import numpy as np
-from flint import acb, acb_mat, acb_poly, arb, arb_mat, ctx
+from flint import acb, arb, ctx
 
 from polysolve_cli.expr.constants import exact
 from polysolve_cli.expr.polynomials import Exponents, Polynomial, with_exponent
@@ -24,14 +27,14 @@ def array(items: Iterable[object]) -> np.ndarray:
     return np.fromiter(items, object)
 
 
-def to_matrices(*arrays: np.ndarray) -> list[arb_mat | acb_mat]:
+def to_matrices(*arrays: np.ndarray) -> list[flint.arb_mat | flint.acb_mat]:
     """FLINT's matrices for 2-D arrays of balls and integers: all real, or all complex."""
     flats = [entries.ravel().tolist() for entries in arrays]
-    kind = acb_mat if any(acb in set(map(type, flat)) for flat in flats) else arb_mat
+    kind = flint.acb_mat if any(acb in set(map(type, flat)) for flat in flats) else flint.arb_mat
     return [kind(*entries.shape, flat) for entries, flat in zip(arrays, flats, strict=True)]
 
 
-def from_matrix(matrix: arb_mat | acb_mat) -> np.ndarray:
+def from_matrix(matrix: flint.arb_mat | flint.acb_mat) -> np.ndarray:
     return array(matrix.entries()).reshape(matrix.nrows(), matrix.ncols())
 
 
@@ -91,7 +94,7 @@ class BallPolynomials:
         self.polynomials = polynomials
         monomials = {a for f in polynomials for a in f}
         self.inner = max(range(size), key=lambda i: len({a[i] for a in monomials}))
-        self._compiled: dict[int, list[list[tuple[Exponents, acb | acb_poly]]]] = {}
+        self._compiled: dict[int, list[list[tuple[Exponents, acb | flint.acb_poly]]]] = {}
 
     def __call__(self, points: np.ndarray) -> np.ndarray:
         """Map a (points, unknowns) array of balls to a (points, polynomials) one."""
@@ -113,19 +116,19 @@ class BallPolynomials:
         inner = points[:, self.inner].tolist()
         for k, parts in enumerate(self._compiled[ctx.prec]):
             for outer, factor in parts:
-                part = array(map(factor, inner)) if isinstance(factor, acb_poly) else array([factor])
+                part = array(map(factor, inner)) if isinstance(factor, flint.acb_poly) else array([factor])
                 values[:, k] += part * monomial(outer) if any(outer) else part
         return values
 
-    def _compile(self, f: Polynomial) -> list[tuple[Exponents, acb | acb_poly]]:
+    def _compile(self, f: Polynomial) -> list[tuple[Exponents, acb | flint.acb_poly]]:
         by_outer: dict[Exponents, dict[int, acb]] = {}
         for a, c in f.items():
             row = by_outer.setdefault(with_exponent(a, self.inner, 0), {})
             row[a[self.inner]] = exact.ball(c)
-        parts: list[tuple[Exponents, acb | acb_poly]] = []
+        parts: list[tuple[Exponents, acb | flint.acb_poly]] = []
         for outer, row in by_outer.items():
             if len(row) > 1 and max(row) < HORNER_GAP * len(row):
-                parts.append((outer, acb_poly([row.get(e, 0) for e in range(max(row) + 1)])))
+                parts.append((outer, flint.acb_poly([row.get(e, 0) for e in range(max(row) + 1)])))
             else:
                 parts += [(with_exponent(outer, self.inner, e), c) for e, c in row.items()]
         return parts

@@ -1,12 +1,13 @@
 """The Model that every reader returns."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import field
 from typing import Literal, NamedTuple
 
 from polysolve_cli.errors import InputError
 from polysolve_cli.expr.builder import Builder
 from polysolve_cli.expr.graph import Expr
+from polysolve_cli.frozen import frozen
 from polysolve_cli.places import Place
 from polysolve_cli.results import Notice, Sense
 
@@ -50,7 +51,7 @@ class Setting(NamedTuple):
         return self.chosen(option) in ("affine", "toric") and not self.projective_groups
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+@frozen(eq=False)
 class Model:
     """A question as it was typed, with nothing multiplied out. All its expressions are nodes of `build`.
 
@@ -73,6 +74,8 @@ class Model:
     warnings: Sequence[Notice] = ()
     place: Place | None = None  # of a script's solving call
     objective: Objective | None = None
+
+    __repr__ = object.__repr__  # written out as a tree, a graph may be exponentially long
 
     @property
     def conditions(self) -> list[Expr]:

@@ -19,9 +19,9 @@ MAX_STRAY_CONTROLS = 2  # with more in its first block, a file is not text
 
 _CONTROLS = "".join(map(chr, [*range(9), *range(14, 32)]))
 _FOREIGN_LINE_ENDS = "\r\x85\u2028\u2029"
-_CONTROL = re.compile(f"[{_CONTROLS}]")
-_COLOUR = re.compile(r"\x1b\[[0-9;]*m")  # in what was copied from a terminal
-_LINE_END = re.compile(f"[{_FOREIGN_LINE_ENDS}](?:(?<=\r)\r*\n)?")  # a search skips quickly to a leading set
+_CONTROL = f"[{_CONTROLS}]"
+_COLOUR = r"\x1b\[[0-9;]*m"  # in what was copied from a terminal
+_LINE_END = f"[{_FOREIGN_LINE_ENDS}](?:(?<=\r)\r*\n)?"  # a search skips quickly to a leading set
 
 
 @contextmanager
@@ -56,6 +56,8 @@ def check_size(size: int, name: str) -> None:
 
 def _encoding(data: bytes) -> str:
     """The first that can decode the data: its form of Unicode, Windows-1252 or Latin-1."""
+    if data.isascii() and b"\0" not in data:  # as nearly all are, which are spared the imports
+        return "utf-8"
     from json import detect_encoding
 
     from charset_normalizer import from_bytes
@@ -119,15 +121,15 @@ def _checked(lines: list[str], lines_before: int, path: str) -> Iterator[str]:
 def _stray_control(text: str, name: str) -> re.Match[str] | None:
     if not _has_any(text, _CONTROLS):
         return None
-    if len(_CONTROL.findall(text[:BLOCK_BYTES])) > MAX_STRAY_CONTROLS:
+    if len(re.findall(_CONTROL, text[:BLOCK_BYTES])) > MAX_STRAY_CONTROLS:
         raise InputError(f"{name} is not a text file: save it as plain text")
-    return _CONTROL.search(text)
+    return re.search(_CONTROL, text)
 
 
 def tidy(text: str) -> str:
     """Without a byte order mark and a terminal's colours, and with \\n for every end of a line."""
-    text = _COLOUR.sub("", text.removeprefix("\ufeff"))
-    return _LINE_END.sub("\n", text) if _has_any(text, _FOREIGN_LINE_ENDS) else text
+    text = re.sub(_COLOUR, "", text.removeprefix("\ufeff"))
+    return re.sub(_LINE_END, "\n", text) if _has_any(text, _FOREIGN_LINE_ENDS) else text
 
 
 def _has_any(text: str, characters: str) -> bool:

@@ -1,14 +1,12 @@
 """The child process: takes jobs on standard input, and answers with messages on standard output."""
 
 import ctypes
-import logging
 import os
 import pickle
 import signal
 import sys
 import threading
 import time
-import traceback
 import warnings
 from contextlib import suppress
 from functools import partial
@@ -16,7 +14,8 @@ from importlib import import_module
 from typing import Any, BinaryIO
 
 from polysolve_cli.errors import CrashError, LimitError, PolysolveError
-from polysolve_cli.progress import STARTED, log
+from polysolve_cli.progress import log
+from polysolve_cli.runtime import lazy_flint
 
 PR_SET_PDEATHSIG = 1
 LOOK_SECONDS = 0.5  # too short for an orphan to be noticed, too long for the looks to cost anything
@@ -24,11 +23,10 @@ FOR_EVERY_MODEL = ("read.document", "compile.polynomial_system", "engine.routes"
 ROUTES = ("engine.driver", "engine.real.run", "engine.optimum.run")
 
 
-class Channel(logging.Handler):
+class Channel:
     """Messages to the parent, the log's among them. The parent's interrupt never cuts one in two."""
 
     def __init__(self, stream: BinaryIO) -> None:
-        super().__init__()
         self.stream = stream
         self._is_sending = False
         self._is_interrupted = False
@@ -42,8 +40,9 @@ class Channel(logging.Handler):
         if self._is_interrupted:
             self.interrupt()
 
-    def emit(self, record: logging.LogRecord) -> None:
-        self.send("log", (record.levelno, record.getMessage()))
+    def tell(self, level: int, text: str) -> None:
+        """The parent needs each stage's start, to name the one that it may have to cut."""
+        self.send("log", (level, text))
 
     def interrupt(self, *_: object) -> None:
         """A job that hears KeyboardInterrupt publishes what it has."""
@@ -88,9 +87,9 @@ def main(loads_ahead: bool = False) -> None:
     os.dup2(2, 1)  # whatever a library prints must not land among the messages
     warnings.simplefilter("ignore")
     signal.signal(signal.SIGINT, channel.interrupt)
-    log.addHandler(channel)
-    log.setLevel(STARTED)  # the parent needs each stage's start, to name the one that it may have to cut
+    log.listener = channel.tell
     if loads_ahead:
+        lazy_flint.load()
         _load(FOR_EVERY_MODEL)
     with suppress(EOFError, BrokenPipeError, KeyboardInterrupt):
         while True:
@@ -105,7 +104,9 @@ def main(loads_ahead: bool = False) -> None:
             except MemoryError:  # while the result is packed up
                 channel.send("failure", LimitError("the memory ran out"))
             except Exception as error:
-                log.info("%s", traceback.format_exc())
+                from traceback import format_exc
+
+                log.info("%s", format_exc())
                 message = f"internal error, which -v shows in full: {type(error).__name__}: {error}"
                 channel.send("failure", CrashError(message))
     os._exit(0)  # tearing the libraries down would only keep the parent waiting

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from polysolve_cli.errors import LimitError, PolysolveError, UnsuitableError
+from polysolve_cli.frozen import frozen
 from polysolve_cli.options import Options
 from polysolve_cli.progress import log, stage
 from polysolve_cli.request import Input
@@ -74,7 +75,7 @@ def failure(source: str, options: Options, error: PolysolveError) -> Answer:
     return Answer(source, str(error.status), options.setting, seed=options.seed, message=str(error))
 
 
-@dataclass(frozen=True)
+@frozen()
 class Job:
     """Solve one system. Subclasses do other work on it."""
 

@@ -29,6 +29,11 @@ SUPPORTS = {
 }
 
 
+def estimates(quotient, by_lapack=False):
+    rng = np.random.default_rng(0)
+    return eigenpoints(quotient, rng.standard_normal(len(quotient.matrices)), rng, by_lapack)
+
+
 def through_point(setting, is_complex, seed):
     """A random system that vanishes at a random point."""
     rng = random.Random(f"{setting} {is_complex} {seed}")
@@ -95,7 +100,7 @@ def test_matrices_commute_and_satisfy_the_equations(setting, is_complex, method)
 def test_hymans_recurrence_agrees_with_lapack(factor):
     first, second = generators.lines(generators.dense(2, 12))
     _, quotient = constructed(f"{first} + {factor}\n{second}", "lu")
-    fast, careful = (eigenpoints(quotient, np.random.default_rng(0), flag) for flag in (False, True))
+    fast, careful = (estimates(quotient, flag) for flag in (False, True))
     assert_same_points(fast, careful, 1e-7)
 
 
@@ -126,6 +131,6 @@ def test_a_method_that_was_asked_for_tries_further_combinations(seed):
 @pytest.mark.parametrize("missing", [1, 2, 4])
 def test_the_traces_give_the_roots_that_are_missing(missing):
     _, quotient = constructed(through_point("affine", True, 0)[0], "svd")
-    points = eigenpoints(quotient, np.random.default_rng(0))
+    points = estimates(quotient)
     found = remaining_points(quotient, points[missing:], np.random.default_rng(0))
     assert_same_points(found, points[:missing], 1e-6)

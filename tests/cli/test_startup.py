@@ -6,6 +6,7 @@ import sys
 
 import pytest
 
+from examples import generators
 from polysolve_cli import memory
 from tests.support.product import PATIENCE, ROOT, run, run_json
 
@@ -22,6 +23,48 @@ sys.meta_path.insert(0, Finder())
 from polysolve_cli.cli.main import main
 main()
 """
+
+# Runs a command, and notes each module that it or its forked worker looks for.
+NOTING = """
+import os, sys
+
+class Finder:
+    def find_spec(self, name, *_, notes=os.open(sys.argv.pop(), os.O_WRONLY | os.O_CREAT | os.O_APPEND)):
+        os.write(notes, f"{name}\\n".encode())
+
+sys.meta_path.insert(0, Finder())
+from polysolve_cli.cli.main import main
+main()
+"""
+NOT_FOR_SMALL_SYSTEMS = (
+    *("scipy", "sympy", "rich", "psutil", "threadpoolctl", "charset_normalizer", "numpy.random", "numpy.ma"),
+    *(
+        "logging",
+        "hashlib",
+        "subprocess",
+        "concurrent",
+        "fractions",
+        "flint.types.nmod",
+        "flint.types.acb_mat",
+    ),
+)
+OWN_NOT_FOR_SMALL_SYSTEMS = (
+    *("algebraic.continuation", "algebraic.groebner", "compile.pieces", "compile.real", "engine.real"),
+    *("batch", "family", "interval", "read.formats", "read.scripts"),
+)
+MAX_OWN_MODULES = 155  # each costs about a 400th of the run
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="elsewhere the worker is no copy of the command")
+def test_what_a_small_system_does_not_load(tmp_path):
+    (tmp_path / "quadrics.txt").write_text(generators.native_text(generators.dense(2, 2)))
+    command = [sys.executable, "-c", NOTING, "solve", tmp_path / "quadrics.txt", tmp_path / "notes"]
+    done = subprocess.run(command, capture_output=True, text=True, cwd=ROOT, timeout=PATIENCE, check=True)
+    assert "4 roots (2 real), all certified" in done.stdout
+    loaded = set((tmp_path / "notes").read_text().split())
+    own = {name.partition(".")[2] for name in loaded if name.startswith("polysolve_cli.")}
+    assert "engine.driver" in own and len(own) <= MAX_OWN_MODULES
+    assert loaded.intersection(NOT_FOR_SMALL_SYSTEMS) | own.intersection(OWN_NOT_FOR_SMALL_SYSTEMS) == set()
 
 
 @pytest.mark.parametrize("module", ["polysolve_cli.errors", "click", "polysolve_cli.runtime.pool"])

@@ -3,7 +3,7 @@
 import pytest
 
 from polysolve_cli.options import Options
-from polysolve_cli.progress import STARTED, log
+from polysolve_cli.progress import LOGGER, STARTED
 from polysolve_cli.request import Input
 from polysolve_cli.runtime.jobs import Job
 
@@ -17,7 +17,7 @@ def published_until(caplog, text, *words):
         return True
 
     published = []
-    caplog.set_level(STARTED, log.name)
+    caplog.set_level(STARTED, LOGGER)
     caplog.handler.addFilter(interrupt)
     try:
         with pytest.raises(KeyboardInterrupt):

@@ -1,5 +1,7 @@
 """Roots by simultaneous diagonalisation: the eigenvectors of one random combination serve every matrix."""
 
+from __future__ import annotations  # or the types would load numpy.random, which a small system never needs
+
 from itertools import accumulate
 
 import numpy as np
@@ -22,10 +24,15 @@ def combination(quotient: Quotient, weights: np.ndarray) -> np.ndarray:
     return total
 
 
-def eigenpoints(quotient: Quotient, rng: np.random.Generator, by_lapack: bool = False) -> np.ndarray:
+def eigenpoints(
+    quotient: Quotient,
+    weights: np.ndarray,
+    rng: np.random.Generator,
+    by_lapack: bool = False,
+) -> np.ndarray:
     """A row of coordinates for each eigenvalue. Real matrices give one point of each conjugate pair."""
     with stage("eigenvalues", f"{quotient.size} × {quotient.size}"):
-        matrix = combination(quotient, rng.standard_normal(len(quotient.matrices)))
+        matrix = combination(quotient, weights)
         if by_lapack or quotient.size < HYMAN_FROM:
             return _from_eigenvectors(quotient, matrix)
         from polysolve_cli.algebraic.normal_form.hyman import hyman_points

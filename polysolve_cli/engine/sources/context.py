@@ -1,13 +1,22 @@
 """The options of one solve, and its random streams."""
 
-import hashlib
+import sys
 import zlib
-from dataclasses import dataclass, replace
+from dataclasses import replace
+from functools import cached_property
+from importlib import import_module
+from typing import Any, cast
 
 import numpy as np
 
 from polysolve_cli.compile.system import System
+from polysolve_cli.frozen import frozen
 from polysolve_cli.options import Options
+
+try:  # `hashlib` loads OpenSSL, which takes as long as a small system
+    sha256 = import_module("_sha2" if sys.version_info >= (3, 12) else "_sha256").sha256
+except ImportError:
+    sha256 = import_module("hashlib").sha256
 
 # Each coordinate is enclosed this closely by default, so that it nearly always rounds to the nearest double.
 DEFAULT_BITS = 58
@@ -19,7 +28,23 @@ def target_bits(options: Options) -> int:
     return max(DEFAULT_BITS, int(BITS_PER_DIGIT * (options.digits or 0)) + 10)
 
 
-@dataclass(frozen=True)
+class _Stream:
+    """Stands for a Generator, which the first draw makes: numpy.random is slow to load."""
+
+    def __init__(self, entropy: tuple[int, ...]) -> None:
+        self._entropy = entropy
+
+    @cached_property
+    def _generator(self) -> "np.random.Generator":
+        return np.random.default_rng(self._entropy)
+
+    def __getattr__(self, name: str) -> Any:
+        if name.startswith("_"):  # as `copy` and `pickle` ask of an empty object
+            raise AttributeError(name)
+        return getattr(self._generator, name)
+
+
+@frozen()
 class Context:
     """Every random number of a solve follows from `entropy`."""
 
@@ -29,7 +54,7 @@ class Context:
     @classmethod
     def of(cls, system: System, options: Options) -> "Context":
         """Seeded by the system too, so that no input can be built to meet the primes of a known seed."""
-        digest = hashlib.sha256()
+        digest = sha256()
         for f in system.equations + system.denominators:
             digest.update(" ".join(sorted(f"{a}{c}" for a, c in f.items())).encode())
         return cls(options, (options.seed, int.from_bytes(digest.digest()[:16], "big")))
@@ -44,7 +69,12 @@ class Context:
 
     def random(self, name: str = "") -> "np.random.Generator":
         """The stream of this name, from its start. What one stage draws never shifts another's numbers."""
-        return np.random.default_rng((self.within(name) if name else self).entropy)
+        return cast("np.random.Generator", _Stream((self.within(name) if name else self).entropy))
+
+    def weights(self, count: int) -> np.ndarray:
+        """Random numbers in (−1, 1), the same at each call: all that a small system needs of chance."""
+        digests = (sha256(f"{self.entropy}{k}".encode()).digest() for k in range(count))
+        return np.array([int.from_bytes(digest[:8], signed=True) / 2**63 for digest in digests])
 
 
 def complex_normal(rng: "np.random.Generator", count: int, size: int) -> np.ndarray:

@@ -1,5 +1,7 @@
 """Roots from the eigenvalues of multiplication matrices in doubles."""
 
+from __future__ import annotations  # or the types would load numpy.random, which a small system never needs
+
 import math
 from collections import Counter
 from contextlib import suppress
@@ -69,7 +71,7 @@ def from_torus_part(construction: Construction, context: Context) -> Steps:
     count = known.facts.established(Count)
     if known.roots.certified_in_torus < construction.roots <= (count.roots if count else math.inf):
         yield construction.method
-        yield from _diagonalise(construction.build(), context, context.random("torus"), by_lapack=False)
+        yield from _diagonalise(construction.build(), context.within("torus"), by_lapack=False)
 
 
 def _require_memory(construction: Construction, context: Context) -> None:
@@ -83,12 +85,11 @@ def _require_memory(construction: Construction, context: Context) -> None:
 
 def from_quotient(quotient: Quotient, problem: Problem, context: Context) -> Steps:
     """The simple roots; then, if the counts say that some are missing, close pairs and multiple roots."""
-    rng = context.random("eigenvalues")
     is_asked_for = context.options.method in NUMERICAL_METHODS
     is_last_resort = is_asked_for or quotient.size >= TRACES_ARE_SLOW_FROM
     known = yield quotient
     if _lacks_simple_roots(known, quotient):
-        known = yield from _diagonalise(quotient, context, rng, by_lapack=False)
+        known = yield from _diagonalise(quotient, context, by_lapack=False)
     is_sound = 2 * known.roots.simple_count >= quotient.size
     tries = 0
     if is_last_resort and is_sound:
@@ -96,7 +97,7 @@ def from_quotient(quotient: Quotient, problem: Problem, context: Context) -> Ste
     # A few roots lost with no sign of a singular one: another combination is cheaper than an exact count.
     while tries and _lacks_simple_roots(known, quotient) and not len(known.unconfirmed):
         yield eigenvalue_seconds(quotient.size)
-        known = yield from _diagonalise(quotient, context, rng, by_lapack=True)
+        known = yield from _diagonalise(quotient, context.within(f"try {tries}"), by_lapack=True)
         tries -= 1
     unconfirmed = known.unconfirmed
 
@@ -104,13 +105,14 @@ def from_quotient(quotient: Quotient, problem: Problem, context: Context) -> Ste
     if not count or count.roots != quotient.size:
         return
     known = yield Needs(Multiplicities)
+    rng = context.random("close roots")
     if is_last_resort and _lacks_simple_roots(known, quotient) and 0 < len(unconfirmed) <= MAX_PAIRED:
         nudges = NUDGE * scale_of(unconfirmed)[:, None] * complex_normal(rng, *unconfirmed.shape)
         starts = balls.from_doubles(np.vstack([unconfirmed + nudges, unconfirmed - nudges]))
         known = yield PrecisePoints(starts, patience=PAIR_PATIENCE)
     while tries and _lacks_simple_roots(known, quotient):
         yield eigenvalue_seconds(quotient.size)
-        known = yield from _diagonalise(quotient, context, rng, by_lapack=True)
+        known = yield from _diagonalise(quotient, context.within(f"try {tries}"), by_lapack=True)
         tries -= 1
     if not _lacks_simple_roots(known, quotient) and not known.roots.multiple:
         yield from _from_clusters(quotient, known, problem, is_last_resort, rng)
@@ -138,11 +140,10 @@ def _from_clusters(
         yield ClusterCentres(centres, may_deflate, quotient.replay_bits)
 
 
-def _diagonalise(
-    quotient: Quotient, context: Context, rng: np.random.Generator, by_lapack: bool
-) -> Substeps[Knowledge]:
+def _diagonalise(quotient: Quotient, context: Context, by_lapack: bool) -> Substeps[Knowledge]:
+    rng = context.random("eigenvalues")
     with blas_threads(context.options.threads, eigenvalue_seconds(quotient.size)):
-        starts = eigenpoints(quotient, rng, by_lapack)
+        starts = eigenpoints(quotient, context.weights(len(quotient.matrices)), rng, by_lapack)
     starts = starts[np.isfinite(starts).all(axis=1)]
     known = yield Points(starts)
     for _ in range(RESTART_ROUNDS):

@@ -14,7 +14,7 @@ So a stage can read what is known, but has no way to write it.
 
 import math
 from collections.abc import Generator
-from dataclasses import dataclass, field
+from dataclasses import field
 from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
@@ -25,6 +25,7 @@ from polysolve_cli.algebraic.normal_form.quotient import Quotient
 from polysolve_cli.certify.root_set import RootSet
 from polysolve_cli.evidence.facts import Fact, Facts, Pivots
 from polysolve_cli.evidence.verdict import Verdict, verdict
+from polysolve_cli.frozen import frozen
 from polysolve_cli.options import Method
 from polysolve_cli.work import Result
 
@@ -33,7 +34,7 @@ if TYPE_CHECKING:
     from polysolve_cli.certify.real.certifier import RealProposal
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Knowledge:
     """What is known of one problem at one moment. It never changes: the schedule makes a new one."""
 

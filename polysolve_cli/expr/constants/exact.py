@@ -5,10 +5,11 @@ from __future__ import annotations
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import Any, TypeAlias
 
 from flint import acb, arb, ctx, fmpq
+
+from polysolve_cli.frozen import frozen
 
 Number: TypeAlias = Any  # fmpq | Constant: they mix under + − × ÷, and only a rational can be zero
 
@@ -69,7 +70,7 @@ class Constant(ABC):
         return self.inverse() * other
 
 
-@dataclass(frozen=True)
+@frozen()
 class Gaussian(Constant):
     """A complex rational. It has its own type so that complex input need not wait for SymPy."""
 

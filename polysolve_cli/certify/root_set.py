@@ -157,6 +157,13 @@ class RootSet:
         multiple = tuple(root for root in self.multiple if root.is_resolved(bits))
         return RootSet(loose, multiple, self.packed)
 
+    def every(self, step: int) -> "RootSet":
+        """A sample: the first of each so many, among the roots of each kind."""
+        packed = PackedRoots()
+        if len(self.packed):
+            packed = packed.with_new(self.packed.rows(np.arange(0, len(self.packed), step)))
+        return RootSet(self.loose[::step], self.multiple[::step], packed)
+
     def with_simple(self, roots: Iterable[Enclosure], resolved: BoxArray | None = None) -> "RootSet":
         """Multiple roots are accepted only beside all the simple ones, and after that none can be new."""
         if self.multiple:

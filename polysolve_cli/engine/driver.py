@@ -17,6 +17,7 @@ from polysolve_cli.options import Options
 from polysolve_cli.progress import log, stage
 from polysolve_cli.results import Answer, Counts
 from polysolve_cli.status import Status
+from polysolve_cli.stopping import stopping
 
 
 class Rivalry(NamedTuple):
@@ -55,12 +56,13 @@ def _solve(
     space: Space, source: str, context: Context, publish: Publish | None, rivalry: Rivalry = NO_RIVALRY
 ) -> Answer:
     writer = Writer(space, source, context)
-    result, draft = _search(writer, publish, rivalry.stages)
+    result = _search(writer, publish, rivalry.stages)
+    draft, as_found = _written(writer, result, publish)
     of_system = result.verdict
     if not of_system.dimension:
-        return writer.solution(draft)
+        return as_found
     if publish:
-        publish(writer.solution(draft))
+        publish(as_found)
     if answer := rivalry.shortcut():
         return answer
     from polysolve_cli.engine import witness
@@ -89,23 +91,44 @@ def _of_part(solution: Answer, of_isolated: Counts | None) -> Answer:
     return replace(solution, counts=replace(counts, listed=len(solution.roots)), is_narrowed=True)
 
 
-def _search(writer: Writer, publish: Publish | None, rivals: Sequence[Stage]) -> tuple[SearchResult, Draft]:
+def _search(writer: Writer, publish: Publish | None, rivals: Sequence[Stage]) -> SearchResult:
     space = writer.space
-    tolerance = writer.context.options.tolerance
-
-    def publish_result(result: SearchResult) -> None:
-        if publish:
-            publish(writer.solution(writer.draft(result)))
-
+    context = writer.context
+    tolerance = context.options.tolerance
     if tolerance and len(space.problem.equations) > space.problem.size:
         from polysolve_cli.engine.measured import find_near_roots
 
-        result = find_near_roots(space.problem, writer.context, tolerance, space.system.lowering)
-    else:
-        result = find_roots(space.problem, writer.context, publish_result, rivals)
+        return find_near_roots(space.problem, context, tolerance, space.system.lowering)
+
+    def publish_result(result: SearchResult) -> None:
+        if not publish:
+            return
+        answer = None
+        try:
+            with stopping.put_off():
+                answer = writer.solution(writer.draft(result))
+        finally:
+            if answer:
+                publish(answer)
+
+    if not (publish and stopping.reserve):
+        return find_roots(space.problem, context, publish_result, rivals)
+    from polysolve_cli.engine.answer.reserve import Reserve
+
+    reserve = Reserve(space, context, stopping.reserve)
+    result = find_roots(space.problem, context, publish_result, rivals, reserve.update)
+    stopping.reserve(0.0)  # it is now put to use
+    return result
+
+
+def _written(writer: Writer, result: SearchResult, publish: Publish | None) -> tuple[Draft, Answer]:
+    answer = None
     try:
-        with stage("rounding and sorting", f"{len(result.roots)} roots"):
-            return result, writer.draft(result)
+        with stage("rounding and sorting", f"{len(result.roots)} roots"), stopping.put_off():
+            draft = writer.draft(result)
+            answer = writer.solution(draft)
     except KeyboardInterrupt:  # whoever interrupts is owed the roots, and they are all there
-        publish_result(result)
+        if publish:
+            publish(answer or writer.solution(writer.draft(result)))
         raise
+    return draft, answer

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable
 
 from polysolve_cli.algebraic.counting.count_facts import BernsteinBound, Count
+from polysolve_cli.certify.root_set import RootSet
 from polysolve_cli.compile.problem import Problem
 from polysolve_cli.compile.space import Space, place
 from polysolve_cli.compile.system import System
@@ -58,8 +59,9 @@ def find_roots(
     context: Context,
     publish: Callable[[SearchResult], None] | None = None,
     others: Iterable[Stage] = (),
+    watch: Callable[[RootSet], None] = lambda _: None,
 ) -> SearchResult:
-    """`publish` hears the roots so far before long work, and after an interrupt.
+    """`publish` hears the roots so far before long work, and after an interrupt; `watch`, at each step.
 
     Raises LimitError if a limit left none.
     """
@@ -71,6 +73,7 @@ def find_roots(
     def on_pause(stage: Stage) -> None:
         nonlocal published, spent_since
         roots = schedule.known.roots
+        watch(roots)
         spent_since += stage.cost
         wait = SECONDS_PER_PUBLISHED_ROOT * len(published)
         if stage.is_interruptible:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from polysolve_cli.report.optimum_words import UNDECIDED
 from polysolve_cli.report.summary import closing_line, printable
-from polysolve_cli.results import Answer, Coordinate, Real, Root
+from polysolve_cli.results import Answer, Coordinate, Real, Root, RootTable
 from polysolve_cli.status import Status
 
 DIGIT_CHOICES = (12, 10, 8, 6)  # fewer digits are shown if that keeps each root on one line
@@ -79,8 +79,29 @@ def _cells(values: Iterable[Coordinate | str], error: Real, digits: int) -> Part
         for x in value:
             is_ordinary = type(x) is float and low <= abs(x) < high
             parts.append(style % x if is_ordinary else format_known(x, error, digits))
-    imaginaries = ["" if im == "0" else f" + {im}i".replace("+ -", "- ") for im in parts[1::2]]
-    return parts[::2], imaginaries
+    return parts[::2], _imaginaries(parts[1::2])
+
+
+def _plain_cells(roots: RootTable, step: int, digits: int) -> list[Parts]:
+    """The same for every so many rows of a table of doubles with no error, which may have millions."""
+    size = 2 * len(roots.names)
+    style = ",".join([f"%.{digits}g"] * size)
+    rows = []
+    for start in range(0, len(roots.numbers), step * (size + 2)):
+        numbers = roots.numbers[start : start + size]
+        text = style % tuple(numbers)
+        parts = text.split(",")
+        if "e" in text or "-0" in parts:
+            parts = [
+                format_known(x, 0.0, digits) if "e" in t or not x else t
+                for t, x in zip(parts, numbers, strict=True)
+            ]
+        rows.append((parts[::2], _imaginaries(parts[1::2])))
+    return rows
+
+
+def _imaginaries(parts: list[str]) -> list[str]:
+    return ["" if im == "0" else f" - {im[1:]}i" if im[0] == "-" else f" + {im}i" for im in parts]
 
 
 def _look_alike(points: Sequence[DisplayedRoot], digits: int) -> bool:
@@ -148,13 +169,17 @@ def _note(root: Root, marks_uncertified: bool) -> str:
     return ", ".join(notes)
 
 
+def _is_exact(solution: Answer, refined: bool) -> bool:
+    """`error` is for the largest coordinate. A refined root has all these digits in each, however small."""
+    return refined and solution.status != Status.APPROXIMATE
+
+
 def displayed(
     solution: Answer, roots: Sequence[Root], are_samples: bool, refined: bool
 ) -> list[DisplayedRoot]:
     """Some of the solution's roots or samples, each with the error above which its digits are shown."""
     marks_uncertified = not are_samples and solution.counts.certified != 0
-    # `error` is for the largest coordinate. A refined root has all these digits in each, however small.
-    is_exact = refined and solution.status != Status.APPROXIMATE
+    is_exact = _is_exact(solution, refined)
     return [
         DisplayedRoot(
             _entries(root, solution.has_kinds),
@@ -183,12 +208,16 @@ def _root_lines(
     solution: Answer, are_samples: bool, width: int, digits: int | None, refined: bool
 ) -> list[str]:
     names = list(map(printable, headings(solution)))
-    roots = list(solution.samples if are_samples else solution.roots)
-    points = displayed(solution, roots, are_samples, refined)
+    roots = solution.samples if are_samples else solution.roots
+    points = cache(lambda: displayed(solution, roots, are_samples, refined))
+    is_plain = isinstance(roots, RootTable) and not roots.others and _is_exact(solution, refined)
+    notes = [""] * len(roots) if is_plain else [point.note for point in points()]
 
     @cache
     def rows(shown: int, step: int) -> list[Parts]:
-        return [_cells(point.values, point.error, shown) for point in points[::step]]
+        if is_plain and isinstance(roots, RootTable):
+            return _plain_cells(roots, step, shown)
+        return [_cells(point.values, point.error, shown) for point in points()[::step]]
 
     def table(shown: int, step: int) -> list[str] | None:
         """Of every so many rows, if that fits."""
@@ -196,15 +225,14 @@ def _root_lines(
         columns = [[str(number).rjust(len(str(len(roots)))) for number in numbers]]
         reals, imaginaries = (zip(*parts, strict=True) for parts in zip(*rows(shown, step), strict=True))
         columns += [[name, *_aligned(re, im)] for name, re, im in zip(names, reals, imaginaries, strict=True)]
-        notes = [point.note for point in points[::step]]
-        lines = grid([*columns, ["note", *notes]] if any(notes) else columns)
+        lines = grid([*columns, ["note", *notes[::step]]] if any(notes[::step]) else columns)
         return lines if cell_len(lines[1]) <= width else None
 
     trial_step = 1 + len(roots) // TRIAL_ROWS  # if these rows are too wide, the others need no formatting
     choices = (digits,) if digits else DIGIT_CHOICES
     for k, shown in enumerate(choices):
         if (trial_step == 1 or table(shown, trial_step)) and (lines := table(shown, 1)):
-            if any(_look_alike(points, fewer) for fewer in choices[1 : k + 1]):
+            if any(_look_alike(points(), fewer) for fewer in choices[1 : k + 1]):
                 break
             return [*lines, ""]
 
@@ -214,9 +242,8 @@ def _root_lines(
     starts = [f"  {name} = " for name in _padded(names)[1]]
     for k, row in enumerate(rows(choices[0], 1)):
         heading = f"{'Point' if are_samples or is_optimum else 'Root'} {k + 1}"
-        remarks = ", ".join(
-            filter(None, ["real" if roots[k].real and not is_optimum else "", points[k].note])
-        )
+        is_real = not any(row[1]) if is_plain else roots[k].real
+        remarks = ", ".join(filter(None, ["real" if is_real and not is_optimum else "", notes[k]]))
         lines.append(f"{heading} ({remarks})" if remarks else heading)
         lines.append("\n".join(map(str.rstrip, map(add, starts, _aligned(*row)))) + "\n")
     return lines

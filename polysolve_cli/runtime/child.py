@@ -16,6 +16,7 @@ from typing import Any, BinaryIO
 from polysolve_cli.errors import CrashError, LimitError, PolysolveError
 from polysolve_cli.progress import log
 from polysolve_cli.runtime import lazy_flint
+from polysolve_cli.stopping import stopping
 
 PR_SET_PDEATHSIG = 1
 LOOK_SECONDS = 0.5  # too short for an orphan to be noticed, too long for the looks to cost anything
@@ -40,6 +41,11 @@ class Channel:
         if self._is_interrupted:
             self.interrupt()
 
+    def deliver(self, kind: str, answer: Any) -> None:
+        """Many roots take a while to pack up, and an interrupt must not lose them then."""
+        with stopping.put_off():
+            self.send(kind, answer)
+
     def tell(self, level: int, text: str) -> None:
         """The parent needs each stage's start, to name the one that it may have to cut."""
         self.send("log", (level, text))
@@ -49,7 +55,7 @@ class Channel:
         self._is_interrupted = self._is_sending
         if not self._is_sending:
             self.send("interrupted", None)
-            raise KeyboardInterrupt
+            stopping.interrupt()
 
 
 def end_with_parent() -> None:
@@ -96,9 +102,10 @@ def main(loads_ahead: bool = False) -> None:
             job = pickle.load(jobs)
             if job.options.timeout:  # or a short limit would run out on every system while a new child loads
                 _load(FOR_EVERY_MODEL + ROUTES)
+            stopping.reserve = partial(channel.send, "reserve") if job.options.timeout else None
             channel.send("started", None)
             try:
-                channel.send("result", job.run(partial(channel.send, "partial")))
+                channel.deliver("result", job.run(partial(channel.deliver, "partial")))
             except PolysolveError as error:
                 channel.send("failure", error)
             except MemoryError:  # while the result is packed up

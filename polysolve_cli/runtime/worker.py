@@ -31,6 +31,7 @@ UNWATCHED_SECONDS = 1.0  # no job fills a machine sooner, and quick ones are spa
 # roots.
 ANSWER_SECONDS = 0.3
 LISTING_SECONDS = 30.0
+SLOWDOWN = 10  # on a busy machine, listing may take so many times what the job has reserved for it
 INTERPRETER_BYTES = 2**27  # what Python and the libraries take is not held against --max-memory
 
 
@@ -60,6 +61,7 @@ class Worker:
         self._partial: Any = None
         self._timeout: float | None = None  # the job's, or its current row's
         self._row: int | None = None
+        self._reserve = 0.0  # the seconds of it that the job asks for, to list the roots that it has
 
     def __enter__(self) -> "Worker":
         return self
@@ -110,7 +112,7 @@ class Worker:
                 self._kill()
                 raise DiedError(f"the process that did the work died (exit code {process.returncode})")
             now = time.monotonic()
-            if now > deadline:
+            if now > deadline - self._reserve:
                 raise self._out_of_time(job, doing)
             if now > looked + WATCH_INTERVAL:
                 looked = now
@@ -120,7 +122,7 @@ class Worker:
         """Stop the job, and return the last that it has published, now if it can."""
         if self._process and self._process.poll() is None and sys.platform != "win32":
             os.kill(self._process.pid, signal.SIGINT)
-            deadline = time.monotonic() + ANSWER_SECONDS
+            deadline = time.monotonic() + ANSWER_SECONDS + self._reserve
             last = {"died", "failure", "result", "silence"}
             kind = ""
             while kind not in last:
@@ -129,7 +131,7 @@ class Worker:
                     self._partial = payload
                     self._row = None
                 elif kind == "interrupted":
-                    deadline += LISTING_SECONDS
+                    deadline += LISTING_SECONDS + SLOWDOWN * self._reserve
                     last.add("partial")
         self._kill()
         return self._partial
@@ -153,6 +155,7 @@ class Worker:
         self._partial = None
         self._timeout = job.options.timeout
         self._row = None
+        self._reserve = 0.0
         with suppress(OSError, ValueError):  # a dead child is noticed when it does not answer
             process.stdin.write(pickle.dumps(replace(job, options=replace(job.options, threads=threads))))
             process.stdin.flush()
@@ -167,9 +170,12 @@ class Worker:
             self._partial = None
             self._timeout = payload.seconds
             self._row = payload.row
+            self._reserve = 0.0
             return "allowance", None
         if kind == "partial":
             self._partial = payload
+        elif kind == "reserve":
+            self._reserve = payload
         return kind, payload
 
     def _check_memory(self, pid: int, limit: int | None, doing: str) -> None:

@@ -3,6 +3,7 @@
 import math
 import random
 import struct
+from array import array
 from dataclasses import replace
 from decimal import Decimal
 
@@ -10,7 +11,7 @@ import pytest
 
 from polysolve_cli.report import table
 from polysolve_cli.report.table import format_known, solution_table
-from polysolve_cli.results import Answer, Coordinate, Root
+from polysolve_cli.results import Answer, Coordinate, Counts, Root, RootTable
 
 
 def awkward_doubles():
@@ -87,3 +88,14 @@ def test_the_roots_are_gone_through_once():
     roots = Counted(solution.roots)
     assert solution_table(replace(solution, roots=roots), 10, None, True).count("Root") == 3
     assert roots.passes == 1
+
+
+@pytest.mark.parametrize("digits", [None, 3, 17])
+@pytest.mark.parametrize("width", [30, 120, 500])
+def test_a_table_of_doubles_is_shown_as_its_roots_are(digits, width):
+    numbers = array("d", filter(math.isfinite, awkward_doubles()))
+    numbers = numbers[: len(numbers) // 6 * 6] + array("d", [1.5, 0.0, -2.5, -0.0, 0.0, 0.0])
+    roots = RootTable(("x", "y"), numbers, {})
+    plain = Answer("text", "finite", variables=roots.names, roots=roots, counts=Counts(certified=len(roots)))
+    expected = solution_table(replace(plain, roots=tuple(roots)), width, digits, True)
+    assert solution_table(plain, width, digits, True) == expected

@@ -3,6 +3,8 @@
 import threading
 
 from polysolve_cli.runtime.jobs import Job
+from polysolve_cli.stopping import stopping
+from tests.support.product import PATIENCE
 
 
 class StallingJob(Job):
@@ -14,3 +16,16 @@ class StallingJob(Job):
             threading.Event().wait()
 
         return super().run(publish_and_stall)
+
+
+class ReservingJob(Job):
+    """Asks for its whole time limit to list its roots, which it does only when it is interrupted."""
+
+    def run(self, publish=None):
+        answer = super().run()
+        try:
+            stopping.reserve(self.options.timeout)
+            threading.Event().wait(PATIENCE)
+        except KeyboardInterrupt:
+            publish(answer)
+            raise

@@ -15,7 +15,7 @@ import time
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
-from typing import IO, Any
+from typing import Any
 
 from polysolve_cli import memory
 from polysolve_cli.cores import available_cores
@@ -148,9 +148,12 @@ class Worker:
         process = self._process
         if not process or process.poll() is not None:
             self._kill()
-            process = self._process = processes.start(threads)
             self._messages = queue.SimpleQueue()
-            threading.Thread(target=_listen, args=(process.stdout, self._messages), daemon=True).start()
+            threading.Thread(target=_attend, args=(threads, self._messages), daemon=True).start()
+            kind, payload = self._messages.get()
+            if kind == "failure":
+                raise payload
+            process = self._process = payload
         assert process.stdin
         self._partial = None
         self._timeout = job.options.timeout
@@ -218,7 +221,17 @@ def after_stop(error: PolysolveError) -> Answer | None:
     return replace(partial, warnings=(*partial.warnings, Notice("limit", str(error))))
 
 
-def _listen(stream: IO[bytes], messages: queue.SimpleQueue[tuple[str, Any]]) -> None:
+def _attend(threads: int, messages: queue.SimpleQueue[tuple[str, Any]]) -> None:
+    """Starts a child, and listens to it. Linux ends it with the thread that started it, which must last."""
+    try:
+        process = processes.start(threads)
+    except Exception as error:
+        messages.put(("failure", error))
+        return
+    stream = process.stdout
+    assert stream
+    messages.put(("process", process))
+    del process  # its Worker alone keeps it, and with it the pipe whose end would end it
     with stream, suppress(EOFError, pickle.UnpicklingError):
         while True:
             messages.put(pickle.load(stream))

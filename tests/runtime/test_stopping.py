@@ -1,5 +1,7 @@
 """A time limit keeps time free to list the roots, and an interrupt does not make that begin again."""
 
+from types import SimpleNamespace
+
 import pytest
 
 from examples import generators
@@ -27,7 +29,9 @@ def test_the_reserve_follows_the_roots_and_changes_no_answer(monkeypatch, option
     monkeypatch.setattr(stopping, "reserve", reserved.append)
     monkeypatch.setattr(reserve, "SAMPLE_STEP", 4)
     monkeypatch.setattr(reserve, "FIRST_TRIAL", 16)
-    monkeypatch.setattr(reserve.time, "thread_time", lambda: 0.0)
+    monkeypatch.setattr(
+        reserve, "time", SimpleNamespace(thread_time=float, process_time=float, monotonic=float)
+    )
     assert job.run(lambda _: None) == alone
     *growing, last = reserved
     assert growing == sorted(growing) and growing[0] > 0 == last

@@ -28,6 +28,7 @@ class Reserve:
         self._count = 0
         self._next_trial = FIRST_TRIAL
         self._seconds_each = 0.0
+        self._began = time.monotonic(), time.process_time()
 
     def update(self, roots: RootSet) -> None:
         if len(roots) >= self._next_trial:
@@ -39,7 +40,12 @@ class Reserve:
             self._seconds_each = max(0.0, spread) / max(1, len(sample) - len(few))
         if self._seconds_each and len(roots) != self._count:
             self._count = len(roots)
-            self._tell(self._seconds_each * self._count)
+            self._tell(self._seconds_each * self._count * self._slowdown())
+
+    def _slowdown(self) -> float:
+        """By other work on the machine, so far."""
+        wall, own = time.monotonic() - self._began[0], time.process_time() - self._began[1]
+        return wall / own if 0 < own < wall else 1.0
 
     def _seconds(self, roots: RootSet) -> float:
         context = self._writer.context

@@ -29,6 +29,7 @@ from polysolve_cli.kernels.floating import FloatPolynomials
 
 if TYPE_CHECKING:
     from polysolve_cli.certify.rational_zeros import RationalZeros
+    from polysolve_cli.certify.reflections import Reflections
 
 INFLATIONS = 3  # a box that is too small in some coordinate is widened to twice what came out
 
@@ -63,6 +64,18 @@ class SquareSystem:
         from polysolve_cli.certify.rational_zeros import RationalZeros
 
         return RationalZeros(self.equations)
+
+    @cached_property
+    def reflections(self) -> Reflections | None:
+        """Only for sums of fractions, whose zeros would be slow to count; and without parameters."""
+        from polysolve_cli.compile.fraction_form import fraction_form
+
+        form = fraction_form(self.equations, self.width)
+        if not form:
+            return None
+        from polysolve_cli.certify.reflections import Reflections
+
+        return Reflections(form)
 
     @cached_property
     def _derivatives(self) -> BallPolynomials:
@@ -112,6 +125,9 @@ def certify_doubles(
     for pattern in {row.tobytes(): row.copy() for row in is_open[is_open.any(axis=1)]}.values():
         if system.keeps_zeros(tuple(np.flatnonzero(pattern).tolist())):
             is_open[(is_open == pattern).all(axis=1)] = False
+    rows = np.flatnonzero(is_open.any(axis=1))
+    if len(rows) and system.reflections:
+        is_open[rows] &= ~system.reflections.zeros(high[rows], low[rows], outer[rows], image.rows(rows))
     for i in np.flatnonzero(is_open.any(axis=0)).tolist():
         rows = np.flatnonzero(is_open[:, i])
         is_zero[rows, i] = system.shows_zeros(i, high[rows], low[rows], outer[rows])

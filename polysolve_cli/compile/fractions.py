@@ -21,8 +21,8 @@ from polysolve_cli.expr.polynomials import Polynomial, degree, unknowns_of
 from polysolve_cli.limits import MAX_UNKNOWNS
 
 MANY_DENOMINATORS = 4  # in one sum; with fewer, multiplying out is as quick to solve
-# A helper pays if it serves so many equations. Otherwise there are far more helpers than unknowns.
-SHARED_BY = 2
+# A helper pays if it serves so many equations on average. Otherwise there are far more helpers than unknowns.
+SHARED_BY = 1.5
 MANY_TERMS = 1000  # in the product of one equation's denominators; with more, any helpers pay
 FIRST_ROOM = 32  # for helper unknowns; each term holds an exponent for all of it
 

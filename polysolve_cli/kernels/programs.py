@@ -7,6 +7,7 @@ instruction is its kind, the number of nodes that it gives, a number of terms, a
     DOT           a sum of products of two nodes
     REAL_ROWS     up to MAX_ROWS linear combinations of the same nodes, which are then loaded once for all
     COMPLEX_ROWS  the same with complex coefficients
+    RECIPROCALS   1 over one node for each that it gives; in doubles only, so that it serves no certificate
 """
 
 import ctypes
@@ -21,7 +22,7 @@ from polysolve_cli.kernels import library
 from polysolve_cli.kernels.library import Address, Integer, address, fields
 from polysolve_cli.kernels.threads import in_slices
 
-PRODUCTS, DOT, REAL_ROWS, COMPLEX_ROWS = range(4)
+PRODUCTS, DOT, REAL_ROWS, COMPLEX_ROWS, RECIPROCALS = range(5)
 ZERO, ONE, FIRST_INPUT = range(3)
 MAX_ROWS = 4  # as in the kernel
 SECONDS_PER_OPERATION = 1.5e-10  # at one point: a real number times a complex one, added to a sum
@@ -149,6 +150,11 @@ class ProgramBuilder:
         self._begin(DOT, 1, len(pairs))
         self._read(*chain.from_iterable(pairs))
         return self._give(1, operations=3 * len(pairs) + 10)[0]
+
+    def reciprocals(self, nodes: Sequence[int]) -> list[int]:
+        self._begin(RECIPROCALS, len(nodes), 0)
+        self._read(*nodes)
+        return list(self._give(len(nodes), operations=8 * len(nodes)))
 
     def combinations(
         self, rows: Sequence[Combination], remainders: Sequence[Combination] | None = None

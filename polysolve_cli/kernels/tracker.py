@@ -58,7 +58,7 @@ class _OptionsLayout(ctypes.Structure):
 
 class _HomotopyLayout(ctypes.Structure):
     _fields_ = fields(Integer, "equations groups") + fields(Address, "group_ends program residuals weights")
-    _fields_ += fields(Integer, "terms constants is_timed")
+    _fields_ += fields(Integer, "terms constants is_timed poles")
 
 
 def step_seconds(operations: float, size: int) -> float:
@@ -143,14 +143,16 @@ class LinearTracker(Tracker):
 class GeneralTracker(Tracker):
     """Any homotopy on one projective space. Its program takes the point, s and the constants.
 
-    For each equation it gives the gradient, the value, and the derivative in s.
+    For each equation it gives the gradient, the value, and the derivative in s. Then it gives the inverses of
+    so many denominators, which no Newton step may change much.
     """
 
-    def __init__(self, program: Program, size: int) -> None:
+    def __init__(self, program: Program, size: int, poles: int = 0) -> None:
         super().__init__(program, size, [size])
         self._layout.is_timed = True
+        self._layout.poles = poles
         self._layout.constants = max(0, program.inputs - size - 1)
-        _require_shape(program, size + 1 + self._layout.constants, (size - 1) * (size + 2))
+        _require_shape(program, size + 1 + self._layout.constants, (size - 1) * (size + 2) + max(0, poles))
 
 
 class PolyhedralTracker(Tracker):

@@ -87,16 +87,17 @@ class ExpandedSystem:
 class Homotopy:
     """The programs for F and G, and an account of the work done with them. Each call brings its weights."""
 
+    # Those begun so far, and the nominal seconds of all their steps.
+    paths = 0
+    spent = 0.0
+    _charged = 0.0  # of those seconds, what the schedule has been told of
+
     def __init__(self, target: Target, start: StartSystem) -> None:
         self.target = target
         self.start = start
         builder = ProgramBuilder(target.size)
         pairs = zip(ExpandedSystem(target, target.rounded).jets(builder), start.jets(builder), strict=True)
         self.program = builder.program([node for f, g in pairs for node in (*f, *g)])
-        # Those begun so far, and the nominal seconds of all their steps.
-        self.paths = 0
-        self.spent = 0.0
-        self._charged = 0.0  # of those seconds, what the schedule has been told of
 
     @cached_property
     def _residuals(self) -> Program:

@@ -80,6 +80,11 @@ class HomotopyGraph:
         """A low estimate of the solutions for one c, from how often a path has ended at a known one."""
         return max(len(self.base.points), self._chances / (self._met + 1 + 2 * math.sqrt(self._met + 1)))
 
+    @property
+    def zero(self) -> np.ndarray:
+        """The constants of the problem itself."""
+        return np.zeros_like(self.base.constants)
+
     def add(self, node: Node, points: np.ndarray) -> np.ndarray:
         """Add the points that are new to the node, and return each point's number there."""
         known = len(node.keys)
@@ -103,7 +108,7 @@ class HomotopyGraph:
 
     def weights_to_zero(self) -> np.ndarray:
         """Of a new homotopy from the base to c = 0."""
-        return _arc(self.base.constants, 0 * self.base.constants, self.rng.uniform(-MAX_BEND, MAX_BEND))
+        return _arc(self.base.constants, self.zero, self.rng.uniform(-MAX_BEND, MAX_BEND))
 
     def next_edge(self) -> Edge | None:
         """The one with the most points waiting."""

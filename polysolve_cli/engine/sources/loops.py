@@ -29,19 +29,25 @@ def paths_from_loops(
             if graph.estimate > most:
                 log.info("monodromy is given up: there seem to be over %d solutions", most)
                 return None
-            yield from _send_batch(graph, edge)
+            yield from send_batch(graph, edge)
         found = len(graph.base.points)
         in_vain = in_vain + max(4, found) if found == before or found >= PATHS_IN_VAIN else 0
     log.info("monodromy: %d solutions for random constants", found)
+    return paths_to_zero(graph), found
+
+
+def paths_to_zero(graph: HomotopyGraph) -> PathSet:
+    """From the solutions at its base to the problem, by a new way. None is tracked yet."""
 
     def starts(numbers: np.ndarray, _effort: TrackingLevel) -> Work[np.ndarray]:
         yield 0.0
         return graph.base.points[numbers]
 
-    return PathSet(homotopy, graph.weights_to_zero(), starts), found
+    return PathSet(graph.homotopy, graph.weights_to_zero(), starts)
 
 
-def _send_batch(graph: HomotopyGraph, edge: Edge) -> Work[None]:
+def send_batch(graph: HomotopyGraph, edge: Edge) -> Work[None]:
+    """Of the points that wait at this edge."""
     homotopy = graph.homotopy
     usual = USUAL_STEPS * homotopy.step_seconds(TrackingLevel.FAST)
     seconds = homotopy.spent / homotopy.paths if homotopy.paths else usual
@@ -70,7 +76,7 @@ class MonodromyLoops:
         graph.add_loop(LOOP_SIZES[choice], 2)
         while edge := graph.next_edge():
             old = len(graph.base.points)
-            yield from _send_batch(graph, edge)
+            yield from send_batch(graph, edge)
             if len(graph.base.points) > old:
                 known = yield Points(target.in_problem(graph.base.points[old:]), may_need_balls=False)
         cost = graph.homotopy.spent - start

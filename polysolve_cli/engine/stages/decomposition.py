@@ -10,6 +10,8 @@ from polysolve_cli.compile.space import Space
 from polysolve_cli.engine.schedule import Role, Stage
 from polysolve_cli.engine.search_result import Searcher
 from polysolve_cli.engine.sources.context import Context
+from polysolve_cli.engine.sources.steps import Changes, Steps
+from polysolve_cli.evidence.facts import Shortfall
 
 if TYPE_CHECKING:
     from polysolve_cli.structure import Structure
@@ -29,12 +31,29 @@ def taking_apart(problem: Problem, context: Context, searcher: Searcher) -> Iter
     """The stages that solve or count its pieces, each by a search that `searcher` starts."""
     if not is_worth_taking_apart(problem, context):
         return
+    from polysolve_cli.compile.fraction_form import fraction_form
     from polysolve_cli.compile.pieces.chain import chain_of
 
+    transforms = []
     if chain := chain_of(problem):
         from polysolve_cli.engine.stages.along_chain import along_chain
 
-        yield Stage("one block after another", along_chain(chain, context, searcher), Role.TRANSFORM)
+        steps = along_chain(chain, context, searcher)
+        transforms.append(Stage("one block after another", steps, Role.TRANSFORM))
+    if not problem.groups and (form := fraction_form(problem.equations, problem.size)):
+        from polysolve_cli.engine.sources.fractions import from_fractions
+        from polysolve_cli.engine.stages.fraction_counts import fraction_counts
+
+        yield from fraction_counts(form, problem, context)
+        steps = from_fractions(form, problem, context)
+        # Substitution would mix the helpers with the unknowns, and the heads be sums of fractions no more.
+        place = 0 if chain and chain.substituted else len(transforms)
+        transforms.insert(
+            place, Stage("continuation of fractions", steps, Role.TRANSFORM, is_interruptible=True)
+        )
+    for stage in transforms[1:]:
+        stage.steps = _after_shortfall(stage.steps)
+    yield from transforms
     if problem.is_square:
         from polysolve_cli.engine.stages.over_factors import over_factors
 
@@ -44,6 +63,13 @@ def taking_apart(problem: Problem, context: Context, searcher: Searcher) -> Iter
 
         yield Stage("roots of a slice", by_roots_of_slice(problem, context, searcher))
         yield Stage("count of a slice", by_count_of_slice(problem, context))
+
+
+def _after_shortfall(steps: Steps) -> Steps:
+    known = yield 0.0
+    while not known.facts.guide(Shortfall):
+        known = yield Changes(known)
+    yield from steps
 
 
 def structure_of(space: Space) -> "Structure":

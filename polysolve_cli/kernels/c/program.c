@@ -1,6 +1,8 @@
 /* Runs a straight-line program: in doubles, in double-doubles, or on bounds of their errors. */
 #include "program.h"
 
+enum { RECIPROCALS = COMPLEX_ROWS + 1 }; /* only `run` computes these; in the others they are not numbers */
+
 /* `rows` is a constant wherever this is inlined, so that the sums stay in registers. */
 INLINE void sum_rows(int rows, int is_complex, int32_t terms, const int32_t *nodes, const double *weights,
                      const Complex *table, Complex *out) {
@@ -29,6 +31,8 @@ void run(const Program *program, Complex *table) {
       Complex sum = zero();
       for (int32_t k = 0; k < terms; k++, code += 2) sum = plus(sum, times(table[code[0]], table[code[1]]));
       *out = sum;
+    } else if (operation == RECIPROCALS) {
+      for (int32_t k = 0; k < rows; k++) out[k] = reciprocal(table[*code++]);
     } else {
       switch (operation == REAL_ROWS ? rows : -rows) {
         case 1: sum_rows(1, 0, terms, code, weights, table, out); break;
@@ -60,6 +64,9 @@ void run_precisely(const Program *program, Precise *table) {
       *out = table[ZERO_NODE];
       for (int32_t k = 0; k < terms; k++, code += 2)
         *out = precise_sum(*out, precise_product(table[code[0]], table[code[1]]));
+    } else if (operation == RECIPROCALS) {
+      Complex none = {all(__builtin_nan("")), all(__builtin_nan(""))};
+      for (int32_t k = 0; k < rows; k++, code++) out[k] = joined(none, none);
     } else {
       for (int32_t r = 0; r < rows; r++) out[r] = table[ZERO_NODE];
       for (int32_t k = 0; k < terms; k++, code++)
@@ -117,6 +124,9 @@ void run_bounds(const Program *program, Bound *table, double unit) {
         sum.size += term.size, sum.error += term.error;
       }
       *out = with_rounding(sum, sum_units(terms) * unit);
+    } else if (operation == RECIPROCALS) {
+      Real none = all(__builtin_nan(""));
+      for (int32_t k = 0; k < rows; k++, code++) out[k] = (Bound){none, none};
     } else {
       int64_t parts = operation == REAL_ROWS ? 1 : 2;
       for (int32_t r = 0; r < rows; r++)

@@ -12,6 +12,7 @@ typedef struct {
   int64_t terms;            /* of a polyhedral homotopy, or 0 */
   int64_t constants;        /* the last inputs, of which each path names its row */
   int64_t is_timed;         /* s is the input after the point, and the program gives H itself */
+  int64_t poles;            /* the program's last outputs, which are the inverses of denominators */
 } Homotopy;
 
 typedef struct {
@@ -38,7 +39,7 @@ typedef struct {
   Complex *table, *rows;
   Precise *precise_table;
   Real *weights, *scales, *powers;
-  Complex *point, *tangent, *old_point, *old_tangent, *trial, *trial_tangent;
+  Complex *point, *tangent, *old_point, *old_tangent, *trial, *trial_tangent, *inverses;
 } Tracker;
 
 /* To about 1e-11, for arguments up to 700; far below zero it stays clear of underflow. */
@@ -127,6 +128,20 @@ static Real correct(const Tracker *t, Real s) {
   return root(length / (double)m);
 }
 
+/* The most that a denominator has changed, beside its size, between the last two evaluations. Near a pole that
+   is the measure of a step, however small it is beside the coordinates. */
+static Real change_of_poles(const Tracker *t) {
+  const Program *program = t->homotopy->program;
+  const int32_t *outputs = program->outputs + program->output_count - t->homotopy->poles;
+  Real most = all(0);
+  for (int64_t k = 0; k < t->homotopy->poles; k++) {
+    Complex inverse = t->table[outputs[k]];
+    most = larger(most, squared(minus(inverse, t->inverses[k])) / squared(inverse));
+    t->inverses[k] = inverse;
+  }
+  return root(most);
+}
+
 /* Hermite's cubic through the last two points, which are `back` apart; a straight line where that is 0. */
 static void predict(const Tracker *t, Real step, Real back) {
   const Homotopy *h = t->homotopy;
@@ -195,6 +210,7 @@ EXPORT int64_t track(Complex *space, const Homotopy *h, const Options *options, 
   t.weights = take(&scratch, m), t.scales = take(&scratch, m), t.powers = take(&scratch, h->terms + 1);
   t.point = take(&scratch, m), t.tangent = take(&scratch, m), t.trial = take(&scratch, m);
   t.old_point = take(&scratch, m), t.old_tangent = take(&scratch, m), t.trial_tangent = take(&scratch, m);
+  t.inverses = take(&scratch, h->poles);
   t.precise_table = take(&scratch, h->residuals ? 2 * h->residuals->nodes : 0);
   if (!space) return scratch.used;
 
@@ -222,9 +238,12 @@ EXPORT int64_t track(Complex *space, const Homotopy *h, const Options *options, 
     Real to = s - step;
     predict(&t, step, back);
     if (h->terms) set_polyhedral_time(&t, to);
-    Real first = correct(&t, to), second = correct(&t, to);
+    Real first = correct(&t, to);
+    if (h->poles) change_of_poles(&t);
+    Real second = correct(&t, to);
     Mask is_settled = (Mask)(second < options->noise);
     Real roughness = pick(is_settled, first, larger(first, second / first));
+    if (h->poles) roughness = larger(roughness, change_of_poles(&t));
     Mask is_good = (Mask)(roughness < SLACK * options->tolerance) & (Mask)(first == first);
     accept(&t, is_good);
 

@@ -31,36 +31,49 @@ typedef struct {
   int members;          /* the lanes in use */
   Entry *values, *sums; /* a residue for each place of the store; a sum for each column */
   Entry *dense;         /* (rows, left) */
-  uint8_t *holds;       /* for each member */
+  Entry *strays;        /* not 0 once a member has a pivot that is 0, or a term that the steps lack */
   Entry *determinant;   /* the product of the current step's pivots */
+  uint64_t wrap_quotient; /* of the field's wrap times 2^32, by a short prime */
 } Work;
 
-INLINE uint64_t present(const Entry *a) {
-  uint64_t bits = 0;
-  for (int l = 0; l < MEMBERS; l++) bits |= a->lanes[l];
-  return bits;
+INLINE int present(const Entry *a) {
+  Words bits = a->vectors[0];
+  for (int v = 1; v < VECTORS; v++) bits |= a->vectors[v];
+  return any((Mask)(bits != 0));
+}
+
+/* Modulo a short prime. Shoup's method leaves each half of a word below twice the prime. */
+INLINE Words reduced_words(const Work *w, Words value) {
+  Words prime = (Words){0} + w->field.prime, high = value >> 32;
+  Words quotient = low_product(high, (Words){0} + w->wrap_quotient) >> 32;
+  Words rest = low_product(high, (Words){0} + w->field.wrap) - low_product(quotient, prime);
+  quotient = low_product(value, (Words){0} + (w->field.reciprocal >> 32)) >> 32;
+  rest += (value & UINT32_MAX) - low_product(quotient, prime);
+  rest -= 2 * prime & (Words)((Mask)rest >= (Mask)(2 * prime));
+  return rest - (prime & (Words)((Mask)rest >= (Mask)prime));
 }
 
 /* Takes a sum out, as a residue. */
 INLINE Entry taken(const Work *w, Entry *sum) {
-  Entry residue = {{{0}}};
-  if (present(sum))
-    for (int l = 0; l < w->members; l++) residue.lanes[l] = reduced(&w->field, sum->lanes[l]);
+  Entry residue = *sum;
   *sum = (Entry){{{0}}};
+  if (!w->field.is_long)
+    for (int v = 0; v < VECTORS; v++) residue.vectors[v] = reduced_words(w, residue.vectors[v]);
+  else if (present(&residue))
+    for (int l = 0; l < w->members; l++) residue.lanes[l] = reduced(&w->field, residue.lanes[l]);
   return residue;
 }
 
 INLINE void require_zero(const Work *w, Entry residue) {
-  for (int l = 0; l < w->members; l++) w->holds[l] &= !residue.lanes[l];
+  for (int v = 0; v < VECTORS; v++) w->strays->vectors[v] |= residue.vectors[v];
 }
 
 /* sums[columns[k]] −= multiplier·terms[k]; without `columns`, sums[k]. */
 INLINE void subtract(const Work *w, Entry *sums, const int32_t *columns, Entry multiplier, const Entry *terms,
                      int64_t count) {
-  typedef int64_t Signed __attribute__((vector_size(8 * LANES)));
   const Field *f = &w->field;
   if (!present(&multiplier)) return;
-  for (int l = 0; l < MEMBERS; l++) multiplier.lanes[l] = f->prime - multiplier.lanes[l];
+  for (int v = 0; v < VECTORS; v++) multiplier.vectors[v] = f->prime - multiplier.vectors[v];
   if (f->is_long) {
     for (int64_t k = 0; k < count; k++)
       for (int l = 0; l < w->members; l++) {
@@ -74,7 +87,7 @@ INLINE void subtract(const Work *w, Entry *sums, const int32_t *columns, Entry m
     Words *sum = sums[columns ? columns[k] : k].vectors;
     for (int v = 0; v < VECTORS; v++) {
       Words next = sum[v] + low_product(multiplier.vectors[v], terms[k].vectors[v]);
-      sum[v] = next - (excess & (Words)((Signed)next < 0));
+      sum[v] = next - (excess & (Words)((Mask)next < 0));
     }
   }
 }
@@ -85,10 +98,12 @@ static void reduce_row(const Work *w, const Step *s, int64_t r, Entry *into) {
   for (int64_t k = 0; k < s->rows.lengths[r]; k++)
     w->sums[s->rows.columns[s->rows.column_starts[r] + k]] = w->values[s->rows.place_starts[r] + k];
   for (int64_t k = 0; k < by->count; k++)
-    subtract(w, w->sums, by->columns + by->column_starts[k], taken(w, w->sums + by->targets[k]),
-             w->values + by->place_starts[k], by->lengths[k]);
+    if (present(w->sums + by->targets[k]))
+      subtract(w, w->sums, by->columns + by->column_starts[k], taken(w, w->sums + by->targets[k]),
+               w->values + by->place_starts[k], by->lengths[k]);
   for (int64_t j = 0; j < s->left; j++) into[j] = taken(w, w->sums + s->remaining[j]);
-  for (int64_t j = 0; j < s->width; j++) require_zero(w, taken(w, w->sums + j));
+  for (int64_t j = 0; j < s->width; j++)
+    if (present(w->sums + j)) require_zero(w, taken(w, w->sums + j));
 }
 
 /* Clears in row r the pivots of the rows from `first` up to `last`. */
@@ -122,11 +137,14 @@ static void make_monic(const Work *w, Entry *row, int64_t pivot, int64_t length)
   for (int64_t j = 0; j < pivot; j++) require_zero(w, row[j]);
   Entry inverse = inverses(w, row[pivot]);
   for (int l = 0; l < w->members; l++) {
-    w->holds[l] &= row[pivot].lanes[l] != 0;
+    w->strays->lanes[l] |= !row[pivot].lanes[l];
     w->determinant->lanes[l] = product(&w->field, w->determinant->lanes[l], row[pivot].lanes[l]);
-    for (int64_t j = pivot; j < length; j++)
+    for (int64_t j = pivot; w->field.is_long && j < length; j++)
       row[j].lanes[l] = product(&w->field, inverse.lanes[l], row[j].lanes[l]);
   }
+  for (int64_t j = pivot; !w->field.is_long && j < length; j++)
+    for (int v = 0; v < VECTORS; v++)
+      row[j].vectors[v] = reduced_words(w, low_product(inverse.vectors[v], row[j].vectors[v]));
 }
 
 /* Returns the place after the new polynomials. */
@@ -165,11 +183,13 @@ static void write_remainders(const Work *w, const Step *s, uint32_t *into) {
 EXPORT void redo_residues(int64_t prime, int64_t steps, const Step *step, int64_t count, int64_t inputs,
                           const uint64_t *residues, uint8_t *holds, uint64_t *determinants, const Step *last,
                           uint32_t *remainders, int64_t places, int64_t width, Entry *space) {
-  Entry determinant;
+  Entry determinant, strays;
   for (int64_t first = 0; first < count; first += MEMBERS) {
     int members = count - first < MEMBERS ? (int)(count - first) : MEMBERS;
     Entry *sums = space + places;
-    Work w = {field_of(prime), members, space, sums, sums + width, holds + first, &determinant};
+    Work w = {field_of(prime), members, space, sums, sums + width, &strays, &determinant, 0};
+    w.wrap_quotient = (w.field.wrap << 32) / w.field.prime;
+    strays = (Entry){{{0}}};
     for (int64_t k = 0; k <= inputs; k++)
       for (int l = 0; l < MEMBERS; l++)
         space[k].lanes[l] = l >= members ? 0 : k ? residues[(first + l) * inputs + k - 1] : 1;
@@ -180,6 +200,7 @@ EXPORT void redo_residues(int64_t prime, int64_t steps, const Step *step, int64_
       for (int l = 0; l < members; l++) determinants[(first + l) * steps + k] = determinant.lanes[l];
     }
     if (last) write_remainders(&w, last, remainders + first * last->rows.count * last->left);
+    for (int l = 0; l < members; l++) holds[first + l] &= !strays.lanes[l];
   }
 }
 

@@ -1,4 +1,4 @@
-"""Microseconds for a row of `solve_array`, beside the last release's `solve_many` and a call of PoseLib."""
+"""Microseconds for a row from Python, beside the last release's `solve_many` and a call of PoseLib."""
 
 import importlib.util
 import json
@@ -7,6 +7,8 @@ import sys
 from benchmarks import solvers
 
 ROUNDS = 7
+SAMPLE_ROWS = 100  # so many are enough to build a constant column in
+SLOW_SAMPLE = 2.0  # seconds; a sample that takes longer is the measurement
 # Each prints the median seconds for a row. The first call learns the family, and is left out.
 OURS = f"""
 import json, statistics, sys, timeit
@@ -15,12 +17,18 @@ from polysolve_cli import prepare
 names, *rows = json.load(open("rows.json"))
 columns = dict(zip(names, np.array(rows, float).T))
 family = prepare(open("family.txt").read(), real=True, threads=1)
-if hasattr(family, "solve_array"):
+if sys.argv[1] == "single":
+    rows = [dict(zip(names, map(float, row))) for row in rows[:{SAMPLE_ROWS}]]
+    call = lambda: [family.solve(row) for row in rows]
+elif hasattr(family, "solve_array"):
     call = lambda: family.solve_array(columns, certify=sys.argv[1] == "certify")
 else:
+    sample = lambda: family.solve_many({{name: own[:{SAMPLE_ROWS}] for name, own in columns.items()}})
+    if timeit.timeit(sample, number=1) > {SLOW_SAMPLE}:
+        sys.exit(print(timeit.timeit(sample, number=1) / {SAMPLE_ROWS}))
     call = lambda: family.solve_many(columns)
-call()
-print(statistics.median(timeit.repeat(call, number=1, repeat={ROUNDS})) / len(rows))
+rounds = {ROUNDS} if timeit.timeit(call, number=1) < {SLOW_SAMPLE} else 1
+print(statistics.median(timeit.repeat(call, number=1, repeat=rounds)) / len(rows))
 """
 POSELIB = f"""
 import statistics, sys, timeit
@@ -46,10 +54,11 @@ def _printed(code, word, folder, **keywords):
     return solvers.Run(float((folder / "stdout").read_text()))
 
 
-def per_row(text, lines, folder, package, certify=True):
+def per_row(text, lines, folder, package, way="certify"):
+    """The `way` is certify or refine, for arrays; or single, for a call of `solve` on each row."""
     (folder / "family.txt").write_text(text)
     (folder / "rows.json").write_text(json.dumps(lines))
-    return _printed(OURS, "certify" if certify else "refine", folder, package=package)
+    return _printed(OURS, way, folder, package=package)
 
 
 def has_peer(name):

@@ -8,14 +8,14 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks import solvers
-from examples.family_generators import five_points, phosphorylation, platform, three_points
+from examples.family_generators import arm, five_points, phosphorylation, platform, three_points, titration
 
 FIRST_ROWS = 20  # enough that the family is learnt, so that only the further rows make the difference
 
 
 def generated(seed):
     """By name: the system, and the lines of its table."""
-    for make in (three_points, five_points, phosphorylation, platform):
+    for make in (three_points, five_points, phosphorylation, platform, titration, arm):
         text, names, rows = make(np.random.default_rng(seed))
         yield make.__name__, text, [names, *np.array(rows).tolist()]
 

@@ -17,6 +17,7 @@ REPEAT_BELOW = 5.0  # seconds; short runs are noisy, and cheap to repeat
 SLOW_PEER = 1.0  # seconds; below that, starting Python decides
 MANY_ROUNDS, FEW_ROUNDS = 5, 3
 START_ROUNDS = 31  # a few milliseconds matter there
+SLOW_IN_RELEASE = ("arm", "titration")  # it would take minutes to sweep their tables
 STARTS = {
     "start, two quadrics": generators.native_text(generators.dense(2, 2)),
     "start, an angle": "sin(t) + 2*cos(t) = 1",
@@ -105,15 +106,21 @@ class Tables:
         self._begin("solve_array", "µs for a row", "Without evidence", "PoseLib")
         for name, (text, lines) in self._wanted({f"array {name}": rest for name, *rest in chosen}):
             measure = partial(arrays.per_row, text, lines, self.folder)
-            others = {"unchecked": partial(measure, release.ROOT, certify=False)}
+            others = {"unchecked": partial(measure, release.ROOT, way="refine")}
             if arrays.has_peer(own := name.removeprefix("array ")):
                 others["peer"] = partial(arrays.poselib, own, self.folder)
-            runs = self._medians(measure, **others)
+            runs = self._medians(measure, FEW_ROUNDS, **others)
             cells = (
                 f"{1e6 * runs[key].seconds:.3g}" if key in runs else ""
                 for key in ("ours", "unchecked", "peer")
             )
             self._row(runs, [name, *cells], scale=1e6)
+
+    def single_rows(self, chosen):
+        self._begin("Family.solve", "µs for a call")
+        for name, (text, lines) in self._wanted({f"call {name}": rest for name, *rest in chosen}):
+            runs = self._medians(partial(arrays.per_row, text, lines, self.folder, way="single"), FEW_ROUNDS)
+            self._row(runs, [name, f"{1e6 * runs['ours'].seconds:.3g}"], scale=1e6)
 
     def counting(self, msolve):
         ways = list(groebner.MSOLVE_WAYS) if msolve else []
@@ -207,8 +214,10 @@ def main(peer_limit, seed, plot, sweeps, **choice):
         tables.starts()
         tables.chains()
         chosen = list(families.in_folder(sweeps) if sweeps else families.generated(seed))
-        tables.sweeps(chosen)
+        quick = [own for own in chosen if own[0] not in SLOW_IN_RELEASE]
+        tables.sweeps(quick)
         tables.arrays(chosen)
+        tables.single_rows(quick)
         tables.counting(msolve)
         tables.formulas(peer_limit)
     if plot:

@@ -66,3 +66,49 @@ def platform(rng):
         lines.append(f"{squares} = L{leg}^2")
     times = np.linspace(0, 2 * np.pi, ROWS // 6)[:, None]
     return "\n".join(lines), [f"L{leg}" for leg in range(6)], (2.7 + 0.4 * np.sin(times + angles)).round(6)
+
+
+def titration(rng):
+    """Phosphoric and citric acid with calcium, as a base is added. The constants are powers of ten."""
+    text = """variables: H, P, C, Ca
+        dilution := 50/(50 + V)
+        HP := 10^12.375*H*P
+        H2P := 10^7.198*H*HP
+        H3P := 10^2.148*H*H2P
+        HC := 10^6.396*H*C
+        H2C := 10^4.761*H*HC
+        H3C := 10^3.128*H*H2C
+        CaC := 10^4.87*Ca*C
+        CaHC := 10^2.92*Ca*HC
+        CaHP := 10^2.66*Ca*HP
+        CaP := 10^6.46*Ca*P
+        P + HP + H2P + H3P + CaHP + CaP = 0.02*dilution
+        C + HC + H2C + H3C + CaC + CaHC = 0.01*dilution
+        Ca + CaC + CaHC + CaHP + CaP = 0.005*dilution
+        anions := 10^(-13.997)/H + 0.01*dilution + 3*P + 2*HP + H2P + 3*C + 2*HC + H2C + CaC + CaP
+        H + 0.1*V/(50 + V) + 2*Ca = anions
+        [H, P, C, Ca] > 0
+        show: pH = -log10(H), share = HP/(0.02*dilution)
+    """
+    return text, ["V"], np.linspace(0.05, 50, ROWS // 3).round(2)[:, None]
+
+
+def arm(rng):
+    """A UR5 along a straight seam, with its tool pointing down."""
+    links = [
+        "0, 0.089159, 90°",
+        "-0.425, 0, 0",
+        "-0.39225, 0, 0",
+        "0, 0.10915, 90°",
+        "0, 0.09465, -90°",
+        "0, 0.0823, 0",
+    ]
+    hand = "*".join(f"link(q[{k}], {link})" for k, link in enumerate(links, 1))
+    text = f"""variables: q[1..6]
+        link(q, a, d, t) := [[cos(q), -sin(q)*cos(t), sin(q)*sin(t), a*cos(q)],
+                             [sin(q), cos(q)*cos(t), -cos(q)*sin(t), a*sin(q)],
+                             [0, sin(t), cos(t), d],
+                             [0, 0, 0, 1]]
+        {hand} = [[1, 0, 0, x], [0, -1, 0, y], [0, 0, -1, 0.3], [0, 0, 0, 1]]
+    """
+    return text, ["x", "y"], np.linspace((0.4, -0.3), (0.6, 0.3), ROWS // 6).round(6)

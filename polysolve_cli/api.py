@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Any
 
 from polysolve_cli.errors import InputError
 from polysolve_cli.options import GAP, Options, parse_size
-from polysolve_cli.prepared import Family, run_for_caller, text_of
-from polysolve_cli.request import DataTable, GivenObjective, Input
+from polysolve_cli.prepared import Family, run_for_caller
+from polysolve_cli.request import DataTable, GivenObjective, Input, text_of
 from polysolve_cli.runtime.jobs import Job
 from polysolve_cli.runtime.worker import Worker
 from polysolve_cli.solution import Solution

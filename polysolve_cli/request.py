@@ -1,7 +1,7 @@
 """One system to work on, not yet read. Plain data: it crosses to other processes and machines."""
 
 from collections.abc import Mapping
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from polysolve_cli.results import Sense
 
@@ -42,3 +42,10 @@ class Label(NamedTuple):
     kept: Mapping[str, str] = {}  # the row's text in the columns that are only copied
     fault: str | None = None  # why the row has no answer: a cell holds no value
     line: int = 0  # of the row in its table
+
+
+def text_of(value: Any) -> str:
+    """A float is the decimal that it prints as, and an array a list of lists."""
+    if isinstance(value, list | tuple) or getattr(value, "ndim", None):
+        return f"[{', '.join(map(text_of, value))}]"
+    return str(value)

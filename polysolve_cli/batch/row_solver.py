@@ -5,23 +5,25 @@ from __future__ import annotations
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import chain, islice
 from typing import TYPE_CHECKING, Any
 
+from polysolve_cli.model.members import FEWEST_ROWS
 from polysolve_cli.options import Options
+from polysolve_cli.progress import log
 from polysolve_cli.request import Input, Label
 from polysolve_cli.results import Answer
-from polysolve_cli.runtime.families import RowsJob, RowsResult, TableJob, packed
+from polysolve_cli.runtime.families import ColumnsJob, RowsJob, RowsResult, packed
 from polysolve_cli.runtime.jobs import Job, StoppedRow, with_values
 from polysolve_cli.runtime.pool import Pool, read_ahead
 
 if TYPE_CHECKING:
     import numpy as np
 
-    from polysolve_cli.family.table_solver import Settled
+    from polysolve_cli.family.lanes.arrays import Settled
     from polysolve_cli.read.document import Document
 
-FEWEST_ROWS = 12  # learning a family takes as long as solving up to so many alone
 JOBS_AHEAD = 3  # for each worker; a job holds hundreds of rows
 TIMEOUTS_PER_JOB = 5  # since it may have to learn the family first
 
@@ -53,29 +55,32 @@ class RowSolver:
                     yield chunk, pool.submit(self._together([label.parameters for label in chunk]))
 
         for chunk, wait in read_ahead(started(), JOBS_AHEAD * pool.size):
-            pairs = zip(chunk, self._solutions(wait(), len(chunk)), strict=True)
-            wanted = [(label, found) for label, found in pairs if is_wanted(label)]
+            pairs = zip(chunk, self._outcomes(wait(), len(chunk)), strict=True)
+            wanted = [
+                (label, _answer(outcome, f"row {label.row}")) for label, outcome in pairs if is_wanted(label)
+            ]
             alone = deque(pool.submit(self._alone(label.parameters)) for label, found in wanted if not found)
             yield from ((label, found or alone.popleft()()) for label, found in wanted)
         yield from pool.in_order((label, self._alone(label.parameters)) for label in rest if is_wanted(label))
 
     def at(self, pool: Pool, values: Mapping[str, str]) -> Answer:
         """Any further member."""
-        found = None
+        outcome = None
         if self._learn(pool, values) and not self._is_searched:
-            (found,) = self._solutions(pool.submit(self._together([values]))(), 1)
-        return found or pool.submit(self._alone(values))()
+            (outcome,) = self._outcomes(pool.submit(self._together([values]))(), 1)
+        return _answer(outcome, "the row") or pool.submit(self._alone(values))()
 
     def settled(
-        self, pool: Pool, first: Mapping[str, str], table: np.ndarray, certify: bool
+        self, pool: Pool, first: Mapping[str, str], columns: np.ndarray, certify: bool
     ) -> Settled | None:
-        """Of a table of doubles, with a column for each name of the reference. `first` is any row."""
-        from polysolve_cli.family.table_solver import Settled
+        """Of doubles, with a column for each name of the reference. `first` is any row."""
+        from polysolve_cli.family.lanes.arrays import Settled
 
         if not self._learn(pool, first):
             return None
-        job = TableJob(**vars(self._together([])), table=table, certify=certify)
-        result = pool.submit(job)()
+        result = pool.submit(
+            ColumnsJob(*self._of_family, family=self._family, columns=columns, certify=certify)
+        )()
         return result if isinstance(result, Settled) else None
 
     def _learn(self, pool: Pool, values: Mapping[str, str]) -> int:
@@ -92,18 +97,28 @@ class RowSolver:
                     self._is_searched = result.is_searched
         return self._rows_at_once
 
-    def _solutions(self, result: object, count: int) -> list[Answer | None]:
+    def _outcomes(self, result: object, count: int) -> Sequence[Answer | str | None]:
         """The rows of a job that failed are solved alone, and each gets its own reason."""
         if isinstance(result, StoppedRow):
             return [result.answer if k == result.row else None for k in range(count)]
-        return result.solutions if isinstance(result, RowsResult) else [None] * count
+        return result.outcomes if isinstance(result, RowsResult) else [None] * count
+
+    @cached_property
+    def _of_family(self) -> tuple[Input, Options]:
+        """The first fields of a job that has the family."""
+        timeout = self.options.timeout and TIMEOUTS_PER_JOB * self.options.timeout
+        return Input(self.document.name), replace(self.options, timeout=timeout)
 
     def _together(self, rows: Sequence[Mapping[str, str]]) -> RowsJob:
-        timeout = self.options.timeout and TIMEOUTS_PER_JOB * self.options.timeout
-        options = replace(self.options, timeout=timeout)
         texts = [[row[name] for name in self.reference] for row in rows]
-        given = Input(self.document.name)
-        return RowsJob(given, options, family=self._family, rows=texts, row_timeout=self.options.timeout)
+        return RowsJob(*self._of_family, family=self._family, rows=texts, row_timeout=self.options.timeout)
 
     def _alone(self, values: Mapping[str, str]) -> Job:
         return Job(self.document, with_values(self.options, values))
+
+
+def _answer(outcome: Answer | str | None, row: str) -> Answer | None:
+    if not isinstance(outcome, str):
+        return outcome
+    log.info("%s is solved alone: %s", row, outcome)
+    return None

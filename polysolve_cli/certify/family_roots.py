@@ -10,7 +10,6 @@ from polysolve_cli.algebraic.counting.specialisation import MemberBases, scales_
 from polysolve_cli.certify import refinement
 from polysolve_cli.certify.krawczyk import SquareSystem
 from polysolve_cli.certify.packed import BoxArray, PackedRoots, projections
-from polysolve_cli.certify.root_set import RootSet, enclosures_of
 from polysolve_cli.certify.simple_roots import may_all_vanish, none_vanishes
 from polysolve_cli.compile.template import Template
 from polysolve_cli.evidence.verdict import Tally
@@ -74,11 +73,9 @@ class MemberRoots(NamedTuple):
         count = len(self.boxes.high) // len(self.holds)
         return Tally(count, count if self.is_square else 0)
 
-    def of(self, member: int) -> RootSet:
-        """The roots of a member whose boxes hold, in balls."""
+    def of(self, member: int) -> BoxArray:
         count = self.tally.with_multiplicity
-        boxes = self.boxes.rows(slice(member * count, (member + 1) * count))
-        return RootSet.of(enclosures_of(boxes, self.is_square))
+        return self.boxes.rows(slice(member * count, (member + 1) * count))
 
 
 class MemberProof(NamedTuple):

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 from polysolve_cli.compile.lowering import Lowering
+from polysolve_cli.expr.builder import Builder
 from polysolve_cli.expr.constants.exact import Number
 from polysolve_cli.expr.graph import Expr, has_parameter, is_whole_power, reached
 from polysolve_cli.expr.operations import OPERATIONS
@@ -13,6 +14,7 @@ OpenPolynomial = dict[Exponents, Polynomial]  # each coefficient is a polynomial
 
 
 class OpenSystem(NamedTuple):
+    build: Builder
     parameters: tuple[str, ...]
     inputs: Sequence[Expr]  # the parameters, and their inverses, roots and other functions
     unknowns: tuple[str, ...]  # but for the inverses of denominators

@@ -26,6 +26,7 @@ def compile_family(model: Model, options: Options, parameters: Sequence[str]) ->
     """Of a model in which these are open. Raises InputError if the shape of the equations needs a value."""
     system, lowering, inputs = lowered_system(model, options, may_keep_fractions=True, is_open=True)
     return OpenSystem(
+        model.build,
         tuple(parameters),
         inputs,
         lowering.names,

@@ -79,7 +79,9 @@ def generic_member(
     family: OpenSystem, inputs: Inputs, reference: Reference, bind: Bind, options: Options
 ) -> GenericMember:
     """Raises UnsuitableError unless it has finitely many roots, all of them simple."""
-    row = _near(family, inputs, reference.row, options.seed)
+    digest = hashlib.sha256(repr((family.equations, reference.row.values)).encode()).digest()
+    rng = np.random.default_rng((options.seed, int.from_bytes(digest[:16], "big")))
+    row = row_near(family, inputs, reference.row, rng)
     space, context = scaled_problem(bind(row), options)
     space = space._replace(problem=space.problem.asking_for_isolated(False))
     search = Search(space.problem, context)
@@ -90,9 +92,7 @@ def generic_member(
     return member
 
 
-def _near(family: OpenSystem, inputs: Inputs, reference: Row, seed: int) -> Row:
-    digest = hashlib.sha256(repr((family.equations, reference.values)).encode()).digest()
-    rng = np.random.default_rng((seed, int.from_bytes(digest[:16], "big")))
+def row_near(family: OpenSystem, inputs: Inputs, reference: Row, rng: np.random.Generator) -> Row:
     has_functions = any(rational_exponent(node) != -1 for node in family.functions)
     digits = DIGITS_UNDER_FUNCTIONS if has_functions else DIGITS
     for spread in np.repeat(SPREADS, 3):

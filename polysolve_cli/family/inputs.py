@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from functools import cache
 
 import numpy as np
-from flint import acb, arb, ctx, fmpq
+from flint import acb, ctx, fmpq
 
 from polysolve_cli.algebraic.counting.specialisation import MemberCheck
 from polysolve_cli.compile.family import OpenSystem
@@ -31,6 +31,7 @@ class Inputs:
     def __init__(self, family: OpenSystem) -> None:
         self.must_be_real = [False] * len(family.inputs)  # for a row to be like the random member
         self._family = family
+        self._has_functions = bool(family.functions)
         self._tape = Tape(family.inputs)
         self._columns = [family.parameters.index(x.argument) for x in family.inputs if not x.operands]
 
@@ -50,21 +51,25 @@ class Inputs:
                 return None
         return values
 
+    def double_doubles(self, row: Row) -> list[tuple[complex, complex, float]] | None:
+        """For each input its high part, its low part and its radius. None where `balls` has none."""
+        if not self._has_functions:
+            return [_divided(*row.values[k]) for k in self._columns]
+        values = self.balls(row)
+        with ctx.workprec(FIRST_BITS):
+            return values and list(map(_parted, values))
+
     def discs(self, rows: Sequence[Row]) -> Discs:
-        """Not finite where `balls` has none."""
+        """The same for many rows. They are not finite where there are none."""
         shape = len(rows), len(self._family.inputs)
-        if self._family.functions:
-            undefined = [acb(arb("nan"))] * shape[1]
-            with ctx.workprec(FIRST_BITS):
-                parts = [_parted(z) for row in rows for z in self.balls(row) or undefined]
-        else:
-            parts = [_divided(*row.values[k]) for row in rows for k in self._columns]
+        undefined = [(np.nan,) * 3] * shape[1]
+        parts = [own for row in rows for own in self.double_doubles(row) or undefined]
         high, low, radii = np.array(parts, complex).reshape(*shape, 3).transpose(2, 0, 1)
-        return Discs(high, low, radii.real + ROUNDING * np.abs(high))
+        return Discs(high, low, radii.real)
 
     def doubles(self, values: np.ndarray) -> np.ndarray:
         """For rows of parameters in doubles."""
-        if not self._family.functions:
+        if not self._has_functions:
             return values[:, self._columns]
         named = (dict(zip(self._family.parameters, map(acb, row), strict=True)) for row in values.tolist())
         with ctx.workprec(53):
@@ -74,12 +79,17 @@ class Inputs:
 def _divided(top: int, bottom: int) -> tuple[float, float, float]:
     high = top / bottom
     p, q = high.as_integer_ratio()
-    return high, (top * q - p * bottom) / (bottom * q), 0.0
+    return high, (top * q - p * bottom) / (bottom * q), ROUNDING * abs(high)
 
 
 def _parted(z: acb) -> tuple[complex, complex, float]:
-    high = complex(z)
-    return high, complex(z - high), 2 * float(z.rad())
+    kind, value = (float, z.real) if z.imag.is_zero() else (complex, z)
+    high = kind(value)
+    return high, kind(value - high), 2 * float(z.rad()) + ROUNDING * abs(high)
+
+
+def in_doubles(rows: Sequence[Row]) -> np.ndarray:
+    return np.array([[top / bottom for top, bottom in row.values] for row in rows])
 
 
 class PivotCheck:

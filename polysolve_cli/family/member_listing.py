@@ -1,6 +1,7 @@
 """Lists the confirmed roots of a family's members for the Writer: in arrays, or else root by root."""
 
-from collections.abc import Iterable, Iterator, Sequence
+import math
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from functools import partial
 from itertools import combinations
@@ -12,30 +13,26 @@ from flint import acb, arb, ctx, fmpq
 from polysolve_cli.certify.family_roots import MemberRoots
 from polysolve_cli.certify.model_points import ModelEvaluator
 from polysolve_cli.certify.packed import BoxArray
-from polysolve_cli.certify.root_set import RootSet
+from polysolve_cli.certify.root_set import Enclosure, RootSet, enclosures_of
 from polysolve_cli.certify.selection import Refiner
-from polysolve_cli.compile.family import OpenSystem
 from polysolve_cli.compile.lowering import Radical
-from polysolve_cli.compile.scaling import balancing_powers
 from polysolve_cli.compile.space import Space
-from polysolve_cli.compile.template import Template
 from polysolve_cli.engine.answer import notices, rounding
-from polysolve_cli.engine.answer.listing import Listing, listing, plain_rows
+from polysolve_cli.engine.answer.listing import Listing, listed_root, listing, plain_rows
 from polysolve_cli.engine.answer.model_listing import ModelLister
-from polysolve_cli.engine.answer.writer import Draft, Writer
+from polysolve_cli.engine.answer.writer import Draft
 from polysolve_cli.engine.sources.context import Context
 from polysolve_cli.errors import PolysolveError, UnsuitableError
-from polysolve_cli.evidence.facts import Facts
 from polysolve_cli.expr.constants import exact
 from polysolve_cli.expr.constants.exact import Number
-from polysolve_cli.family.generic import GenericMember
-from polysolve_cli.family.inputs import Inputs
+from polysolve_cli.family.learnt import LearntFamily
+from polysolve_cli.family.residuals import Residuals
+from polysolve_cli.family.rounding_warnings import RoundingWarnings
 from polysolve_cli.kernels.balls import FIRST_BITS
 from polysolve_cli.kernels.compiled_system import Discs
-from polysolve_cli.kernels.floating import FloatPolynomials
 from polysolve_cli.model.members import Row
 from polysolve_cli.options import Method
-from polysolve_cli.results import Answer, Counts, Notice
+from polysolve_cli.results import Answer, Counts, Root
 
 SAME_RADICAND = 2.0**-40  # relatively; well above the rounding of a root in doubles, to any usual degree
 # A part that may be zero prints as zero. Alone, a narrower box may show that it is not, unless its centre is
@@ -49,38 +46,25 @@ class Members(NamedTuple):
     rows: Sequence[Row]
     slots: Discs
     roots: MemberRoots
-    facts: Facts  # that hold of each
 
 
-def answers_for(
-    family: OpenSystem, generic: GenericMember, template: Template, inputs: Inputs, source: str
-) -> "InArrays | InBalls":
+def answers_for(learnt: LearntFamily) -> "InArrays | InBalls":
     """The `of` of either gives the number and the Answer of each member that can be printed as it is."""
-    writer = Writer(generic.space, source, generic.context)
-    if generic.space.system.lowering or generic.space.problem.groups or generic.context.options.digits:
-        return InBalls(family, generic, template, inputs, writer)
-    return InArrays(generic, template, writer)
+    space = learnt.generic.space
+    needs_balls = space.system.lowering or space.problem.groups or learnt.generic.context.options.digits
+    return InBalls(learnt) if needs_balls else InArrays(learnt)
 
 
 class InArrays:
-    def __init__(self, generic: GenericMember, template: Template, writer: Writer) -> None:
-        self._writer = writer
-        self._warnings = _RoundingWarnings(generic, template)
-        columns = {a: k for k, a in enumerate(dict.fromkeys(a for f in template.equations for a in f))}
-        monomials = [{a: fmpq(1)} for a in columns]
-        self._monomials = FloatPolynomials(monomials, template.size, with_jacobian=False)
-        # For each equation and monomial: a factor, and a slot, or else the column of ones after them.
-        shape = len(template.equations), len(columns)
-        self._factors = np.zeros(shape, complex)
-        self._slots = np.full(shape, -1)
-        for k, f in enumerate(template.equations):
-            for a, (factor, slot) in f.items():
-                self._factors[k, columns[a]] = exact.to_complex(factor)
-                self._slots[k, columns[a]] = -1 if slot is None else slot
+    def __init__(self, learnt: LearntFamily) -> None:
+        self.warnings = RoundingWarnings(learnt)
+        self._learnt = learnt
+        self._residuals = Residuals(learnt.template)
 
     def of(self, members: Members) -> Iterator[tuple[int, Answer]]:
-        space = self._writer.space
-        rows, slots, roots, facts = members
+        learnt = self._learnt
+        space = learnt.generic.space
+        rows, slots, roots = members
         tally = roots.tally
         count = tally.with_multiplicity
         is_fit = rounding.stays_in_range(roots.boxes, space.powers) & _fixes_doubles(roots.boxes)
@@ -95,93 +79,125 @@ class InArrays:
         real = boxes.is_real.reshape(len(fit), count).sum(axis=1).tolist()
         counts = {own: Counts(None, count, count, own, tally.certified) for own in set(real)}
         numbers = fit.tolist()
-        warnings = self._warnings.of([rows[k] for k in numbers], slots.rows(fit), boxes)
+        warnings = self.warnings.of([rows[k] for k in numbers], slots.rows(fit), boxes)
         for k in np.flatnonzero(is_printable).tolist():
             listed = Listing(space.names, tables[k], [], counts[real[k]])
-            draft = Draft(listed, tally, facts, warnings.get(k, ()), Method.HOMOTOPY)
-            yield numbers[k], self._writer.solution(draft)
-
-    def _residuals(self, slots: np.ndarray, points: np.ndarray) -> list[float]:
-        """As a single system has them, at as many points for each member. NaN where doubles overflow."""
-        monomials = self._monomials(points)[0].reshape(len(slots), len(points) // len(slots), -1)
-        coefficients = np.hstack([slots, np.ones((len(slots), 1))])[:, self._slots] * self._factors
-        coefficients = coefficients.transpose(0, 2, 1)
-        sizes = np.abs(coefficients)
-        sizes = np.abs(monomials) @ sizes + sizes.max(axis=1, keepdims=True)
-        ratios = np.abs(monomials @ coefficients) / np.where(sizes > 0, sizes, 1)
-        misfits = np.where(np.isfinite(sizes).all(axis=2), ratios.mean(axis=2), np.nan)
-        return [float(f"{x:.1e}") for x in misfits.ravel().tolist()]
+            draft = Draft(listed, tally, learnt.facts, warnings.get(k, ()), Method.HOMOTOPY)
+            yield numbers[k], learnt.writer.solution(draft)
 
 
 class InBalls:
     """A member borrows the random one's Space for its coordinates, but never for its equations."""
 
-    def __init__(
-        self, family: OpenSystem, generic: GenericMember, template: Template, inputs: Inputs, writer: Writer
-    ) -> None:
-        self._template = template
-        self._inputs = inputs
-        self._writer = writer
-        self._warnings = _RoundingWarnings(generic, template)
-        self._model = family.lowering and ModelEvaluator(family.lowering, len(family.inputs) + template.size)
-        # Alone, two radicals of the same thing are one unknown, and the smaller system may reach a bound.
-        self._distinct: list[tuple[Radical, Radical]] = []
-        if family.lowering and generic.trace:
-            model = self._model_at(generic.row)
-            pairs = [(r, s) for r, s in combinations(family.lowering.radicals, 2) if r.degree == s.degree]
-            self._distinct = [pair for pair in pairs if not self._coincide(model, pair, generic.roots[0])]
+    def __init__(self, learnt: LearntFamily) -> None:
+        lowering = learnt.system.lowering
+        options = learnt.generic.context.options
+        self.warnings = RoundingWarnings(learnt)
+        self._learnt = learnt
+        self._space = learnt.generic.space
+        self._model = _evaluator(learnt)
+        self._distinct = distinct_radicals(learnt)
+        self._residuals = Residuals(learnt.template) if lowering and not options.digits else None
+        # Every root is then a solution, so one that is not real need only be counted.
+        is_real = options.real or options.positive or (lowering and lowering.implies_real)
+        self._reads_real_only = bool(lowering and is_real and not lowering.may_discard)
 
     def of(self, members: Members) -> Iterator[tuple[int, Answer]]:
-        rows, slots, roots, facts = members
+        rows, slots, roots = members
         held = np.flatnonzero(roots.holds)
         if not len(held):
             return
         boxes = roots.boxes.rows(roots.holds.repeat(roots.tally.with_multiplicity))
-        of_rounding = self._warnings.of([rows[k] for k in held.tolist()], slots.rows(held), boxes)
+        of_rounding = self.warnings.of([rows[k] for k in held.tolist()], slots.rows(held), boxes)
         for place, k in enumerate(held.tolist()):
             with suppress(PolysolveError):  # the row alone will tell
-                listed = self._listing(rows[k], self._space_at(slots.rows(k)), roots.of(k))
+                listed = (self._of_model if self._model else self._of_system)(
+                    rows[k], slots.rows(k), roots.of(k)
+                )
                 warnings = [*notices.about_printing(listed), *of_rounding.get(place, ())]
-                yield k, self._writer.solution(Draft(listed, roots.tally, facts, warnings, Method.HOMOTOPY))
+                draft = Draft(listed, roots.tally, self._learnt.facts, warnings, Method.HOMOTOPY)
+                yield k, self._learnt.writer.solution(draft)
 
-    def _listing(self, row: Row, space: Space, roots: RootSet) -> Listing:
-        context = self._writer.context
-        if not self._model:
-            with ctx.workprec(FIRST_BITS):
-                points = [space.user_point(root.box, space.leading(root.box)) for root in roots]
-                if not all(_fixes_digits(point[: len(space.names)], context) for point in points):
-                    _refuse()
-            return listing(space, roots, context)
-        model = self._model_at(row)
-        if any(self._coincide(model, pair, roots.loose[0].box) for pair in self._distinct):
-            _refuse()
-        return _MemberLister(space, model, Refiner(_refuse), context).listing(roots.loose)
+    def _of_system(self, _: Row, slots: Discs, boxes: BoxArray) -> Listing:
+        context = self._learnt.generic.context
+        space = self._space_at(slots)
+        roots = RootSet.of(enclosures_of(boxes, space.problem.is_square))
+        with ctx.workprec(FIRST_BITS):
+            points = [space.user_point(root.box, space.leading(root.box)) for root in roots]
+            if not all(_fixes_digits(point[: len(space.names)], context) for point in points):
+                _refuse()
+        return listing(space, roots, context)
 
-    def _model_at(self, row: Row) -> ModelEvaluator:
+    def _of_model(self, row: Row, slots: Discs, boxes: BoxArray) -> Listing:
         assert self._model
-        return self._model.at_member(self._inputs.balls(row) or [], self._inputs.parameters(row))
+        model = _at_row(self._model, self._learnt, row)
+        if any(_coincide(self._space, model, pair, boxes.high[0]) for pair in self._distinct):
+            _refuse()
+        read = boxes.rows(boxes.is_real) if self._reads_real_only else boxes
+        roots = enclosures_of(read, self._space.problem.is_square)
+        residuals = {}
+        if self._residuals and roots:
+            points = read.high * np.exp2(np.array(self._space.powers, float))
+            residuals = dict(zip(map(id, roots), self._residuals(slots.high[None], points), strict=True))
+        if not all(map(math.isfinite, residuals.values())):
+            residuals = {}
+        space = self._space if residuals or not roots else self._space_at(slots)
+        lister = _MemberLister(space, model, Refiner(_refuse), self._learnt.generic.context)
+        lister.residuals = residuals
+        listed = lister.listing(roots)
+        if not self._reads_real_only:
+            return listed
+        count, certified = self._learnt.tally.with_multiplicity, self._learnt.tally.certified
+        return listed._replace(counts=Counts(None, count, count, listed.counts.real, certified))
 
     def _space_at(self, slots: Discs) -> Space:
         """With a member's rounded equations. Only the residuals are taken of them."""
         parts = zip(slots.high.tolist(), slots.low.tolist(), strict=True)
         values = [_exactly(high) + _exactly(low) for high, low in parts]
         equations = []
-        for f in self._template.equations:
+        for f in self._learnt.template.equations:
             terms = {a: factor if slot is None else factor * values[slot] for a, (factor, slot) in f.items()}
             equations.append({a: c for a, c in terms.items() if c})
-        return self._writer.space._replace(equations=tuple(equations))
+        return self._space._replace(equations=tuple(equations))
 
-    def _coincide(
-        self, model: ModelEvaluator, pair: tuple[Radical, Radical], root: Iterable[complex]
-    ) -> bool:
-        """Whether their radicands seem the same at a root of the problem."""
-        with ctx.workprec(FIRST_BITS):
-            point = self._writer.space.user_point([acb(complex(z)) for z in root], [])
-            a, b = (model.values(model.number_of(r.value), [point])[0] ** r.degree for r in pair)
-            return not abs(a - b) > SAME_RADICAND * abs(a)
+
+def distinct_radicals(learnt: LearntFamily) -> list[tuple[Radical, Radical]]:
+    """Pairs that must stay so. Alone, two of the same thing are one unknown, and may then reach a bound."""
+    generic = learnt.generic
+    if not (generic.trace and (model := _evaluator(learnt))):
+        return []
+    pairs = [(r, s) for r, s in combinations(model.lowering.radicals, 2) if r.degree == s.degree]
+    model = _at_row(model, learnt, generic.row)
+    return [pair for pair in pairs if not _coincide(generic.space, model, pair, generic.roots[0])]
+
+
+def _evaluator(learnt: LearntFamily) -> ModelEvaluator | None:
+    system = learnt.system
+    return system.lowering and ModelEvaluator(system.lowering, len(system.inputs) + learnt.template.size)
+
+
+def _at_row(model: ModelEvaluator, learnt: LearntFamily, row: Row) -> ModelEvaluator:
+    return model.at_member(learnt.inputs.balls(row) or [], learnt.inputs.parameters(row))
+
+
+def _coincide(
+    space: Space, model: ModelEvaluator, pair: tuple[Radical, Radical], root: Iterable[complex]
+) -> bool:
+    """Whether their radicands seem the same at a root of the problem."""
+    with ctx.workprec(FIRST_BITS):
+        point = space.user_point([acb(complex(z)) for z in root], [])
+        a, b = (model.values(model.number_of(r.value), [point])[0] ** r.degree for r in pair)
+        return not abs(a - b) > SAME_RADICAND * abs(a)
 
 
 class _MemberLister(ModelLister):
+    residuals: Mapping[int, float]  # by the `id` of each root; or none, if they are to be taken in the space
+
+    def of_system(self, roots: Sequence[Enclosure]) -> list[Root]:
+        if not self.residuals:
+            return super().of_system(roots)
+        return [listed_root(root, (), (), self.residuals[id(root)], arb(0)) for root in roots]
+
     def is_sharp(self, point: list[acb], shown: list[acb]) -> bool:
         return super().is_sharp(point, shown) and _fixes_digits([*point, *shown], self._context)
 
@@ -221,52 +237,3 @@ def _refuse(*_: object) -> NoReturn:
 def _exactly(value: complex) -> Number:
     real = fmpq(*value.real.as_integer_ratio())
     return exact.gaussian(real, fmpq(*value.imag.as_integer_ratio())) if value.imag else real
-
-
-class _RoundingWarnings:
-    """About rounded decimals. They look at the roots as each member alone would scale them."""
-
-    def __init__(self, generic: GenericMember, template: Template) -> None:
-        self._space = generic.space
-        self._options = generic.context.options
-        kept = [template.equations[k] for k in generic.space.kept]
-        self._supports = [np.array(list(f)) for f in kept]
-        self._ends = np.cumsum(list(map(len, kept)))[:-1]
-        # For each term: the size of its factor, and its slot, or else the column of ones after them.
-        self._factors = np.array([exact.log2_size(c) for f in kept for c, _ in f.values()])
-        self._slots = np.array([-1 if k is None else k for f in kept for _, k in f.values()])
-
-    def of(self, rows: Sequence[Row], slots: Discs, boxes: BoxArray) -> dict[int, list[Notice]]:
-        """By the numbers of the rows, of which each has as many boxes."""
-        space = self._space
-        digits = np.maximum([row.decimal_digits for row in rows], space.system.decimal_digits)
-        if digits.max() < notices.ROUNDED_FROM_DIGITS or not notices.may_owe_to_rounding(space.system):
-            return {}
-        shifts = (np.array(space.powers) - self._powers(slots))[:, None]
-        points = boxes.high.reshape(len(rows), -1, len(space.powers)) * 2.0**shifts
-        for group, chart in zip(space.problem.groups, space.problem.charts, strict=True):
-            heights = sum(float(c) * points[:, :, a.index(1)] for a, c in chart.items() if any(a))
-            points[:, :, group] /= np.expand_dims(heights, 2)
-        shown = points[:, :, : len(space.names)]
-        return notices.about_rounding_in_each(shown, digits, bool(space.problem.groups), self._options)
-
-    def _powers(self, slots: Discs) -> np.ndarray:
-        """(members, unknowns). A term that may vanish is taken to."""
-        sizes = np.where(np.abs(slots.high) > slots.radii, np.abs(slots.high), 0)
-        logarithms = np.log2(np.hstack([sizes, np.ones((len(sizes), 1))]))[:, self._slots] + self._factors
-        alike: dict[bytes, list[int]] = {}
-        for k, has_term in enumerate(np.isfinite(logarithms)):
-            alike.setdefault(has_term.tobytes(), []).append(k)
-        size = len(self._space.powers)
-        lowering = self._space.system.lowering
-        powers = np.zeros((len(sizes), size), int)
-        for members in alike.values():
-            supports, own = [], []
-            parts = np.split(logarithms[members].T, self._ends)
-            for support, part in zip(self._supports, parts, strict=True):
-                is_there = np.isfinite(part[:, 0])
-                if is_there.any():
-                    supports.append(support[is_there])
-                    own.append(part[is_there])
-            powers[members] = balancing_powers(supports, own, size, lowering.turning if lowering else ()).T
-        return powers

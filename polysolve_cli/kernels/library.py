@@ -7,7 +7,7 @@ import ctypes
 import os
 import sys
 from collections.abc import Callable
-from functools import cache
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
@@ -76,10 +76,15 @@ def scratch(size: int) -> np.ndarray:
     return space[-space.ctypes.data % ALIGNMENT :]
 
 
-def call_with_scratch(name: str, *arguments: Any) -> int:
+def bound_with_scratch(name: str, *arguments: Any) -> Callable[[], int]:
     """For a kernel that takes scratch space first, and without any says how many complex vectors it needs."""
-    space = scratch(16 * lanes() * call(name, None, *arguments))
-    return call(name, address(space, np.uint8), *arguments)
+    converted = list(map(_converted, arguments))
+    space = scratch(16 * lanes() * _function(name)(None, *converted))
+    return partial(_function(name), space.ctypes.data_as(Address), *converted)  # which keeps the space alive
+
+
+def call_with_scratch(name: str, *arguments: Any) -> int:
+    return bound_with_scratch(name, *arguments)()
 
 
 def _converted(argument: Any) -> Any:

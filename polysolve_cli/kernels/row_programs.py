@@ -1,6 +1,6 @@
-"""Real straight-line programs, which run on a table with a row in each lane of a vector.
+"""Real straight-line programs, which run with a row in each lane of a vector.
 
-A table is a (columns, rows) array. A program fills a list of nodes in order: the inputs, the constants, and
+A program fills a list of nodes in order: the inputs, the constants, and
 what each instruction gives. An instruction is INVERSE or CENTRE, and a node; or the numbers of products
 that are added and subtracted, and then two nodes for each.
 """
@@ -14,25 +14,18 @@ import numpy as np
 from flint import arb
 
 from polysolve_cli.errors import UnsuitableError
-from polysolve_cli.kernels import library
-from polysolve_cli.kernels.library import WIDTHS, Address, Integer, address, fields
+from polysolve_cli.kernels.library import Address, Integer, fields
+from polysolve_cli.kernels.row_blocks import RealBalls, RowBlock
 
 INVERSE, CENTRE = -1, -2  # as in the kernel
-ROW_MULTIPLE = max(WIDTHS)  # a table has whole vectors of rows
 MAX_PRODUCTS = 200_000  # of a program; at some ten microseconds a row, following paths would do as well
 
 Product = tuple[int, int]
 
 
-class RealBalls(NamedTuple):
-    """Tables of one shape. Each number lies within its radius of its centre."""
-
-    centres: np.ndarray
-    radii: np.ndarray
-
-
 class _Constant(NamedTuple):
     centre: float
+    low: float
     radius: float
 
 
@@ -51,23 +44,7 @@ _Step = _Constant | _Sum | _Unary
 
 class _Layout(ctypes.Structure):
     _fields_ = fields(Integer, "inputs constants nodes length output_count")
-    _fields_ += fields(Address, "code outputs centres radii")
-
-
-def padded(table: np.ndarray) -> np.ndarray:
-    """A copy with whole vectors of rows, in which the last is repeated."""
-    count = table.shape[1]
-    whole = np.empty((len(table), count + -count % ROW_MULTIPLE))
-    whole[:, :count] = table
-    whole[:, count:] = table[:, -1:]
-    return whole
-
-
-def rows_of(table: np.ndarray) -> int:
-    """Raises ValueError unless a kernel can take so many."""
-    if table.shape[-1] % ROW_MULTIPLE:
-        raise ValueError(f"a kernel needs a multiple of {ROW_MULTIPLE} rows, and got {table.shape[-1]}")
-    return int(table.shape[-1])
+    _fields_ += fields(Address, "code outputs centres lows radii")
 
 
 class RowProgram:
@@ -79,29 +56,18 @@ class RowProgram:
         self._inputs = inputs
         self._outputs = len(outputs)
         code = np.fromiter(chain(*steps), np.int32)
-        balls = np.array(constants, float).reshape(-1, 2).T.copy()
+        balls = np.array(constants, float).reshape(-1, 3).T.copy()
         self._arrays = code, np.array(outputs, np.int32), *balls
         sizes = inputs, len(constants), inputs + len(constants) + len(steps), len(code), len(outputs)
         self._layout = _Layout(*sizes, *(array.ctypes.data for array in self._arrays))
 
-    def __call__(self, table: np.ndarray) -> np.ndarray:
-        count = rows_of(table)
-        outputs = np.empty((self._outputs, count))
-        inputs = address(table, float, self._inputs, count)
-        library.call_with_scratch(
-            "run_rows", self._layout, count, inputs, None, address(outputs, float), None, None
-        )
+    def __call__(self, block: RowBlock, inputs: RealBalls, keeps_lows: bool = True) -> RealBalls:
+        """The outputs for all inputs in these balls. A row fails if it has radii, and a divisor may be 0."""
+        given = inputs if keeps_lows else inputs._replace(lows=None)
+        outputs = RealBalls._make(x if x is None else np.empty((self._outputs, block.count)) for x in given)
+        layouts = block.layout(inputs, self._inputs), block.layout(outputs, self._outputs)
+        block.call("run_rows", self._layout, block.count, *layouts, block.address(block.holds, bool))
         return outputs
-
-    def enclose(self, table: RealBalls) -> tuple[RealBalls, np.ndarray]:
-        """The outputs for all inputs in these balls; which hold in the rows where no divisor can be 0."""
-        count = rows_of(table.centres)
-        outputs = RealBalls(*np.empty((2, self._outputs, count)))
-        is_defined = np.empty(count, bool)
-        arrays = [address(part, float, self._inputs, count) for part in table]
-        arrays += [*(address(part, float) for part in outputs), address(is_defined, bool)]
-        library.call_with_scratch("run_rows", self._layout, count, *arrays)
-        return outputs, is_defined
 
 
 class RowProgramBuilder:
@@ -117,10 +83,10 @@ class RowProgramBuilder:
 
     def constant(self, value: arb) -> int:
         centre = float(value)
-        distance = abs(value - centre).upper()
-        return self._node(
-            _Constant(centre, float(np.nextafter(float(distance), np.inf)) if distance != 0 else 0.0)
-        )
+        low = float(value - centre)
+        distance = abs(value - centre - low).upper()
+        radius = float(np.nextafter(float(distance), np.inf)) if distance != 0 else 0.0
+        return self._node(_Constant(centre, low, radius))
 
     def sum(self, added: Iterable[Product], subtracted: Iterable[Product] = ()) -> int:
         """Of products. Raises UnsuitableError if the program grows too long."""

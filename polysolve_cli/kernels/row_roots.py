@@ -1,21 +1,24 @@
-"""The roots of a real family's members, with a member in each lane. Tables are as in `row_programs.py`."""
+"""The roots of a real family's members, with a member in each lane."""
 
 import ctypes
 from collections.abc import Sequence
+from itertools import accumulate
 from typing import NamedTuple
 
 import numpy as np
 
-from polysolve_cli.expr.polynomials import Polynomial
-from polysolve_cli.kernels import library
+from polysolve_cli.expr.polynomials import Exponents, Polynomial
 from polysolve_cli.kernels.compiled_system import CompiledSystem
-from polysolve_cli.kernels.library import Address, Double, Integer, address, fields
-from polysolve_cli.kernels.row_programs import RealBalls, rows_of
+from polysolve_cli.kernels.library import Address, Double, Integer, fields, require_indices
+from polysolve_cli.kernels.row_blocks import RealBalls, RowBlock
+
+SlottedTerm = tuple[Exponents, float, int]  # a monomial, a factor, and the slot that multiplies it or else −1
 
 
-class Tolerances(NamedTuple):
-    """They only guide, and say which roots are fit to be listed. Each is relative."""
+class Refinement(NamedTuple):
+    """The tolerances only guide, and say which roots are fit to be listed. Each is relative."""
 
+    is_tested: bool
     steps: int  # of Newton's method, at most
     converged: float  # a step that needs no further one
     negligible: float  # imaginary parts that are tried as zeros
@@ -27,69 +30,113 @@ class RowRoots(NamedTuple):
     """For each row its roots in order, real ones first, in the user's coordinates."""
 
     points: np.ndarray  # (rows, roots, unknowns)
-    radii: np.ndarray  # likewise
+    lows: np.ndarray  # likewise, in double-doubles; or else (rows, 0, unknowns)
+    radii: np.ndarray  # like the points; 0 where a coordinate is known to be zero
     is_root: np.ndarray  # (rows, roots): it has converged, passes the tests, and is no other one
     is_real: np.ndarray  # likewise
     is_sharp: np.ndarray  # likewise: it was not tested, or has the digits to be listed
-    holds: np.ndarray  # for each row: every one is a root, and they are in order
 
 
 class _TaskLayout(ctypes.Structure):
     _fields_ = fields(Integer, "roots is_tested steps") + fields(Double, "converged negligible sharp steady")
-    _fields_ += fields(Address, "scales checks") + fields(Integer, "vanishing") + fields(Address, "witness")
-
-
-class _WitnessLayout(ctypes.Structure):
-    _fields_ = fields(Address, "values both start constants slots slot_radii")
+    _fields_ += (
+        fields(Address, "scales checks") + fields(Integer, "vanishing subspaces") + fields(Address, "zeros")
+    )
 
 
 class _ResultsLayout(ctypes.Structure):
-    _fields_ = fields(Address, "points radii is_root is_real is_sharp holds")
+    _fields_ = fields(Address, "points lows radii is_root is_real is_sharp holds printing")
 
 
-def eigenpoints(matrices: np.ndarray, roots: int) -> np.ndarray:
-    """A (roots, unknowns, 2, rows) table of real and imaginary parts. What was not found may be anything.
+class _PrintingLayout(ctypes.Structure):
+    _fields_ = (
+        fields(Integer, "shown is_real_only") + fields(Double, "zero_within") + fields(Integer, "equations")
+    )
+    _fields_ += fields(Address, "equation_ends term_ends slots unknowns factors slot_values lines summaries")
 
-    The table has rows of `roots` entries: an action matrix, and those that take its eigenvectors to 1 and to
-    each unknown.
+
+def eigenpoints(block: RowBlock, matrices: RealBalls, roots: int, are_enclosed: bool) -> RealBalls:
+    """Their centres have the columns (roots, unknowns, 2), for the real and imaginary parts.
+
+    The columns of `matrices` are rows of `roots` entries: an action matrix, and those that take its
+    eigenvectors to 1 and to each unknown. What was not found may be anything. But if they `are_enclosed`,
+    they have (roots, unknowns) radii, and a finite disc holds the point of a simple eigenvalue.
     """
-    count = rows_of(matrices)
-    unknowns = len(matrices) // roots - roots - 1
-    points = np.empty((roots, unknowns, 2, count))
-    given = address(matrices, float, (roots + 1 + unknowns) * roots, count)
-    library.call_with_scratch("eigenpoints", roots, unknowns, count, given, address(points, float))
-    return points
+    if are_enclosed and matrices.radii is None:
+        raise ValueError("only matrices of balls have enclosures")
+    unknowns = len(matrices.centres) // roots - roots - 1
+    given = block.layout(matrices, (roots + 1 + unknowns) * roots)
+    points = np.empty((2 * roots * unknowns, block.count))
+    radii = np.empty((roots * unknowns, block.count)) if are_enclosed else None
+    results = block.address(points, float), None if radii is None else block.address(radii, float)
+    block.call("eigenpoints", roots, unknowns, block.count, given, *results)
+    return RealBalls(points, radii)
 
 
-class WitnessSystem:
-    """A real square system with slots of its own. The `start` takes a point to one near a root of it."""
+def balanced_eigenpoints(matrices: RealBalls, roots: int) -> RealBalls:
+    """The same guesses by LAPACK, which is far slower, but keeps roots of very different sizes."""
+    stacked = np.nan_to_num(matrices.centres.T.reshape(matrices.centres.shape[1], -1, roots))
+    with np.errstate(all="ignore"):
+        try:
+            images = stacked[:, roots:] @ np.linalg.eig(stacked[:, :roots])[1]
+        except np.linalg.LinAlgError:
+            images = stacked[:, roots:]
+        return as_starts((images[:, 1:] / images[:, :1]).transpose(0, 2, 1))
 
-    def __init__(self, square: Sequence[Polynomial], start: Sequence[Polynomial], size: int) -> None:
-        """The `start` is in `size` unknowns, which are the first of the square system."""
-        if len(start) != len(square) or size > len(square):
-            raise ValueError("the start must give every unknown of the witness")
-        self.size = size
-        self._system = _with_slots(square)
-        self._programs = self._system.bare_layouts
-        self._start = CompiledSystem(start, size, with_jacobian=False)
 
-    def layout(self, slots: RealBalls, count: int) -> ctypes.Structure:
-        values, both, constants = self._programs
-        parts = map(ctypes.addressof, (values, both, self._start.bare_layouts[0], constants))
-        return _WitnessLayout(
-            *parts, *(address(part, float, self._system.constants, count) for part in slots)
+def as_starts(points: np.ndarray) -> RealBalls:
+    """Of (rows, roots, unknowns) guesses."""
+    return RealBalls(np.ascontiguousarray(points, complex).view(float).reshape(len(points), -1).T.copy())
+
+
+class Printing:
+    """Room for the roots of a block, in double-doubles, as they are printed.
+
+    `lines` is (rows, roots, columns), with the columns of a RootTable; but the residuals and errors are not
+    yet rounded. `summaries` has for each row: whether the balls fix every digit of the listed roots; how many
+    roots are real; and over all pairs of roots and each coordinate, the largest ratio of their sizes, and the
+    least relative gap.
+    """
+
+    def __init__(self, form: "PrintedForm", block: RowBlock, slots: np.ndarray, roots: int) -> None:
+        require_indices(form.slots + 1, len(slots) + 1)
+        self.form = form
+        self.lines = np.empty((block.count, roots, 2 * form.shown + 2))
+        self.summaries = np.empty((block.count, 4))
+        given = (
+            *(array.ctypes.data for array in form.arrays),
+            block.address(slots, float, len(slots), block.count),
+        )
+        self.layout = _PrintingLayout(
+            *form.settings, *given, self.lines.ctypes.data, self.summaries.ctypes.data
         )
 
 
-def _with_slots(square: Sequence[Polynomial]) -> CompiledSystem:
-    return CompiledSystem(square, len(square), len(next(iter(square[0]))) - len(square))
+class PrintedForm:
+    """So many first unknowns are `shown`. The residual is that of the `equations`, in the user's coordinates.
+
+    A part that may be zero is fixed only if its centre is `zero_within` this share of its radius.
+    """
+
+    def __init__(
+        self, equations: Sequence[Sequence[SlottedTerm]], shown: int, is_real_only: bool, zero_within: float
+    ) -> None:
+        monomials, factors, slots = zip(*(term for f in equations for term in f), strict=True)
+        unknowns = [j for a in monomials for j, power in enumerate(a) for _ in range(power)]
+        ends = (list(accumulate(own)) for own in (map(len, equations), map(sum, monomials)))
+        self.shown = shown
+        self.size = len(monomials[0])
+        self.slots = np.array(slots)
+        self.settings = shown, is_real_only, zero_within, len(equations)
+        self.arrays = *(np.array(own, np.int64) for own in (*ends, slots, unknowns)), np.array(factors, float)
 
 
 class RowSystem:
     """A real square system, whose further unknowns are slots. A user's coordinate is its scale times ours.
 
-    One that is known to be zero has the scale 0. At a root the `vanishing` polynomials must be able to
-    be 0, and the `nonzero` ones must not.
+    One that is known to be zero has the scale 0. At a root the `vanishing` polynomials must be able to be 0,
+    and the `nonzero` ones must not. Each row of `subspaces` marks unknowns that are zero at a root if they
+    are at the centre of its test.
     """
 
     def __init__(
@@ -98,46 +145,53 @@ class RowSystem:
         vanishing: Sequence[Polynomial],
         nonzero: Sequence[Polynomial],
         scales: np.ndarray,
+        subspaces: np.ndarray,
     ) -> None:
-        self._system = _with_slots(square)
+        size = len(square)
+        slots = len(next(iter(square[0]))) - size
         checks = [*vanishing, *nonzero]
-        self._checks = (
-            CompiledSystem(checks, len(square), self._system.constants, with_jacobian=False)
-            if checks
-            else None
-        )
+        self._system = CompiledSystem(square, size, slots)
+        self._checks = CompiledSystem(checks, size, slots, with_jacobian=False) if checks else None
         self._vanishing = len(vanishing)
         self._scales = scales
+        self._subspaces = subspaces
 
     def roots(
         self,
+        block: RowBlock,
         slots: RealBalls,
-        starts: np.ndarray,
-        tolerances: Tolerances,
-        is_tested: bool,
-        witness: tuple[WitnessSystem, RealBalls] | None = None,
+        starts: RealBalls,
+        refinement: Refinement,
+        printing: Printing | None = None,
     ) -> RowRoots:
         """If they are tested, each has passed Krawczyk's test for all slots in these balls.
 
-        The box in which it is the only root then also holds a root of the `witness`, at that one's slots.
+        The `starts` are as `eigenpoints` gives them. If they have radii, the box in which a root is the only
+        one covers its start's disc. A row fails unless every one is a root, and they are in order.
         """
         size = self._system.size
-        count = rows_of(starts)
-        shape = count, len(starts), size
+        count = len(starts.centres) // (2 * size)
+        shape = block.count, count, size
+        is_precise = slots.lows is not None
+        if slots.radii is None:
+            raise ValueError("the slots need radii")
+        if printing:
+            if not (is_precise and printing.form.shown <= printing.form.size == size):
+                raise ValueError("only this system's roots in double-doubles can be printed so")
+            block.address(printing.lines, float, block.count, count, 2 * printing.form.shown + 2)
         is_root, is_real, is_sharp = np.empty((3, *shape[:2]), bool)
-        found = RowRoots(
-            np.empty(shape, complex), np.empty(shape), is_root, is_real, is_sharp, np.empty(count, bool)
-        )
+        lows = np.empty((block.count, count * is_precise, size), complex)
+        found = RowRoots(np.empty(shape, complex), lows, np.empty(shape), is_root, is_real, is_sharp)
+        results = _ResultsLayout(*(block.address(array, array.dtype) for array in (*found, block.holds)))
+        results.lows = results.lows if is_precise else None
+        results.printing = printing and ctypes.addressof(printing.layout)
         checks = self._checks and ctypes.addressof(self._checks.bare_layouts[0])
-        scales = address(self._scales, float, size)
-        task = _TaskLayout(len(starts), is_tested, *tolerances, scales, checks, self._vanishing)
-        if witness:
-            if witness[0].size != size:
-                raise ValueError("the witness starts from other unknowns")
-            layout = witness[0].layout(witness[1], count)
-            task.witness = ctypes.addressof(layout)
-        tables = [address(part, float, self._system.constants, count) for part in slots]
-        tables.append(address(starts, float, len(starts), size, 2, count))
-        results = _ResultsLayout(*(array.ctypes.data for array in found))
-        library.call_with_scratch("row_roots", *self._system.bare_layouts, task, count, *tables, results)
+        subspaces = len(self._subspaces), block.address(self._subspaces, bool, len(self._subspaces), size)
+        scales = block.address(self._scales, float, size)
+        task = _TaskLayout(count, *refinement, scales, checks, self._vanishing, *subspaces)
+        given = block.layout(RealBalls(starts.centres), 2 * count * size)
+        if starts.radii is not None:
+            given.radii = block.address(starts.radii, float, count * size, block.count)
+        constants = block.layout(slots, self._system.constants)
+        block.call("row_roots", *self._system.bare_layouts, task, block.count, constants, given, results)
         return found

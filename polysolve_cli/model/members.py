@@ -2,6 +2,8 @@
 
 from typing import NamedTuple
 
+FEWEST_ROWS = 12  # learning a family takes as long as solving up to so many alone
+
 Fraction = tuple[int, int]  # a numerator and a positive denominator; FLINT's take longer to make
 
 

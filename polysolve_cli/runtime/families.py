@@ -7,17 +7,16 @@ from dataclasses import dataclass, replace
 from functools import lru_cache, partial
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from polysolve_cli.errors import PolysolveError, UnsuitableError
+from polysolve_cli.errors import PolysolveError
 from polysolve_cli.options import Options
-from polysolve_cli.progress import log, stage
+from polysolve_cli.progress import log
 from polysolve_cli.results import Answer
-from polysolve_cli.runtime.jobs import Allowance, Job, Publish, family_of, system_of, with_values
-from polysolve_cli.work import Trial
+from polysolve_cli.runtime.jobs import Allowance, Job, Publish, with_values
 
 if TYPE_CHECKING:
     from polysolve_cli.engine.question import Question
-    from polysolve_cli.family.solver import FamilySolver
     from polysolve_cli.read.document import Document
+    from polysolve_cli.runtime.learning import PolynomialFamily
 
 KEPT_FAMILIES = 8  # in one process
 
@@ -30,7 +29,7 @@ def packed(document: "Document", options: Options, reference: Mapping[str, str])
 
 
 class RowsResult(NamedTuple):
-    solutions: list[Answer | None]  # None for a row that must be solved alone
+    outcomes: Sequence[Answer | str | None]  # for a row that must be solved alone, any reason of its own
     rows_at_once: int  # that a job should have; 0 if every row must be solved alone
     is_searched: bool = False  # row by row, so that a single one gains nothing here
 
@@ -43,22 +42,24 @@ class _SearchedFamily(NamedTuple):
 
 
 @dataclass(frozen=True)
-class RowsJob(Job):
+class _FamilyJob(Job):
     family: bytes = b""  # packed
-    rows: Sequence[Sequence[str]] = ()
-    row_timeout: float | None = None
 
     def parsed(self) -> Any:
         """The family has the system, so that a job need not carry it twice."""
 
-    def work(self, document: "Document", publish: Publish | None) -> Any:
-        from polysolve_cli.read.tables.plain_rows import row_of
 
-        if not (solver := _learnt(self.family)):
+@dataclass(frozen=True)
+class RowsJob(_FamilyJob):
+    rows: Sequence[Sequence[str]] = ()
+    row_timeout: float | None = None
+
+    def work(self, document: "Document", publish: Publish | None) -> Any:
+        if not (family := _learnt(self.family)):
             return RowsResult([None] * len(self.rows), 0)
-        if isinstance(solver, _SearchedFamily):
-            return self._searched(solver, publish)
-        return RowsResult(solver.solve(list(map(row_of, self.rows))), solver.rows_at_once)
+        if isinstance(family, _SearchedFamily):
+            return self._searched(family, publish)
+        return RowsResult(family.solve(self.rows), family.rows_at_once)
 
     def _searched(self, family: _SearchedFamily, publish: Publish | None) -> RowsResult:
         from polysolve_cli.family.seeded_rows import solve_in_turn
@@ -76,17 +77,20 @@ class RowsJob(Job):
 
 
 @dataclass(frozen=True)
-class TableJob(RowsJob):
-    """Gives the Settled rows of a (parameters, rows) table of doubles; or None, if there is no such way."""
+class ColumnsJob(_FamilyJob):
+    """Gives the Settled rows of a (parameters, rows) array of doubles; or None, if there is no such way."""
 
-    table: Any = None
+    columns: Any = None
     certify: bool = True
 
     def work(self, document: "Document", publish: Publish | None) -> Any:
-        solver = _learnt(self.family)
-        tables = None if not solver or isinstance(solver, _SearchedFamily) else solver.for_tables
-        is_served = tables and (tables.can_confirm or not self.certify)
-        return tables.solve(self.table, self.certify) if tables and is_served else None
+        family = _learnt(self.family)
+        solver = None if not family or isinstance(family, _SearchedFamily) else family.solver.for_arrays
+        return (
+            solver.solve(self.columns, self.certify)
+            if solver and (solver.can_confirm or not self.certify)
+            else None
+        )
 
 
 def _question(document: "Document", options: Options, names: Sequence[str], row: Sequence[str]) -> "Question":
@@ -94,7 +98,7 @@ def _question(document: "Document", options: Options, names: Sequence[str], row:
 
 
 @lru_cache(KEPT_FAMILIES)
-def _learnt(description: bytes) -> "FamilySolver | _SearchedFamily | None":
+def _learnt(description: bytes) -> "PolynomialFamily | _SearchedFamily | None":
     import numpy as np
 
     from polysolve_cli.engine.routes import polynomials_of
@@ -111,30 +115,9 @@ def _learnt(description: bytes) -> "FamilySolver | _SearchedFamily | None":
                 from polysolve_cli.family.seeded_rows import rows_at_once
 
                 return _SearchedFamily(document, options, names, rows_at_once(first))
-            return _family_solver(document, options, dict(zip(names, reference, strict=True)), first)
+            from polysolve_cli.runtime.learning import PolynomialFamily
+
+            return PolynomialFamily(document, options, dict(zip(names, reference, strict=True)), first)
     except (PolysolveError, OverflowError) as error:
         log.info("every row is solved alone: %s", error)
         return None
-
-
-def _family_solver(
-    document: "Document", options: Options, reference: Mapping[str, str], first: "Question | None"
-) -> "FamilySolver":
-    from polysolve_cli.family.generic import Reference, search_in_race
-    from polysolve_cli.family.solver import FamilySolver, is_served
-    from polysolve_cli.model.members import Row
-    from polysolve_cli.read.tables import plain_rows
-
-    def member(row: Row) -> Any:
-        texts = {name: f"{top}/{bottom}" for name, (top, bottom) in zip(reference, row.values, strict=True)}
-        return system_of(document, with_values(options, texts), may_keep_fractions=True)
-
-    if not is_served(options):
-        raise UnsuitableError("the options ask for that")
-    # It gives the scale of the data and no more, so any number will do for a cell that is not a plain one.
-    row = Row([(plain_rows.row_of([text]) or Row([(1, 1)])).values[0] for text in reference.values()])
-    with stage("solving the family"):
-        family = family_of(document, options, tuple(reference))
-        return FamilySolver(
-            family, Reference(row, Trial(search_in_race(first))), member, document.name, options
-        )

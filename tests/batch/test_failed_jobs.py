@@ -43,7 +43,7 @@ def test_a_killed_worker_changes_no_answer(tmp_path, while_learning):
 
 
 def test_a_failed_job_leaves_the_family_on_for_later_rows(monkeypatch):
-    monkeypatch.setattr("polysolve_cli.family.solver.MOST_ROWS_AT_ONCE", 2)
+    monkeypatch.setattr("polysolve_cli.family.learnt.MOST_ROWS_AT_ONCE", 2)
 
     def submit(job):
         if isinstance(job, RowsJob) and ["1"] in job.rows:

@@ -11,7 +11,7 @@ import pytest
 from examples.family_generators import five_points, phosphorylation, three_points
 from polysolve_cli import InputError, prepare
 from polysolve_cli.batch import arrays
-from polysolve_cli.family import table_attempts, table_solver
+from polysolve_cli.family.lanes import attempts
 from tests.family.test_families import ELLIPSE, FAMILIES, alone
 from tests.hunt import arrays as hunt
 from tests.support.product import PATIENCE
@@ -74,20 +74,21 @@ def test_the_benchmarks_families(make, slow_rows):
 
 @pytest.mark.parametrize("fault", ["twice", "lost"])
 def test_a_fault_of_the_template_loses_no_root(fault, slow_rows, monkeypatch):
-    def faulty(matrices, roots, own=table_attempts.eigenpoints):
-        points = own(matrices, roots)
+    def faulty(block, matrices, roots, are_enclosed, own=attempts.eigenpoints):
+        found = own(block, matrices, roots, are_enclosed)
+        points = found.centres.reshape(roots, -1)
         points[0] = points[1] if fault == "twice" else np.nan
-        return points
+        return found
 
     family = prepare(CIRCLE)
     family.solve_array([[5, 2]])
-    monkeypatch.setattr(table_attempts, "eigenpoints", faulty)
+    monkeypatch.setattr(attempts, "eigenpoints", faulty)
     found = family.solve_array([[5, 2], [7, 1], [1, 3]])
     assert slow_rows == [0, 1, 2] and found.row.tolist() == [0] * 4 + [1] * 4 + [2] * 4
 
 
 def test_paths_in_place_of_a_template(slow_rows, monkeypatch):
-    monkeypatch.setattr(table_solver, "MAX_TEMPLATE_ROOTS", 0)
+    monkeypatch.setattr(attempts, "MAX_TEMPLATE_ROOTS", 0)
     text = "parameters: p, q, r\n(x + 1)*(x - 1), (x + 1)*(y - 2) + (p + q - r)*(x - 1) + (x + 1)*p"
     found = prepare(text).solve_array(np.array([[1.5, 2.5, 3], [0.1, 0.2, 0.3], [np.nan, 1, 1], [4, 1, 1]]))
     assert found.status.tolist() == ["finite", "infinite", "error", "finite"] and slow_rows == [1, 2]
@@ -118,6 +119,43 @@ def test_angles(turn, options, slow_rows):
     assert slow_rows == [3] and np.allclose(found.values[found.row == 0], found[0].array)
 
 
+@pytest.mark.parametrize(
+    ("text", "options"),
+    [
+        ("x^2 + y^2 = 10^a, x*y = cos(b) + sqrt(a)\nshow: r = log(x^2) + b", {}),
+        ("sqrt(x^2 + 1) + sqrt((x - a)^2 + 1) = 5 + b", {}),
+        ("(x + 9)^(1/3) = a*x + b", {"real": True}),
+        ("abs(x - a) = b*x + 3", {"real": True}),
+        ("z*conj(z - 3) = -a/4 - b*I/4", {}),
+        ("2*cos(s) + cos(s + t) = a, 2*sin(s) + sin(s + t) = b, -7 < s < 7, 0 <= t <= 170°", {}),
+        ("x*(a + 1 - x - y), y*(1 - b*x/4 - y), x >= 0, y >= 0", {}),
+        ("x*(a + 1 - x - y), y*(1 - b*x/4 - y)", {"positive": True}),
+    ],
+)
+def test_models_as_people_write_them_stay_in_arrays(text, options, slow_rows):
+    rows = [{"a": a, "b": b} for a, b in ((1.5, 0.7), (1.1, 1.3), (0.3, 1.9))]
+    found = prepare(text, **options).solve_array(rows)
+    assert len(found.values) and not slow_rows
+    assert_as_alone(text, rows, found, **options)
+    assert np.allclose(found.values[found.row == 0], found[0].array)
+
+
+def test_a_function_on_another_branch_has_no_template(slow_rows):
+    """For a < 0 the curves have two more points in common."""
+    text = "x^2 + y^2 = 2, x^2 + (1 + a - abs(a))*y^2 + x = b"
+    rows = [{"a": a, "b": 3} for a in (1, 2, -1)]
+    assert_as_alone(text, rows, prepare(text).solve_array(rows))
+    assert slow_rows == [2]
+
+
+def test_a_column_of_arrays(slow_rows):
+    family = prepare("variables: x[1..2]\nparameters: A[1..2, 1..2], k\nA*x = [1, k]")
+    matrices = np.random.default_rng(0).normal(size=(5, 2, 2))
+    for rows in ({"A": matrices, "k": np.full(5, 2)}, [{"A": own, "k": 2} for own in matrices]):
+        assert np.allclose(family.solve_array(rows).values, np.linalg.solve(matrices, [1, 2]))
+    assert not slow_rows
+
+
 def test_a_root_of_the_square_combination_alone_is_not_listed(slow_rows, monkeypatch):
     """It has four, and the equations three."""
     text = "parameters: a, b\n(x - a)*(x - 1), (x - a)*(y - b), (y - b)*(y - 3)"
@@ -126,9 +164,16 @@ def test_a_root_of_the_square_combination_alone_is_not_listed(slow_rows, monkeyp
     family.solve_array(rows)
     assert not slow_rows
     rng = np.random.default_rng(0)
-    monkeypatch.setattr(
-        table_attempts, "eigenpoints", lambda table, roots: rng.normal(0, 4, (roots, 2, 2, table.shape[1]))
-    )
+
+    def faulty(*arguments, own=attempts.eigenpoints, **keywords):
+        """The discs still hold the true roots, but Newton's method may leave them."""
+        found = own(*arguments, **keywords)
+        shifts = rng.normal(0, 4, found.centres.shape)
+        return found._replace(
+            centres=found.centres + shifts, radii=found.radii + abs(shifts[::2]) + abs(shifts[1::2])
+        )
+
+    monkeypatch.setattr(attempts, "eigenpoints", faulty)
     found = family.solve_array(rows)
     assert slow_rows and np.allclose(found.values, np.tile([[1, 5], [2, 3], [2, 5]], (32, 1)))
 

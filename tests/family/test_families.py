@@ -7,20 +7,19 @@ from fractions import Fraction
 import numpy as np
 import pytest
 
+from examples.family_generators import three_points
 from polysolve_cli import InputError, LimitError, prepare, solve
 from polysolve_cli.family.neighbours import Neighbours
+from polysolve_cli.family.tracked import Reason
 from polysolve_cli.options import Options
 from polysolve_cli.read.document import parse
 from polysolve_cli.request import Input
+from polysolve_cli.results import Answer
 from polysolve_cli.runtime.families import RowsJob, packed
 from polysolve_cli.status import Evidence
+from tests.hunt.arrays import gist
 
 ELLIPSE = "variables: x, y\nparameters: a, b, c, d = 3\na*x^2 + y^2 = b\n(x*y - c)*(x - d*y)"
-
-
-def gist(solution):
-    roots = [(dict(r.values), r.multiplicity, r.real, r.certified, r.shown) for r in solution.roots]
-    return solution.status, solution.variables, solution.counts, solution.dimension, roots
 
 
 def alone(text, row, **keywords):
@@ -44,7 +43,7 @@ def solved_together(text, rows, **keywords):
     options, texts = Options(**keywords), [list(map(str, row.values())) for row in rows]
     family = packed(parse(Input("text", content=text)), options, dict(zip(rows[0], texts[0], strict=True)))
     result = RowsJob(Input("text"), options, family=family, rows=texts).run()
-    return [solution is not None for solution in result.solutions]
+    return [isinstance(own, Answer) for own in result.outcomes]
 
 
 def rows_of(names, *values):
@@ -207,7 +206,8 @@ def test_a_point_that_nearly_solves_the_extra_equations_is_no_root(miss, c, monk
         return (values[:, 1] * scale).reshape(-1, 1, 1)
 
     monkeypatch.setattr(Neighbours, "proposed", near_misses)
-    assert not any(solved_together(text, rows))
+    monkeypatch.setattr("polysolve_cli.family.lanes.attempts.MAX_TEMPLATE_ROOTS", 0)
+    assert not any(solved_together(text, rows, seed=1))  # which is a family that has not been learnt
 
 
 @pytest.mark.parametrize(
@@ -268,6 +268,55 @@ def test_a_part_that_is_far_smaller_than_the_other(keywords):
     rows = rows_of("a", "1.5", "1", *(f"1.{'0' * zeros}3" for zeros in (14, 17, 19, 22, 26, 29, 34)))
     assert solved_together("x^2 - 2*(a - 1)*x + 1", rows, **keywords)[0]
     assert_as_alone("x^2 - 2*(a - 1)*x + 1", rows, **keywords)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "(a - b)*x^2 + y^2 = c, x*y = a + x",  # a coefficient vanishes, and a root goes to infinity
+        "x^2 + y^2 = c, (a + 1)*x^2 + (b + 1)*y^2 + x = 1",  # only a pivot does
+    ],
+)
+def test_special_rows_make_a_family_of_their_own(text):
+    ordinary = rows_of("abc", "1 2 3", "2 5 7")
+    special = rows_of("abc", *(f"{k / 8} {k / 8} {3 + k * k / 16}" for k in range(1, 15)))
+    rows = [*ordinary, *special, *rows_of("abc", "1 1 0")]
+    assert solved_together(text, rows)[:-1] == [True] * 16
+    assert not any(solved_together(text, rows[:8])[2:])
+    assert_as_alone(text, rows)
+
+
+def test_a_vanishing_coefficient_beside_a_pole():
+    text = "a/x + x*(x - 1) + y = b, y^2 + c*x = 2"
+    rows = rows_of("abc", "1 2 3", "2 0 7", "0 2 3")
+    assert solved_together(text, rows) == [True, True, False]
+    assert_as_alone(text, rows)
+
+
+def test_roots_of_very_different_sizes_need_no_paths(monkeypatch):
+    text, names, _ = three_points(np.random.default_rng(1))
+    rows = rows_of(names, "0.85 0.98 0.92 7.6 1.3 5", "0.6 0.8 0.960000000001 7.6 1.3 5")
+    monkeypatch.delattr(Neighbours, "proposed")
+    assert all(solved_together(text, rows, real=True))
+    assert_as_alone(text, rows, real=True)
+
+
+def test_each_row_that_is_solved_alone_has_its_reason(caplog):
+    text = "x^2 + y^2 = a, (x - c)^2 + y^2 = sqrt(b)"
+    with caplog.at_level("INFO", "polysolve"):
+        prepare(text).solve_many(rows_of("abc", "1 2 1.5", "1 1 0", "1 1 2", "pi 1 1", "1 -1 1"))
+    reasons = [Reason.VANISHING, Reason.UNCONFIRMED, Reason.NOT_PLAIN, Reason.UNDEFINED]
+    said = [text for text in caplog.messages if " is solved alone" in text]
+    assert said == [f"row {k} is solved alone: {reason}" for k, reason in enumerate(reasons, 1)]
+
+
+@pytest.mark.parametrize("name", ["a bound", "a count", "extra equations", "zeros in every row"])
+def test_one_row_after_another(name):
+    """Each reuses the arrays of the one before."""
+    text, rows = FAMILIES[name]
+    family = prepare(text)
+    found = [family.solve(row) for row in rows * 2]
+    assert list(map(gist, found)) == [gist(alone(text, row)) for row in rows] * 2
 
 
 def test_a_parameter_that_shapes_the_equations_is_solved_row_by_row():

@@ -1,4 +1,4 @@
-"""Random families for `solve_array`: each row, special or not, must have the answer that it has alone."""
+"""Random families: in arrays and in a sweep each row, special or not, has the answer that it has alone."""
 
 import itertools
 import random
@@ -14,10 +14,26 @@ from polysolve_cli.status import Evidence
 from tests.hunt.formulas import FalseAnswerError
 
 KINDS = ["full", "few terms", "factors", "poles", "hidden curve", "scales", "relations", "angles"]
+KINDS += [
+    "functions",
+    "radicals",
+    "bounded angles",
+    "zeros",
+    "conjugates",
+    "extra equations",
+    "a special path",
+]
 # Sums and products of these agree as decimals, but not as doubles.
 SPECIAL = [0.0, 1.0, -1.0, 2.0, 0.1, 0.2, 0.3, -0.3, 0.6, 0.09]
 ROWS = 16
 COEFFICIENTS = ["a", "b", "c", "(a + b - c)", "(a - 1)", "(c^2 - a)", "a*b", "1/(b + 1)", "1", "2", "(-3)"]
+FUNCTIONS = ["cos(a)", "sin(a)", "exp(b)", "10^c", "sqrt(b + 4)", "abs(c)", "(abs(a) - a + 1)", "log(c + 5)"]
+PATHS = [lambda t: [t, t, 2], lambda t: [t, 1 - t, 1], lambda t: [1, t, 3], lambda t: [t, 2, 0]]
+
+
+def gist(solution):
+    roots = [(dict(r.values), r.multiplicity, r.real, r.certified, r.shown) for r in solution.roots]
+    return solution.status, solution.variables, solution.counts, solution.dimension, roots
 
 
 def assert_row_as_alone(found, row, expected):
@@ -44,8 +60,25 @@ def assert_row_as_alone(found, row, expected):
 class RandomFamily:
     def __init__(self, seed, kind):
         self.rng = rng = random.Random(f"{kind} {seed}")
-        self.names = "xyz"[: rng.randint(1, 2 if kind == "angles" else 3)]
-        lines = [self._equation(kind) for _ in self.names]
+        is_small = kind in (
+            "angles",
+            "bounded angles",
+            "radicals",
+            "conjugates",
+            "extra equations",
+            "functions",
+        )
+        self.names = "xyz"[: rng.randint(1, 2 if is_small else 3)]
+        self.coefficients = COEFFICIENTS + (rng.sample(FUNCTIONS, 2) * 2 if kind == "functions" else [])
+        lines = [self._equation(kind, name) for name in self.names]
+        if kind == "bounded angles":
+            lines.append(rng.choice(["0 <= x < 2*pi", "-7 < x < 7", "x >= 1", "-1 <= x <= pi/2"]))
+        if kind == "zeros" and rng.random() < 0.5:
+            lines.append(rng.choice(["x >= 0", "x > 0", "x*(x - a) <= 0"]))
+        if kind == "extra equations":
+            f, g, h = (self._polynomial(1, 3) for _ in range(3))
+            k = self._polynomial(1, 3)
+            lines = [f"{f}*{g}", f"{f}*{h}", *([f"{k}*{g}"] if len(self.names) > 1 else [])]
         if kind == "relations":
             sign = rng.choice([">", ">=", "<", "!="])
             lines.append(
@@ -54,12 +87,15 @@ class RandomFamily:
             lines.append(f"show: r = {rng.choice(['log', 'sqrt', '1/', 'abs'])}{self._polynomial(1, 2)}")
         self.text = "\n".join([f"variables: {', '.join(self.names)}", "parameters: a, b, c", *lines])
         selections = [{}, {"real": True}, {"positive": True}]
-        self.options = {"real": True} if kind == "angles" else rng.choice(selections)
+        self.options = {"real": True} if "angles" in kind else rng.choice(selections)
         spread = 6 if kind == "scales" else 0
         ordinary = [
             [rng.gauss(0, 2) * 10 ** rng.uniform(-spread, spread) for _ in "abc"] for _ in range(ROWS)
         ]
         self.rows = np.array([row if k % 3 == 0 else self._special(row) for k, row in enumerate(ordinary)])
+        if kind == "a special path":
+            path = rng.choice(PATHS)
+            self.rows = np.array([ordinary[0], *(path(k / 8 - 0.75) for k in range(ROWS))])
 
     def _special(self, row):
         if self.rng.random() < 0.2:
@@ -69,13 +105,23 @@ class RandomFamily:
     def _polynomial(self, degree, terms):
         monomials = list(itertools.combinations_with_replacement(["1", *self.names], degree))
         chosen = self.rng.sample(monomials, min(terms, len(monomials)))
-        return f"({' + '.join('*'.join([self.rng.choice(COEFFICIENTS), *m]) for m in chosen)})"
+        return f"({' + '.join('*'.join([self.rng.choice(self.coefficients), *m]) for m in chosen)})"
 
-    def _equation(self, kind):
+    def _equation(self, kind, name):
         match kind:
             case "full" | "scales" | "relations":
                 return self._polynomial(self.rng.randint(1, 3), 20)
-            case "angles":
+            case "functions":
+                return self._polynomial(self.rng.randint(1, 2), 4)
+            case "radicals":
+                form = self.rng.choice(["sqrt({})", "sqrt({})", "({})^(1/3)", "abs({})"])
+                return form.format(f"{self._polynomial(1, 2)} + {name}") + f" = {self._polynomial(1, 3)}"
+            case "zeros":
+                return f"{name}*{self._polynomial(1, 4)}"
+            case "conjugates":
+                right = f"{self._polynomial(1, 2)} + I*{self.rng.choice('01b')}"
+                return f"{name}*conj{self._polynomial(1, 2)} = {right}"
+            case "angles" | "bounded angles":
                 parts = ["1", *(f"{f}({x})" for x in self.names for f in ("cos", "sin"))]
                 return (
                     " + ".join(
@@ -83,7 +129,7 @@ class RandomFamily:
                     )
                     or "cos(x)"
                 )
-            case "few terms":
+            case "few terms" | "a special path":
                 return self._polynomial(self.rng.randint(2, 3), 4)
             case "factors":
                 return f"{self._polynomial(1, 4)}*{self._polynomial(1, 4)}"
@@ -94,16 +140,21 @@ class RandomFamily:
 
 def check(family):
     """Raises FalseAnswerError."""
-    found = prepare(family.text, **family.options).solve_array(family.rows)
-    for k, row in enumerate(family.rows.tolist()):
+    prepared = prepare(family.text, **family.options)
+    found = prepared.solve_array(family.rows)
+    for k, (row, swept) in enumerate(
+        zip(family.rows.tolist(), prepared.solve_many(family.rows), strict=True)
+    ):
         try:
             expected = solve(family.text, parameters=dict(zip("abc", row, strict=True)), **family.options)
         except InputError:
             expected = None
         try:
             assert_row_as_alone(found, k, expected)
+            assert expected is None or (gist(swept), swept.warnings) == (gist(expected), expected.warnings)
         except AssertionError as error:
-            raise FalseAnswerError(f"at {row}: {found.status[k]}, and alone {expected!r}") from error
+            message = f"at {row}: {found.status[k]} in arrays, {swept!r} in a sweep, and {expected!r} alone"
+            raise FalseAnswerError(message) from error
 
 
 def hunt(first_seed, seconds, kinds):

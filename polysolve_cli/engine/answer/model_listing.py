@@ -82,7 +82,7 @@ class ModelLister:
         wanted = [one for one in solutions if one.solution.points]
         if options.real or options.positive:
             wanted = [one for one in wanted if one.solution.is_real]
-        of_system = rounded_roots(self._space, [one.root for one in wanted], self._context)
+        of_system = self.of_system([one.root for one in wanted])
         listed = []
         for one, root in zip(wanted, of_system, strict=True):
             for row, point in zip(self._rows(one, root), one.solution.points, strict=True):
@@ -98,6 +98,10 @@ class ModelLister:
         return Listing(
             self._space.names, no_rows(self._space), listed, counts, not selector.undecided, premises
         )
+
+    def of_system(self, roots: Sequence[Enclosure]) -> list[Root]:
+        """Their values and errors will be replaced by the model's."""
+        return rounded_roots(self._space, roots, self._context)
 
     def is_sharp(self, point: list[acb], shown: list[acb]) -> bool:
         """Whether these values are fit to be printed. The point's are accurate already."""

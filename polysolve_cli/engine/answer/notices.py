@@ -132,6 +132,17 @@ def about_rounding_in_each(
     return found
 
 
+def may_be_warned_of(spread: float, nearness: float, digits: int) -> bool:
+    """False only if that gives no warning, however the unknowns are scaled.
+
+    In no coordinate is one root over `spread` times another, or nearer to it than this share of its size.
+    """
+    rounding = 10.0 ** (1 - min(digits, MOST_DIGITS))
+    is_even = 2 * spread < max(ENORMOUS_GAP, rounding**-0.25)
+    is_apart = nearness > 2 * min(CLOSE_AT_MOST, CLOSE_FACTOR * rounding**0.5)
+    return digits >= ROUNDED_FROM_DIGITS and not (is_even and is_apart)
+
+
 def _is_any_selected(points: np.ndarray, options: Options) -> bool:
     if options.real or options.positive:
         points = points[~points.imag.any(axis=1)]

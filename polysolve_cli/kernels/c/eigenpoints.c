@@ -1,8 +1,8 @@
-/* The points that a small real action matrix stands for, with a matrix in each lane. They are only proposals.
+/* The points that a small real action matrix stands for, with a matrix in each lane.
 
    The matrix is brought to Hessenberg's form. Hyman's recurrence then gives its eigenvector as polynomials in
    the eigenvalue, and its characteristic polynomial, whose roots are found by Aberth's iteration. */
-#include "lanes.h"
+#include "eigen_discs.h"
 
 #define MAX_SWEEPS 40     /* simple roots take about six; a cluster is left to a slower method */
 #define CONVERGED 0x1p-16 /* after a step this small, cubic convergence is near the rounding of doubles */
@@ -106,33 +106,46 @@ INLINE Complex value_at(const Real *f, int64_t degree, Complex z) {
   return value;
 }
 
+/* The rows of `a` from `size` on, as polynomials in the eigenvalue. */
+static void take_forms(const Real *a, const Real *y, Real *forms, int64_t size, int64_t height) {
+  for (int64_t j = size; j < height; j++, forms += size)
+    for (int64_t e = 0; e < size; e++) {
+      forms[e] = all(0);
+      for (int64_t q = e; q < size; q++) forms[e] = fused(a[(j + 1) * size - 1 - q], y[q * (size + 1) + e], forms[e]);
+    }
+}
+
 /* The columns of `matrices` are (size + 1 + unknowns, size): the matrix, and then the rows that take its
-   eigenvector to 1 and to each unknown. Those of `points` are (size, unknowns, 2). */
-EXPORT int64_t eigenpoints(Complex *space, int64_t size, int64_t unknowns, int64_t count, const double *matrices,
-                           double *points) {
+   eigenvector to 1 and to each unknown. Those of `points` are (size, unknowns, 2), and they are only proposals,
+   unless the matrices have radii. Then `radii` gets (size, unknowns) bounds, which may be infinite. */
+EXPORT int64_t eigenpoints(Complex *space, int64_t size, int64_t unknowns, int64_t count, const Balls *matrices,
+                           double *points, double *radii) {
   Scratch scratch = {space, 0};
-  int64_t height = size + 1 + unknowns, width = size + 1;
+  int64_t given = size + 1 + unknowns, height = given + (radii ? size : 0), width = size + 1;
   Real *a = take(&scratch, height * size), *y = take(&scratch, width * width), *room = take(&scratch, width);
-  Real *forms = take(&scratch, (1 + unknowns) * size);
+  Real *forms = take(&scratch, height * size);
   Complex *z = take(&scratch, size), *steps = take(&scratch, size);
+  EigenDiscs discs = lay_out_discs(&scratch, radii ? size : 0, given);
   for (int64_t first = 0; space && first < count; first += LANES) {
-    for (int64_t k = 0; k < height * size; k++) a[k] = from_column(matrices, k, first, count);
+    for (int64_t k = 0; k < given * size; k++) a[k] = from_column(matrices->centres, k, first, count);
+    for (int64_t k = 0; k < (height - given) * size; k++) a[given * size + k] = all(k % width == 0);
     reduce_to_hessenberg(a, room, size, height);
     run_hyman(a, y, size);
     place_starts(y + size * width, z, room, size);
     run_aberth(y + size * width, z, steps, size);
-    for (int64_t j = 0; j <= unknowns; j++)
-      for (int64_t e = 0; e < size; e++) {
-        Real sum = all(0);
-        for (int64_t q = e; q < size; q++) sum = fused(a[(size + j + 1) * size - 1 - q], y[q * width + e], sum);
-        forms[j * size + e] = sum;
-      }
+    take_forms(a, y, forms, size, height);
+    if (radii) {
+      for (int64_t k = 0; k < size * size; k++)
+        discs.vectors[k] = value_at(forms + (1 + unknowns + k / size) * size, size - 1, z[k % size]);
+      memcpy(discs.values, z, (size_t)size * sizeof(Complex));
+      enclose_eigenpoints(&discs, matrices, first, count, points, radii);
+      continue;
+    }
     for (int64_t i = 0; i < size; i++) {
       Complex scale = reciprocal(value_at(forms, size - 1, z[i]));
       for (int64_t j = 0; j < unknowns; j++) {
         Complex x = times(scale, value_at(forms + (j + 1) * size, size - 1, z[i]));
-        int64_t column = 2 * (i * unknowns + j);
-        to_column(points, column, first, count, x.re), to_column(points, column + 1, first, count, x.im);
+        to_complex_column(points, i * unknowns + j, first, count, x);
       }
     }
   }

@@ -56,8 +56,6 @@ SHARED void run_at_point(const Workspace *w) {
   run_precisely(w->values, w->precise_table);
 }
 
-INLINE Real rough_modulus(Complex a) { return larger(a.re, -a.re) + larger(a.im, -a.im); }
-
 /* Copies J into `rows`, and the factor by which each was scaled into the column after it. A row is divided by
    its size in the unknowns' logarithms, so that the pivots suit coordinates of very different sizes (Skeel). */
 SHARED void load_jacobian(const Workspace *w, int64_t n, int64_t width) {
@@ -99,8 +97,6 @@ SHARED Mask newton_step(const Workspace *w, int is_precise, Mask moving, double 
   }
   return moving & (Mask)(length > converged * converged * size);
 }
-
-INLINE Real above(Real bound) { return UPWARD * bound + TINY; }
 
 /* Discs that hold a program's outputs while the unknowns are within `reach` of high + low. With `lows` the
    centres keep their low parts, which otherwise widen the discs. */

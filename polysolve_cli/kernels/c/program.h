@@ -29,6 +29,8 @@ typedef struct {
 #define UPWARD (1 + 0x1p-20)
 
 INLINE Real modulus(Complex a) { return root(squared(a)) + TINY; }
+INLINE Real rough_modulus(Complex a) { return absolute(a.re) + absolute(a.im); } /* up to √2 times that */
+INLINE Real above(Real bound) { return UPWARD * bound + TINY; }
 
 /* Each fills a table of `nodes` entries, whose inputs the caller has set. */
 void run(const Program *program, Complex *table);

@@ -172,13 +172,13 @@ class Assembly:
 
     def _give_values(self, open_names: Collection[str]) -> None:
         """Those from outside come first, since those in the text may depend on them."""
+        for name in open_names:
+            self._unrolling.give(canonical_name(name) or name, self._build.node("parameter", name))
         for name, text in self._options.parameters.items():
             if name not in open_names:
                 value, digits = value_of(Source(f"parameter {name}", text), self._unrolling.scope)
                 self._digits = max(self._digits, digits)
                 self._unrolling.give(canonical_name(name) or name, value)
-        for name in open_names:
-            self._unrolling.give(canonical_name(name) or name, self._build.node("parameter", name))
         if data := self._syntax.data:
             from polysolve_cli.read.native.data import check_headings, give_columns
 

@@ -1,0 +1,214 @@
+"""The ways from the slots of some rows to their roots."""
+
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from decimal import Decimal
+from functools import cache, cached_property, partial
+from typing import Any, NamedTuple
+
+import numpy as np
+from flint import ctx
+
+from polysolve_cli.algebraic.counting.specialisation import trace_inputs, vanishing_unknowns
+from polysolve_cli.algebraic.groebner.action_template import ActionTemplate
+from polysolve_cli.algebraic.groebner.learning import GroebnerTrace, learn
+from polysolve_cli.certify.lane_roots import LaneCertifier, Zeros
+from polysolve_cli.compile.problem import random_number
+from polysolve_cli.errors import UnsuitableError
+from polysolve_cli.expr.constants import exact
+from polysolve_cli.expr.polynomials import Polynomial
+from polysolve_cli.family.generic import row_near
+from polysolve_cli.family.learnt import LearntFamily
+from polysolve_cli.kernels.balls import FIRST_BITS
+from polysolve_cli.kernels.row_blocks import ROW_MULTIPLE, RealBalls, RowBlock
+from polysolve_cli.kernels.row_polynomials import real_constant, row_program
+from polysolve_cli.kernels.row_programs import RowProgram, RowProgramBuilder
+from polysolve_cli.kernels.row_roots import Printing, RowRoots, as_starts, balanced_eigenpoints, eigenpoints
+from polysolve_cli.model.members import Row
+from polysolve_cli.work import finish, within_budget
+
+BASIS_SECONDS = 0.05  # nominal; a basis that costs more makes no template of any use
+MAX_POWER = 400  # of two in a coordinate's scale, so that no root that the kernel takes leaves the doubles
+MAX_ROOTS = 256  # every two of a row's are compared
+MAX_TEMPLATE_ROOTS = 32  # past that a characteristic polynomial in doubles has lost most of its roots
+FORMS = 3  # a row that fails with so many linear forms is ill-conditioned itself
+WITNESSES = 2  # further random members, at which all must vanish that a template takes to be zero
+BLOCK_BYTES = 2**19  # of the arrays between the kernels, which then stay in the cache
+FEWEST_ROWS = 128  # in a block, to drown the cost of the calls
+
+
+class GivenRows(NamedTuple):
+    block: RowBlock
+    slots: RealBalls
+    # In double-doubles, at one point of the parameters' balls; for extra equations, if the slots are doubles.
+    exact_slots: RealBalls | None = None
+    parameters: Any = None  # (parameters, rows) doubles, which only paths need
+
+
+class TemplateAttempt:
+    """Each `number` has its own linear form, and its own square combination of any extra equations."""
+
+    def __init__(self, learnt: LearntFamily, trace: GroebnerTrace, number: int) -> None:
+        problem = learnt.generic.space.problem
+        rng = learnt.generic.context.random(f"template {number}")
+        self._template = template = learnt.template
+        self._certifier = _certifier(learnt, template.square(problem.mixing(rng)))
+        self._trace = trace
+        self._roots = len(trace.standard)
+        self._form = [random_number(rng) for _ in range(template.size)]
+        self._is_counted = bool(learnt.generic.trace)
+        self._is_square = problem.is_square
+        # A member whose extra equations are combinations of the others is square alone, and certified.
+        self.can_confirm = problem.is_square or (self._is_counted and _used_inputs(trace) > trace.basis.size)
+        columns = 2 * len(template.slots) + self._roots * (2 * self._roots + 6 * template.size)
+        self.rows_at_once = max(FEWEST_ROWS, BLOCK_BYTES // (8 * columns * ROW_MULTIPLE) * ROW_MULTIPLE)
+
+    def confirmed(
+        self, given: GivenRows, printing: Printing | None = None, balances: bool = False
+    ) -> RowRoots:
+        """Where the random member was counted, a row `holds` only if none of that count's pivots can be 0.
+
+        Only a square system's attempt `balances` its matrices, and its block then cannot run again.
+        """
+        block, slots, *_ = given
+        if self._is_counted:
+            matrices = self._in_balls(block, slots, keeps_lows=not self._is_square)
+        else:
+            matrices = self._rounded(block, slots._replace(radii=None), keeps_lows=False)
+        if given.exact_slots and not self._is_square:
+            matrices = self._in_balls(block, given.exact_slots, keeps_lows=False)
+        if balances:
+            proposed = balanced_eigenpoints(matrices, self._roots)
+        else:
+            proposed = eigenpoints(block, matrices, self._roots, are_enclosed=not self._is_square)
+        return self._certifier.confirmed(block, slots, proposed, printing)
+
+    def refined(self, given: GivenRows) -> RowRoots:
+        block, slots, *_ = given
+        matrices = self._rounded(block, RealBalls(slots.centres))
+        return self._certifier.refined(block, slots, eigenpoints(block, matrices, self._roots, False))
+
+    @cached_property
+    def _rounded(self) -> RowProgram:
+        return self._program(is_for_balls=False)
+
+    @cached_property
+    def _in_balls(self) -> RowProgram:
+        return self._program(is_for_balls=True)
+
+    def _program(self, is_for_balls: bool) -> RowProgram:
+        """From the slots to the matrices of `eigenpoints`. One for balls has every pivot as a divisor."""
+        count = len(self._template.slots)
+        build = RowProgramBuilder(count)
+        factors, slots = trace_inputs(self._template, self._trace)
+        nodes = [*range(count), build.one]
+        with ctx.workprec(FIRST_BITS):
+            constants = [real_constant(build, exact.ball(c)) for c in factors]
+            inputs = [build.product(c, nodes[k]) for c, k in zip(constants, slots.tolist(), strict=True)]
+            outputs = ActionTemplate(build, self._trace, inputs, is_for_balls).matrices(self._form)
+        return build.program(outputs, keeps_divisors=is_for_balls)
+
+
+class TrackingAttempt:
+    """For a family whose template would be too long, or lose its digits."""
+
+    def __init__(self, learnt: LearntFamily) -> None:
+        self._certifier = _certifier(learnt, learnt.square)
+        self._learnt = learnt
+        self.can_confirm = learnt.generic.space.problem.is_square
+        self.rows_at_once = max(FEWEST_ROWS, learnt.rows_at_once + -learnt.rows_at_once % ROW_MULTIPLE)
+
+    def confirmed(self, given: GivenRows) -> RowRoots:
+        block, slots, _, parameters = given
+        found = self._certifier.confirmed(block, slots, self._proposed(given))
+        if self._learnt.pivots:
+            held = np.flatnonzero(block.holds)
+            block.holds[held] = self._learnt.pivots.passes(
+                list(map(_as_printed, parameters.T[held].tolist()))
+            )
+        return found
+
+    def refined(self, given: GivenRows) -> RowRoots:
+        return self._certifier.refined(given.block, given.slots, self._proposed(given))
+
+    def _proposed(self, given: GivenRows) -> RealBalls:
+        return as_starts(self._learnt.neighbours.proposed(given.parameters.T, given.slots.centres.T))
+
+
+Templates = Sequence[Callable[[], TemplateAttempt]]  # each is made when it is first needed
+
+
+class LaneFamily:
+    """What rows in doubles and rows in double-doubles share. Raises UnsuitableError if lanes cannot serve."""
+
+    def __init__(self, learnt: LearntFamily) -> None:
+        generic = learnt.generic
+        if len(generic.roots) > MAX_ROOTS or max(map(abs, generic.space.powers)) > MAX_POWER:
+            raise UnsuitableError("its roots are too many, or too large or small")
+        if not all(learnt.inputs.must_be_real):
+            raise UnsuitableError("a function of the parameters is not real")
+        self.learnt = learnt
+        size = len(learnt.system.inputs)
+        self.slots = row_program(learnt.template.slots, size)
+        self.ordinary_slots = (
+            row_program(learnt.template.slots, size, True) if learnt.needs_every_term else self.slots
+        )
+
+    def templates(self, is_precise: bool) -> Templates:
+        """There are none unless the first solves most rows near the random member."""
+        with suppress(UnsuitableError):
+            first = self._templates[0]()
+            high, low, radii = (part.real.T.copy() for part in self.learnt.inputs.discs(self._nearby))
+            block = RowBlock(len(self._nearby))
+            precise = self.slots(block, RealBalls(high, radii, low))
+            given = GivenRows(block, precise)
+            if not is_precise:
+                given = GivenRows(block, self.slots(block, RealBalls(high, radii + np.abs(low))), precise)
+            if first.can_confirm:
+                first.confirmed(given)
+            else:
+                first.refined(given)
+            if block.holds.mean() > 1 / 2:
+                return self._templates
+        return ()
+
+    @cached_property
+    def _nearby(self) -> list[Row]:
+        learnt = self.learnt
+        rng = learnt.generic.context.random("template's probe")
+        return [
+            row_near(learnt.system, learnt.inputs, learnt.generic.row, rng) for _ in range(2 * ROW_MULTIPLE)
+        ]
+
+    @cached_property
+    def _templates(self) -> Templates:
+        learnt = self.learnt
+        generic = learnt.generic
+        if len(generic.roots) > MAX_TEMPLATE_ROOTS:
+            raise UnsuitableError("it has too many roots for a template")
+        if learnt.pivots and (
+            learnt.has_branches or not learnt.pivots.passes(self._nearby[:WITNESSES]).all()
+        ):
+            raise UnsuitableError("what vanishes at the random member may not at others")
+        # A member that reached a bound needed no basis so far.
+        work = learn(generic.space.problem, generic.context.random("template's basis"), None)
+        trace = generic.trace or finish(within_budget(work, BASIS_SECONDS))
+        if not trace or len(trace.standard) != len(generic.roots):
+            raise UnsuitableError("its Gröbner basis is too large for a template")
+        return [cache(partial(TemplateAttempt, learnt, trace, k)) for k in range(FORMS)]
+
+
+def _certifier(learnt: LearntFamily, square: Sequence[Polynomial]) -> LaneCertifier:
+    generic = learnt.generic
+    zeros = Zeros(vanishing_unknowns(generic.trace) if generic.trace else (), generic.roots == 0)
+    return LaneCertifier(learnt.template, square, generic.space.powers, zeros, generic.context.target_bits)
+
+
+def _as_printed(values: Sequence[float]) -> Row:
+    return Row([Decimal(repr(value)).as_integer_ratio() for value in values])
+
+
+def _used_inputs(trace: GroebnerTrace) -> int:
+    """The given polynomials that each led to a pivot."""
+    starts = {place for step in trace.basis.steps for place in step.rows.place_starts.tolist()}
+    return sum(place <= len(trace.basis.input_order) for place in starts)

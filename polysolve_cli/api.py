@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from polysolve_cli.errors import InputError
 from polysolve_cli.options import GAP, Options, parse_size
-from polysolve_cli.prepared import Family, run_for_caller
+from polysolve_cli.prepared import IN_PROCESS, Family, run_for_caller
 from polysolve_cli.request import DataTable, GivenObjective, Input, text_of
 from polysolve_cli.runtime.jobs import Job
 from polysolve_cli.runtime.worker import Worker
@@ -89,7 +89,8 @@ def prepare(system: "str | os.PathLike[str] | Iterable[object]" = (), **keywords
     arguments = signature(solve).bind(system, **keywords)
     arguments.apply_defaults()
     job = _job(arguments.arguments)
-    return Family(job.parsed(), job.options)
+    with IN_PROCESS:
+        return Family(job.parsed(), job.options)
 
 
 def formula(  # noqa: PLR0913 (a keyword for each option)

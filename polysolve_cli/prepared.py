@@ -4,7 +4,6 @@ import math
 import threading
 import weakref
 from collections.abc import Callable, Collection, Mapping
-from contextlib import nullcontext
 from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
 
@@ -28,16 +27,28 @@ if TYPE_CHECKING:
 # Among so many rows, a value that all share is built in. That costs a new preparation, but it may be a
 # special value, such as 0, with which every row would be solved alone.
 MANY_ROWS = 100
+# Held for all reading and solving in the caller's process, which has one precision of FLINT's, one limit on
+# recursion, and one cache of families. A Family's own lock is taken before it, never after.
+IN_PROCESS = threading.RLock()
 
 
 def run_for_caller(job: Job, worker: Worker) -> Any:
     """In this process, unless it may have to be stopped."""
     try:
-        result = job.run() if job.options.timeout is None else worker.run(job)
+        if job.options.timeout is None:
+            with IN_PROCESS:
+                result = job.run()
+        else:
+            result = worker.run(job)
     except StoppedError as error:
         result = after_stop(error)
         if result is None:
             raise
+    except PolysolveError:
+        raise
+    except BaseException:  # such as Ctrl-C; the worker's next job would get this one's answer
+        worker.kill()
+        raise
     return for_caller(result) if isinstance(result, results.Answer) else result
 
 
@@ -47,8 +58,9 @@ class Family:
     def __init__(self, document: "Document", options: Options) -> None:
         self._document = document
         self._options = options
-        self._needed, optional = document.parameter_names(options)
-        self._turn = threading.Lock()  # for the worker, which has one job at a time
+        with IN_PROCESS:
+            self._needed, optional = document.parameter_names(options)
+        self._turn = threading.RLock()  # for the solvers, and for the worker, which has one job at a time
         self.parameters = (*self._needed, *optional)
         self._reader = RowReader(self.parameters, len(self._needed))
         self._solvers: dict[object, RowSolver] = {}  # by the names that are given, and the values built in
@@ -60,7 +72,7 @@ class Family:
         return {name: value for name, value in vars(self).items() if name not in ("_worker", "_turn")}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update(state, _turn=threading.Lock())
+        vars(self).update(state, _turn=threading.RLock())
 
     def solve(self, values: Mapping[Any, object] | None = None, /, **more: object) -> Solution:
         """One member. A mapping serves for names such as x[1]. Raises what `polysolve_cli.solve` does."""
@@ -70,7 +82,8 @@ class Family:
             stems = {name.partition("[")[0] for name in row}
             if missing := [name for name in self._needed if name.partition("[")[0] not in stems]:
                 raise InputError(f"{', '.join(missing)} must have a value: write solve({missing[0]}=…)")
-        return for_caller(solver.at(Pool(self._submit), row))
+        with self._turn:
+            return for_caller(solver.at(Pool(self._submit), row))
 
     def solve_many(self, rows: Any) -> list[Solution]:
         """Mappings, a DataFrame, or a 2-D array whose columns are the first of `parameters`.
@@ -87,7 +100,8 @@ class Family:
             first = labels[0].parameters
             shared = [n for n, text in first.items() if all(x.parameters[n] == text for x in labels)]
             solver = self._solver_for(first, shared if len(labels) >= MANY_ROWS else ())
-            solutions |= {label.row: for_caller(found) for label, found in solver.solved(pool, labels)}
+            with self._turn:
+                solutions |= {label.row: for_caller(found) for label, found in solver.solved(pool, labels)}
         return [solutions[k] for k in range(len(texts))]
 
     def solve_array(self, rows: Any, *, certify: bool = True) -> "ArraySolution":
@@ -105,7 +119,9 @@ class Family:
             else None
         )
         pool = Pool(partial(self._submit, may_raise=False))
-        return ArraySolution(solved_arrays(solver, pool, table, certify), partial(self._solution_in, table))
+        with self._turn:
+            arrays = solved_arrays(solver, pool, table, certify)
+        return ArraySolution(arrays, partial(self._solution_in, table))
 
     def _solution_in(self, table: "ColumnTable", row: int) -> Solution:
         return self.solve_many([table.texts(row)])[0]
@@ -120,8 +136,7 @@ class Family:
     def _submit(self, job: Job, may_raise: bool = True) -> Callable[[], Any]:
         def wait() -> Any:
             try:
-                with self._turn if job.options.timeout else nullcontext():
-                    return run_for_caller(job, self._worker)
+                return run_for_caller(job, self._worker)
             except PolysolveError as error:
                 if may_raise and type(job) is Job:
                     raise
@@ -133,7 +148,11 @@ class Family:
         """The row's values of the `shared` names are built in, unless those are all."""
         shared = shared if len(shared) < len(row) else ()
         key = frozenset(row), frozenset([(name, row[name]) for name in shared])
-        if not (solver := self._solvers.get(key)):
+        if solver := self._solvers.get(key):
+            return solver
+        with IN_PROCESS:
+            if solver := self._solvers.get(key):  # another thread's
+                return solver
             for name in row:
                 if not self._document.mentions(name):
                     raise InputError(f"{self._document.name} has no parameter {name}: check the spelling")

@@ -72,7 +72,7 @@ class Worker:
     def close(self) -> None:
         """Stop for good. Another thread may call this while a job runs."""
         self._is_closed = True
-        self._kill()
+        self.kill()
 
     def solve(self, job: Job, may_repeat: bool = False) -> Answer | StoppedRow:
         """Whatever happens to the job, it has an answer. It `may_repeat` once if the child dies."""
@@ -100,7 +100,7 @@ class Worker:
             if kind == "failure":
                 raise payload
             if self._is_closed or self._is_called_off():
-                self._kill()
+                self.kill()
                 raise CrashError("the work was called off")
             if kind == "log":
                 level, text = payload
@@ -109,7 +109,7 @@ class Worker:
             elif kind in ("started", "allowance"):
                 deadline = time.monotonic() + (self._timeout or math.inf)
             elif kind == "died":
-                self._kill()
+                self.kill()
                 raise DiedError(f"the process that did the work died (exit code {process.returncode})")
             now = time.monotonic()
             if now > deadline - self._reserve:
@@ -133,7 +133,7 @@ class Worker:
                 elif kind == "interrupted":
                     deadline += LISTING_SECONDS + SLOWDOWN * self._reserve
                     last.add("partial")
-        self._kill()
+        self.kill()
         return self._partial
 
     def _out_of_time(self, job: Job, doing: str) -> StoppedError:
@@ -147,7 +147,7 @@ class Worker:
         threads = job.options.threads or _default_threads()
         process = self._process
         if not process or process.poll() is not None:
-            self._kill()
+            self.kill()
             self._messages = queue.SimpleQueue()
             threading.Thread(target=_attend, args=(threads, self._messages), daemon=True).start()
             kind, payload = self._messages.get()
@@ -187,11 +187,12 @@ class Worker:
         limit = limit or memory.default_limit()
         with suppress(psutil.Error):
             if psutil.Process(pid).memory_info().rss > limit + INTERPRETER_BYTES:
-                self._kill()
+                self.kill()
                 reason = f"the work outgrew {memory.format_size(limit)} of memory at the stage {doing!r}"
                 raise StoppedError(f"{reason}: try a higher --max-memory", self._partial)
 
-    def _kill(self) -> None:
+    def kill(self) -> None:
+        """The next job starts another child."""
         process = self._process
         self._process = None
         if process and process.stdin:

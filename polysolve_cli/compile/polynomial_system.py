@@ -18,6 +18,7 @@ from polysolve_cli.places import error_at
 
 def compile_system(model: Model, options: Options, may_keep_fractions: bool = False) -> System:
     """The denominators are cleared, unless helper unknowns are allowed for them and serve better."""
+    model.require_few_unknowns()
     setting = model.setting.chosen(options.setting)
     if model.relations or model.shown or model.real or not all(x.is_rational for x in model.equations):
         system = _with_lowering(model, options, may_keep_fractions)

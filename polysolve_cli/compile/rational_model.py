@@ -21,7 +21,7 @@ from polysolve_cli.expr.graph import Expr, has_parameter, rational, reached
 from polysolve_cli.expr.operations import CONJUGATING, FUNCTIONS, HALF
 from polysolve_cli.expr.substitution import spelt_out
 from polysolve_cli.expr.values import constant_ball, is_real
-from polysolve_cli.limits import MAX_DEGREE, MAX_UNKNOWNS
+from polysolve_cli.limits import MAX_COUPLED_UNKNOWNS, MAX_DEGREE
 from polysolve_cli.model.model import Model, Relation, Sign
 from polysolve_cli.options import Options
 
@@ -45,6 +45,7 @@ class RationalModel:
     """
 
     def __init__(self, model: Model, options: Options) -> None:
+        model.require_few_unknowns()
         self.build = model.build
         self.names = list(model.unknowns)
         self.radicals: list[tuple[Expr, int]] = []
@@ -128,8 +129,10 @@ class RationalModel:
 
     def _column(self, name: str, number: int | None = None, is_pair: bool = False) -> Expr:
         """A new unknown, which takes the place with this number, if there is one. A pair adds a second."""
-        if number is None and len(self.names) >= MAX_UNKNOWNS:
-            raise LimitError(f"with its angles and radicals the model has over {MAX_UNKNOWNS} unknowns")
+        if number is None and len(self.names) >= MAX_COUPLED_UNKNOWNS:
+            raise LimitError(
+                f"with its angles and radicals the model has over {MAX_COUPLED_UNKNOWNS} unknowns"
+            )
         own = f"real_{name}" if is_pair else name
         while own in self._taken:
             own = "my_" + own

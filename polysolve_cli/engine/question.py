@@ -20,3 +20,6 @@ class Question(NamedTuple):
     options: Options
     publish: Publish | None = None  # hears each partial answer, for a caller that may have to stop the work
     seeds: Sequence[Sequence[float]] = ()  # real points near which the search of a range looks first
+
+
+Solve = Callable[[Question], Answer]

@@ -13,6 +13,7 @@ from polysolve_cli.results import Answer
 
 ALWAYS_COUNTED = 1024  # paths; all the complex roots of so few cost no more than the real ones do
 PAST_LIMITS = ALWAYS_COUNTED + 1  # the bound of a model that cannot even be written as polynomials
+LINEAR_FROM = 30  # unknowns that occur only linearly; fewer cost next to nothing as part of the polynomials
 
 
 class Algebraic(NamedTuple):
@@ -36,6 +37,7 @@ def route(question: Question) -> Algebraic | Race | Searched | Optimized:
     """Raises InputError if the options rule out the only one that there is."""
     model = question.model
     options = question.options
+    model.require_few_unknowns()
     if model.objective:
         _require_real_search(model, options, "an objective makes the unknowns real")
         return Optimized()
@@ -55,6 +57,15 @@ def route(question: Question) -> Algebraic | Race | Searched | Optimized:
 
 
 def solve_model(question: Question) -> Answer:
+    if len(question.model.unknowns) >= LINEAR_FROM:
+        from polysolve_cli.engine.linear.route import by_linear_algebra
+
+        if answer := by_linear_algebra(question, _solve_whole, LINEAR_FROM):
+            return answer
+    return _solve_whole(question)
+
+
+def _solve_whole(question: Question) -> Answer:
     match route(question):
         case Searched(because):
             from polysolve_cli.engine.real.run import RealRun

@@ -8,8 +8,8 @@ from enum import Enum, auto
 from typing import TYPE_CHECKING, Any, ClassVar, TypeVar
 
 from polysolve_cli.compile.partitions import Partition
-from polysolve_cli.results import Bound
-from polysolve_cli.status import Evidence
+from polysolve_cli.results import Answer, Bound
+from polysolve_cli.status import Evidence, Status
 
 if TYPE_CHECKING:
     from flint import arb
@@ -149,6 +149,21 @@ class MeasuredData(Fact):
     """The roots are least-squares points, which nothing counts."""
 
     is_every_start_tried: bool
+
+
+@dataclass(eq=False, repr=False)
+class Equivalent(Fact):
+    """The verdict on another model, whose solutions an exact elimination maps one to one to these."""
+
+    status: Status
+    expected: int | None
+    reached: Bound | None
+    dimension: int | None
+
+    @classmethod
+    def of(cls, answer: Answer) -> Equivalent:
+        fields = Status(answer.status), answer.counts.expected, answer.reached, answer.dimension
+        return cls(*fields, evidence=Evidence(answer.evidence or Evidence.NUMERICAL))
 
 
 # The search of a real range.

@@ -13,6 +13,7 @@ from polysolve_cli.evidence.facts import (
     Cover,
     Descent,
     DimensionBound,
+    Equivalent,
     ExactCount,
     Fact,
     Facts,
@@ -89,6 +90,13 @@ def verdict(roots: Tally, facts: Facts) -> Verdict:
         found = _selected(found, selection, facts)
     premises = [fact for fact in facts if isinstance(fact, Premise)]
     return replace(found, evidence=deduced(Fact, [found, *premises]).evidence) if premises else found
+
+
+def _by_equivalent(_: Tally, facts: Facts) -> Verdict | None:
+    other = facts.established(Equivalent)
+    if not other:
+        return None
+    return deduced(Verdict, [other], other.status, other.expected, other.reached, other.dimension)
 
 
 def _by_bounds(_: Tally, facts: Facts) -> Verdict | None:
@@ -198,6 +206,7 @@ def _by_torus(roots: Tally, facts: Facts) -> Verdict | None:
 
 # The first that applies gives the verdict on the complex roots. So a proof outweighs unlucky primes.
 _RULES: tuple[Callable[[Tally, Facts], Verdict | None], ...] = (
+    _by_equivalent,
     _by_bounds,
     _by_cover,
     _by_components,

@@ -12,7 +12,13 @@ from polysolve_cli.expr.constants import exact
 from polysolve_cli.expr.constants.exact import Number
 from polysolve_cli.expr.graph import Expr, rational, rational_exponent
 from polysolve_cli.expr.operations import OPERATIONS
-from polysolve_cli.limits import MAX_BITS, MAX_DIGITS, MAX_EXPANSION
+from polysolve_cli.limits import (
+    EXPANSION_PER_UNKNOWN,
+    MAX_BITS,
+    MAX_DIGITS,
+    MAX_EXPANSION,
+    MAX_UNKNOWNS_WITH_ROOM,
+)
 from polysolve_cli.places import Place, error_at
 
 OPERANDS_PER_STEP = 4  # so many more cost as much as a node does
@@ -48,6 +54,7 @@ class Builder:
         """`written` is the length of the input, which the limit must not hold against it."""
         self._nodes: dict[tuple[Any, ...], Expr] = {}
         self._whole_allowance = self._allowance = MAX_EXPANSION + 3 * written
+        self._unknowns = 0
         self.place: Place | None = None  # of what is being built
         self.zero = self.number(fmpq(0))
         self.one = self.number(fmpq(1))
@@ -86,7 +93,10 @@ class Builder:
     def spend(self, steps: int) -> None:
         self._allowance -= steps
         if self._allowance < 0:
-            raise LimitError(f"written out, the model is past the limit of {MAX_EXPANSION:,} operations")
+            raise LimitError(
+                f"written out, the model is past the limit of {MAX_EXPANSION:,} operations, "
+                f"and {EXPANSION_PER_UNKNOWN} for each unknown"
+            )
 
     @contextmanager
     def placing_errors(self) -> Iterator[None]:
@@ -119,7 +129,14 @@ class Builder:
         return self.node("number", value)
 
     def unknown(self, name: str) -> Expr:
-        return self.node("unknown", name)
+        """Each new one makes room for an equation of its own."""
+        size = len(self._nodes)
+        node = self.node("unknown", name)
+        if len(self._nodes) > size and self._unknowns < MAX_UNKNOWNS_WITH_ROOM:
+            self._unknowns += 1
+            self._allowance += EXPANSION_PER_UNKNOWN
+            self._whole_allowance += EXPANSION_PER_UNKNOWN
+        return node
 
     def constant(self, name: str) -> Expr:
         """I, pi or E."""

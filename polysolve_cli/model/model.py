@@ -4,10 +4,11 @@ from collections.abc import Mapping, Sequence
 from dataclasses import field
 from typing import Literal, NamedTuple
 
-from polysolve_cli.errors import InputError
+from polysolve_cli.errors import InputError, LimitError
 from polysolve_cli.expr.builder import Builder
 from polysolve_cli.expr.graph import Expr
 from polysolve_cli.frozen import frozen
+from polysolve_cli.limits import MAX_COUPLED_UNKNOWNS
 from polysolve_cli.places import Place
 from polysolve_cli.results import Notice, Sense
 
@@ -76,6 +77,14 @@ class Model:
     objective: Objective | None = None
 
     __repr__ = object.__repr__  # written out as a tree, a graph may be exponentially long
+
+    def require_few_unknowns(self) -> None:
+        """For all the methods that hold a row or an exponent for each. Raises LimitError."""
+        if len(self.unknowns) > MAX_COUPLED_UNKNOWNS:
+            raise LimitError(
+                f"there are more than the limit of {MAX_COUPLED_UNKNOWNS} unknowns: more are taken only by "
+                "solve, with its default method, and where the others occur linearly"
+            )
 
     @property
     def conditions(self) -> list[Expr]:

@@ -30,7 +30,7 @@ DOUBLE_DECADES = 307  # a power of ten up to this is within that range
 UNDECIDED = Notice(
     "undecided", "some roots lie on or very near the edge of a relation or a branch, and are left out"
 )
-_TRY_TOLERANCE = Notice(
+TRY_TOLERANCE = Notice(
     "try_tolerance",
     "there are more equations than unknowns, and numbers are read exactly: if they are measured or rounded, "
     "try --tolerance 1e-3, or whatever their relative error is",
@@ -54,7 +54,7 @@ def about_verdict(space: Space, outcome: Verdict, options: Options) -> Iterator[
     has_extra_equations = len(space.problem.equations) > space.problem.size
     has_no_root = outcome.status is Status.NONE and outcome.expected == 0
     if has_no_root and has_extra_equations and not options.tolerance:
-        yield _TRY_TOLERANCE
+        yield TRY_TOLERANCE
     if outcome.status is Status.INFINITE:
         from polysolve_cli.engine.answer.infinite_hints import likely_causes
 

@@ -12,7 +12,7 @@ from polysolve_cli.certify.packed import BoxArray
 from polysolve_cli.errors import LimitError
 from polysolve_cli.kernels import balls
 from polysolve_cli.kernels.threads import in_slices
-from polysolve_cli.results import Coordinate, Real
+from polysolve_cli.results import Coordinate, Real, Root
 
 DOUBLE_DIGITS = 17  # for a value outside a double's range, where no digits were asked for
 MAX_POWER = 1000  # of two; up to its inverse a double is normal, and has all its bits
@@ -79,6 +79,15 @@ def rounded_point(point: Sequence[acb], digits: int | None) -> tuple[list[Coordi
     """The printed coordinates, and the same as balls."""
     coordinates = [Coordinate(_rounded(z.real, digits), _rounded(z.imag, digits)) for z in point]
     return coordinates, [acb(_ball(c.re), _ball(c.im)) for c in coordinates]
+
+
+def enclosing(value: Coordinate, root: Root, digits: int | None) -> acb:
+    """The way back: a ball round a listed root's coordinate, of which so many digits may be known to hold."""
+    middle = acb(_ball(value.re), _ball(value.im))
+    radius = _ball(root.error).abs_upper()
+    if digits:
+        radius = min(radius, (abs(middle) * arb(10) ** (2 - digits)).abs_upper())
+    return middle + arb(0, radius) if root.real else balls.widened(middle, radius)
 
 
 def distance_to_printed(

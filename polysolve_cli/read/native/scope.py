@@ -25,7 +25,9 @@ from polysolve_cli.read.tree import Tree
 if TYPE_CHECKING:
     from polysolve_cli.expr.arrays import Arrays
     from polysolve_cli.read.native.differentiation import Differentiation
+    from polysolve_cli.read.native.linear_sums import LinearSums
 
+LONG_SUM = 30  # terms; a shorter one gains nothing from being taken all at once
 UNDECIDED = "?"  # after the name of a constant that may yet prove to be an unknown
 
 
@@ -99,14 +101,29 @@ class Scope:
             case "index":
                 return self._indexed(tree, local)
             case "fold":
-                parts = [self.value(tree.parts[0], inner) for inner in self.loops(tree.label[1], local)]
-                self.move_to(tree.position)
-                return self.sum(parts) if tree.label[0] == "sum" else self.product(parts)
+                return self._fold(tree, local)
             case "function" if tree.label == "diff" and len(tree.parts) > 1 and self._calls:
                 return self._derivative(tree, local)
         parts = [self.value(part, local) for part in tree.parts]
         self.move_to(tree.position)
         return self._applied(tree, parts)
+
+    def _fold(self, tree: Tree, local: Locals) -> Value:
+        operation, ranges = tree.label
+        if operation == "sum" and len(ranges) == 1:
+            [(name, first, last)] = ranges
+            span = self.span(first, last, local)
+            if len(span) >= LONG_SUM and (total := self._sums.total(tree.parts[0], name, span, local)):
+                return total
+        parts = [self.value(tree.parts[0], inner) for inner in self.loops(ranges, local)]
+        self.move_to(tree.position)
+        return self.sum(parts) if operation == "sum" else self.product(parts)
+
+    @cached_property
+    def _sums(self) -> LinearSums:
+        from polysolve_cli.read.native.linear_sums import LinearSums
+
+        return LinearSums(self)
 
     def _applied(self, tree: Tree, parts: list[Value]) -> Value:
         numbers = [part for part in parts if isinstance(part, Expr)]

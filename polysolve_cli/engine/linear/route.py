@@ -1,0 +1,74 @@
+"""Whether a model goes to linear algebra, and to which part of it."""
+
+from contextlib import suppress
+
+from polysolve_cli.compile.linear_part import linear_part, nonlinear_unknowns
+from polysolve_cli.compile.paths import path_bound
+from polysolve_cli.engine.question import Question, Solve
+from polysolve_cli.errors import InputError, LimitError, UnsuitableError
+from polysolve_cli.expr.graph import unknowns_in
+from polysolve_cli.limits import MAX_COUPLED_UNKNOWNS
+from polysolve_cli.options import Method
+from polysolve_cli.progress import log, stage
+from polysolve_cli.results import Answer
+
+LEAST_SHARE = 2 / 3  # of the unknowns; where fewer are linear, the rest's own structure matters more
+
+
+def by_linear_algebra(question: Question, solve: Solve, least: int) -> Answer | None:
+    """None if fewer than the `least` unknowns are linear, or if the model is better solved whole."""
+    model = question.model
+    is_small = len(model.unknowns) <= MAX_COUPLED_UNKNOWNS
+    if not _is_allowed(question):
+        return None
+    kept = nonlinear_unknowns(model.equations)
+    for expression, _ in model.relations:
+        if nonlinear_unknowns([expression]):
+            kept.update(unknowns_in([expression]))
+    linear = len(model.unknowns) - len(kept)
+    if linear < least or len(kept) > MAX_COUPLED_UNKNOWNS:
+        return None
+    if is_small and (linear < LEAST_SHARE * len(model.unknowns) or _has_many_roots(question, linear)):
+        return None
+    try:
+        return _solved(question, kept, solve)
+    except (UnsuitableError, LimitError) as error:
+        if not is_small:
+            raise LimitError(str(error)) from None
+        log.info("the linear part is not taken out: %s", error)
+        return None
+
+
+def _is_allowed(question: Question) -> bool:
+    model = question.model
+    options = question.options
+    if model.objective or model.real not in (frozenset(), frozenset(model.unknowns)):
+        return False
+    if options.method is not Method.AUTO or options.tolerance or options.exact or not options.refine:
+        return False
+    if options.degrees and not all(x.is_rational for x in model.conditions):
+        return False
+    with suppress(InputError):
+        return model.setting.chosen(options.setting) == "affine" and not model.setting.projective_groups
+    return False
+
+
+def _has_many_roots(question: Question, linear: int) -> bool:
+    """Here each root is listed in balls. With many that costs more than all the unknowns do in arrays."""
+    equations = question.model.equations
+    return path_bound([f for f in equations if f.is_rational]) > linear**2 / 16
+
+
+def _solved(question: Question, kept: set[str], solve: Solve) -> Answer:
+    model = question.model
+    with stage("collecting the linear part"), model.build.placing_errors():
+        part = linear_part(model)
+    if not kept:
+        from polysolve_cli.engine.linear.whole import solve_inexact, solve_rational
+
+        with suppress(UnsuitableError):
+            is_rational = len(part.terms) == len(model.unknowns) + 1
+            return solve_rational(question, part) if is_rational else solve_inexact(question)
+    from polysolve_cli.engine.linear.reduced import Reduction
+
+    return Reduction(question, part, kept, solve).answer()

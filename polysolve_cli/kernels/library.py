@@ -11,7 +11,6 @@ from functools import cache, partial
 from typing import Any
 
 import numpy as np
-from numpy.typing import DTypeLike
 
 from polysolve_cli.errors import CrashError, OptionError
 
@@ -52,7 +51,7 @@ def _function(name: str) -> Callable[..., int]:
     return function
 
 
-def address(array: np.ndarray, dtype: DTypeLike, *shape: int) -> ctypes.c_void_p:
+def address(array: np.ndarray, dtype: "np.typing.DTypeLike", *shape: int) -> ctypes.c_void_p:
     """Of a contiguous array of this type, and of this shape if one is given. The caller keeps it alive."""
     if array.dtype != dtype or not array.flags.c_contiguous or (shape and array.shape != shape):
         raise ValueError(f"a kernel needs {np.dtype(dtype)} {shape}, and got {array.dtype} {array.shape}")

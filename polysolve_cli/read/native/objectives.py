@@ -11,9 +11,9 @@ from polysolve_cli.read.native.tokens import COMPARISONS, ends_statement
 from polysolve_cli.results import Sense
 
 _GOAL = re.compile(rf"(?i){GOAL_WORD}")
-_GOAL_OR_TERM = re.compile(rf"(?i)({GOAL_WORD})(?= *(?:[-+−(#\n]|$)| +\w)")
+_GOAL_OR_TERM = rf"(?i)({GOAL_WORD})(?= *(?:[-+−(#\n]|$)| +\w)"
 # Between an objective and its constraints. The single words are ordinary names if they stand anywhere else.
-_FILLER = re.compile(
+_FILLER = (
     r"(?i)(?:subject +to\b|such +that\b|s\.t\."
     r"|(st(?= +[\w(\[]| *[:\n])|constraints(?= *[:#\n])))(?: *:(?!=))?"
 )
@@ -33,7 +33,7 @@ class ObjectiveParser(DirectiveParser):
     def _filler(self, token: Token) -> re.Match[str] | None:
         if not self._has_goal or token.text.lower() not in _FILLER_STARTS:
             return None
-        match = _FILLER.match(self.source.text, token.position)
+        match = re.compile(_FILLER).match(self.source.text, token.position)
         return match if match and (not match[1] or self._is_alone(match[1])) else None
 
     def skips_subject_to(self) -> bool:
@@ -105,7 +105,8 @@ class ObjectiveParser(DirectiveParser):
 
     def refuse_goal_as_term(self, first: Token, comparison: Comparison) -> None:
         """As in `maximize -x^2`, which is also an equation in an unknown of that name."""
-        match = _GOAL_OR_TERM.match(self.source.text, first.position)
+        may_be_goal = _GOAL.match(self.source.text, first.position)
+        match = may_be_goal and re.compile(_GOAL_OR_TERM).match(self.source.text, first.position)
         if not match or comparison.signs:
             return
         word = match[1]

@@ -1,7 +1,8 @@
 """The answers for many rows as plain arrays."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from functools import reduce
 from itertools import product
 from typing import NamedTuple
 
@@ -50,20 +51,22 @@ class RootArrays(NamedTuple):
         )
 
     @classmethod
-    def joined(cls, parts: Sequence["RootArrays"]) -> "RootArrays":
-        """The rows of one after those of another."""
-        if len(parts) == 1:
-            return parts[0]
-        read = [own for own in parts if own.variables] or parts
-        return cls(
-            _common([own.variables for own in read]),
-            np.concatenate([own.codes for own in parts]),
-            np.concatenate([own.counts for own in parts]),
-            np.concatenate([own.values for own in read]),
-            np.concatenate([own.errors for own in parts]),
-            np.concatenate([own.are_certified for own in parts]),
-            np.concatenate([own.multiplicities for own in parts]),
-            {x: np.concatenate([own.shown[x] for own in read]) for x in read[0].shown},
+    def joined(cls, parts: Iterable["RootArrays"]) -> "RootArrays":
+        """The rows of one after those of another. No part is kept, and the first one's arrays may grow."""
+        return reduce(cls._followed_by, parts)
+
+    def _followed_by(self, other: "RootArrays") -> "RootArrays":
+        rows = _extended(self.codes, other.codes), _extended(self.counts, other.counts)
+        if not (self.variables and other.variables):
+            return (self if self.variables else other)._replace(codes=rows[0], counts=rows[1])
+        return RootArrays(
+            _common([self.variables, other.variables]),
+            *rows,
+            _extended(self.values, other.values),
+            _extended(self.errors, other.errors),
+            _extended(self.are_certified, other.are_certified),
+            _extended(self.multiplicities, other.multiplicities),
+            {x: _extended(own, other.shown[x]) for x, own in self.shown.items()},
         )
 
     def with_rows(self, rows: np.ndarray, others: "RootArrays") -> "RootArrays":
@@ -85,6 +88,15 @@ class RootArrays(NamedTuple):
             np.insert(self.multiplicities, places, others.multiplicities),
             {x: np.insert(own, places, others.shown[x]) for x, own in self.shown.items()},
         )
+
+
+def _extended(array: np.ndarray, more: np.ndarray) -> np.ndarray:
+    """In place if that can be, so that a million rows are never held twice."""
+    count = len(array)
+    array = np.require(array, np.result_type(array, more), ["C", "O"])
+    array.resize((count + len(more), *array.shape[1:]), refcheck=False)
+    array[count:] = more
+    return array
 
 
 def _error_as_doubles(root: Root) -> float:

@@ -1,4 +1,4 @@
-"""The rows of `solve_array`: as a table of doubles where that settles them, and otherwise as in a sweep."""
+"""The rows of `solve_array`: in doubles where that settles them, and otherwise as in a sweep."""
 
 from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property
@@ -66,20 +66,24 @@ def solved_arrays(solver: RowSolver | None, pool: Pool, table: ColumnTable, cert
     """There is no solver for a table without rows."""
     if not solver:
         return RootArrays.of([], is_selective=False)
-    parts = []
-    for start in range(0, len(table), ROWS_PER_JOB):
-        rows = range(start, min(len(table), start + ROWS_PER_JOB))
-        settled = None
-        if solver.reference and table.doubles.keys() >= solver.reference.keys():
-            doubles = np.array([table.doubles[name][start : rows.stop] for name in solver.reference])
-            settled = solver.settled(pool, table.texts(0), doubles, certify)
-        if not settled:
-            parts.append(_row_by_row(solver, pool, table, rows, certify))
-            continue
-        rest = np.flatnonzero(~settled.is_settled)
-        others = _row_by_row(solver, pool, table, (start + rest).tolist(), certify) if len(rest) else None
-        parts.append(settled.arrays.with_rows(rest, others) if others else settled.arrays)
-    return RootArrays.joined(parts)
+    blocks = (
+        range(start, min(len(table), start + ROWS_PER_JOB)) for start in range(0, len(table), ROWS_PER_JOB)
+    )
+    return RootArrays.joined(_solved(solver, pool, table, rows, certify) for rows in blocks)
+
+
+def _solved(solver: RowSolver, pool: Pool, table: ColumnTable, rows: range, certify: bool) -> RootArrays:
+    settled = None
+    if solver.reference and table.doubles.keys() >= solver.reference.keys():
+        doubles = np.array([table.doubles[name][rows.start : rows.stop] for name in solver.reference])
+        settled = solver.settled(pool, table.texts(0), doubles, certify)
+    if not settled:
+        return _row_by_row(solver, pool, table, rows, certify)
+    if not len(rest := np.flatnonzero(~settled.is_settled)):
+        return settled.arrays
+    return settled.arrays.with_rows(
+        rest, _row_by_row(solver, pool, table, (rows.start + rest).tolist(), certify)
+    )
 
 
 def _row_by_row(
@@ -96,7 +100,7 @@ def _row_by_row(
     answers = (answer for _, answer in solver.solved(pool, map(label, rows)))
     is_selective = solver.options.real or solver.options.positive
     groups = iter(lambda: list(islice(answers, ANSWERS_AT_ONCE)), [])
-    arrays = RootArrays.joined([RootArrays.of(group, is_selective) for group in groups])
+    arrays = RootArrays.joined(RootArrays.of(group, is_selective) for group in groups)
     return arrays if certify else _unchecked(arrays)
 
 

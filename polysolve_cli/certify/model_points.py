@@ -61,6 +61,7 @@ class ModelEvaluator:
         self._size = size
         self._numbers: dict[tuple[int, int], int] = {}
         self._evaluators: list[BallPolynomials] = []
+        self._columns: dict[int, int | None] = {}  # of those, as they are needed
         self._shown = Tape(lowering.shown.values())
         self._inputs: Sequence[acb] = ()
         self._parameters: Mapping[str, acb] = {}
@@ -116,8 +117,9 @@ class ModelEvaluator:
 
     def values(self, number: int, roots: Sequence[Sequence[acb]]) -> list[acb]:
         """Of the polynomial with this number, at each root."""
-        column = self.column_of(self.polynomials[number])
-        if column is not None:
+        if number not in self._columns:
+            self._columns[number] = self.column_of(self.polynomials[number])
+        if (column := self._columns[number]) is not None:
             return [root[column] for root in roots]
         points = np.array([[*self._inputs, *root] for root in roots], object)
         return list(self._evaluators[number](points)[:, 0])
@@ -136,6 +138,8 @@ class _AtRoot(NamedTuple):
         if number not in self.known:
             (self.known[number],) = self.model.values(number, [self.root])
         value = self.known[number]
+        if not self.ties:
+            return value
         if value.contains(0) and ValueTie(True, number) in self.ties:
             return acb(0)
         if value.imag.contains(0) and ValueTie(False, number) in self.ties:
@@ -156,7 +160,10 @@ class _AtRoot(NamedTuple):
 
     def are_real(self, several: Sequence[Polynomial]) -> bool:
         """One that is plainly not real spares the others their ties."""
-        return all(self.value(f).imag.contains(0) for f in several) and all(map(self.is_real, several))
+        parts = [self.value(f).imag for f in several]
+        return all(map(arb.is_zero, parts)) or (
+            all(x.contains(0) for x in parts) and all(map(self.is_real, several))
+        )
 
     def with_real(self, several: Sequence[Polynomial]) -> "_AtRoot":
         """These are known to be real. Once the box says so, a relation among them needs no further count."""

@@ -102,6 +102,10 @@ class PivotCheck:
         self.fact = MemberPivots(evidence=Evidence.MODULAR)  # of each row that passes
         self._family = family
         self._used = used
+        self._nodes = [family.inputs[k] for k in used]
+        self._columns = None  # of the parameters, if no other input is used
+        if not any(node.operands for node in self._nodes):
+            self._columns = [family.parameters.index(node.argument) for node in self._nodes]
         self._check = check
         self._context = context
         keys = [(int(c.p), int(c.q)) if exact.is_rational(c) else id(c) for c in check.numbers]
@@ -120,7 +124,7 @@ class PivotCheck:
         for k, row in enumerate(rows):
             try:
                 values = self._exact(row)
-                if not all(isinstance(value, tuple) for value in values):
+                if self._columns is None and not all(isinstance(value, tuple) for value in values):
                     holds[k] = self._keeps_own([fmpq(*v) if isinstance(v, tuple) else v for v in values])
                     continue
                 inverses = [self._inverse(bottom) for _, bottom in values]
@@ -136,12 +140,10 @@ class PivotCheck:
 
     def _exact(self, row: Row) -> list[Number]:
         """A rational as its numerator and denominator."""
-        family = self._family
-        named = dict(zip(family.parameters, row.values, strict=True))
-        nodes = [family.inputs[k] for k in self._used]
-        if not any(node.operands for node in nodes):
-            return [named[node.argument] for node in nodes]
-        values = family.exact_values(nodes, {name: fmpq(*value) for name, value in named.items()})
+        if self._columns is not None:
+            return [row.values[k] for k in self._columns]
+        named = {name: fmpq(*value) for name, value in zip(self._family.parameters, row.values, strict=True)}
+        values = self._family.exact_values(self._nodes, named)
         return [(int(c.p), int(c.q)) if exact.is_rational(c) else c for c in values]
 
     def _keeps_own(self, values: list[Number]) -> bool:

@@ -25,16 +25,17 @@ from polysolve_cli.engine.sources.context import Context
 from polysolve_cli.errors import PolysolveError, UnsuitableError
 from polysolve_cli.expr.constants import exact
 from polysolve_cli.expr.constants.exact import Number
+from polysolve_cli.family.lanes.selection import SAME_RADICAND, ArraySelector, Roots
 from polysolve_cli.family.learnt import LearntFamily
 from polysolve_cli.family.residuals import Residuals
 from polysolve_cli.family.rounding_warnings import RoundingWarnings
 from polysolve_cli.kernels.balls import FIRST_BITS
 from polysolve_cli.kernels.compiled_system import Discs
+from polysolve_cli.kernels.row_blocks import RealBalls
 from polysolve_cli.model.members import Row
 from polysolve_cli.options import Method
 from polysolve_cli.results import Answer, Counts, Root
 
-SAME_RADICAND = 2.0**-40  # relatively; well above the rounding of a root in doubles, to any usual degree
 # A part that may be zero prints as zero. Alone, a narrower box may show that it is not, unless its centre is
 # within this share of the radius, as the noise in a true zero is.
 ZERO_WITHIN = 1 / 8
@@ -101,6 +102,11 @@ class InBalls:
         # Every root is then a solution, so one that is not real need only be counted.
         is_real = options.real or options.positive or (lowering and lowering.implies_real)
         self._reads_real_only = bool(lowering and is_real and not lowering.may_discard)
+        self._selector = None
+        if lowering and lowering.orders and self._reads_real_only and all(learnt.inputs.must_be_real):
+            with suppress(UnsuitableError):
+                sizes = len(learnt.system.inputs), learnt.template.size
+                self._selector = ArraySelector(lowering, *sizes, range(len(lowering.values)), ())
 
     def of(self, members: Members) -> Iterator[tuple[int, Answer]]:
         rows, slots, roots = members
@@ -109,16 +115,32 @@ class InBalls:
             return
         boxes = roots.boxes.rows(roots.holds.repeat(roots.tally.with_multiplicity))
         of_rounding = self.warnings.of([rows[k] for k in held.tolist()], slots.rows(held), boxes)
+        are_read = self._are_read([rows[k] for k in held.tolist()], boxes).reshape(len(held), -1)
         for place, k in enumerate(held.tolist()):
             with suppress(PolysolveError):  # the row alone will tell
-                listed = (self._of_model if self._model else self._of_system)(
-                    rows[k], slots.rows(k), roots.of(k)
-                )
+                if self._model:
+                    listed = self._of_model(rows[k], slots.rows(k), roots.of(k), are_read[place])
+                else:
+                    listed = self._of_system(slots.rows(k), roots.of(k))
                 warnings = [*notices.about_printing(listed), *of_rounding.get(place, ())]
                 draft = Draft(listed, roots.tally, self._learnt.facts, warnings, Method.HOMOTOPY)
                 yield k, self._learnt.writer.solution(draft)
 
-    def _of_system(self, _: Row, slots: Discs, boxes: BoxArray) -> Listing:
+    def _are_read(self, rows: Sequence[Row], boxes: BoxArray) -> np.ndarray:
+        """For as many boxes of each row: False where that root is a solution, and plainly not selected."""
+        are_read = boxes.is_real | (not self._reads_real_only)
+        if self._selector:
+            high, low, radii = (part.real.T for part in self._learnt.inputs.discs(rows))
+            scales = np.exp2(np.array(self._space.powers, float))
+            numbers = np.arange(len(rows)).repeat(self._learnt.tally.with_multiplicity)
+            widths = (boxes.radii + np.abs(boxes.low)) * scales
+            roots = Roots(numbers, boxes.high * scales, widths, boxes.is_real, are_read)
+            are_read = are_read & np.all(
+                list(self._selector.tests(roots, RealBalls(high, radii + np.abs(low)))), axis=0
+            )
+        return np.asarray(are_read)
+
+    def _of_system(self, slots: Discs, boxes: BoxArray) -> Listing:
         context = self._learnt.generic.context
         space = self._space_at(slots)
         roots = RootSet.of(enclosures_of(boxes, space.problem.is_square))
@@ -128,12 +150,12 @@ class InBalls:
                 _refuse()
         return listing(space, roots, context)
 
-    def _of_model(self, row: Row, slots: Discs, boxes: BoxArray) -> Listing:
+    def _of_model(self, row: Row, slots: Discs, boxes: BoxArray, are_read: np.ndarray) -> Listing:
         assert self._model
         model = _at_row(self._model, self._learnt, row)
         if any(_coincide(self._space, model, pair, boxes.high[0]) for pair in self._distinct):
             _refuse()
-        read = boxes.rows(boxes.is_real) if self._reads_real_only else boxes
+        read = boxes.rows(are_read)
         roots = enclosures_of(read, self._space.problem.is_square)
         residuals = {}
         if self._residuals and roots:
@@ -148,7 +170,7 @@ class InBalls:
         if not self._reads_real_only:
             return listed
         count, certified = self._learnt.tally.with_multiplicity, self._learnt.tally.certified
-        return listed._replace(counts=Counts(None, count, count, listed.counts.real, certified))
+        return listed._replace(counts=Counts(None, count, count, int(boxes.is_real.sum()), certified))
 
     def _space_at(self, slots: Discs) -> Space:
         """With a member's rounded equations. Only the residuals are taken of them."""

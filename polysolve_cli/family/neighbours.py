@@ -38,8 +38,11 @@ class Neighbours:
         self._roots = self._target.from_problem(roots)
         self._slots = slots_at(values[None])
 
-    def proposed(self, values: np.ndarray, slots: np.ndarray) -> np.ndarray:
-        """(members, roots, unknowns), for a row of each for each member. What was not found is not finite."""
+    def proposed(self, values: np.ndarray, slots: np.ndarray, is_rough: bool = False) -> np.ndarray:
+        """(members, roots, unknowns), for a row of each for each member. What was not found is not finite.
+
+        If it `is_rough`, most ends are not polished. That saves a third, but may leave two paths on one root.
+        """
         values = np.vstack([self._values, values])
         slots = np.vstack([self._slots, slots])
         roots = np.full((len(values), *self._roots.shape), np.nan, complex)
@@ -61,7 +64,9 @@ class Neighbours:
             due = numbers[stride // 2 + 1 :: stride]
             due = due[~is_tried[due]]
             if len(due):
-                roots[due] = ends(due, FIRST_BEND, TrackingLevel.FAST.value)
+                roots[due] = ends(
+                    due, FIRST_BEND, TrackingLevel.FAST.value._replace(is_rough=is_rough and stride == 1)
+                )
                 is_tried[due] = True
                 is_known[due] = self._are_all_there(roots[due])
         for bend, options in FURTHER_TRIES:

@@ -22,6 +22,7 @@ class TrackerOptions(NamedTuple):
     noise: float  # a Newton step this small needs no contraction; an end is regular only if it gets there
     cutoff: float  # a path is given up below this s
     steps: int  # or after so many
+    is_rough: bool = False  # an end is not polished, and need not get within the noise
 
 
 class Paths(NamedTuple):
@@ -53,7 +54,7 @@ Tracking = Callable[[], Paths]  # paths that are under way; the call waits for t
 
 
 class _OptionsLayout(ctypes.Structure):
-    _fields_ = fields(Double, "tolerance floor noise cutoff") + fields(Integer, "steps")
+    _fields_ = fields(Double, "tolerance floor noise cutoff") + fields(Integer, "steps is_rough")
 
 
 class _HomotopyLayout(ctypes.Structure):

@@ -74,9 +74,9 @@ class Target:
     def in_problem(self, points: np.ndarray) -> np.ndarray:
         """Map (count, size) points to the problem's own coordinates."""
         result = np.empty((len(points), self.problem.size), complex)
-        terms = self._parts(points * self.charts)
-        for group, part, chart in zip(self.partition, self._parts(points), terms, strict=True):
-            result[:, group] = part[:, self._added :] / chart.sum(axis=1, keepdims=True)
+        charts = self._parts(self.charts[None])
+        for group, part, (chart,) in zip(self.partition, self._parts(points), charts, strict=True):
+            result[:, group] = part[:, self._added :] * (1 / np.einsum("pj,j->p", part, chart))[:, None]
         return result
 
     def from_problem(self, points: np.ndarray) -> np.ndarray:

@@ -132,7 +132,9 @@ class TrackingAttempt:
         return self._certifier.refined(given.block, given.slots, self._proposed(given))
 
     def _proposed(self, given: GivenRows) -> RealBalls:
-        return as_starts(self._learnt.neighbours.proposed(given.parameters.T, given.slots.centres.T))
+        return as_starts(
+            self._learnt.neighbours.proposed(given.parameters.T, given.slots.centres.T, is_rough=True)
+        )
 
 
 Templates = Sequence[Callable[[], TemplateAttempt]]  # each is made when it is first needed

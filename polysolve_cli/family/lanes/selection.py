@@ -13,11 +13,11 @@ from polysolve_cli.compile.lowering import Angle, Lowering, Order, Radical
 from polysolve_cli.errors import UnsuitableError
 from polysolve_cli.expr.constants import exact
 from polysolve_cli.expr.polynomials import Polynomial
-from polysolve_cli.family.member_listing import SAME_RADICAND
 from polysolve_cli.kernels.row_blocks import RealBalls, RowBlock, padded
 from polysolve_cli.kernels.row_polynomials import row_program
 
 ROUNDING = 2.0**-48  # relatively; above what a modulus, a cosine and their product lose
+SAME_RADICAND = 2.0**-30  # relatively; well above the error of a root in doubles, to any usual degree
 
 
 class Values(NamedTuple):
@@ -97,7 +97,7 @@ class ArraySelector:
         found = np.zeros(len(roots.rows), bool)
         for pair in self._twins:
             a, b = (roots.values(columns).centres ** degree for columns, degree in pair)
-            found |= ~(np.abs(a - b) > SAME_RADICAND**0.5 * np.abs(a))
+            found |= ~(np.abs(a - b) > SAME_RADICAND * np.abs(a))
         return found
 
     def _relations(self, roots: Roots, inputs: RealBalls) -> Iterator[np.ndarray]:

@@ -21,6 +21,7 @@ typedef struct {
   double noise;  /* a Newton step this small needs no contraction; an end is regular only if it gets there */
   double cutoff; /* a path is given up below this s */
   int64_t steps; /* or after so many */
+  int64_t is_rough; /* an end is not polished, and need not get within the noise */
 } Options;
 
 #define SLACK 5.0 /* a step fails when it is this many times too rough */
@@ -262,8 +263,8 @@ EXPORT int64_t track(Complex *space, const Homotopy *h, const Options *options, 
           else
             back[l] = s[l] - to[l], s[l] = to[l], step[l] *= factor[l] < GROWTH ? factor[l] : GROWTH;
           if (step[l] > s[l]) step[l] = s[l];
-          has_ended = s[l] > 0 && (s[l] < options->cutoff || !(step[l] > SHORTEST_STEP * s[l]) ||
-                                   steps[path[l]] >= options->steps);
+          int is_stuck = s[l] < options->cutoff || !(step[l] > SHORTEST_STEP * s[l]) || steps[path[l]] >= options->steps;
+          has_ended = s[l] > 0 ? is_stuck : options->is_rough != 0;
         }
         steps[path[l]]++;
         if (has_ended) {

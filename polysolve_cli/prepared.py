@@ -3,7 +3,8 @@
 import math
 import threading
 import weakref
-from collections.abc import Callable, Collection, Mapping
+from collections import deque
+from collections.abc import Callable, Collection, Mapping, Sequence
 from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
 
@@ -11,6 +12,7 @@ from polysolve_cli import results
 from polysolve_cli.batch.given_rows import RowReader
 from polysolve_cli.batch.row_solver import RowSolver
 from polysolve_cli.errors import InputError, PolysolveError
+from polysolve_cli.model.members import FEWEST_ROWS
 from polysolve_cli.options import Options
 from polysolve_cli.request import Label
 from polysolve_cli.runtime.families import KEPT_FAMILIES
@@ -64,6 +66,9 @@ class Family:
         self.parameters = (*self._needed, *optional)
         self._reader = RowReader(self.parameters, len(self._needed))
         self._solvers: dict[object, RowSolver] = {}  # by the names that are given, and the values built in
+        # The last rows of `solve` that were solved alone, and the values that they share.
+        self._special_rows: deque[dict[str, str]] = deque(maxlen=FEWEST_ROWS)
+        self._special_values: dict[str, str] = {}
 
     def __repr__(self) -> str:
         return f"<Family {self._document.name}: {', '.join(self.parameters) or 'no parameters'}>"
@@ -77,13 +82,17 @@ class Family:
     def solve(self, values: Mapping[Any, object] | None = None, /, **more: object) -> Solution:
         """One member. A mapping serves for names such as x[1]. Raises what `polysolve_cli.solve` does."""
         row = self._reader.texts({**values, **more} if values else more)
-        solver = self._solver_for(row)
+        special = self._special_values
+        solver = self._solver_for(row, special if special.items() <= row.items() else ())
         if not all(map(row.__contains__, self._needed)):
             stems = {name.partition("[")[0] for name in row}
             if missing := [name for name in self._needed if name.partition("[")[0] not in stems]:
                 raise InputError(f"{', '.join(missing)} must have a value: write solve({missing[0]}=…)")
         with self._turn:
-            return for_caller(solver.at(Pool(self._submit), row))
+            if answer := solver.at(Pool(self._submit), row):
+                return for_caller(answer)
+            self._note_special(row)
+            return for_caller(self._submit(solver.alone(row))())
 
     def solve_many(self, rows: Any) -> list[Solution]:
         """Mappings, a DataFrame, or a 2-D array whose columns are the first of `parameters`.
@@ -98,8 +107,8 @@ class Family:
         pool = Pool(partial(self._submit, may_raise=False))
         for labels in alike.values():
             first = labels[0].parameters
-            shared = [n for n, text in first.items() if all(x.parameters[n] == text for x in labels)]
-            solver = self._solver_for(first, shared if len(labels) >= MANY_ROWS else ())
+            shared = _shared_by([x.parameters for x in labels]) if len(labels) >= MANY_ROWS else ()
+            solver = self._solver_for(first, shared)
             with self._turn:
                 solutions |= {label.row: for_caller(found) for label, found in solver.solved(pool, labels)}
         return [solutions[k] for k in range(len(texts))]
@@ -122,6 +131,11 @@ class Family:
         with self._turn:
             arrays = solved_arrays(solver, pool, table, certify)
         return ArraySolution(arrays, partial(self._solution_in, table))
+
+    def _note_special(self, row: dict[str, str]) -> None:
+        self._special_rows.append(row)
+        if len(self._special_rows) == FEWEST_ROWS:
+            self._special_values = _shared_by(self._special_rows)
 
     def _solution_in(self, table: "ColumnTable", row: int) -> Solution:
         return self.solve_many([table.texts(row)])[0]
@@ -160,3 +174,7 @@ class Family:
             solver = RowSolver(self._document, self._options, reference, math.inf)
             self._solvers = dict([*self._solvers.items(), (key, solver)][-KEPT_FAMILIES:])
         return solver
+
+
+def _shared_by(rows: Sequence[Mapping[str, str]]) -> dict[str, str]:
+    return {name: text for name, text in rows[0].items() if all(row.get(name) == text for row in rows)}

@@ -29,7 +29,7 @@ ALLOWED = {
 ENTRANCES = {
     "__init__": {"api", "solution", "array_solution", "formulas"},
     "api": {"runtime", "prepared", "solution", "formulas"},
-    "prepared": {"read", "runtime", "batch", "solution", "array_solution"},
+    "prepared": {"model", "read", "runtime", "batch", "solution", "array_solution"},
     "array_solution": {"solution"},
     "solution": {"report"},
     "formulas": {"expr", "report"},

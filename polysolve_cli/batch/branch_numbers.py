@@ -67,7 +67,7 @@ class BranchNumbering:
             return None
         seconds = self._solver.options.timeout or math.inf
         began = time.monotonic()
-        solution = self._solver.at(self._pool, values)
+        solution = self._solver.at(self._pool, values) or self._pool.submit(self._solver.alone(values))()
         now = time.monotonic()
         # The first waits behind the rows that are being solved ahead, so the clock starts after it.
         self._deadline = self._deadline or now + seconds

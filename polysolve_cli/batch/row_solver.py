@@ -59,16 +59,19 @@ class RowSolver:
             wanted = [
                 (label, _answer(outcome, f"row {label.row}")) for label, outcome in pairs if is_wanted(label)
             ]
-            alone = deque(pool.submit(self._alone(label.parameters)) for label, found in wanted if not found)
+            alone = deque(pool.submit(self.alone(label.parameters)) for label, found in wanted if not found)
             yield from ((label, found or alone.popleft()()) for label, found in wanted)
-        yield from pool.in_order((label, self._alone(label.parameters)) for label in rest if is_wanted(label))
+        yield from pool.in_order((label, self.alone(label.parameters)) for label in rest if is_wanted(label))
 
-    def at(self, pool: Pool, values: Mapping[str, str]) -> Answer:
-        """Any further member."""
+    def at(self, pool: Pool, values: Mapping[str, str]) -> Answer | None:
+        """Any further member; None if it must be solved `alone`."""
         outcome = None
         if self._learn(pool, values) and not self._is_searched:
             (outcome,) = self._outcomes(pool.submit(self._together([values]))(), 1)
-        return _answer(outcome, "the row") or pool.submit(self._alone(values))()
+        return _answer(outcome, "the row")
+
+    def alone(self, values: Mapping[str, str]) -> Job:
+        return Job(self.document, with_values(self.options, values))
 
     def settled(
         self, pool: Pool, first: Mapping[str, str], columns: np.ndarray, certify: bool
@@ -112,9 +115,6 @@ class RowSolver:
     def _together(self, rows: Sequence[Mapping[str, str]]) -> RowsJob:
         texts = [[row[name] for name in self.reference] for row in rows]
         return RowsJob(*self._of_family, family=self._family, rows=texts, row_timeout=self.options.timeout)
-
-    def _alone(self, values: Mapping[str, str]) -> Job:
-        return Job(self.document, with_values(self.options, values))
 
 
 def _answer(outcome: Answer | str | None, row: str) -> Answer | None:

@@ -11,7 +11,7 @@ from polysolve_cli.certify import refinement
 from polysolve_cli.certify.krawczyk import SquareSystem
 from polysolve_cli.certify.packed import BoxArray, PackedRoots, projections
 from polysolve_cli.certify.simple_roots import may_all_vanish, none_vanishes
-from polysolve_cli.compile.template import Template
+from polysolve_cli.compile.slotted import SlottedSystem
 from polysolve_cli.evidence.verdict import Tally
 from polysolve_cli.expr.polynomials import Polynomial
 from polysolve_cli.kernels import floating
@@ -94,22 +94,22 @@ class MemberCertifier:
 
     def __init__(
         self,
-        template: Template,
+        slotted: SlottedSystem,
         square: Sequence[Polynomial],
         is_real: bool,
         target_bits: int,
         proof: MemberProof,
     ) -> None:
-        size = template.size
-        slots = len(template.slots)
+        size = slotted.size
+        slots = len(slotted.slots)
         self._target_bits = target_bits
         self._systems = _MemberSystems(square, is_real, proof.zeros)
         self._bases = proof.bases
-        self._is_square = len(template.conditions) + len(template.charts) == size
-        further = [*template.implied, *([] if self._is_square else template.conditions)]
+        self._is_square = len(slotted.conditions) + len(slotted.charts) == size
+        further = [*slotted.implied, *([] if self._is_square else slotted.conditions)]
         self._checks = [
-            (check, CompiledSystem(template.polynomials(several), size, slots, with_jacobian=False))
-            for check, several in ((may_all_vanish, further), (none_vanishes, template.nonzero))
+            (check, CompiledSystem(slotted.polynomials(several), size, slots, with_jacobian=False))
+            for check, several in ((may_all_vanish, further), (none_vanishes, slotted.nonzero))
             if several
         ]
 

@@ -7,7 +7,7 @@ import numpy as np
 from flint import fmpq
 
 from polysolve_cli.certify.krawczyk import SquareSystem
-from polysolve_cli.compile.template import Template
+from polysolve_cli.compile.slotted import SlottedSystem
 from polysolve_cli.errors import UnsuitableError
 from polysolve_cli.expr import polynomials
 from polysolve_cli.expr.constants import exact
@@ -34,7 +34,7 @@ class Zeros(NamedTuple):
 
 
 class LaneCertifier:
-    """`square` has the template's conditions, or combines them. The `powers` are the Space's.
+    """`square` has the slotted system's conditions, or combines them. The `powers` are the Space's.
 
     A combination has further roots. So the box in which it has just one must also hold the point of an
     eigenvector of the action matrix, which is a true root. One point of the parameters' balls will do for
@@ -42,23 +42,28 @@ class LaneCertifier:
     """
 
     def __init__(
-        self, template: Template, square: Sequence[Polynomial], powers: Sequence[int], zeros: Zeros, bits: int
+        self,
+        slotted: SlottedSystem,
+        square: Sequence[Polynomial],
+        powers: Sequence[int],
+        zeros: Zeros,
+        bits: int,
     ) -> None:
         """In double-doubles a listed coordinate needs so many `bits`."""
         if not all(exact.is_real(c) for f in square for c in f.values()):
             raise UnsuitableError("a coefficient is not real")
-        self._is_square = len(template.conditions) + len(template.charts) == template.size
+        self._is_square = len(slotted.conditions) + len(slotted.charts) == slotted.size
         self._precisely = IN_DOUBLES._replace(
             converged=PRECISELY_CONVERGED, negligible=PRECISELY_NEGLIGIBLE, sharp=2.0 ** (-bits - 2)
         )
         scales = np.exp2(np.array(powers, float))
         scales[list(zeros.everywhere)] = 0
         subspaces = _subspaces(square, np.vstack([zeros.seen, zeros.seen & (scales != 0)]))
-        implied, nonzero = map(template.polynomials, (template.implied, template.nonzero))
+        implied, nonzero = map(slotted.polynomials, (slotted.implied, slotted.nonzero))
         self._system = self._untested = _System([square, implied, nonzero], scales, subspaces)
         if not self._is_square:
             self._untested = _System(
-                [square, template.polynomials(template.conditions), nonzero], scales, subspaces
+                [square, slotted.polynomials(slotted.conditions), nonzero], scales, subspaces
             )
 
     def confirmed(

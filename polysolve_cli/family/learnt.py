@@ -7,7 +7,7 @@ from flint import ctx
 
 from polysolve_cli.algebraic.counting.specialisation import MemberCheck, is_count_kept_on_lines
 from polysolve_cli.compile.family import OpenSystem
-from polysolve_cli.compile.template import Template
+from polysolve_cli.compile.slotted import SlottedSystem
 from polysolve_cli.engine.answer.writer import Writer
 from polysolve_cli.engine.sources.context import complex_normal
 from polysolve_cli.errors import UnsuitableError
@@ -45,22 +45,22 @@ class LearntFamily:
         at_generic = self.inputs.balls(generic.row) or []
         self.inputs.must_be_real = [z.imag.is_zero() for z in at_generic]
         with ctx.workprec(FIRST_BITS):
-            self.template = template = Template(system, generic.space, at_generic)
-        self.used_inputs = sorted(polynomials.unknowns_of(*template.slots))
+            self.slotted = slotted = SlottedSystem(system, generic.space, at_generic)
+        self.used_inputs = sorted(polynomials.unknowns_of(*slotted.slots))
         self.has_branches = system.has_branches(self.used_inputs)
         if system.lowering and system.lowering.domain != "complex" and not all(self.inputs.must_be_real):
             raise UnsuitableError("a function of the parameters is complex, and the unknowns are real")
-        if max(map(polynomials.degree, template.slots), default=0) > MAX_INPUT_DEGREE:
+        if max(map(polynomials.degree, slotted.slots), default=0) > MAX_INPUT_DEGREE:
             raise UnsuitableError("the parameters have too high a degree")
         # That extra equations agree is seen at the random member only. A bound needs no such identity.
-        if (template.implied or not problem.is_square) and self.has_branches:
+        if (slotted.implied or not problem.is_square) and self.has_branches:
             raise UnsuitableError("there are extra equations, and a function of the parameters has branches")
 
-        self.square = template.square(problem.mixing(generic.context.random("squaring up")))
+        self.square = slotted.square(problem.mixing(generic.context.random("squaring up")))
         self.facts = generic.facts
         self.pivots = None
         if generic.trace:
-            check = MemberCheck(template, generic.trace)
+            check = MemberCheck(slotted, generic.trace)
             self.pivots = PivotCheck(system, self.used_inputs, check, generic.context)
             self.facts = self.facts.with_new(self.pivots.fact)
         # Alone, a member with fewer terms may have other coordinates, or reach a bound in place of a count.
@@ -73,7 +73,7 @@ class LearntFamily:
 
     @cached_property
     def slots(self) -> CompiledSystem:
-        return CompiledSystem(self.template.slots, len(self.system.inputs), with_jacobian=False)
+        return CompiledSystem(self.slotted.slots, len(self.system.inputs), with_jacobian=False)
 
     @cached_property
     def neighbours(self) -> Neighbours:
@@ -89,12 +89,12 @@ class LearntFamily:
         if not generic.trace:
             return 1
         has_functions = any(self.system.inputs[k].operands for k in self.used_inputs)
-        degrees = map(polynomials.degree, self.template.slots)
+        degrees = map(polynomials.degree, self.slotted.slots)
         degree = MAX_PATH_DEGREE if has_functions else max(degrees, default=1)
         if degree <= CHEAP_PATH_DEGREE:
             return degree
         rng = generic.context.random("straight lines")
-        (direction,) = complex_normal(rng, 1, len(self.template.slots))
-        if is_count_kept_on_lines(self.template, generic.space.problem, direction, len(generic.roots), rng):
+        (direction,) = complex_normal(rng, 1, len(self.slotted.slots))
+        if is_count_kept_on_lines(self.slotted, generic.space.problem, direction, len(generic.roots), rng):
             return 1
         return min(degree, MAX_PATH_DEGREE)

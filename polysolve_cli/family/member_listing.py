@@ -60,7 +60,7 @@ class InArrays:
     def __init__(self, learnt: LearntFamily) -> None:
         self.warnings = RoundingWarnings(learnt)
         self._learnt = learnt
-        self._residuals = Residuals(learnt.template)
+        self._residuals = Residuals(learnt.slotted)
 
     def of(self, members: Members) -> Iterator[tuple[int, Answer]]:
         learnt = self._learnt
@@ -98,14 +98,14 @@ class InBalls:
         self._space = learnt.generic.space
         self._model = _evaluator(learnt)
         self._distinct = distinct_radicals(learnt)
-        self._residuals = Residuals(learnt.template) if lowering and not options.digits else None
+        self._residuals = Residuals(learnt.slotted) if lowering and not options.digits else None
         # Every root is then a solution, so one that is not real need only be counted.
         is_real = options.real or options.positive or (lowering and lowering.implies_real)
         self._reads_real_only = bool(lowering and is_real and not lowering.may_discard)
         self._selector = None
         if lowering and lowering.orders and self._reads_real_only and all(learnt.inputs.must_be_real):
             with suppress(UnsuitableError):
-                sizes = len(learnt.system.inputs), learnt.template.size
+                sizes = len(learnt.system.inputs), learnt.slotted.size
                 self._selector = ArraySelector(lowering, *sizes, range(len(lowering.values)), ())
 
     def of(self, members: Members) -> Iterator[tuple[int, Answer]]:
@@ -177,7 +177,7 @@ class InBalls:
         parts = zip(slots.high.tolist(), slots.low.tolist(), strict=True)
         values = [_exactly(high) + _exactly(low) for high, low in parts]
         equations = []
-        for f in self._learnt.template.equations:
+        for f in self._learnt.slotted.equations:
             terms = {a: factor if slot is None else factor * values[slot] for a, (factor, slot) in f.items()}
             equations.append({a: c for a, c in terms.items() if c})
         return self._space._replace(equations=tuple(equations))
@@ -195,7 +195,7 @@ def distinct_radicals(learnt: LearntFamily) -> list[tuple[Radical, Radical]]:
 
 def _evaluator(learnt: LearntFamily) -> ModelEvaluator | None:
     system = learnt.system
-    return system.lowering and ModelEvaluator(system.lowering, len(system.inputs) + learnt.template.size)
+    return system.lowering and ModelEvaluator(system.lowering, len(system.inputs) + learnt.slotted.size)
 
 
 def _at_row(model: ModelEvaluator, learnt: LearntFamily, row: Row) -> ModelEvaluator:

@@ -3,21 +3,21 @@
 import numpy as np
 from flint import fmpq
 
-from polysolve_cli.compile.template import Template
+from polysolve_cli.compile.slotted import SlottedSystem
 from polysolve_cli.expr.constants import exact
 from polysolve_cli.kernels.floating import FloatPolynomials
 
 
 class Residuals:
-    def __init__(self, template: Template) -> None:
-        columns = {a: k for k, a in enumerate(dict.fromkeys(a for f in template.equations for a in f))}
+    def __init__(self, slotted: SlottedSystem) -> None:
+        columns = {a: k for k, a in enumerate(dict.fromkeys(a for f in slotted.equations for a in f))}
         monomials = [{a: fmpq(1)} for a in columns]
-        self._monomials = FloatPolynomials(monomials, template.size, with_jacobian=False)
+        self._monomials = FloatPolynomials(monomials, slotted.size, with_jacobian=False)
         # For each equation and monomial: a factor, and a slot, or else the column of ones after them.
-        shape = len(template.equations), len(columns)
+        shape = len(slotted.equations), len(columns)
         self._factors = np.zeros(shape, complex)
         self._slots = np.full(shape, -1)
-        for k, f in enumerate(template.equations):
+        for k, f in enumerate(slotted.equations):
             for a, (factor, slot) in f.items():
                 self._factors[k, columns[a]] = exact.to_complex(factor)
                 self._slots[k, columns[a]] = -1 if slot is None else slot

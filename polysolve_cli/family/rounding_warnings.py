@@ -18,10 +18,10 @@ class RoundingWarnings:
     """They look at the roots as each member alone would scale them."""
 
     def __init__(self, learnt: LearntFamily) -> None:
-        generic, template = learnt.generic, learnt.template
+        generic, slotted = learnt.generic, learnt.slotted
         self._space = generic.space
         self._options = generic.context.options
-        kept = [template.equations[k] for k in generic.space.kept]
+        kept = [slotted.equations[k] for k in generic.space.kept]
         self._supports = [np.array(list(f)) for f in kept]
         self._ends = np.cumsum(list(map(len, kept)))[:-1]
         # For each term: the size of its factor, and its slot, or else the column of ones after them.

@@ -67,7 +67,7 @@ class TrackingSolver:
     def _certifier(self) -> MemberCertifier:
         learnt = self._learnt
         generic = learnt.generic
-        coefficients = (c for f in (*learnt.square, *learnt.template.slots) for c in f.values())
+        coefficients = (c for f in (*learnt.square, *learnt.slotted.slots) for c in f.values())
         is_real = all(learnt.inputs.must_be_real[k] for k in learnt.used_inputs) and all(
             map(exact.is_real, coefficients)
         )
@@ -75,12 +75,10 @@ class TrackingSolver:
         if generic.trace:
             noise = generic.context.random("members' noise")
             bases = (
-                None
-                if generic.space.problem.is_square
-                else MemberBases(learnt.template, generic.trace, noise)
+                None if generic.space.problem.is_square else MemberBases(learnt.slotted, generic.trace, noise)
             )
             proof = MemberProof(vanishing_unknowns(generic.trace), bases)
-        return MemberCertifier(learnt.template, learnt.square, is_real, generic.context.target_bits, proof)
+        return MemberCertifier(learnt.slotted, learnt.square, is_real, generic.context.target_bits, proof)
 
 
 def may_vanish(slots: Discs) -> np.ndarray:

@@ -263,14 +263,14 @@ def test_too_many_roots_are_refused():
 
 @pytest.mark.parametrize("kernel", ["track", "krawczyk", "preprocess", "substitute"])
 def test_a_failed_allocation_is_a_limit(kernel, monkeypatch):
-    call = library.call
+    function = library._function
 
-    def failing(name, *arguments):
+    def failing(name):
         if name == kernel:
             raise MemoryError
-        return call(name, *arguments)
+        return function(name)
 
-    monkeypatch.setattr(library, "call", failing)
+    monkeypatch.setattr(library, "_function", failing)
     method = "homotopy" if kernel in ("track", "krawczyk") else "groebner"
     with pytest.raises(LimitError, match="memory"):
         solve(

@@ -9,6 +9,7 @@ import pytest
 
 from examples.family_generators import three_points
 from polysolve_cli import InputError, LimitError, prepare, solve
+from polysolve_cli.batch.row_solver import RowSolver
 from polysolve_cli.family.neighbours import Neighbours
 from polysolve_cli.family.tracked import Reason
 from polysolve_cli.options import Options
@@ -284,6 +285,17 @@ def test_special_rows_make_a_family_of_their_own(text):
     assert solved_together(text, rows)[:-1] == [True] * 16
     assert not any(solved_together(text, rows[:8])[2:])
     assert_as_alone(text, rows)
+
+
+def test_single_rows_that_keep_a_special_value(monkeypatch):
+    text = "a*x^2 + y^2 = c, x*y = b + x"
+    rows = rows_of("abc", *(f"0 {k} {k + 1.5}" for k in range(1, 16)), "1 2 3", "0 1 1")
+    solved_alone = []
+    own = RowSolver.alone
+    monkeypatch.setattr(RowSolver, "alone", lambda self, row: solved_alone.append(row) or own(self, row))
+    family = prepare(text)
+    assert [gist(family.solve(row)) for row in rows] == [gist(alone(text, row)) for row in rows]
+    assert solved_alone == [*rows[:12], rows[-1]]
 
 
 def test_a_vanishing_coefficient_beside_a_pole():

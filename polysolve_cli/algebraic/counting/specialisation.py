@@ -13,7 +13,7 @@ from flint import fmpq, nmod_mat
 from polysolve_cli import memory
 from polysolve_cli.algebraic.groebner.learning import GroebnerTrace, learn
 from polysolve_cli.compile.problem import Problem
-from polysolve_cli.compile.template import Slotted, Template, Term, fixed
+from polysolve_cli.compile.slotted import Slotted, SlottedSystem, Term, fixed
 from polysolve_cli.errors import UnsuitableError
 from polysolve_cli.expr import polynomials
 from polysolve_cli.expr.constants import exact
@@ -33,14 +33,14 @@ MAX_CONDITION = 2.0**24  # of a basis at a root; doubles can hold little more th
 class MemberCheck:
     """That check, from the trace of the random member."""
 
-    def __init__(self, template: Template, trace: GroebnerTrace) -> None:
-        factors, self._places = trace_inputs(template, trace)
-        self._slots = ModularPolynomials(template.slots)
+    def __init__(self, slotted: SlottedSystem, trace: GroebnerTrace) -> None:
+        factors, self._places = trace_inputs(slotted, trace)
+        self._slots = ModularPolynomials(slotted.slots)
         self._problem = trace.problem
         # The conditions as a matrix: for each of their terms its row, its column, and its place in the input.
-        columns = {a: k for k, a in enumerate(dict.fromkeys(a for f in template.conditions for a in f))}
-        cells = [(k, columns[a]) for k, f in enumerate(template.conditions) for a in f]
-        self._shape = (len(template.conditions), len(columns))
+        columns = {a: k for k, a in enumerate(dict.fromkeys(a for f in slotted.conditions for a in f))}
+        cells = [(k, columns[a]) for k, f in enumerate(slotted.conditions) for a in f]
+        self._shape = (len(slotted.conditions), len(columns))
         self._cells = tuple(np.array(cells).T)
         self._entries = np.argsort(trace.basis.input_order)[: len(cells)]
         # Whoever gives the inputs' residues gives those of these too, under the same homomorphism.
@@ -75,8 +75,8 @@ class MemberBases:
     sure that a basis which rounding has spoilt fits no point, rather than a wrong one.
     """
 
-    def __init__(self, template: Template, trace: GroebnerTrace, rng: np.random.Generator) -> None:
-        factors, self._places = trace_inputs(template, trace)
+    def __init__(self, slotted: SlottedSystem, trace: GroebnerTrace, rng: np.random.Generator) -> None:
+        factors, self._places = trace_inputs(slotted, trace)
         highs = list(map(exact.to_complex, factors))
         self._factors = np.array([highs, list(map(exact.remainder, factors, highs))], complex)
         self._noise = np.exp(2j * np.pi * rng.random(len(factors)))
@@ -91,8 +91,8 @@ class MemberBases:
         monomials = [{tuple(a): fmpq(1)} for a in exponents.tolist()]
         self._monomials = FloatPolynomials(monomials, trace.basis.size)
         # What the basis has helper unknowns for, as their inverses.
-        inverted = template.polynomials(_inverted(template, trace.problem))
-        width = template.size + len(template.slots)
+        inverted = slotted.polynomials(_inverted(slotted, trace.problem))
+        width = slotted.size + len(slotted.slots)
         self._inverted = FloatPolynomials(inverted, width, with_jacobian=False) if inverted else None
 
     def distances(self, slots: Discs, boxes: Discs) -> np.ndarray:
@@ -140,26 +140,26 @@ def scales_of(points: np.ndarray) -> np.ndarray:
     return np.where(points == 0, 1.0, np.abs(points))
 
 
-def trace_inputs(template: Template, trace: GroebnerTrace) -> tuple[list[Number], np.ndarray]:
+def trace_inputs(slotted: SlottedSystem, trace: GroebnerTrace) -> tuple[list[Number], np.ndarray]:
     """For each coefficient that the steps take: its factor, and its slot or else one past the last."""
     # Term for term as in `learning.ideal_of`. Only their order matters, not their monomials.
-    helpers = [[*g.values(), Term(fmpq(-1), None)] for g in _inverted(template, trace.problem)]
-    terms = [term for f in (*template.conditions, *template.charts) for term in f.values()]
+    helpers = [[*g.values(), Term(fmpq(-1), None)] for g in _inverted(slotted, trace.problem)]
+    terms = [term for f in (*slotted.conditions, *slotted.charts) for term in f.values()]
     terms += chain.from_iterable(helpers)
     terms = [terms[k] for k in trace.basis.input_order.tolist()]
-    return [c for c, _ in terms], np.array([len(template.slots) if k is None else k for _, k in terms])
+    return [c for c, _ in terms], np.array([len(slotted.slots) if k is None else k for _, k in terms])
 
 
-def _inverted(template: Template, problem: Problem) -> list[Slotted]:
+def _inverted(slotted: SlottedSystem, problem: Problem) -> list[Slotted]:
     """As `Problem.inverted`, with slots."""
-    if template.counted_nonzero is None:
+    if slotted.counted_nonzero is None:
         raise UnsuitableError("the count has left a denominator out")
-    denominators = [g for g in template.counted_nonzero if len(g) > 1]
+    denominators = [g for g in slotted.counted_nonzero if len(g) > 1]
     return [fixed(problem.inverted[0]), *denominators] if problem.nonzero_unknowns else denominators
 
 
 def is_count_kept_on_lines(
-    template: Template, problem: Problem, slots: Sequence[complex], roots: int, rng: np.random.Generator
+    slotted: SlottedSystem, problem: Problem, slots: Sequence[complex], roots: int, rng: np.random.Generator
 ) -> bool:
     """Whether the slots may have any values, such as these, and give no more roots. It only guides."""
     values = list(map(exact.from_complex, slots))
@@ -167,8 +167,8 @@ def is_count_kept_on_lines(
     def filled(f: Slotted) -> polynomials.Polynomial:
         return {a: c if k is None else c * values[k] for a, (c, k) in f.items()}
 
-    conditions = tuple(map(filled, template.conditions))
-    nonzero = tuple(map(filled, template.counted_nonzero or ()))
+    conditions = tuple(map(filled, slotted.conditions))
+    nonzero = tuple(map(filled, slotted.counted_nonzero or ()))
     member = Problem(problem.size, conditions, nonzero, problem.groups, problem.charts)
     trace = finish(learn(member, rng, None))
     return trace.dimension == 0 and len(trace.standard) == roots

@@ -51,16 +51,16 @@ class TemplateAttempt:
     def __init__(self, learnt: LearntFamily, trace: GroebnerTrace, number: int) -> None:
         problem = learnt.generic.space.problem
         rng = learnt.generic.context.random(f"template {number}")
-        self._template = template = learnt.template
-        self._certifier = _certifier(learnt, template.square(problem.mixing(rng)))
+        self._slotted = slotted = learnt.slotted
+        self._certifier = _certifier(learnt, slotted.square(problem.mixing(rng)))
         self._trace = trace
         self._roots = len(trace.standard)
-        self._form = [random_number(rng) for _ in range(template.size)]
+        self._form = [random_number(rng) for _ in range(slotted.size)]
         self._is_counted = bool(learnt.generic.trace)
         self._is_square = problem.is_square
         # A member whose extra equations are combinations of the others is square alone, and certified.
         self.can_confirm = problem.is_square or (self._is_counted and _used_inputs(trace) > trace.basis.size)
-        columns = 2 * len(template.slots) + self._roots * (2 * self._roots + 6 * template.size)
+        columns = 2 * len(slotted.slots) + self._roots * (2 * self._roots + 6 * slotted.size)
         self.rows_at_once = max(FEWEST_ROWS, BLOCK_BYTES // (8 * columns * ROW_MULTIPLE) * ROW_MULTIPLE)
 
     def confirmed(
@@ -98,9 +98,9 @@ class TemplateAttempt:
 
     def _program(self, is_for_balls: bool) -> RowProgram:
         """From the slots to the matrices of `eigenpoints`. One for balls has every pivot as a divisor."""
-        count = len(self._template.slots)
+        count = len(self._slotted.slots)
         build = RowProgramBuilder(count)
-        factors, slots = trace_inputs(self._template, self._trace)
+        factors, slots = trace_inputs(self._slotted, self._trace)
         nodes = [*range(count), build.one]
         with ctx.workprec(FIRST_BITS):
             constants = [real_constant(build, exact.ball(c)) for c in factors]
@@ -151,9 +151,9 @@ class LaneFamily:
             raise UnsuitableError("a function of the parameters is not real")
         self.learnt = learnt
         size = len(learnt.system.inputs)
-        self.slots = row_program(learnt.template.slots, size)
+        self.slots = row_program(learnt.slotted.slots, size)
         self.ordinary_slots = (
-            row_program(learnt.template.slots, size, True) if learnt.needs_every_term else self.slots
+            row_program(learnt.slotted.slots, size, True) if learnt.needs_every_term else self.slots
         )
 
     def templates(self, is_precise: bool) -> Templates:
@@ -203,7 +203,7 @@ class LaneFamily:
 def _certifier(learnt: LearntFamily, square: Sequence[Polynomial]) -> LaneCertifier:
     generic = learnt.generic
     zeros = Zeros(vanishing_unknowns(generic.trace) if generic.trace else (), generic.roots == 0)
-    return LaneCertifier(learnt.template, square, generic.space.powers, zeros, generic.context.target_bits)
+    return LaneCertifier(learnt.slotted, square, generic.space.powers, zeros, generic.context.target_bits)
 
 
 def _as_printed(values: Sequence[float]) -> Row:

@@ -34,7 +34,7 @@ class PrintedRows:
         self._digits = space.system.decimal_digits
         self._is_positive = options.positive
         self._is_real = options.real or options.positive
-        equations = learnt.template.equations
+        equations = learnt.slotted.equations
         if not all(exact.is_real(c) for f in equations for c, _ in f.values()):
             raise UnsuitableError("a coefficient is not real")
         terms = [

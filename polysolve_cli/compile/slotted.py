@@ -30,7 +30,7 @@ class Term(NamedTuple):
 Slotted = dict[Exponents, Term]
 
 
-class Template:
+class SlottedSystem:
     """`inputs` are the family's, at the member. Raises UnsuitableError unless they give its system."""
 
     def __init__(self, family: OpenSystem, space: Space, inputs: Sequence[acb]) -> None:

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-from polysolve_cli.expr.polynomials import Exponents, Polynomial, unknowns_of, with_exponent
+from polysolve_cli.expr.polynomials import Exponents, Polynomial, degree, unknowns_of, with_exponent
 
 
 class FractionForm(NamedTuple):
@@ -16,6 +16,11 @@ class FractionForm(NamedTuple):
     @property
     def size(self) -> int:
         return len(self.unknowns) + len(self.denominators)
+
+    def growth(self, f: Polynomial) -> int:
+        """The highest degree of its fractions: that of a numerator less that of its denominator."""
+        lower = {helper: degree(g) + 1 for helper, g in self.denominators.items()}
+        return max(sum(a) - sum(a[helper] * d for helper, d in lower.items()) for a in f)
 
     def by_denominator(self, f: Polynomial) -> dict[Exponents, Polynomial]:
         """For each monomial in the helpers its numerator, which is in `unknowns` alone."""

@@ -7,6 +7,7 @@ import math
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
+from operator import ge
 
 from flint import fmpq
 
@@ -38,6 +39,7 @@ class InverseRing(FunctionField):
         super().__init__(unknowns, nodes, room)
         self._first = len(unknowns)
         self._room = room
+        self._inverted_back: set[int] = set()  # helpers, as in f′/f where f is a fraction
 
     def polynomial(self, terms: Packed) -> Polynomial:
         """Without the room that is unused, once every denominator has been met."""
@@ -48,24 +50,75 @@ class InverseRing(FunctionField):
             self.expander.multiply(factor, self.expander.unknown(self._first + k)) | {0: fmpq(-1)}
             for k, factor in enumerate(self.factors)
         )
-        equations = tuple(map(self.polynomial, [*numerators, *definitions]))
+        equations = tuple(map(self.polynomial, [*map(self._cancelled, numerators), *definitions]))
         return System(self.unknowns, equations, helpers=len(self.factors))
+
+    def invert(self, value: Ratio) -> Ratio:
+        """An unknown that divides within a denominator, as s does in 1 + x²/s², is cleared from it."""
+        expander = self.expander
+        clearing = {0: fmpq(1)}
+        for i, helper in self._inverted_unknowns():
+            exponent = max((expander.exponents(m)[helper] for m in value.numerator), default=0)
+            clearing = expander.multiply(clearing, expander.power(expander.unknown(i), exponent))
+        if 0 in clearing:
+            return super().invert(value)
+        inverse = super().invert(Ratio(self._cancelled(expander.multiply(value.numerator, clearing))))
+        return Ratio(self._cancelled(expander.multiply(inverse.numerator, clearing)))
+
+    def _unknown_in(self, factor: Packed) -> int | None:
+        """The unknown that this irreducible factor is, if it is one."""
+        return self.expander.exponents(next(iter(factor))).index(1) if len(factor) == 1 else None
+
+    def _inverted_unknowns(self) -> list[tuple[int, int]]:
+        """Each with its helper."""
+        unknowns = enumerate(map(self._unknown_in, self.factors), self._first)
+        return [(i, helper) for helper, i in unknowns if i is not None]
+
+    def _cancelled(self, terms: Packed) -> Packed:
+        """Without a helper's denominator above it, for those helpers of which that is likely."""
+        expander = self.expander
+        for helper in [*sorted(self._inverted_back), *(helper for _, helper in self._inverted_unknowns())]:
+            factor = self.factors[helper - self._first]
+            [inverse] = expander.unknown(helper)
+            while True:
+                quotient, rest = self._divided(terms, expander.multiply(factor, {inverse: fmpq(1)}))
+                if not quotient or (len(factor) > 1 and any(expander.exponents(m)[helper] for m in rest)):
+                    break
+                terms = expander.add([quotient, rest])
+        return terms
+
+    def _divided(self, terms: Packed, monic: Packed) -> tuple[Packed, Packed]:
+        """The quotient and the remainder."""
+        expander = self.expander
+        lead = max(monic)
+        least = expander.exponents(lead)
+        negative = {m: -c for m, c in monic.items()}
+        parts = []
+        while part := {m - lead: c for m, c in terms.items() if all(map(ge, expander.exponents(m), least))}:
+            parts.append(part)
+            terms = expander.add([terms, expander.multiply(part, negative)])
+        return expander.add(parts), terms
 
     def _inverse_of(
         self, constant: Number, factors: list[tuple[Packed, int]], denominator: Counter[int]
     ) -> Ratio:
         terms = {0: fmpq(1) / constant}
         for factor, exponent in factors:
-            number = self._number_of(factor)
-            if self._first + number >= MAX_UNKNOWNS:
-                raise LimitError(
-                    f"the unknowns and denominators are together past the limit of {MAX_UNKNOWNS}"
-                )
-            if number >= self._room:
-                raise OutOfHelpersError
-            helper = self.expander.unknown(self._first + number)
-            terms = self.expander.multiply(terms, self.expander.power(helper, exponent))
+            terms = self.expander.multiply(terms, self.expander.power(self._reciprocal(factor), exponent))
         return Ratio(terms)
+
+    def _reciprocal(self, factor: Packed) -> Packed:
+        """A helper; or if the factor is one, its denominator."""
+        unknown = self._unknown_in(factor)
+        if unknown is not None and unknown >= self._first:
+            self._inverted_back.add(unknown)
+            return self.factors[unknown - self._first]
+        number = self._number_of(factor)
+        if self._first + number >= MAX_UNKNOWNS:
+            raise LimitError(f"the unknowns and denominators are together past the limit of {MAX_UNKNOWNS}")
+        if number >= self._room:
+            raise OutOfHelpersError
+        return self.expander.unknown(self._first + number)
 
 
 def in_the_better_form(

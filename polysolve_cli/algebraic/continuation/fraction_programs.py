@@ -1,10 +1,11 @@
 """The tracker's program for sums of fractions. It divides by each denominator, so helpers are no unknowns.
 
-The fractions over one denominator, through all the equations, share a weight, and each equation has one more
-for a constant term. All coefficients may also be shaken: each then gains t times a random number.
+The fractions over one denominator, through all the equations, share a weight, and an equation may have one
+more for a constant term. All coefficients may also be shaken: each then gains t times a random number.
 """
 
 from collections import defaultdict
+from collections.abc import Sequence
 from operator import add, mul
 
 import numpy as np
@@ -17,13 +18,16 @@ from polysolve_cli.kernels.programs import FIRST_INPUT, ONE, Program, ProgramBui
 Row = dict[int, complex]  # the coefficient of each node
 
 
-def fraction_program(form: FractionForm, shaking: np.random.Generator | None = None) -> Program:
+def fraction_program(
+    form: FractionForm, degrees: Sequence[int], shaking: np.random.Generator | None = None
+) -> Program:
     """Its inputs are the homogeneous point, s, the parameters at s = 0, and their slopes in s.
 
     The parameters are the fractions' weights, the constant terms, and two numbers whose ratio is t.
-    The denominators' inverses are its last outputs.
+    The denominators' inverses are its last outputs. Each equation becomes homogeneous of its degree, and has
+    no constant term if that is negative.
     """
-    return _Writer(form, shaking).program()
+    return _Writer(form, shaking).program(degrees)
 
 
 class _Writer:
@@ -55,16 +59,17 @@ class _Writer:
             self._add(row, g, ONE)
         self.inverses = builder.reciprocals(builder.combinations(values))
 
-    def program(self) -> Program:
+    def program(self, degrees: Sequence[int]) -> Program:
         weights = dict(zip(self.scales, self.weights, strict=False))
         outputs = []
-        for f, constant_term in zip(self.equations, self.weights[len(weights) :], strict=True):
-            lower = {below: sum(map(mul, below, self.degrees)) for below in f}
-            degree = max(0, *(max(map(sum, f[below])) - lower[below] for below in f))
+        for f, degree, constant_term in zip(
+            self.equations, degrees, self.weights[len(weights) :], strict=True
+        ):
             rows: list[Row] = [defaultdict(complex) for _ in range(self.size + 2)]
-            self._add_fraction(rows, {(degree, *[0] * self.size): 1}, (), *constant_term)
+            if degree >= 0:
+                self._add_fraction(rows, {(degree, *[0] * self.size): 1}, (), *constant_term)
             for below, above in f.items():
-                shaken = self._shaken(above, degree + lower[below], self.scales[below])
+                shaken = self._shaken(above, degree + sum(map(mul, below, self.degrees)), self.scales[below])
                 self._add_fraction(rows, shaken, below, *weights[below])
             outputs += rows
         return self.builder.program(self.builder.combinations(outputs) + self.inverses)

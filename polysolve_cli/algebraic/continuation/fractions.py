@@ -3,6 +3,9 @@
 The solutions for all weights and constant terms together are irreducible, so loops in those permute them
 transitively; and they keep the poles as they lie, so the solutions are about as few as the roots. But a root
 that is hemmed in between poles seldom leaves them. For those, other loops shake every coefficient.
+
+A constant term in an equation that decays far out brings further solutions, often several times as many.
+Without it, the only roots out of reach are those at which the fractions depend on each other.
 """
 
 import numpy as np
@@ -12,6 +15,7 @@ from polysolve_cli.algebraic.continuation.homotopy import Homotopy, TrackingLeve
 from polysolve_cli.algebraic.continuation.monodromy import HomotopyGraph, LoopSize, Node
 from polysolve_cli.algebraic.continuation.target import Target
 from polysolve_cli.compile.fraction_form import FractionForm
+from polysolve_cli.compile.pole_centre import centred
 from polysolve_cli.compile.problem import Problem
 from polysolve_cli.expr import polynomials
 from polysolve_cli.kernels import tracker
@@ -22,6 +26,7 @@ from polysolve_cli.kernels.tracker import Tracking
 # Poles may be far closer together than the roots of polynomials are, and little cancels in a fraction.
 NOISE = 1e-11
 CUTOFF = 1e-20  # in doubles no root parts from the paths to infinity at a smaller s
+STEPS = 1000  # a path that takes more creeps along a pole
 SAMPLE = 9  # random points, at which the fractions' usual sizes are taken
 UNSHAKEN = 0, 1  # the last two parameters
 # Here a loop's factor is the size of t at its far end.
@@ -30,18 +35,24 @@ SHAKING = LoopSize((0, 0), 3.0)
 
 
 class FractionTarget(Target):
-    """One projective space for the unknowns that are no helpers."""
+    """One projective space for the unknowns that are no helpers, with its origin among the poles."""
 
     def __init__(self, problem: Problem, form: FractionForm) -> None:
         super().__init__(problem, (form.unknowns,))
-        self.form = form
-        denominators = [polynomials.restricted(g, form.unknowns) for g in form.denominators.values()]
+        self.form, self._centre, self._spread = centred(form)
+        denominators = [polynomials.restricted(g, form.unknowns) for g in self.form.denominators.values()]
         self._denominators = FloatPolynomials(denominators, len(form.unknowns), with_jacobian=False)
 
     def in_problem(self, points: np.ndarray) -> np.ndarray:
         result = super().in_problem(points)
-        result[:, list(self.form.denominators)] = 1 / self._denominators(result[:, self.form.unknowns])[0]
+        own = result[:, self.form.unknowns]
+        result[:, list(self.form.denominators)] = 1 / self._denominators(own)[0]
+        result[:, self.form.unknowns] = self._centre + self._spread * own
         return result
+
+    def from_problem(self, points: np.ndarray) -> np.ndarray:
+        own = (points[:, self.form.unknowns] - self._centre) / self._spread
+        return self.normalised(np.hstack([np.ones((len(points), 1)), own]))
 
 
 class FractionHomotopy(Homotopy):
@@ -52,24 +63,29 @@ class FractionHomotopy(Homotopy):
 
     target: FractionTarget
 
-    def __init__(self, target: FractionTarget) -> None:
+    def __init__(self, target: FractionTarget, may_decay: bool) -> None:
+        """Unless the equations `may_decay`, each gets a constant term."""
         self.target = target
-        self.program = fraction_program(target.form)
+        growths = map(target.form.growth, target.form.equations)
+        self.degrees = [growth if may_decay else max(0, growth) for growth in growths]
+        self.program = fraction_program(target.form, self.degrees)
         self.parameters = (self.program.inputs - target.size - 1) // 2
         self._plain = self._shaken = self._latest = self._tracker(self.program)
 
     def shake(self, rng: np.random.Generator) -> None:
         """From now on t moves the coefficients in a new direction."""
-        self._shaken = self._tracker(fraction_program(self.target.form, rng))
+        self._shaken = self._tracker(fraction_program(self.target.form, self.degrees, rng))
 
     def step_seconds(self, effort: TrackingLevel) -> float:
         return tracker.step_seconds(self._latest.operations, self.target.size)
 
-    def values(self, points: np.ndarray, parameters: np.ndarray) -> np.ndarray:
-        """(count, equations), unshaken, with a row of parameters for each point."""
-        inputs = np.hstack([points, np.zeros((len(points), 1)), parameters, 0 * parameters])
+    def fractions(self, points: np.ndarray) -> np.ndarray:
+        """(points, weights, equations): what each weight multiplies, unshaken."""
         size = self.target.size
-        return self.program(inputs)[:, size :: size + 2][:, : size - 1]
+        count = self.parameters - len(UNSHAKEN) - len(self.degrees)
+        alone = np.tile(np.eye(count, 1 + 2 * self.parameters, 1), (len(points), 1))
+        outputs = self.program(np.hstack([points.repeat(count, axis=0), alone]))
+        return outputs[:, size :: size + 2][:, : size - 1].reshape(len(points), count, -1)
 
     def _tracker(self, program: Program) -> tracker.GeneralTracker:
         return tracker.GeneralTracker(program, self.target.size, len(self.target.form.denominators))
@@ -79,7 +95,7 @@ class FractionHomotopy(Homotopy):
         start, end = weights[:, 2:].T
         self._latest = self._shaken if start[-2] or end[-2] else self._plain
         constants = tracker.Constants.repeated(np.concatenate([end, start - end])[None], len(starts))
-        options = effort.value._replace(noise=NOISE, cutoff=max(CUTOFF, effort.value.cutoff))
+        options = effort.value._replace(noise=NOISE, cutoff=max(CUTOFF, effort.value.cutoff), steps=STEPS)
         return self._latest.begin(starts, options, constants, time)
 
 
@@ -89,10 +105,7 @@ class FractionGraph(HomotopyGraph):
     homotopy: FractionHomotopy
 
     def __init__(self, homotopy: FractionHomotopy, rng: np.random.Generator) -> None:
-        count = homotopy.parameters - len(UNSHAKEN) - len(homotopy.target.form.equations)
-        points = _random_points(homotopy.target, rng)
-        alone = np.tile(np.eye(count, homotopy.parameters), (SAMPLE, 1))
-        values = homotopy.values(points.repeat(count, axis=0), alone).reshape(SAMPLE, count, -1)
+        values = homotopy.fractions(_random_points(homotopy.target, rng))
         self._sizes = np.median(np.linalg.norm(values, axis=2), axis=0)  # of each weight's fractions
         super().__init__(homotopy, rng, is_at_zero=False)
 
@@ -113,14 +126,16 @@ class FractionGraph(HomotopyGraph):
 
     def _random_node(self, size: LoopSize) -> Node:
         """Every fraction counts about equally there, however little it does in the problem."""
-        count = len(self._sizes)
-        parameters = self._parameters(np.exp(2j * np.pi * self.rng.random(count)) / self._sizes)
         points = _random_points(self.target, self.rng)
-        values = self.homotopy.values(points, np.tile(parameters, (SAMPLE, 1)))
-        best = np.linalg.norm(
-            values, axis=1
-        ).argmin()  # large constants would press all solutions to the poles
-        parameters[count:-2] = -values[best]
+        fractions = self.homotopy.fractions(points) / self._sizes[:, None]
+        weights = np.exp(2j * np.pi * self.rng.random(len(self._sizes)))
+        # Large constants would press all solutions against the poles.
+        best = np.linalg.norm(weights @ fractions, axis=1).argmin()
+        is_decaying = np.array(self.homotopy.degrees) < 0
+        decaying = fractions[best][:, is_decaying]
+        weights -= weights @ decaying @ np.linalg.pinv(decaying)
+        parameters = self._parameters(weights / self._sizes)
+        parameters[len(weights) : -2] = np.where(is_decaying, 0, -weights @ fractions[best])
         node = Node(parameters, self.target.size)
         if size is SHAKING:
             parameters[-2] = size.factor

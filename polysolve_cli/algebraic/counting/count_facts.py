@@ -22,10 +22,6 @@ class BernsteinBound(RootBound):
     cells: MixedCells | None = None  # from which a polyhedral homotopy starts
 
 
-class FractionBound(RootBound):
-    """From the Newton polytopes of sums of fractions. No helper is zero, so the origin is seldom added."""
-
-
 @dataclass(eq=False, repr=False)
 class Count(ExactCount):
     """With the traces of the Gröbner bases that agree. Those on the problem's own chart come first."""

@@ -16,6 +16,7 @@ from flint import nmod, nmod_mat, nmod_mpoly, nmod_mpoly_ctx, nmod_poly
 from polysolve_cli.algebraic.counting.modular_fractions import ModularFractions, random_residues
 from polysolve_cli.work import Work
 
+MOST_UNKNOWNS = 2
 POINTS_AT_ONCE = 512  # at which a resultant is taken, between two pauses
 SECONDS_PER_POINT = 1e-5
 SECONDS_PER_COEFFICIENT = 1e-6  # at each point
@@ -28,7 +29,7 @@ class PlaneCount(NamedTuple):
 
 def plane_count(fractions: ModularFractions, rng: np.random.Generator) -> Work[PlaneCount | None]:
     """None in more unknowns, or if an equation always holds."""
-    if len(fractions.unknowns) > 2:
+    if len(fractions.unknowns) > MOST_UNKNOWNS:
         return None
     plane = nmod_mpoly_ctx.get(("x", 2), fractions.prime)
     x, y = plane.gens()

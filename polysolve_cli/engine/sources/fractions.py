@@ -13,7 +13,7 @@ from polysolve_cli.algebraic.continuation.fractions import (
     FractionTarget,
 )
 from polysolve_cli.algebraic.continuation.monodromy import LoopSize
-from polysolve_cli.algebraic.counting.count_facts import Count, FractionBound
+from polysolve_cli.algebraic.counting.count_facts import BernsteinBound, Count
 from polysolve_cli.certify.proposals import Points
 from polysolve_cli.compile.fraction_form import FractionForm
 from polysolve_cli.compile.problem import Problem
@@ -39,12 +39,15 @@ def from_fractions(form: FractionForm, problem: Problem, context: Context) -> St
     """If it cannot account for every root, it ends with a Shortfall, and the other stages take over."""
     yield Method.HOMOTOPY
     known = yield costs.SET_UP_SECONDS
-    search = _Rounds(FractionHomotopy(FractionTarget(problem, form)), context)
-    known = yield from search.run(known)
-    log.info("monodromy: %d solutions for random weights", len(search.graph.base.points))
-    if not known.verdict.lacks_no_root:
-        may_be_all = bool(len(known.roots)) and not (search.is_given_up or known.facts.guide(ExactCount))
-        yield Shortfall(is_exhausted=context.options.quick and may_be_all, evidence=Evidence.NUMERICAL)
+    target = FractionTarget(problem, form)
+    for may_decay in (True, False) if min(map(form.growth, form.equations)) < 0 else (False,):
+        search = _Rounds(FractionHomotopy(target, may_decay), context)
+        known = yield from search.run(known)
+        log.info("monodromy: %d solutions for random weights", len(search.graph.base.points))
+        if known.verdict.lacks_no_root:
+            return
+    may_be_all = bool(len(known.roots)) and not (search.is_given_up or known.facts.guide(ExactCount))
+    yield Shortfall(is_exhausted=context.options.quick and may_be_all, evidence=Evidence.NUMERICAL)
 
 
 class _Rounds:
@@ -109,15 +112,17 @@ class _Rounds:
         seconds = BOUND_SECONDS + self.homotopy.spent
         known = yield Needs(ModularBound, seconds)
         bound = known.facts.guide(ModularBound)
+        is_gaining = len(known.roots) > roots_before
         # A bound that is nearly reached most likely will be, after another round.
-        if bound and len(known.roots) > roots_before and len(known.roots) > NEARLY * bound.roots:
+        if bound and is_gaining and len(known.roots) > NEARLY * bound.roots:
             return known
         if not known.verdict.lacks_no_root:
             known = yield Needs(ExactCount)
         if not (bound or known.facts.guide(ExactCount)):
-            known = yield Needs(FractionBound, seconds)
-        if len(known.roots) == roots_before:
-            known = yield Needs(Count, self.homotopy.spent)
+            known = yield Needs(BernsteinBound, seconds)
+        if not known.verdict.lacks_no_root and not (is_gaining and known.facts.guide(ExactCount)):
+            share = COUNT_SHARE if is_gaining else 1
+            known = yield Needs(Count, costs.COUNT_SECONDS[1] + share * self.homotopy.spent)
         return known
 
     def _only_new(self, steps: Steps, known: Knowledge) -> Substeps[Knowledge]:

@@ -1,14 +1,12 @@
 """The stages that bound and count the roots of sums of fractions, with no unknown for a denominator."""
 
 from collections.abc import Iterator
-from contextlib import suppress
 
 import numpy as np
 
-from polysolve_cli.algebraic.counting.count_facts import FractionBound
 from polysolve_cli.algebraic.counting.critical_points import critical_point_bound
 from polysolve_cli.algebraic.counting.modular_fractions import modulo_two_primes
-from polysolve_cli.algebraic.counting.plane_count import plane_count
+from polysolve_cli.algebraic.counting.plane_count import MOST_UNKNOWNS, plane_count
 from polysolve_cli.compile.fraction_form import FractionForm
 from polysolve_cli.compile.problem import Problem
 from polysolve_cli.engine.schedule import Stage
@@ -17,34 +15,40 @@ from polysolve_cli.engine.sources.steps import Steps
 from polysolve_cli.evidence.facts import ExactCount, ModularBound, Multiplicities
 from polysolve_cli.expr.polynomials import unknowns_of
 from polysolve_cli.progress import log
-from polysolve_cli.results import Bound
 from polysolve_cli.status import Evidence
+from polysolve_cli.work import Work
 
 
 def fraction_counts(form: FractionForm, problem: Problem, context: Context) -> Iterator[Stage]:
-    yield Stage("bound on the critical points", _bound(form, context), gives=(ModularBound,))
+    yield Stage("bound for fractions", _bound(form, problem, context), gives=(ModularBound,))
     yield Stage("count by a resultant", _count(form, problem, context), gives=(ExactCount,))
-    yield Stage("mixed volume", _mixed_volume(form, problem), gives=(FractionBound,))
 
 
-def _bound(form: FractionForm, context: Context) -> Steps:
+def _bound(form: FractionForm, problem: Problem, context: Context) -> Steps:
     bound = yield from modulo_two_primes(critical_point_bound, form, (), context.random("critical points"))
+    if not bound and len(form.unknowns) > MOST_UNKNOWNS and not all(problem.has_constant_terms):
+        bound = yield from _mixed_volume(form, problem)
     if bound and bound > 0:
-        log.info("the equations are a gradient, with at most %d critical points", bound)
+        log.info("the fractions have at most %d isolated roots", bound)
         yield ModularBound(bound, evidence=Evidence.MODULAR)
 
 
-def _mixed_volume(form: FractionForm, problem: Problem) -> Steps:
-    """A term in the helpers alone vanishes at no root, and so does for its equation what a constant would."""
+def _mixed_volume(form: FractionForm, problem: Problem) -> Work[int | None]:
+    """A term in the helpers alone vanishes at no root, so its equation needs no origin added.
+
+    That holds modulo primes too. It is given as such a bound, since a family would take a `RootBound` for all
+    its members, and in one of those a helper might be zero.
+    """
     from polysolve_cli.algebraic.counting.mixed_volume import mixed_cells
 
     origin = np.zeros((1, problem.size), np.int64)
     supports = [
         np.vstack([origin, s]) if s[:, form.unknowns].any(axis=1).all() else s for s in problem.supports
     ]
-    with suppress(OverflowError):
-        cells = yield from mixed_cells(supports)
-        yield FractionBound(Bound("bernstein", cells.volume), evidence=Evidence.PROVED)
+    try:
+        return (yield from mixed_cells(supports)).volume
+    except OverflowError:
+        return None
 
 
 def _count(form: FractionForm, problem: Problem, context: Context) -> Steps:

@@ -1,8 +1,6 @@
 /* Runs a straight-line program: in doubles, in double-doubles, or on bounds of their errors. */
 #include "program.h"
 
-enum { RECIPROCALS = COMPLEX_ROWS + 1 }; /* only `run` computes these; in the others they are not numbers */
-
 /* `rows` is a constant wherever this is inlined, so that the sums stay in registers. */
 INLINE void sum_rows(int rows, int is_complex, int32_t terms, const int32_t *nodes, const double *weights,
                      const Complex *table, Complex *out) {

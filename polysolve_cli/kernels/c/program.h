@@ -4,7 +4,7 @@
 
 #include "double_double.h"
 
-enum { PRODUCTS, DOT, REAL_ROWS, COMPLEX_ROWS };
+enum { PRODUCTS, DOT, REAL_ROWS, COMPLEX_ROWS, RECIPROCALS };
 enum { ZERO_NODE, ONE_NODE, FIRST_INPUT };
 enum { MAX_ROWS = 4 }; /* eight sums, which fill half of the sixteen registers */
 
@@ -32,7 +32,8 @@ INLINE Real modulus(Complex a) { return root(squared(a)) + TINY; }
 INLINE Real rough_modulus(Complex a) { return absolute(a.re) + absolute(a.im); } /* up to √2 times that */
 INLINE Real above(Real bound) { return UPWARD * bound + TINY; }
 
-/* Each fills a table of `nodes` entries, whose inputs the caller has set. */
+/* Each fills a table of `nodes` entries, whose inputs the caller has set. Only `run` computes reciprocals:
+   in the others they are not numbers. */
 void run(const Program *program, Complex *table);
 void run_precisely(const Program *program, Precise *table);
 void run_bounds(const Program *program, Bound *table, double unit);

@@ -27,6 +27,7 @@ from polysolve_cli.progress import log
 from polysolve_cli.status import Evidence
 
 VAIN_ROUNDS = 4  # in a row; a root that is missing stays so in about one of five that shake
+STRAGGLERS = 1.05  # a round that adds no root is in vain, unless the solutions grow by more than this factor
 FIRST_SAMPLE = 256  # solutions; from so many on they go to the problem whenever they have doubled
 # A Gröbner basis may show at once that the roots are few. It gets this share of a search that is long.
 COUNT_SHARE = 1 / 16
@@ -62,15 +63,17 @@ class _Rounds:
 
     def run(self, known: Knowledge) -> Substeps[Knowledge]:
         sizes = chain([IN_WEIGHTS], cycle([IN_WEIGHTS, SHAKING]))  # shaking takes several times as long
+        # After a first search, only roots of a rare kind can be missing, unless a count says otherwise.
+        patience = VAIN_ROUNDS // 2 if len(known.roots) and not known.facts.guide(ExactCount) else VAIN_ROUNDS
         vain_rounds = vain_paths = 0
-        while vain_rounds < VAIN_ROUNDS or vain_paths < PATHS_IN_VAIN:
+        while vain_rounds < patience or vain_paths < PATHS_IN_VAIN:
             solutions, roots = len(self.graph.base.points), len(known.roots)
             known = yield from self._only_new(self._round(next(sizes)), known)
             if not self.is_given_up:
                 known = yield from self._weigh_evidence(roots)
             if self.is_given_up or known.verdict.lacks_no_root:
                 break
-            is_vain = (solutions, roots) == (len(self.graph.base.points), len(known.roots))
+            is_vain = len(known.roots) == roots and len(self.graph.base.points) <= STRAGGLERS * solutions
             vain_rounds = vain_rounds + 1 if is_vain else 0
             vain_paths = vain_paths + max(4, solutions) if is_vain else 0
             if solutions == len(self.graph.base.points) or self.tracked.has_failed.any():
@@ -121,7 +124,7 @@ class _Rounds:
         if not (bound or known.facts.guide(ExactCount)):
             known = yield Needs(BernsteinBound, seconds)
         if not known.verdict.lacks_no_root and not (is_gaining and known.facts.guide(ExactCount)):
-            share = COUNT_SHARE if is_gaining else 1
+            share = COUNT_SHARE if is_gaining or self.context.options.quick else 1
             known = yield Needs(Count, costs.COUNT_SECONDS[1] + share * self.homotopy.spent)
         return known
 

@@ -20,6 +20,10 @@ class RealBalls(NamedTuple):
     radii: Any = None  # without them the numbers are only guesses
     lows: Any = None  # with them the kernels work in double-doubles
 
+    def rounded(self) -> "RealBalls":
+        """Of double-doubles: the same in doubles."""
+        return RealBalls(self.centres, self.radii + np.abs(self.lows))
+
 
 class _BallsLayout(ctypes.Structure):
     _fields_ = fields(Address, "centres radii lows")

@@ -12,6 +12,8 @@ from polysolve_cli.kernels.compiled_system import CompiledSystem
 from polysolve_cli.kernels.library import Address, Double, Integer, fields, require_indices
 from polysolve_cli.kernels.row_blocks import RealBalls, RowBlock
 
+UPWARD = 1 + 2.0**-40  # covers the few roundings in a radius
+
 SlottedTerm = tuple[Exponents, float, int]  # a monomial, a factor, and the slot that multiplies it or else −1
 
 
@@ -35,6 +37,13 @@ class RowRoots(NamedTuple):
     is_root: np.ndarray  # (rows, roots): it has converged, passes the tests, and is no other one
     is_real: np.ndarray  # likewise
     is_sharp: np.ndarray  # likewise: it was not tested, or has the digits to be listed
+
+    def rounded(self) -> "RowRoots":
+        """Of double-doubles: as the kernel gives doubles, where a part that may be zero is 0."""
+        parts = self.points.view(float).reshape(*self.points.shape, 2)
+        points = np.where(np.abs(parts) > self.radii[..., None], parts, 0).view(complex)[..., 0]
+        radii = UPWARD * (self.radii + np.abs(self.points - points) + np.abs(self.lows))
+        return self._replace(points=points, lows=self.lows[:, :0], radii=radii)
 
 
 class _TaskLayout(ctypes.Structure):

@@ -86,11 +86,7 @@ class ColumnsJob(_FamilyJob):
     def work(self, document: "Document", publish: Publish | None) -> Any:
         family = _learnt(self.family)
         solver = None if not family or isinstance(family, _SearchedFamily) else family.solver.for_arrays
-        return (
-            solver.solve(self.columns, self.certify)
-            if solver and (solver.can_confirm or not self.certify)
-            else None
-        )
+        return solver and solver.solve(self.columns, self.certify)
 
 
 def _question(document: "Document", options: Options, names: Sequence[str], row: Sequence[str]) -> "Question":

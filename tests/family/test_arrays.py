@@ -12,6 +12,7 @@ from examples.family_generators import five_points, phosphorylation, three_point
 from polysolve_cli import InputError, prepare
 from polysolve_cli.batch import arrays
 from polysolve_cli.family.lanes import attempts
+from polysolve_cli.kernels.row_blocks import RowBlock
 from tests.family.test_families import ELLIPSE, FAMILIES, alone
 from tests.hunt import arrays as hunt
 from tests.support.product import PATIENCE
@@ -81,10 +82,27 @@ def test_a_fault_of_the_template_loses_no_root(fault, slow_rows, monkeypatch):
         return found
 
     family = prepare(CIRCLE)
-    family.solve_array([[5, 2]])
+    rows = [[5, 2], [7, 1], [1, 3]]
+    expected = family.solve_array(rows)
     monkeypatch.setattr(attempts, "eigenpoints", faulty)
-    found = family.solve_array([[5, 2], [7, 1], [1, 3]])
-    assert slow_rows == [0, 1, 2] and found.row.tolist() == [0] * 4 + [1] * 4 + [2] * 4
+    monkeypatch.setattr(attempts, "balanced_eigenpoints", lambda *given: faulty(RowBlock(8), *given, False))
+    found = family.solve_array(rows)
+    assert slow_rows == [0, 1, 2] and np.allclose(found.values, expected.values)
+
+
+def test_rows_that_need_double_doubles_stay_in_arrays(slow_rows):
+    text = "variables: x, y\nx^2 - 2*a*x + b, y^2 = x + 9\nshow: s = x + y"
+    rows = [{"a": a, "b": b} for a, b in ((3, 1), (0.1, 0.0099999999999999), (0.1, 0.0100000000000001))]
+    found = prepare(text).solve_array(rows)
+    assert_as_alone(text, rows, found)
+    assert not slow_rows and found.error[found.row > 0].max() < 1e-15
+
+
+def test_parameters_that_nothing_depends_on():
+    family = prepare("parameters: a\nx^2 = 4")
+    assert (
+        family.solve_array([1, 2]).values.ravel().tolist() == [-2, 2, -2, 2] and len(family.solve(a=3)) == 2
+    )
 
 
 def test_paths_in_place_of_a_template(slow_rows, monkeypatch):

@@ -37,19 +37,13 @@ class TemplateSolver:
     def __init__(self, family: LaneFamily, answers: InArrays | InBalls) -> None:
         self._family = family
         self._answers = answers
-        templates = family.templates(is_precise=True)
-        if not templates or not templates[0]().can_confirm:
+        self._attempts = family.in_double_doubles
+        if not self._attempts:
             raise UnsuitableError("it has no template that keeps its digits")
         self._space = family.learnt.generic.space
-        # Each is a template, and whether it balances its matrices.
-        self._attempts = [(own, False) for own in templates]
-        if self._space.problem.is_square:
-            self._attempts = [(templates[0], False), (templates[0], True)]
         is_plain = isinstance(answers, InArrays) and not family.learnt.generic.context.options.sort
         self._printed = PrintedRows(family.learnt, answers.warnings) if is_plain else None
-        self._idle: list[
-            _Solved
-        ] = []  # small blocks of the first attempt; a thread takes one while it uses it
+        self._idle: list[_Solved] = []  # a small block of the first attempt, unless it is in use
 
     def solve(self, rows: Sequence[Row]) -> dict[int, Answer]:
         """By their places, for those that it can answer."""
@@ -79,8 +73,7 @@ class TemplateSolver:
         highs, lows, radii = columns
         slots = self._family.ordinary_slots(block, RealBalls(highs, radii, lows))
         printing = self._printed.room_for(block, slots.centres) if self._printed else None
-        template, balances = self._attempts[attempt]
-        roots = template().confirmed(GivenRows(block, slots), printing, balances)
+        roots = self._attempts[attempt]().confirmed(GivenRows(block, slots), printing)
         return _Solved(block, columns.T, slots, roots, printing)
 
     def _answers_of(self, solved: _Solved, rows: Sequence[Row]) -> Iterable[tuple[int, Answer]]:

@@ -1,5 +1,6 @@
 """The ways from the slots of some rows to their roots."""
 
+import copy
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from decimal import Decimal
@@ -54,22 +55,29 @@ class TemplateAttempt:
         self._slotted = slotted = learnt.slotted
         self._certifier = _certifier(learnt, slotted.square(problem.mixing(rng)))
         self._trace = trace
+        self._balances = False
         self._roots = len(trace.standard)
         self._form = [random_number(rng) for _ in range(slotted.size)]
         self._is_counted = bool(learnt.generic.trace)
         self._is_square = problem.is_square
         # A member whose extra equations are combinations of the others is square alone, and certified.
-        self.can_confirm = problem.is_square or (self._is_counted and _used_inputs(trace) > trace.basis.size)
+        self._can_confirm = problem.is_square or (self._is_counted and _used_inputs(trace) > trace.basis.size)
         columns = 2 * len(slotted.slots) + self._roots * (2 * self._roots + 6 * slotted.size)
         self.rows_at_once = max(FEWEST_ROWS, BLOCK_BYTES // (8 * columns * ROW_MULTIPLE) * ROW_MULTIPLE)
 
-    def confirmed(
-        self, given: GivenRows, printing: Printing | None = None, balances: bool = False
-    ) -> RowRoots:
+    def balancing(self) -> "TemplateAttempt":
+        """For a square system: one that keeps roots of very different sizes. Its block cannot run again."""
+        own = copy.copy(self)
+        own._balances = True
+        return own
+
+    def confirmed(self, given: GivenRows, printing: Printing | None = None) -> RowRoots:
         """Where the random member was counted, a row `holds` only if none of that count's pivots can be 0.
 
-        Only a square system's attempt `balances` its matrices, and its block then cannot run again.
+        Raises UnsuitableError if no row can be confirmed so.
         """
+        if not self._can_confirm:
+            raise UnsuitableError("its extra equations may be combinations of the others")
         block, slots, *_ = given
         if self._is_counted:
             matrices = self._in_balls(block, slots, keeps_lows=not self._is_square)
@@ -77,7 +85,7 @@ class TemplateAttempt:
             matrices = self._rounded(block, slots._replace(radii=None), keeps_lows=False)
         if given.exact_slots and not self._is_square:
             matrices = self._in_balls(block, given.exact_slots, keeps_lows=False)
-        if balances:
+        if self._balances:
             proposed = balanced_eigenpoints(matrices, self._roots)
         else:
             proposed = eigenpoints(block, matrices, self._roots, are_enclosed=not self._is_square)
@@ -110,12 +118,11 @@ class TemplateAttempt:
 
 
 class TrackingAttempt:
-    """For a family whose template would be too long, or lose its digits."""
+    """For a family whose template would be too long, or lose its digits. It confirms square ones only."""
 
     def __init__(self, learnt: LearntFamily) -> None:
         self._certifier = _certifier(learnt, learnt.square)
         self._learnt = learnt
-        self.can_confirm = learnt.generic.space.problem.is_square
         self.rows_at_once = max(FEWEST_ROWS, learnt.rows_at_once + -learnt.rows_at_once % ROW_MULTIPLE)
 
     def confirmed(self, given: GivenRows) -> RowRoots:
@@ -123,9 +130,7 @@ class TrackingAttempt:
         found = self._certifier.confirmed(block, slots, self._proposed(given))
         if self._learnt.pivots:
             held = np.flatnonzero(block.holds)
-            block.holds[held] = self._learnt.pivots.passes(
-                list(map(_as_printed, parameters.T[held].tolist()))
-            )
+            block.holds[held] = self._learnt.pivots.passes(as_printed(parameters[:, held]))
         return found
 
     def refined(self, given: GivenRows) -> RowRoots:
@@ -149,6 +154,8 @@ class LaneFamily:
             raise UnsuitableError("its roots are too many, or too large or small")
         if not all(learnt.inputs.must_be_real):
             raise UnsuitableError("a function of the parameters is not real")
+        if not learnt.system.inputs:
+            raise UnsuitableError("nothing in it depends on the parameters")
         self.learnt = learnt
         size = len(learnt.system.inputs)
         self.slots = row_program(learnt.slotted.slots, size)
@@ -156,23 +163,46 @@ class LaneFamily:
             row_program(learnt.slotted.slots, size, True) if learnt.needs_every_term else self.slots
         )
 
-    def templates(self, is_precise: bool) -> Templates:
-        """There are none unless the first solves most rows near the random member."""
+    @cached_property
+    def unchecked(self) -> Templates:
+        """These three are empty unless the first template solves most rows near the random member so."""
+        return self._if_it_serves(TemplateAttempt.refined, is_precise=False)[:1]
+
+    @cached_property
+    def in_doubles(self) -> Templates:
+        return self._if_it_serves(TemplateAttempt.confirmed, is_precise=False)
+
+    @cached_property
+    def in_double_doubles(self) -> Templates:
+        templates = self._if_it_serves(TemplateAttempt.confirmed, is_precise=True)
+        if templates and self.learnt.generic.space.problem.is_square:
+            return [templates[0], cache(templates[0]().balancing)]
+        return templates
+
+    def _if_it_serves(
+        self, step: Callable[[TemplateAttempt, GivenRows], RowRoots], is_precise: bool
+    ) -> Templates:
         with suppress(UnsuitableError):
             first = self._templates[0]()
-            high, low, radii = (part.real.T.copy() for part in self.learnt.inputs.discs(self._nearby))
-            block = RowBlock(len(self._nearby))
-            precise = self.slots(block, RealBalls(high, radii, low))
-            given = GivenRows(block, precise)
-            if not is_precise:
-                given = GivenRows(block, self.slots(block, RealBalls(high, radii + np.abs(low))), precise)
-            if first.can_confirm:
-                first.confirmed(given)
-            else:
-                first.refined(given)
-            if block.holds.mean() > 1 / 2:
+            given = self._probe(is_precise)
+            step(first, given)
+            if given.block.holds.mean() > 1 / 2:
                 return self._templates
         return ()
+
+    def _probe(self, is_precise: bool) -> GivenRows:
+        inputs = self.precise_inputs(self._nearby)
+        block = RowBlock(len(self._nearby))
+        precise = self.slots(block, inputs)
+        return (
+            GivenRows(block, precise)
+            if is_precise
+            else GivenRows(block, self.slots(block, inputs.rounded()), precise)
+        )
+
+    def precise_inputs(self, rows: Sequence[Row]) -> RealBalls:
+        high, low, radii = (part.real.T.copy() for part in self.learnt.inputs.discs(rows))
+        return RealBalls(high, radii, low)
 
     @cached_property
     def _nearby(self) -> list[Row]:
@@ -206,8 +236,9 @@ def _certifier(learnt: LearntFamily, square: Sequence[Polynomial]) -> LaneCertif
     return LaneCertifier(learnt.slotted, square, generic.space.powers, zeros, generic.context.target_bits)
 
 
-def _as_printed(values: Sequence[float]) -> Row:
-    return Row([Decimal(repr(value)).as_integer_ratio() for value in values])
+def as_printed(columns: np.ndarray) -> list[Row]:
+    """The decimals that finite (parameters, rows) doubles stand for."""
+    return [Row([Decimal(repr(value)).as_integer_ratio() for value in row]) for row in columns.T.tolist()]
 
 
 def _used_inputs(trace: GroebnerTrace) -> int:

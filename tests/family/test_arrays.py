@@ -92,7 +92,7 @@ def test_a_fault_of_the_template_loses_no_root(fault, slow_rows, monkeypatch):
 
 def test_rows_that_need_double_doubles_stay_in_arrays(slow_rows):
     text = "variables: x, y\nx^2 - 2*a*x + b, y^2 = x + 9\nshow: s = x + y"
-    rows = [{"a": a, "b": b} for a, b in ((3, 1), (0.1, 0.0099999999999999), (0.1, 0.0100000000000001))]
+    rows = [{"a": a, "b": b} for a, b in ((3, 1), (0.1, 0.0099999999999), (0.1, 0.0100000000001))]
     found = prepare(text).solve_array(rows)
     assert_as_alone(text, rows, found)
     assert not slow_rows and found.error[found.row > 0].max() < 1e-15

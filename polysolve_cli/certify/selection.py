@@ -1,6 +1,7 @@
 """Finds which roots of a model's system solve the model: by sharper boxes, and exact counts for ties."""
 
-from collections.abc import Callable, Container, Sequence
+from collections import defaultdict
+from collections.abc import Callable, Container, Iterable, Sequence
 from typing import NamedTuple
 
 from flint import acb, ctx
@@ -28,7 +29,9 @@ class Refiner(NamedTuple):
     # If no root is missing: the counts for the tie that a polynomial is zero, or else that it is real.
     counts: Callable[[Polynomial, bool], list[DistinctCount]] | None = None
     is_rough: bool = False  # the roots are least-squares points: what may be a tie is taken for one
-    others: Sequence[Enclosure] = ()  # roots that are not to be sorted, but which the counts include
+    others: Iterable[
+        Enclosure
+    ] = ()  # roots that are not to be sorted, but which the counts include; read once
 
 
 class ModelRoot(NamedTuple):
@@ -52,16 +55,18 @@ class Selector:
         self.premises: list[DistinctCount] = []  # the counts that have decided a tie
         self._space = space
         self._model = model
-        self._roots = [*roots, *refiner.others]
+        self._roots = list(roots)
         self._refiner = refiner
         self._solutions: dict[int, ModelSolution | None] = {}
-        self._ties = [set[ValueTie]() for _ in self._roots]
+        self._ties: dict[int, set[ValueTie]] = defaultdict(set)
         self._counts: dict[ValueTie, list[DistinctCount]] = {}
 
     def solutions(self, bits: int) -> list[ModelRoot]:
         """With the values of their selected points to so many bits, unless the roots are rough."""
         for attempt in range(ROUNDS if self._refiner.sharpened else 1):
             precision = bits + (FIRST_BITS << 2 * max(0, attempt - 1))
+            if attempt == COUNTED_FROM:
+                self._roots += self._refiner.others
             if attempt:
                 self._sharpen(precision, of_all=attempt >= ALL_SHARPENED_FROM)
             with ctx.workprec(precision + FIRST_BITS):

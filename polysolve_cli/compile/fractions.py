@@ -19,7 +19,7 @@ from polysolve_cli.expr.constants import exact
 from polysolve_cli.expr.constants.exact import Number
 from polysolve_cli.expr.graph import Expr
 from polysolve_cli.expr.polynomials import Polynomial, degree, unknowns_of
-from polysolve_cli.limits import MAX_UNKNOWNS
+from polysolve_cli.limits import MAX_COUPLED_UNKNOWNS
 
 MANY_DENOMINATORS = 4  # in one sum; with fewer, multiplying out is as quick to solve
 # A helper pays if it serves so many equations on average. Otherwise there are far more helpers than unknowns.
@@ -114,8 +114,10 @@ class InverseRing(FunctionField):
             self._inverted_back.add(unknown)
             return self.factors[unknown - self._first]
         number = self._number_of(factor)
-        if self._first + number >= MAX_UNKNOWNS:
-            raise LimitError(f"the unknowns and denominators are together past the limit of {MAX_UNKNOWNS}")
+        if self._first + number >= MAX_COUPLED_UNKNOWNS:
+            raise LimitError(
+                f"the unknowns and denominators are together past the limit of {MAX_COUPLED_UNKNOWNS}"
+            )
         if number >= self._room:
             raise OutOfHelpersError
         return self.expander.unknown(self._first + number)

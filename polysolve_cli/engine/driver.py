@@ -1,6 +1,6 @@
 """From a System to an Answer: scale it, search for its roots, sample any curves, and write the answer."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -9,10 +9,11 @@ from polysolve_cli.compile.system import System
 from polysolve_cli.engine.answer.writer import Draft, Writer
 from polysolve_cli.engine.question import Publish
 from polysolve_cli.engine.schedule import Stage
-from polysolve_cli.engine.search import find_roots, on_generic_chart, scaled_problem
+from polysolve_cli.engine.search import Search, find_roots, on_generic_chart, scaled_problem
 from polysolve_cli.engine.search_result import SearchResult
 from polysolve_cli.engine.sources.context import Context
 from polysolve_cli.engine.stages.decomposition import is_worth_taking_apart, structure_of
+from polysolve_cli.evidence.facts import LargestPart
 from polysolve_cli.options import Options
 from polysolve_cli.progress import log, stage
 from polysolve_cli.results import Answer, Counts
@@ -70,7 +71,7 @@ def _solve(
     is_infinite = of_system.status is Status.INFINITE
     samples = None
     if not witness.is_better_taken_apart(space, context.options):
-        samples = witness.find_samples(writer, of_system.dimension)
+        samples = witness.find_samples(_for_samples(writer, result, source), of_system.dimension)
         draft = draft.with_fact(samples.witness)
         if not writer.is_restrictive or (is_infinite and samples.witness):
             return writer.solution(draft, samples.roots)
@@ -83,6 +84,17 @@ def _solve(
     from polysolve_cli.engine.strata.selected_set import selected_solutions
 
     return selected_solutions(writer, draft, of_system.dimension, samples)
+
+
+def _for_samples(writer: Writer, result: SearchResult, source: str) -> Writer:
+    """A zero that is one of the equations needs no count."""
+    part = result.facts.guide(LargestPart)
+    lowering = writer.space.system.lowering
+    # Where only some unknowns are real, another part may have more real dimensions.
+    if not (part and part.zeros) or (lowering and lowering.real and not lowering.implies_real):
+        return writer
+    problem = writer.space.problem.on_hyperplanes(part.zeros)
+    return Writer(writer.space._replace(problem=problem), source, writer.context)
 
 
 def _of_part(solution: Answer, of_isolated: Counts | None) -> Answer:
@@ -99,6 +111,8 @@ def _search(writer: Writer, publish: Publish | None, rivals: Sequence[Stage]) ->
         from polysolve_cli.engine.measured import find_near_roots
 
         return find_near_roots(space.problem, context, tolerance, space.system.lowering)
+
+    rivals = [*_by_symmetry(space, context), *rivals]
 
     def publish_result(result: SearchResult) -> None:
         if not publish:
@@ -119,6 +133,15 @@ def _search(writer: Writer, publish: Publish | None, rivals: Sequence[Stage]) ->
     result = find_roots(space.problem, context, publish_result, rivals, reserve.update)
     stopping.reserve(0.0)  # it is now put to use
     return result
+
+
+def _by_symmetry(space: Space, context: Context) -> Iterator[Stage]:
+    """Those that a model's angles and radicals bring."""
+    lowering = space.system.lowering
+    if lowering and (lowering.turning or lowering.radicals) and is_worth_taking_apart(space.problem, context):
+        from polysolve_cli.engine.stages.over_orbits import by_symmetry
+
+        yield from by_symmetry(space.problem, context, Search)
 
 
 def _written(writer: Writer, result: SearchResult, publish: Publish | None) -> tuple[Draft, Answer]:

@@ -335,6 +335,13 @@ class Shortfall(Fact):
 
 
 @dataclass(eq=False, repr=False)
+class LargestPart(Fact):
+    """The solutions have their whole dimension where these unknowns are 0, so samples are sought there."""
+
+    zeros: tuple[int, ...]
+
+
+@dataclass(eq=False, repr=False)
 class Refusal(Fact):
     """There are more roots than may be listed."""
 

@@ -4,13 +4,14 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
+from itertools import chain
 from typing import Any
 
 from flint import acb, arb, ctx
 
 from polysolve_cli.certify.certifier import Certifier
 from polysolve_cli.certify.model_points import ModelEvaluator, UndecidedError
-from polysolve_cli.certify.root_set import Enclosure
+from polysolve_cli.certify.root_set import Enclosure, RootSet, enclosures_of
 from polysolve_cli.certify.selection import ModelRoot, Refiner, Selector, is_accurate
 from polysolve_cli.compile.lowering import Angle, Lowering
 from polysolve_cli.compile.problem import Problem
@@ -73,6 +74,23 @@ class ModelLister:
         self._model = model
         self._refiner = refiner
         self._context = context
+
+    def of_set(self, roots: RootSet, forms: Forms | None = None) -> Listing:
+        """Packed roots that are not real stay packed, where they are only to be counted."""
+        options = self._context.options
+        lowering = self._model.lowering
+        is_real_wanted = options.real or options.positive or lowering.implies_real
+        if not is_real_wanted or lowering.may_discard or not len(roots.packed):
+            return self.listing(list(roots), forms)
+        boxes = roots.packed.whole
+        others = chain(
+            self._refiner.others, chain.from_iterable(map(enclosures_of, [boxes.rows(~boxes.is_real)]))
+        )
+        lister = ModelLister(self._space, self._model, self._refiner._replace(others=others), self._context)
+        listed = lister.listing([*enclosures_of(boxes.rows(boxes.is_real)), *roots.in_balls], forms)
+        more = int((~boxes.is_real).sum())
+        counts = {name: getattr(listed.counts, name) + more for name in ("found", "distinct", "certified")}
+        return listed._replace(counts=replace(listed.counts, **counts))
 
     def listing(self, roots: Sequence[Enclosure], forms: Forms | None = None) -> Listing:
         """The solutions that obey the relations. Roots that stay undecided are left out."""

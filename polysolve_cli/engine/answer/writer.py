@@ -146,7 +146,7 @@ class Writer:
         from polysolve_cli.engine.answer.model_listing import ModelLister, refiner_for
 
         refiner = refiner_for(self.space.problem, result, self.context)._replace(others=others)
-        return ModelLister(self.space, self.model, refiner, self.context).listing(list(roots), forms)
+        return ModelLister(self.space, self.model, refiner, self.context).of_set(roots, forms)
 
     def _judge(
         self, tally: Tally, facts: Facts, selected: tuple[int, bool, bool], premises: tuple[Fact, ...]

@@ -96,9 +96,9 @@ def count_roots(system, points):
     return int((~is_repeated).sum())
 
 
-def polysolve(system, folder, package, threads=1):
+def polysolve(system, folder, package, threads=1, options=()):
     (folder / "system.txt").write_text(generators.native_text(system))
-    command = [sys.executable, "-m", "polysolve_cli", "solve", "system.txt", "-f", "json"]
+    command = [sys.executable, "-m", "polysolve_cli", "solve", "system.txt", "-f", "json", *options]
     run = timed(command, folder, threads, package=package)
     points = []
     certified = []

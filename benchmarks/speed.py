@@ -23,6 +23,8 @@ STARTS = {
     "start, an angle": "sin(t) + 2*cos(t) = 1",
 }
 
+BESIDE_CURVES = {"cyclic 8, isolated": (partial(generators.cyclic, 8), 1152)}
+
 # In pairs: about ten times the roots, exactly ten times the roots, and ten times the length.
 CHAINS = {
     "chain of 12 triangles": (partial(generators.triangle_strip, 12), 2**12),
@@ -87,6 +89,13 @@ class Tables:
             runs = self._medians(measure, START_ROUNDS, numpy=numpy)
             seconds = runs["ours"].seconds
             self._row(runs, [name, f"{seconds:.3g}", f"{seconds / runs['numpy'].seconds:.2f}"])
+
+    def beside_curves(self):
+        """With the count. The samples of the curves solve the equations too, and have no certificate."""
+        self._begin("With --isolated", "Roots", "Certified", "One thread")
+        for name, (make, roots) in self._wanted(BESIDE_CURVES):
+            runs = self._medians(partial(solvers.polysolve, make(), self.folder, options=["--isolated"]))
+            self._row(runs, [name, roots, runs["ours"].certified, f"{runs['ours'].seconds:.3g}"])
 
     def chains(self):
         self._begin("System", "Unknowns", "Bézout's bound", "Roots", "One thread")
@@ -212,6 +221,7 @@ def main(peer_limit, seed, plot, sweeps, **choice):
         tables = Tables(Path(temporary), **choice)
         results = tables.solving(systems(seed), peers, peer_limit)
         tables.starts()
+        tables.beside_curves()
         tables.chains()
         chosen = list(families.in_folder(sweeps) if sweeps else families.generated(seed))
         quick = [own for own in chosen if own[0] not in SLOW_IN_RELEASE]

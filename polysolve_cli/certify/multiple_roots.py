@@ -44,13 +44,16 @@ def with_multiple(
 ) -> RootSet:
     """The roots with the proposal's multiple ones, if all of those hold at so many bits."""
     multiplicities = facts.established(Multiplicities)
-    if not multiplicities or _may_mislabel(proposal, multiplicities, facts.established(Pivots)):
+    if not multiplicities:
         return roots
     confirmed = []
     for box, start, multiplicity in _candidates(proposal, simple.problem, bits, simple.rng):
         if not (box and simple.may_solve(box, bits)):
             return roots
         confirmed.append(Enclosure(box, start, multiplicity))
+    is_in_doubt = _may_mislabel(proposal, multiplicities, facts.established(Pivots))
+    if is_in_doubt and not _have_their_multiplicities(confirmed, simple.problem, bits):
+        return roots
     count = facts.established(Count)
     if count and count.beside and confirmed:
         from polysolve_cli.algebraic.counting.isolation import are_isolated
@@ -63,9 +66,24 @@ def with_multiple(
 def _may_mislabel(proposal: Multiple, multiplicities: Multiplicities, pivots: Pivots | None) -> bool:
     """With too few bits a replay may solve another system: the same points, exchanged multiplicities."""
     match proposal:
+        case RepeatedEstimates(is_replayed=False):
+            return multiplicities.is_mixed
         case ClusterCentres(replay_bits=int(bits)) | RepeatedEstimates(bits=bits) if multiplicities.is_mixed:
             return not pivots or bits < pivots.sound_bits
     return False
+
+
+def _have_their_multiplicities(roots: list[Enclosure], problem: Problem, bits: int) -> bool:
+    """If they make up the pattern, it is enough that none has a higher one; and the highest cannot."""
+    from polysolve_cli.algebraic.local.multiplicity import is_at_most
+    from polysolve_cli.algebraic.local.series import Taylor
+
+    taylor = Taylor(problem.equations, problem.size)
+    highest = max((root.multiplicity for root in roots), default=0)
+    with ctx.workprec(bits):
+        return all(
+            root.multiplicity == highest or is_at_most(root.multiplicity, taylor, root.box) for root in roots
+        )
 
 
 def _candidates(
@@ -82,7 +100,13 @@ def _candidates(
                 yield box, tuple(balls.from_doubles(centre)), multiplicity
         case RepeatedEstimates(current, previous):
             for point, multiplicity in current:
-                yield _stayed_put(point, multiplicity, previous, bits), tuple(point), multiplicity
+                box = _stayed_put(point, multiplicity, previous, bits)
+                exact = box and _rational_root(problem, np.array(point, complex), bits)
+                yield (
+                    exact if box and exact and balls.overlap(box, exact) else box,
+                    tuple(point),
+                    multiplicity,
+                )
         case FactorRoots(factors):
             for factor, multiplicity, points in factors:
                 # A factor's root at a pole is no root of the problem, and is dropped here.

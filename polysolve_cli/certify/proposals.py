@@ -43,6 +43,7 @@ class RepeatedEstimates(NamedTuple):
     current: Estimates
     previous: Estimates
     bits: int
+    is_replayed: bool = True  # from the Gröbner basis, at those precisions
 
 
 class FactorRoots(NamedTuple):

@@ -88,6 +88,7 @@ class BallPolynomials:
     """Encloses the values of some polynomials at many points.
 
     Each is held as a polynomial in one unknown, which FLINT evaluates, for each monomial in the others.
+    Coefficients may be balls themselves.
     """
 
     def __init__(self, polynomials: Sequence[Polynomial], size: int) -> None:
@@ -124,7 +125,7 @@ class BallPolynomials:
         by_outer: dict[Exponents, dict[int, acb]] = {}
         for a, c in f.items():
             row = by_outer.setdefault(with_exponent(a, self.inner, 0), {})
-            row[a[self.inner]] = exact.ball(c)
+            row[a[self.inner]] = c if type(c) is acb else exact.ball(c)
         parts: list[tuple[Exponents, acb | flint.acb_poly]] = []
         for outer, row in by_outer.items():
             if len(row) > 1 and max(row) < HORNER_GAP * len(row):

@@ -9,12 +9,18 @@ from flint import acb
 
 from examples import generators
 from polysolve_cli import solve
+from polysolve_cli.algebraic.counting import exact_count
+from polysolve_cli.algebraic.counting.count_facts import Count
+from polysolve_cli.algebraic.counting.isolated_bound import isolated_bounds
 from polysolve_cli.algebraic.counting.isolation import are_isolated
+from polysolve_cli.algebraic.groebner.learning import Learning
 from polysolve_cli.certify.certifier import Certifier
 from polysolve_cli.certify.proposals import ClusterCentres
 from polysolve_cli.certify.root_set import RootSet
+from polysolve_cli.engine.stages import plan
 from polysolve_cli.evidence.facts import Facts, Multiplicities
 from polysolve_cli.status import Evidence
+from polysolve_cli.work import finish
 from tests.support.product import assert_same_points, counted, placed, run, run_json
 
 BESIDE_A_LINE = "m*(m + n - 3), m*(m*n - 2)"
@@ -93,6 +99,38 @@ def test_in_the_other_settings(options, text, points):
 def test_cyclic_four_has_embedded_points_and_no_isolated_one():
     solution = solve(generators.lines(generators.cyclic(4)), isolated=True)
     assert (solution.status, solution.dimension) == ("none", 1)
+
+
+@pytest.mark.parametrize(
+    ("text", "bounds"),
+    [
+        (BESIDE_A_LINE, [2]),
+        ("x^2*(x - 1), x*y*(y - 1), x*(x^2 - y)", [2, 1]),  # an embedded point, whose square is 0
+        ("x^4*(x - 1), x*y", [4, 3, 2]),  # one that outlasts the powers
+        ("x*(x - 1)^3, x*(y - 2)^2", [6]),
+        ("y*(x^2 - 1), y*(y - 1)", [2]),  # the last unknown is constant on the line
+        ("z*(x - y)*(x - 1), z*(y - 2)*(x - y), z*(z - 1)", [1]),  # and on a line and a plane
+        ("x*y*(x - 1), x*y*(y - 2)", [1]),  # and on one of two lines
+        ("x^2 = 1, y = x", []),
+    ],
+)
+def test_powers_bound_the_isolated_roots(text, bounds):
+    basis = Learning(placed(text)[0].problem, np.random.default_rng(0), None).basis
+    while not basis.is_complete:
+        finish(basis.advance())
+    assert finish(isolated_bounds(basis, 0)) == bounds
+
+
+@pytest.mark.parametrize(("power", "is_spared"), [(1, True), (2, False)])
+def test_certified_roots_that_reach_that_bound_spare_the_second_basis(power, is_spared, monkeypatch):
+    monkeypatch.setattr(exact_count, "LONG_FROM", 0.0)
+    text = f"(x*y - 1)*(x^7 + y^3 - 2*x)*(x - 3)^{power}, (x*y - 1)*(y^8 + x^2*y - 5)"
+    space, context = placed(text, isolated=True)
+    schedule = plan.for_roots(space.problem, context)
+    schedule.run(lambda known: known.verdict.is_settled)
+    outcome = schedule.known.verdict
+    assert (outcome.status, outcome.expected, outcome.dimension) == ("finite", 56 + 8 * power, 1)
+    assert (schedule.known.facts.guide(Count) is None) == is_spared
 
 
 def test_cyclic_eight_quickly():

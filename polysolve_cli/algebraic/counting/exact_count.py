@@ -7,10 +7,18 @@ import numpy as np
 
 from polysolve_cli.algebraic.counting.count_facts import Count, Staircase
 from polysolve_cli.algebraic.groebner import replay, staircase
+from polysolve_cli.algebraic.groebner.f4 import GroebnerBasis
 from polysolve_cli.algebraic.groebner.learning import GroebnerTrace, Learning, ideal_of, learn, reduction_of
 from polysolve_cli.compile.problem import Problem
 from polysolve_cli.errors import LimitError, UnluckyChartError
-from polysolve_cli.evidence.facts import FirstCount, Hypothesis, ModularBound, Multiplicities, Pivots
+from polysolve_cli.evidence.facts import (
+    ExactCount,
+    FirstCount,
+    Hypothesis,
+    ModularBound,
+    Multiplicities,
+    Pivots,
+)
 from polysolve_cli.kernels.balls import FIRST_BITS, two_to
 from polysolve_cli.status import Evidence
 from polysolve_cli.work import Work, repriced, with_cost
@@ -21,6 +29,8 @@ MAX_PRIMES = 6  # two disagree about once in a million systems; six would mean a
 CHARPOLY_SECONDS = 1e-9  # times δ³
 # With constants that may obey a hidden relation a pivot may be zero, which no precision would show.
 DOUBLINGS_IN_DOUBT = 5
+# Each step of a longer replay costs balls dozens of bits, and half as many again take only a fifth more time.
+DEAR_REPLAY_SECONDS = 0.1
 
 
 def count_roots(
@@ -88,6 +98,21 @@ def confirm_upper_bound(
     return ModularBound(roots, evidence=Evidence.MODULAR) if agrees else None
 
 
+def confirm_isolated(
+    problem: Problem, basis: GroebnerBasis, roots: int, rng: np.random.Generator
+) -> Work[ExactCount | None]:
+    """If there is no room for more isolated roots, modulo a second prime either. The basis is complete."""
+    from polysolve_cli.algebraic.counting.isolated_bound import isolated_bounds
+
+    second = Learning(problem.with_new_charts(rng), rng, basis.max_memory, [basis.prime]).basis
+    while not second.is_complete:
+        yield from second.advance()
+    beside = staircase.dimension(basis.leads)
+    if staircase.dimension(second.leads) == beside and roots in (yield from isolated_bounds(second, roots)):
+        return ExactCount(0, roots, beside, evidence=Evidence.MODULAR)
+    return None
+
+
 def count_multiplicities(count: Count, rng: np.random.Generator) -> Work[Multiplicities]:
     """A collision modulo a prime can only merge roots, so the finest pattern is the true one."""
     patterns = []
@@ -106,7 +131,8 @@ def check_pivots(count: Count) -> Work[Pivots | None]:
     # will do. Otherwise each must hold, since the two may differ in their charts.
     must_hold = [[trace] for trace in count.traces] if count.assumes else [list(count.traces)]
     last_bits = (FIRST_BITS + count.traces[0].problem.height) << most_doublings(count)
-    bits = FIRST_BITS
+    is_dear = replay.seconds(count.traces[0], FIRST_BITS) > DEAR_REPLAY_SECONDS
+    bits = 3 * FIRST_BITS // 2 if is_dear else FIRST_BITS
     for choices in must_hold:
         while True:
             trace = choices[bits.bit_length() % len(choices)]
@@ -127,8 +153,11 @@ def most_doublings(count: Count) -> int:
 def _has_leading_digits(trace: GroebnerTrace, bits: int) -> bool:
     """Whether no pivot may be zero, and every term is either known roughly or negligible."""
     try:
-        terms = replay.in_balls(trace, bits, enclose=True).tolist()
+        terms = replay.in_balls(trace, bits, enclose=True)
     except ZeroDivisionError:
         return False
     negligible = two_to(-bits // 2)
-    return all(isinstance(t, int) or t.rel_accuracy_bits() > 0 or t.abs_upper() < negligible for t in terms)
+    if not all(isinstance(t, int) or t.rel_accuracy_bits() > 0 or t.abs_upper() < negligible for t in terms):
+        return False
+    trace.checked_terms = terms
+    return True

@@ -122,6 +122,7 @@ class GroebnerTrace:
         self.separators = separators
         self.beside = beside
         self.dimension = staircase.dimension(basis.leads)
+        self.checked_terms: np.ndarray | None = None  # in balls, from the replay that has checked the pivots
 
     @property
     def operations(self) -> int:

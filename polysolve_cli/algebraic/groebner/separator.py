@@ -6,7 +6,8 @@ And H holds the idempotent of each isolated root, so a random member of H vanish
 
 A leading monomial in H has only finitely many standard multiples, which bounds the degree. Up to that degree,
 H is the largest subspace that a random linear form ℓ maps into itself: the kernel of the functionals that
-give the coefficients, in the next degree, of ℓ, ℓ², … times a member.
+give the coefficients, in the next degree, of ℓ, ℓ², … times a member. It is enough that ℓ is constant on no
+curve or surface. So it can do without each unknown of which a power is a leading monomial.
 """
 
 from itertools import islice
@@ -19,6 +20,7 @@ from polysolve_cli.algebraic.groebner import staircase
 from polysolve_cli.algebraic.groebner.elimination import echelon_form
 from polysolve_cli.algebraic.groebner.f4 import GroebnerBasis
 from polysolve_cli.kernels import balls, modular
+from polysolve_cli.kernels.modular import PANEL
 from polysolve_cli.kernels.primes import SHORT_PRIME_BITS
 from polysolve_cli.work import Work
 
@@ -56,41 +58,77 @@ class Separator(NamedTuple):
         return self.basis.operations + trace.border.reducers.entries * size // 4 + int(dense)
 
 
+class InvariantSpace(NamedTuple):
+    """The largest subspace, up to the degree of H, that a linear form maps into itself. It holds H."""
+
+    border: staircase.Border
+    form: np.ndarray
+    useful: list[np.ndarray]
+    echelon: np.ndarray  # of the functionals whose kernel it is
+    pivots: np.ndarray
+
+    @property
+    def size(self) -> int:
+        """The number of standard monomials up to that degree."""
+        return self.border.multiple_columns.shape[1]
+
+    @property
+    def dimension(self) -> int:
+        return self.size - len(self.pivots)
+
+
 def separator(basis: GroebnerBasis, inputs: slice) -> Work[Separator]:
     """A random member of H, for a complete basis of positive dimension."""
     prime = basis.prime
+    space = yield from invariant_space(basis, np.flatnonzero(~staircase.has_power(basis.leads)))
+    if not space:
+        return Separator(basis, inputs, basis.leads[:0], [], None)
+    border, form, useful, echelon, pivots = space
+    weights = basis.rng.integers(1, 2 ** (SHORT_PRIME_BITS - 1), space.size)
+    weights[pivots] = 0
+    residues = weights.copy()
+    residues[pivots] = modular.product(echelon[:, : space.size], (prime - weights[:, None]) % prime, prime)[
+        :, 0
+    ]
+    terms = np.flatnonzero(residues)
+    trace = SeparatorTrace(border, form, useful, pivots, weights, terms)
+    return Separator(basis, inputs, border.standard[terms], residues[terms].tolist(), trace)
+
+
+def invariant_space(basis: GroebnerBasis, unknowns: np.ndarray) -> Work[InvariantSpace | None]:
+    """For a random form in these unknowns. None if the leading monomials show that H is 0."""
+    prime = basis.prime
     degree = yield from staircase.last_bounded_degree(basis.leads)
     if degree < 0:
-        return Separator(basis, inputs, basis.leads[:0], [], None)
+        return None
     layers = []
     for layer in islice(staircase.layers(basis.leads), degree + 2):
         layers.append(layer)
         memory.require(32 * sum(map(len, layers)) ** 2, basis.max_memory, PURPOSE)
     standard = np.concatenate(layers)
     size = len(standard) - len(layers[-1])
-    yield modular.product_seconds(prime) * basis.size * size**2 * len(standard) / 4
-    border = staircase.Border(basis, standard, multiplied=size)
-    memory.require(16 * border.entries, basis.max_memory, PURPOSE)
-    form = basis.rng.integers(1, 2 ** (SHORT_PRIME_BITS - 1), basis.size)
-    images = border.modular_products(form).T
+    yield modular.product_seconds(prime) * len(unknowns) * size**2 * PANEL
+    border = staircase.Border(basis, standard, multiplied=size, by=unknowns)
+    form = basis.rng.integers(1, 2 ** (SHORT_PRIME_BITS - 1), len(unknowns))
+    memory.require(16 * len(border.matrix.monomials) * len(layers[-1]), basis.max_memory, PURPOSE)
+
+    def after_form(functionals: np.ndarray) -> Work[np.ndarray]:
+        yield modular.product_seconds(prime) * len(functionals) * border.reducers.entries
+        return border.modular_products(form, functionals.T).T
+
     echelon = modular.zeros(0, size, prime)
     pivots = modular.NO_PIVOTS
     useful = []
-    block = images[size:]
+    block = yield from after_form(np.eye(len(layers[-1]), len(standard), size, np.uint8))
     while len(block):
         echelon = np.vstack([echelon, modular.padded(block, prime)])
         found = yield from echelon_form(echelon, prime, pivots)
         useful.append(np.flatnonzero(found[len(pivots) :] >= 0))
         echelon, pivots = echelon[found >= 0], found[found >= 0]
-        yield modular.product_seconds(prime) * len(useful[-1]) * size**2
-        block = modular.product(block[useful[-1]], images[:size], prime)
-    weights = basis.rng.integers(1, 2 ** (SHORT_PRIME_BITS - 1), size)
-    weights[pivots] = 0
-    residues = weights.copy()
-    residues[pivots] = modular.product(echelon[:, :size], (prime - weights[:, None]) % prime, prime)[:, 0]
-    terms = np.flatnonzero(residues)
-    trace = SeparatorTrace(border, form, useful, pivots, weights, terms)
-    return Separator(basis, inputs, standard[terms], residues[terms].tolist(), trace)
+        block = block[useful[-1]]
+        if len(block):
+            block = yield from after_form(block)
+    return InvariantSpace(border, form, useful, echelon, pivots)
 
 
 def coefficients_in_balls(trace: SeparatorTrace, terms: np.ndarray, enclose: bool) -> np.ndarray:

@@ -68,11 +68,21 @@ def layers(leads: np.ndarray, most: float = math.inf) -> Iterator[np.ndarray]:
         layer = layer[np.argsort(layer.astype(np.uint64) @ weights, kind="stable")]
 
 
+def has_power(leads: np.ndarray) -> np.ndarray:
+    """For each unknown, whether a power of it is a leading monomial."""
+    return np.asarray(leads[(leads > 0).sum(axis=1) == 1].any(axis=0))
+
+
 def has_size(leads: np.ndarray, size: int) -> bool:
     """Whether there are exactly so many standard monomials. It lists few more than that."""
-    if not leads[(leads > 0).sum(axis=1) == 1].any(axis=0).all():  # some unknown has no power among the leads
-        return False
-    return sum(map(len, layers(leads, size))) == size
+    return bool(has_power(leads).all()) and sum(map(len, layers(leads, size))) == size
+
+
+def bounded(monomials: np.ndarray, leads: np.ndarray) -> np.ndarray:
+    """Those with only finitely many standard multiples."""
+    for unit in np.eye(leads.shape[1], dtype=leads.dtype):
+        monomials = monomials[has_divisor(monomials, leads * (1 - unit))]
+    return monomials
 
 
 def last_bounded_degree(leads: np.ndarray) -> Work[int]:
@@ -82,10 +92,7 @@ def last_bounded_degree(leads: np.ndarray) -> Work[int]:
     # Such a monomial has each exponent below that of some lead.
     for degree, layer in enumerate(layers(np.vstack([leads, units * leads.max(axis=0, initial=0)]))):
         yield SECONDS_PER_DIVISION * layer.size * len(leads)
-        bounded = layer
-        for unit in units:
-            bounded = bounded[has_divisor(bounded, leads * (1 - unit))]
-        if len(bounded):
+        if len(bounded(layer, leads)):
             last = degree
     return last
 
@@ -93,11 +100,17 @@ def last_bounded_degree(leads: np.ndarray) -> Work[int]:
 class Border:
     """The normal forms of the standard monomials' multiples, from which the matrices are read."""
 
-    def __init__(self, basis: GroebnerBasis, standard: np.ndarray, multiplied: int | None = None) -> None:
-        """Only the first so many are `multiplied`, if the rest are there to span the results."""
+    def __init__(
+        self,
+        basis: GroebnerBasis,
+        standard: np.ndarray,
+        multiplied: int | None = None,
+        by: np.ndarray | slice = slice(None),
+    ) -> None:
+        """Only the first so many are `multiplied`, `by` these unknowns, if the rest just span the results."""
         self.basis = basis
         self.standard = standard
-        unknowns = np.eye(basis.size, dtype=np.int32)
+        unknowns = np.eye(basis.size, dtype=np.int32)[by]
         factors = standard[:multiplied]
         self.matrix = basis.closure(distinct(np.concatenate([standard, *(factors + unknowns[:, None])])))
         self.standard_columns = places(standard, self.matrix.monomials)
@@ -108,34 +121,39 @@ class Border:
     def entries(self) -> int:
         return len(self.matrix.monomials) * len(self.standard)
 
-    def _identity(self, forms: np.ndarray) -> np.ndarray:
-        forms[self.standard_columns, np.arange(len(self.standard))] = 1
-        return forms
-
     def modular_forms(self) -> np.ndarray:
         """A row of δ residues for each monomial."""
-        prime = self.basis.prime
-        size = len(self.standard)
-        forms = self._identity(modular.zeros(len(self.matrix.monomials), size, prime))
-        modular.Substitution(self.reducers, self.basis.store.residues, len(forms), prime)(forms)
-        return forms[:, :size]
+        return self._modular_values(self._coefficients)[:, : len(self.standard)]
 
-    def modular_products(self, form: np.ndarray) -> np.ndarray:
-        """A row of residues for the linear form times each monomial that is multiplied."""
+    def _modular_values(self, functionals: np.ndarray, more_rows: int = 0) -> np.ndarray:
+        """A padded row for each monomial, from the functionals' values: a row for each standard one."""
         prime = self.basis.prime
-        forms = self.modular_forms()
+        values = modular.zeros(len(self.matrix.monomials) + more_rows, functionals.shape[1], prime)
+        values[self.standard_columns[: len(functionals)], : functionals.shape[1]] = functionals
+        modular.Substitution(self.reducers, self.basis.store.residues, len(values), prime)(values)
+        return values
+
+    def modular_products(self, form: np.ndarray, functionals: np.ndarray | None = None) -> np.ndarray:
+        """A row for the linear form times each monomial that is multiplied: its coefficients by default."""
+        prime = self.basis.prime
+        functionals = self._coefficients if functionals is None else functionals
         columns = self.multiple_columns.T
         count, unknowns = columns.shape
-        values = modular.padded(forms, prime, count)
-        targets = np.arange(len(forms), len(values), dtype=np.int32)
+        values = self._modular_values(functionals, count)
+        targets = np.arange(len(values) - count, len(values), dtype=np.int32)
         lengths = np.full(count, unknowns)
         rows = modular.SparseRows(targets, lengths, unknowns * np.arange(count), 0 * lengths, columns.ravel())
         modular.Substitution(rows, (-form % prime).astype(values.dtype), len(values), prime)(values)
-        return values[targets, : len(self.standard)]
+        return values[targets, : functionals.shape[1]]
+
+    @property
+    def _coefficients(self) -> np.ndarray:
+        return np.eye(len(self.standard), dtype=np.uint8)
 
     def forms(self, values: np.ndarray) -> np.ndarray:
         """A row for each monomial, from a value for each stored term: doubles, or balls."""
-        forms = self._identity(np.zeros((len(self.matrix.monomials), len(self.standard)), values.dtype))
+        forms = np.zeros((len(self.matrix.monomials), len(self.standard)), values.dtype)
+        forms[self.standard_columns, np.arange(len(self.standard))] = 1
         place = np.full(len(forms), -1)
         place[self.standard_columns] = np.arange(len(self.standard))
         is_nonzero = self.modular_forms() != 0 if values.dtype == object else None

@@ -1,16 +1,13 @@
 """The source whose work grows only with the number of roots: continuation, until none is missing."""
 
-from collections import Counter
 from functools import cached_property
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from polysolve_cli.algebraic.continuation.homotopy import Homotopy
-from polysolve_cli.algebraic.continuation.matching import singular_centres
 from polysolve_cli.algebraic.continuation.monodromy import LOOP_SIZES, shift_homotopy
 from polysolve_cli.algebraic.continuation.target import Target
-from polysolve_cli.certify.proposals import ClusterCentres
 from polysolve_cli.compile.problem import Problem
 from polysolve_cli.engine.sources import start_choice
 from polysolve_cli.engine.sources.context import Context
@@ -21,11 +18,12 @@ from polysolve_cli.engine.sources.start_choice import MAX_PATHS, SampledStart
 from polysolve_cli.engine.sources.steps import Knowledge, Needs, Steps, Substeps, surcharged
 from polysolve_cli.errors import LimitError, UnsuitableError
 from polysolve_cli.evidence.facts import FirstCount, Multiplicities, Refusal, Shortfall
-from polysolve_cli.kernels.balls import DOUBLE_BITS
 from polysolve_cli.options import MAX_ROOTS
 from polysolve_cli.status import Evidence
 
-DEFLATION_SECONDS = 0.02  # of one root
+if TYPE_CHECKING:
+    from polysolve_cli.engine.sources.clusters import Clusters
+
 SURCHARGE = 8  # where the normal form is in easy reach, further homotopies count so many times their cost
 
 
@@ -42,16 +40,17 @@ QUICK_PATIENCE = RetryLimits(passes=0, loops=len(LOOP_SIZES))
 PATIENCE = RetryLimits(passes=2, loops=8 * len(LOOP_SIZES))
 
 
-def from_continuation(problem: Problem, context: Context) -> Steps:
-    """For a square problem, none of whose equations is a constant."""
+def from_continuation(problem: Problem, context: Context, whole: Problem | None = None) -> Steps:
+    """For a square problem, none of whose equations is a constant. It may be squared up from a `whole`."""
     rng = context.random("continuation")
     sample = yield from start_choice.cheapest_start(problem, rng)
     if not (sample and sample.is_good) and not context.options.quick:
         yield Shortfall(is_exhausted=False, evidence=Evidence.NUMERICAL)
-    search = Continuation(problem, sample, rng)
+    search = Continuation(problem, whole or problem, context, sample, rng)
     known = yield from search.begin()
     if sample and _lacks_roots(known):  # those that it has found may reach a smaller bound
         known = yield start_choice.mixed_volume_need(sample)
+    known = yield from search.settle_clusters(known)
     if context.options.quick and not search.has_reached_all:
         known = yield from search.go_on(known, QUICK_PATIENCE)
     yield Shortfall(is_exhausted=True, evidence=Evidence.NUMERICAL)
@@ -60,8 +59,9 @@ def from_continuation(problem: Problem, context: Context) -> Steps:
     first = known.facts.guide(FirstCount)
     if first and first.dimension == 0 and problem.size > 1:
         is_few = first.roots < TRACES_ARE_SLOW_FROM
+        known = yield from search.settle_clusters(known)
         known = yield from surcharged(search.go_on(known, PATIENCE), SURCHARGE if is_few else 1)
-        yield from search.propose_singular(known)
+        yield from search.settle_clusters(known)
     raise UnsuitableError("some paths lead to no regular root")
 
 
@@ -70,12 +70,21 @@ class Continuation:
 
     tracked: PathSet  # the last to which every regular root should have had a path
 
-    def __init__(self, problem: Problem, sample: SampledStart | None, rng: np.random.Generator) -> None:
+    def __init__(
+        self,
+        problem: Problem,
+        whole: Problem,
+        context: Context,
+        sample: SampledStart | None,
+        rng: np.random.Generator,
+    ) -> None:
         self.problem = problem
+        self.whole = whole
+        self.context = context
         self.sample = sample
         self.rng = rng
         self._passes = self._vain_passes = 0  # over all the start system's paths
-        self._has_proposed_singular = False
+        self._clusters: Clusters | None = None
 
     @cached_property
     def _homotopy(self) -> Homotopy:
@@ -111,8 +120,7 @@ class Continuation:
     def go_on(self, known: Knowledge, patience: RetryLimits) -> Substeps[Knowledge]:
         """Monodromy loops and further passes take turns, so that each gets about as much time."""
         while _lacks_roots(known):
-            if self._passes and known.facts.guide(FirstCount):
-                known = yield from self.propose_singular(known)
+            known = yield from self.settle_clusters(known)
             may_pass = self.sample is not None and self._vain_passes < patience.passes
             may_loop = known.roots.simple_count > 0 and self._loops.in_vain < patience.loops
             if not _lacks_roots(known) or not (may_pass or may_loop):
@@ -122,27 +130,24 @@ class Continuation:
                 known = yield from self._pass(self.sample)
                 if known.roots.simple_count == before:
                     known = yield from self.tracked.retrack_precisely(known, is_patient=True)
+                    known = yield from self._split_clusters(known)
                 self._vain_passes = self._vain_passes + 1 if known.roots.simple_count == before else 0
             else:
                 known = yield from self._loops.go_round(known)
         return known
 
-    def propose_singular(self, known: Knowledge) -> Substeps[Knowledge]:
-        """As many paths end at a multiple root as its multiplicity. Such clusters are tried once."""
-        if self._has_proposed_singular:
+    def settle_clusters(self, known: Knowledge) -> Substeps[Knowledge]:
+        """Those that have not come apart, if no other root is missing."""
+        return (yield from self._clusters.settle(known)) if self._clusters else known
+
+    def _split_clusters(self, known: Knowledge) -> Substeps[Knowledge]:
+        """As many paths end at a cluster as it has roots, with multiplicity."""
+        if not self.tracked.has_other_ends or known.roots.simple_count == known.facts.most_roots():
             return known
-        missing = (known.facts.most_roots() or 0) - known.roots.simple_count
-        centres = singular_centres(self.tracked.other_ends(known), missing)
-        if not centres:
-            return known
-        known = yield Needs(Multiplicities)
-        sizes = Counter(size for _, size in centres) + Counter({1: known.roots.simple_count})
-        multiplicities = known.facts.established(Multiplicities)
-        if not multiplicities or multiplicities.pattern != sizes:
-            return known
-        self._has_proposed_singular = True
-        yield DEFLATION_SECONDS * len(centres)
-        return (yield ClusterCentres(centres, may_deflate=True, replay_bits=DOUBLE_BITS))
+        from polysolve_cli.engine.sources.clusters import Clusters
+
+        self._clusters = self._clusters or Clusters(self.whole, self.problem, self.context)
+        return (yield from self._clusters.take_up(self.tracked, known))
 
     def _is_loop_cheaper(self, sample: SampledStart, known: Knowledge) -> bool:
         loop = 2 * known.roots.simple_count * sample.tracked.path_seconds
@@ -160,8 +165,10 @@ class Continuation:
         yield from tracked.extend(paths)
         known = yield from tracked.retrack()
         if _lacks_roots(known):
+            known = yield from self._split_clusters(known)
+        if _lacks_roots(known):
             known = yield from tracked.retrack_precisely(known, is_patient=False)
-        return known
+        return (yield from self._split_clusters(known))
 
 
 def _lacks_roots(known: Knowledge) -> bool:

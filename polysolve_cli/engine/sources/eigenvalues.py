@@ -35,6 +35,7 @@ RESTARTS_PER_ROOT = 6
 MAX_RESTARTED = 40
 MODEST_MEMORY = 2**30  # bytes that nearly every machine has
 MAX_FROM_TRACES = 4  # missing roots; the power sums of more are too ill-conditioned for doubles
+DEFLATION_SECONDS = 0.02  # of one root of a large system
 MAX_CLUSTERED = 2000  # eigenvalues in multiple roots: clustering them is quadratic
 
 
@@ -135,7 +136,8 @@ def _from_clusters(
     if len(higher) == 1 or (may_deflate and 0 < sum(higher) <= MAX_CLUSTERED):
         from polysolve_cli.algebraic.normal_form.clusters import cluster_centres
 
-        yield eigenvalue_seconds(quotient.size) if len(higher) > 1 else 0.0
+        schur = eigenvalue_seconds(quotient.size) if len(higher) > 1 else 0.0
+        yield schur + (DEFLATION_SECONDS * len(higher) if quotient.size >= TRACES_ARE_SLOW_FROM else 0.0)
         centres = cluster_centres(quotient, known.roots.simple_points(problem.size), higher, rng)
         yield ClusterCentres(centres, may_deflate, quotient.replay_bits)
 

@@ -7,7 +7,7 @@ import numpy as np
 from flint import ctx
 
 from polysolve_cli.algebraic.counting.count_facts import Count
-from polysolve_cli.algebraic.counting.exact_count import most_doublings
+from polysolve_cli.algebraic.counting.exact_count import DEAR_REPLAY_SECONDS, most_doublings
 from polysolve_cli.algebraic.groebner import replay
 from polysolve_cli.algebraic.groebner.learning import GroebnerTrace
 from polysolve_cli.algebraic.normal_form import standard_basis
@@ -42,6 +42,7 @@ def from_count(count: Count, problem: Problem, context: Context) -> Steps:
     """The count must be positive. If an assumption of it is open, it serves as a guide for one attempt."""
     trace = count.own_traces[0]
     yield Method.GROEBNER
+    yield from _from_checked_terms(count, problem, context)
     known = yield replay_seconds(count)
     if factors := (yield from univariate.squarefree_factors(problem)):
         yield from univariate.from_factors(factors, most_doublings(count), context)
@@ -62,6 +63,19 @@ def from_count(count: Count, problem: Problem, context: Context) -> Steps:
 
     attempts = most_doublings(count) + 1 if known.facts.established(Count) else 1
     yield from _in_balls(count, problem, context, [first_bits << attempt for attempt in range(attempts)])
+
+
+def _from_checked_terms(count: Count, problem: Problem, context: Context) -> Steps:
+    """Extra equations need a check of the pivots. That is a replay, and its terms are worth trying first."""
+    if problem.is_square or replay.seconds(count.traces[0], FIRST_BITS) <= DEAR_REPLAY_SECONDS:
+        return
+    pivots = (yield Needs(Pivots)).facts.established(Pivots)
+    trace = next((trace for trace in count.own_traces if trace.checked_terms is not None), None)
+    if pivots and trace and trace.checked_terms is not None:
+        yield TRACE_SECONDS * count.roots**3
+        with suppress(*BREAKDOWNS):
+            quotient = standard_basis.rounded_quotient(trace, trace.checked_terms, pivots.bits)
+            yield from from_quotient(quotient, problem, context.within("checked terms"))
 
 
 def _in_balls(count: Count, problem: Problem, context: Context, precisions: list[int]) -> Steps:

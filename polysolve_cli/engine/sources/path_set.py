@@ -16,7 +16,10 @@ Starts = Callable[
 ]  # the start points of the paths with these numbers
 
 # Where a path has got to: `Target.keys` there, s, and `Target.finiteness`.
-END = np.dtype([("key", complex), ("time", float), ("finiteness", float), ("is_precise", bool)], align=True)
+END = np.dtype(
+    [("key", complex), ("time", float), ("finiteness", float), ("is_precise", bool), ("is_aside", bool)],
+    align=True,
+)
 
 BATCH_SHARE = 1 / 8  # of the work so far: longer batches keep the threads busier, shorter ones show progress
 BATCH_SECONDS = 0.05, 0.8  # at least and at most
@@ -24,6 +27,10 @@ MIN_BATCH = 32  # paths; the first batch is the sample of a start system
 # Of the work so far, for precise paths in vain.
 PRECISE_SHARE = 0.1
 MIN_PRECISE_SECONDS = 0.02
+NOT_FAR_OUT = (
+    1e-3  # in finiteness: a fast path that stops within this is likely to be near a cluster of roots
+)
+MAX_OTHER_ENDS = 5000  # grouping them is quadratic
 
 
 def batch_size(spent: float, path_seconds: float) -> int:
@@ -41,7 +48,7 @@ class PathSet:
         self.target = homotopy.target
         self.steps_per_path = float(USUAL_STEPS)
         self._ends = np.zeros(0, END)
-        self._second_ends: dict[int, np.ndarray] = {}
+        self._stops: dict[int, np.ndarray] = {}  # the ends that may lie near close or multiple roots
 
     def __len__(self) -> int:
         return len(self._ends)
@@ -60,11 +67,23 @@ class PathSet:
     def path_seconds(self) -> float:
         return self.steps_per_path * self.homotopy.step_seconds(TrackingLevel.FAST)
 
-    def other_ends(self, known: Knowledge) -> np.ndarray:
-        """Where retracked paths came to no known root. Those not far out lie near singular ones."""
-        points = np.array(list(self._second_ends.values())).reshape(-1, self.target.size)
-        is_known = matching.is_among(self.target.keys(points), self._keys_of(known))
-        return self.target.in_problem(points[~is_known])
+    @property
+    def has_other_ends(self) -> bool:
+        return len(self._stops) > 1
+
+    def other_ends(self, known: Knowledge) -> tuple[np.ndarray, np.ndarray]:
+        """The paths that came near their ends and to no known root, the least far out first; and where."""
+        numbers = np.array(list(self._stops), int)
+        numbers = numbers[~matching.is_among(self._ends["key"][numbers], self._keys_of(known))]
+        numbers = numbers[np.argsort(-self._ends["finiteness"][numbers], kind="stable")[:MAX_OTHER_ENDS]]
+        points = np.array([self._stops[k] for k in numbers.tolist()]).reshape(-1, self.target.size)
+        return numbers, self.target.in_problem(points)
+
+    def set_aside(self, numbers: np.ndarray) -> None:
+        """These paths end at a cluster that is accounted for, and need not be followed again."""
+        self._ends["is_aside"][numbers] = True
+        for number in numbers.tolist():
+            del self._stops[number]
 
     def extend(self, paths: int) -> Substeps[Knowledge]:
         """Follow the paths up to this number."""
@@ -85,7 +104,7 @@ class PathSet:
         """
         has_own_root = (self._ends["time"] == 0) & matching.is_among(self._ends["key"], self._keys_of(known))
         has_own_root[has_own_root] = ~matching.is_shared(self._ends["key"][has_own_root])
-        numbers = np.flatnonzero(~has_own_root & ~self._ends["is_precise"])
+        numbers = np.flatnonzero(~has_own_root & ~self._ends["is_precise"] & ~self._ends["is_aside"])
         numbers = numbers[np.argsort(-self._ends["finiteness"][numbers], kind="stable")]
         size = MIN_BATCH
         allowance = self.homotopy.spent + max(self.homotopy.spent * PRECISE_SHARE, MIN_PRECISE_SECONDS)
@@ -126,8 +145,9 @@ class PathSet:
         if effort is TrackingLevel.FAST:
             self.steps_per_path = float(paths.steps.mean())
             is_proposed = self.is_regular_end[numbers]
+            is_kept = ~paths.arrived & (paths.times <= ENDGAME) & (finiteness > NOT_FAR_OUT)
+            is_kept &= len(self._stops) < MAX_OTHER_ENDS
         else:
-            is_proposed = (paths.times <= ENDGAME) & (finiteness > 0)
-            for k in np.flatnonzero(is_proposed):
-                self._second_ends[int(numbers[k])] = paths.points[k]
+            is_proposed = is_kept = (paths.times <= ENDGAME) & (finiteness > 0)
+        self._stops.update(zip(numbers[is_kept].tolist(), paths.points[is_kept], strict=True))
         return Points(self.target.in_problem(paths.points[is_proposed]), may_need_balls=False)

@@ -23,7 +23,7 @@ from polysolve_cli.evidence.facts import (
 from polysolve_cli.progress import COUNTING
 from polysolve_cli.results import Bound
 from polysolve_cli.status import Evidence
-from polysolve_cli.work import Work
+from polysolve_cli.work import Work, repriced
 
 # What it costs to begin an exact count. Beside a construction of under half a second, it is therefore not
 # begun.
@@ -97,6 +97,34 @@ def bounding_by_staircase(problem: Problem, context: Context) -> Steps:
                 yield bound
                 return
         known = yield Changes(known)
+
+
+def bounding_the_isolated(problem: Problem, context: Context) -> Steps:
+    """Spares the basis that removes the curves, once the certified roots reach a bound on the isolated ones.
+
+    Its steps are free, since they take the place of the count's.
+    """
+    known = yield 0.0
+    while not (
+        (found := known.facts.guide(Staircase)) and found.basis.is_complete and known.roots.certified_count
+    ):
+        known = yield Changes(known)
+    from polysolve_cli.algebraic.counting.exact_count import confirm_isolated
+    from polysolve_cli.algebraic.counting.isolated_bound import isolated_bounds
+
+    if known.facts.guide(FirstCount):
+        return
+    work = isolated_bounds(found.basis, known.roots.certified_count)
+    limits = yield from repriced(work, 0.0)
+    known = yield 0.0
+    while known.roots.certified_count not in limits and not known.facts.guide(Count):
+        known = yield Changes(known)
+    if not known.facts.guide(Count):
+        work_again = confirm_isolated(
+            problem, found.basis, known.roots.certified_count, context.random("isolated")
+        )
+        if count := (yield from repriced(work_again, 0.0)):
+            yield count
 
 
 def _count(problem: Problem, context: Context) -> Steps:

@@ -16,7 +16,11 @@ from polysolve_cli.engine.sources.constructions import Construction
 from polysolve_cli.engine.sources.context import Context
 from polysolve_cli.engine.sources.eigenvalues import from_construction, from_torus_part
 from polysolve_cli.engine.sources.steps import Changes, Event, Knowledge, Needs, Steps, await_count
-from polysolve_cli.engine.stages.counts import bounding_by_staircase, schedule_with_counts
+from polysolve_cli.engine.stages.counts import (
+    bounding_by_staircase,
+    bounding_the_isolated,
+    schedule_with_counts,
+)
 from polysolve_cli.engine.stages.resolution import decide_ties, sharpen
 from polysolve_cli.errors import LimitError
 from polysolve_cli.evidence.facts import (
@@ -53,6 +57,8 @@ def for_roots(problem: Problem, context: Context, others: Iterable[Stage] = ()) 
         stages.append(Stage("continuation", paths, Role.CONSTRUCTION, is_interruptible=True))
     if problem.is_square:
         stages.append(Stage(COUNTING, bounding_by_staircase(problem, context)))
+        if problem.isolated_in == (problem.conditions,):
+            stages.append(Stage(COUNTING, bounding_the_isolated(problem, context)))
     if context.options.method not in NUMERICAL_METHODS:
         is_last_resort = is_continued and context.options.method is Method.HOMOTOPY
         stages.append(replaying(problem, context, is_last_resort))
@@ -149,16 +155,17 @@ def _continuation(problem: Problem, context: Context) -> Steps:
         if not count.roots:
             return
         yield 0.0 if is_asked_for else costs.continuation_seconds(problem, bound, count)
+    square = problem
     if not problem.is_square:
         # The extra equations are checked numerically, and only the pivots say how narrowly a point can miss.
         if not count or not (yield Needs(Pivots)).facts.established(Pivots):
             return
-        problem = problem.squared_up(context.random("squaring up"))
+        square = problem.squared_up(context.random("squaring up"))
         yield Shortfall(is_exhausted=False, evidence=Evidence.NUMERICAL)
     from polysolve_cli.engine.sources.continuation import from_continuation
 
     yield Method.HOMOTOPY
-    yield from from_continuation(problem, context)
+    yield from from_continuation(square, context, problem)
 
 
 def _needs_count(problem: Problem, context: Context, known: Knowledge) -> bool:

@@ -78,11 +78,12 @@ class RootArrays(NamedTuple):
         if not others.variables:
             return self._replace(codes=codes, counts=counts)
         places = np.cumsum(self.counts)[rows].repeat(others.counts)
+        values = self.values.astype(np.result_type(self.values, others.values), copy=False)
         return RootArrays(
             _common([self.variables, others.variables]),
             codes,
             counts,
-            np.insert(self.values, places, others.values, axis=0),
+            np.insert(values, places, others.values, axis=0),
             np.insert(self.errors, places, others.errors),
             np.insert(self.are_certified, places, others.are_certified),
             np.insert(self.multiplicities, places, others.multiplicities),

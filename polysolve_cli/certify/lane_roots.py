@@ -57,14 +57,13 @@ class LaneCertifier:
             converged=PRECISELY_CONVERGED, negligible=PRECISELY_NEGLIGIBLE, sharp=2.0 ** (-bits - 2)
         )
         scales = np.exp2(np.array(powers, float))
-        scales[list(zeros.everywhere)] = 0
-        subspaces = _subspaces(square, np.vstack([zeros.seen, zeros.seen & (scales != 0)]))
-        implied, nonzero = map(slotted.polynomials, (slotted.implied, slotted.nonzero))
-        self._system = self._untested = _System([square, implied, nonzero], scales, subspaces)
-        if not self._is_square:
-            self._untested = _System(
-                [square, slotted.polynomials(slotted.conditions), nonzero], scales, subspaces
-            )
+        may_vary = ~np.isin(range(slotted.size), list(zeros.everywhere))
+        subspaces = _subspaces(square, np.vstack([zeros.seen, zeros.seen & may_vary]))
+        further = [*slotted.implied, *([] if self._is_square else slotted.conditions)]
+        groups = square, slotted.polynomials(further), slotted.polynomials(slotted.nonzero)
+        self._system = self._untested = _System(groups, scales * may_vary, subspaces)
+        if zeros.everywhere:
+            self._untested = _System(groups, scales, subspaces)
 
     def confirmed(
         self, block: RowBlock, slots: RealBalls, proposed: RealBalls, printing: Printing | None = None

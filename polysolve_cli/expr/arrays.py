@@ -9,7 +9,7 @@ from flint import fmpq, fmpq_mat
 from polysolve_cli.errors import InputError
 from polysolve_cli.expr.builder import Builder
 from polysolve_cli.expr.derivatives import derivative
-from polysolve_cli.expr.graph import Expr, is_whole_power, rational, reached
+from polysolve_cli.expr.graph import Expr, has_parameter, is_whole_power, rational, reached
 from polysolve_cli.expr.operations import FUNCTIONS
 from polysolve_cli.expr.substitution import substituted
 from polysolve_cli.expr.values import (
@@ -241,7 +241,20 @@ class Arrays:
         for own in (left, right):
             for shift in range(size + 1 - len(own)):
                 entries += [*[self.build.zero] * shift, *own, *[self.build.zero] * (size - shift - len(own))]
-        return self._det(array(entries, size, size)) if size else self.build.one
+        value = self._det(array(entries, size, size)) if size else self.build.one
+        # Where an open parameter makes a leading coefficient 0, the matrix is a smaller one.
+        leads = [left[0], right[0]]
+        parts = [
+            *leads,
+            *(
+                x
+                for node in reached(leads, with_domains=False)
+                if not node.is_constant
+                for x in node.operands
+            ),
+        ]
+        inverses = [self.build.inverse(x) for x in parts if x.is_constant and has_parameter(x)]
+        return self.build.node("where", None, value, *inverses) if inverses else value
 
     def _coefficients(self, f: Expr, unknown: Expr) -> list[Expr]:
         """From the highest power down."""

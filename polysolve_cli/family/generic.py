@@ -2,7 +2,7 @@
 
 import hashlib
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
@@ -11,6 +11,7 @@ import numpy as np
 
 from polysolve_cli.algebraic.counting.count_facts import BernsteinBound, Count
 from polysolve_cli.algebraic.groebner.learning import GroebnerTrace
+from polysolve_cli.compile.angles import is_pi
 from polysolve_cli.compile.family import OpenSystem
 from polysolve_cli.compile.space import Space
 from polysolve_cli.compile.system import System
@@ -31,8 +32,9 @@ from polysolve_cli.evidence.facts import (
     deduced,
 )
 from polysolve_cli.evidence.verdict import verdict
-from polysolve_cli.expr.graph import rational_exponent
+from polysolve_cli.expr.graph import Expr, rational_exponent, reached
 from polysolve_cli.family.inputs import Inputs
+from polysolve_cli.kernels.primes import random_primes
 from polysolve_cli.model.members import Fraction, Row
 from polysolve_cli.options import Options
 from polysolve_cli.status import Evidence
@@ -41,10 +43,12 @@ from polysolve_cli.work import Result, Trial, Work
 # Relative to the reference, so that the member has the data's scale. Less where a root or a logarithm needs
 # it.
 SPREADS = (0.2, 0.02, 0.002)
-# A function of a long decimal, such as the cosine of so many degrees, may have no prime that is faithful to
-# it.
-DIGITS = 10
-DIGITS_UNDER_FUNCTIONS = 5
+# Each value has a random prime of so many bits in its denominator, and about as many of its own. So it is no
+# round number and obeys no relation with the others, as a decimal may. Under a function a long one, such as
+# the cosine of so many degrees, may have no prime that is faithful to it.
+BITS = 32
+BITS_UNDER_FUNCTIONS = 13
+MOST_HALVINGS_IN_TURNS = 3  # of the grid, for a small value; each doubles the order of a root of unity
 # A random member may have far more roots than any in the data. Past so many nominal seconds, it may cost so
 # many times what the reference does.
 FREE_SECONDS = 1.0
@@ -93,22 +97,40 @@ def generic_member(
 
 
 def row_near(family: OpenSystem, inputs: Inputs, reference: Row, rng: np.random.Generator) -> Row:
-    has_functions = any(rational_exponent(node) != -1 for node in family.functions)
-    digits = DIGITS_UNDER_FUNCTIONS if has_functions else DIGITS
+    functions = [node for node in family.functions if rational_exponent(node) != -1]
+    under_functions = _parameters_in(functions)
+    # These share a prime, since the order of one root of unity must be a multiple of each denominator.
+    in_turns = _parameters_in(node for node in functions if any(map(is_pi, reached([node]))))
     for spread in np.repeat(SPREADS, 3):
-        moved = (
-            p / q * (1 + rng.uniform(-spread, spread)) if p else rng.uniform(spread, 2 * spread)
-            for p, q in reference.values
-        )
-        row = Row([_decimal(value, digits) for value in moved])
+        shared = _prime(BITS_UNDER_FUNCTIONS, rng)
+        row = Row([])
+        for name, (p, q) in zip(family.parameters, reference.values, strict=True):
+            value = p / q * (1 + rng.uniform(-spread, spread)) if p else rng.uniform(spread, 2 * spread)
+            halvings = max(0, 1 - math.frexp(value)[1])
+            if name in in_turns:
+                row.values.append(_over(shared, min(halvings, MOST_HALVINGS_IN_TURNS), value, rng))
+            else:
+                prime = _prime(BITS_UNDER_FUNCTIONS if name in under_functions else BITS, rng)
+                row.values.append(_over(prime, halvings, value, rng))
         if len(set(row.values)) == len(row.values) and inputs.balls(row) is not None:
             return row
     raise UnsuitableError("near the first row, some function of the parameters is not defined or not real")
 
 
-def _decimal(value: float, digits: int) -> Fraction:
-    shift = digits - 1 - math.floor(math.log10(abs(value)))
-    return round(value * 10.0**shift) * 10 ** max(0, -shift), 10 ** max(0, shift)
+def _parameters_in(nodes: Iterable[Expr]) -> set[str]:
+    return {node.argument for node in reached(nodes) if node.is_parameter}
+
+
+def _prime(bits: int, rng: np.random.Generator) -> int:
+    return next(random_primes(bits, 2, rng))
+
+
+def _over(prime: int, halvings: int, value: float, rng: np.random.Generator) -> Fraction:
+    """A fraction near the value, whose denominator keeps that prime."""
+    bottom = prime << halvings
+    top, scale = value.as_integer_ratio()
+    top = top * bottom // scale + (int(rng.integers(prime)) if abs(value) > prime else 0)
+    return top + (top % prime == 0), bottom
 
 
 def _solved(search: Search) -> Work[tuple[np.ndarray, Facts, GroebnerTrace | None]]:

@@ -45,7 +45,7 @@ class Inputs:
         with ctx.workprec(FIRST_BITS):
             values = self._tape.in_balls(self.parameters(row))
         for node, z, must_be_real in zip(self._family.inputs, values, self.must_be_real, strict=True):
-            is_tame = z.is_finite() and z.abs_upper() < LARGEST and z.rad() < 1 / LARGEST
+            is_tame = z.is_finite() and z.abs_upper() < LARGEST and z.rad() < (1 + z.abs_lower()) / LARGEST
             may_be_complex = node.is_call("exp") and not must_be_real
             if not is_tame or not (z.imag.is_zero() or may_be_complex):
                 return None

@@ -166,6 +166,16 @@ def test_a_function_on_another_branch_has_no_template(slow_rows):
     assert slow_rows == [2]
 
 
+def test_a_row_that_is_complex_alone_keeps_its_imaginary_parts():
+    text, rows = "2*x + abs(x) = 3 + sqrt(a)", [{"a": 2}, {"a": -1}]
+    assert_as_alone(text, rows, prepare(text).solve_array(rows))
+
+
+def test_an_unknown_that_is_zero_on_one_branch_only():
+    family = prepare("variables: x, y, z, w\nx + y = abs(a), y = a, (z + w)^2 + z = 2, (z + w)^2 + w = 5")
+    assert np.allclose(family.solve_array([2, -8], certify=False).values[:, 0], [0, 0, 16, 16])
+
+
 def test_a_column_of_arrays(slow_rows):
     family = prepare("variables: x[1..2]\nparameters: A[1..2, 1..2], k\nA*x = [1, k]")
     matrices = np.random.default_rng(0).normal(size=(5, 2, 2))

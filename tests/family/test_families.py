@@ -10,13 +10,17 @@ import pytest
 from examples.family_generators import three_points
 from polysolve_cli import InputError, LimitError, prepare, solve
 from polysolve_cli.batch.row_solver import RowSolver
+from polysolve_cli.family.generic import row_near
+from polysolve_cli.family.inputs import Inputs
 from polysolve_cli.family.neighbours import Neighbours
 from polysolve_cli.family.tracked import Reason
+from polysolve_cli.model.members import Row
 from polysolve_cli.options import Options
 from polysolve_cli.read.document import parse
 from polysolve_cli.request import Input
 from polysolve_cli.results import Answer
 from polysolve_cli.runtime.families import RowsJob, packed
+from polysolve_cli.runtime.jobs import family_of
 from polysolve_cli.status import Evidence
 from tests.hunt.arrays import gist
 
@@ -296,6 +300,47 @@ def test_single_rows_that_keep_a_special_value(monkeypatch):
     family = prepare(text)
     assert [gist(family.solve(row)) for row in rows] == [gist(alone(text, row)) for row in rows]
     assert solved_alone == [*rows[:12], rows[-1]]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "(z + w)^2 + z = 2, z^2 + 2*z*w + cos(2*pi*f)*w^2 + w = 5",
+        "x + y = cos(2*pi*f), y = 1, (z + w)^2 + z = 2, (z + w)^2 + w = 5",
+        "(x - 1)*(x - 2), (x - cos(2*pi*f))*(x + 5)",
+        "x^2 = 1, x^2 = cos(f*360°)",
+    ],
+)
+def test_a_large_random_member_is_no_whole_number(text):
+    assert_as_alone(text, rows_of("f", "50000.1", "50000.25", "50000"))
+
+
+@pytest.mark.parametrize("function", ["sqrt(a^2)", "cos(a°)", "a"])
+@pytest.mark.parametrize("first", [(1, 1), (3, 10**15), (10**16, 1), (0, 1), (-7, 2)])
+def test_a_random_member_has_no_short_denominator(function, first):
+    family = family_of(parse(Input("text", content=f"x = {function}")), Options(), "a")
+    rng = np.random.default_rng(0)
+    for _ in range(50):
+        value = Fraction(*row_near(family, Inputs(family), Row([first]), rng).values[0])
+        assert value.denominator // (value.denominator & -value.denominator) > 2**12
+        assert not first[0] or "°" in function or 0.79 < value / Fraction(*first) < 1.21
+
+
+@pytest.mark.parametrize("first", ["0", "0.001"])
+def test_a_sweep_that_starts_at_a_small_angle(first):
+    assert solved_together(FAMILIES["a parameter in degrees"][0], rows_of("a", first, "97.5"))[1]
+
+
+def test_a_parameter_as_large_as_avogadros_number():
+    assert all(solved_together("x^2 + y^2 = a/6e23, (x - 1)^2 + y^2 = 2", rows_of("a", "7e23", "5e23")))
+
+
+@pytest.mark.parametrize("lead", ["a", "(a*x + a)"])
+def test_a_resultant_whose_leading_coefficient_vanishes(lead):
+    text = f"variables: x\nresultant((x - 1)*y - 2, {lead}*y^2 + x*y - 3, y)"
+    rows = rows_of("a", "2", "0")
+    assert solved_together(text, rows)[0]
+    assert_as_alone(text, rows)
 
 
 def test_a_vanishing_coefficient_beside_a_pole():

@@ -91,6 +91,22 @@ def test_each_multiple_root_has_its_own_multiplicity(first, second, multiple, by
         assert abs(complex(nearest.values["x1"]) - value) < 1e-15 and nearest.multiplicity == multiplicity
 
 
+@pytest.mark.usefixtures("any_count")
+def test_a_multiple_root_at_a_pole_is_left_out(by_paths):
+    solution = by_paths(planted(("(x1 + 1)^2*(x1 - 1)^3", 5), ("x2 - x1", 1), 8) + "\nx1 != 1")
+    assert solution.status == "finite"
+    assert Counter(root.multiplicity for root in solution.roots) == {1: 59, 2: 1}
+
+
+@pytest.mark.usefixtures("any_count")
+def test_multiple_roots_on_a_chart(by_paths):
+    rows = [("x^3 + y^2*z - 3*z^3", "x^7 - y^7 + 2*x*y*z^5"), ("y^3 - x*z^2 + 5*z^3", "z^7 + 3*x^2*y^5")]
+    text = "\n".join(f"(x^2 - 2*z^2)^2*(x - z)*({f}) + (y - x)*({g})" for f, g in rows)
+    solution = by_paths(text, setting="proj")
+    assert solution.status == "finite"
+    assert Counter(root.multiplicity for root in solution.roots) == {1: 58, 2: 3}  # one at z = 0
+
+
 def test_a_multiple_root_among_hundreds_needs_no_count_of_the_whole():
     space, context = placed(planted(("(x1^2 - 2)^2", 4), ("x2 - 1", 1), 21))
     schedule = plan.for_roots(space.problem, context)
@@ -141,7 +157,7 @@ def test_a_false_estimate_gives_no_local_count(text, estimates, pattern, monkeyp
 def test_the_bound_on_a_multiplicity_is_sharp(text, multiplicity):
     problem = unscaled(text)
     with ctx.workprec(256):
-        box = [balls.widened(acb(0), balls.two_to(-128))] * problem.size
+        box = [balls.widened(acb(2.0**-130), balls.two_to(-128))] * problem.size
         taylor = Taylor(problem.equations, problem.size)
         holds = [k for k in range(1, 7) if is_at_most(k, taylor, box)]
     assert holds == list(range(multiplicity or 7, 7))

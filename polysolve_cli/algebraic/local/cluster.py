@@ -26,7 +26,8 @@ from polysolve_cli.algebraic.local.series import (
 )
 from polysolve_cli.kernels import balls
 
-MAX_SIZE = 32  # paths stop too far from a root of a higher multiplicity to show it
+# Paths stop too far from a root of a higher multiplicity, and a whole sample of them may end there.
+MAX_SIZE = 27
 MAX_WIDTH = 0.1  # beside the scale; paths to infinity, and those that end on a curve, are further apart
 NARROWEST = 1e-14  # likewise: doubles tell nothing of smaller distances
 # Points form a group if all others are so many times further off: the largest clear one, or else the best.
@@ -195,9 +196,7 @@ def _multiplication_matrices(series: Reduced, size: int) -> tuple[list[acb_mat],
     places = monomials_up_to(series.corank, series.order)
     lower = len(monomials_up_to(series.corank, series.order - 1))
     matrix = series.macaulay()
-    sizes = np.abs(series.equations.astype(complex)).max(axis=1, initial=np.finfo(float).tiny)
-    doubles = matrix.astype(complex) / np.tile(sizes, lower)[:, None]
-    rows, columns = pivots(doubles, len(places) - size, first=slice(lower, None))
+    rows, columns = pivots(series.in_doubles(matrix), len(places) - size, first=slice(lower, None))
     basis = [a for a, place in places.items() if place not in columns]
     standard = [places[a] for a in basis]
     forms = np.zeros((len(places), size), object)

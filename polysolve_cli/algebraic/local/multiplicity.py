@@ -11,7 +11,7 @@ from contextlib import suppress
 import numpy as np
 from flint import acb
 
-from polysolve_cli.algebraic.local.series import Taylor, balanced, pivots, reduced
+from polysolve_cli.algebraic.local.series import Taylor, pivots, reduced
 from polysolve_cli.kernels import balls
 from polysolve_cli.kernels.balls import Point
 
@@ -30,6 +30,6 @@ def is_at_most(multiplicity: int, taylor: Taylor, box: Point) -> bool:
         with suppress(ZeroDivisionError):
             series = reduced(expansion, corank, multiplicity)
             matrix = series.macaulay()
-            minor = matrix[np.ix_(*pivots(balanced(matrix), matrix.shape[1] - multiplicity))]
+            minor = matrix[np.ix_(*pivots(series.in_doubles(matrix), matrix.shape[1] - multiplicity))]
             return not balls.to_matrices(minor)[0].det().contains(0)
     return False

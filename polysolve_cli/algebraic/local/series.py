@@ -105,6 +105,11 @@ class Reduced(NamedTuple):
             rows[:, columns] = self.equations[:, : len(columns)]
         return matrix.reshape(-1, len(places))
 
+    def in_doubles(self, macaulay: np.ndarray) -> np.ndarray:
+        """Each row beside its whole equation: what the cut has left of it may be noise alone."""
+        sizes = np.abs(self.equations.astype(complex)).max(axis=1, initial=np.finfo(float).tiny)
+        return np.nan_to_num(macaulay.astype(complex) / np.resize(sizes, len(macaulay))[:, None])
+
 
 @cache
 def monomials_up_to(size: int, order: int) -> dict[Monomial, int]:
@@ -124,7 +129,7 @@ def reduced(expansion: Expansion, corank: int, order: int) -> Reduced:
     singular.
     """
     size = expansion.size
-    rows, solved = pivots(balanced(expansion.coefficients[:, 1:])[:, :size], size - corank)
+    rows, solved = pivots(_balanced(expansion.coefficients[:, 1:])[:, :size], size - corank)
     # In Kronecker's substitution by these powers, a higher degree comes later, so one cut ends every series.
     base = (order + 1) ** (corank - 1)
     powers = [base, *(base + (order + 1) ** j for j in range(corank - 1))]
@@ -150,7 +155,7 @@ def reduced(expansion: Expansion, corank: int, order: int) -> Reduced:
     return Reduced(next(tables), next(tables), corank, order)
 
 
-def balanced(rows: np.ndarray) -> np.ndarray:
+def _balanced(rows: np.ndarray) -> np.ndarray:
     """Balls as doubles, with each row's largest entry of modulus 1."""
     doubles = np.nan_to_num(rows.astype(complex))
     return doubles / np.abs(doubles).max(axis=1, keepdims=True, initial=np.finfo(float).tiny)

@@ -7,9 +7,9 @@ import numpy as np
 from flint import acb, arb, ctx
 
 from polysolve_cli.algebraic.continuation.matching import SAME
-from polysolve_cli.algebraic.local.cluster import Cluster, Group, State, groups
+from polysolve_cli.algebraic.local.cluster import SPARE_BITS, Cluster, Group, State, groups
 from polysolve_cli.algebraic.local.series import Taylor
-from polysolve_cli.certify.proposals import PrecisePoints, RepeatedEstimates
+from polysolve_cli.certify.proposals import Points, PrecisePoints, RepeatedEstimates
 from polysolve_cli.compile.problem import Problem
 from polysolve_cli.engine.sources.context import Context
 from polysolve_cli.engine.sources.costs import TRACE_SECONDS
@@ -18,7 +18,7 @@ from polysolve_cli.engine.sources.steps import Knowledge, Needs, Substeps
 from polysolve_cli.engine.stages.local_count import count_locally
 from polysolve_cli.evidence.facts import ExactCount, Multiplicities, Shortfall
 from polysolve_cli.kernels import balls
-from polysolve_cli.kernels.balls import FIRST_BITS, Estimates
+from polysolve_cli.kernels.balls import FIRST_BITS, BallPolynomials, Estimates
 from polysolve_cli.kernels.floating import scale_of
 from polysolve_cli.progress import stage
 from polysolve_cli.status import Evidence
@@ -31,6 +31,7 @@ WIDTHS = 3  # a cluster's roots lie within so many of its ends' widths
 STEP_SECONDS = 3e-4  # besides the series
 SECONDS_PER_DISTANCE = 2e-8
 DOUBLINGS = 4  # of the precision, for what is one point and should not be
+WIDE_BITS = SPARE_BITS + 40  # the roots of a cluster that asks for no more can be certified in doubles
 PATIENCE = 4  # slow Newton steps from a root of a cluster's matrices
 
 
@@ -43,6 +44,7 @@ class Clusters:
         self.taylor = Taylor(square.equations, square.size)
         # A coefficient that is 2^−k of the others may be all that parts two roots.
         self.bits = max(FIRST_BITS, 2 * context.target_bits) + problem.height + max(square.degrees)
+        self._denominators = BallPolynomials(problem.nonzero, problem.size)
         self._doublings = 0
         self._most_step_seconds = 0.0
         self._points: list[Cluster] = []  # those that have not come apart
@@ -71,13 +73,13 @@ class Clusters:
 
     def are_the_rest(self, known: Knowledge) -> bool:
         """Whether the clusters that are left hold all the roots that can be missing."""
-        left = sum(size for _, size in self._estimates())
+        left = sum(size for _, size in self._estimates(self._off_poles()))
         return left > 0 and known.roots.simple_count + left == known.facts.most_roots()
 
     def settle(self, known: Knowledge) -> Substeps[Knowledge]:
         """With ever more bits, until they come apart or a count shows them to be multiple roots."""
         while self.are_the_rest(known) and self._doublings < DOUBLINGS:
-            previous = self._estimates()
+            previous = self._estimates(self._off_poles())
             self._doublings += 1
             self.bits *= 2
             points, self._points = self._points, []
@@ -86,7 +88,7 @@ class Clusters:
             known = yield from self._close_in([], points)
             if not self.are_the_rest(known):
                 break
-            current = self._estimates()
+            current = self._estimates(self._off_poles())
             known = yield from count_locally(self.problem, current, self.bits, known, self.context)
             if self.context.options.quick and not known.facts.guide(ExactCount):
                 break
@@ -103,7 +105,7 @@ class Clusters:
 
     def _open(self, waiting: list[Group], ends: np.ndarray, known: Knowledge) -> list[Group]:
         """The groups that roots in balls do not account for. Packed roots have paths of their own."""
-        points = [point for point, size in self._estimates() for _ in range(size)]
+        points = [point for point, size in self._estimates(self._points) for _ in range(size)]
         boxes = [root.box for root in known.roots.loose]
         taken = np.array([*boxes, *points], complex).reshape(-1, self.problem.size)
         return [g for g in waiting if _are_within(taken, ends[g.members]).sum() < len(g.members)]
@@ -123,9 +125,16 @@ class Clusters:
                 clusters.append(Cluster(balls.from_doubles(own), arb(reach)))
         return clusters
 
-    def _estimates(self) -> Estimates:
-        """Of the clusters that are points, and of their conjugates; each once."""
-        found = [(cluster.centre.tolist(), cluster.box, cluster.size) for cluster in self._points]
+    def _off_poles(self) -> list[Cluster]:
+        """The points at which no denominator seems to vanish."""
+        boxes = np.array([cluster.box for cluster in self._points], object).reshape(-1, self.problem.size)
+        with ctx.workprec(self.bits):
+            values = self._denominators(boxes)
+        return list(compress(self._points, (not any(value.contains(0) for value in row) for row in values)))
+
+    def _estimates(self, points: list[Cluster]) -> Estimates:
+        """With their conjugates, and each once."""
+        found = [(cluster.centre.tolist(), cluster.box, cluster.size) for cluster in points]
         if self.problem.is_real:
             found += [(_conjugate(centre), _conjugate(box), size) for centre, box, size in found]
         repeated = set(map(max, balls.overlapping_pairs([box for _, box, _ in found])))
@@ -146,11 +155,13 @@ class Clusters:
             split += [cluster for cluster in moving if cluster.simple]
             new = [part for cluster in moving for part in cluster.parts]
             moving = [cluster for cluster in moving if cluster.state is State.MOVING]
-        if not split:
-            return (yield 0.0)
-        starts = np.array([start for cluster in split for start in cluster.simple])
-        yield len(starts) * PATIENCE * self.taylor.seconds(1, 1)
-        return (yield PrecisePoints(starts, max(cluster.bits for cluster in split), PATIENCE))
+        known = yield 0.0
+        if wide := [start for cluster in split if cluster.bits <= WIDE_BITS for start in cluster.simple]:
+            known = yield Points(np.array(wide, complex))
+        if tight := [start for cluster in split if cluster.bits > WIDE_BITS for start in cluster.simple]:
+            yield len(tight) * PATIENCE * self.taylor.seconds(1, 1)
+            known = yield PrecisePoints(np.array(tight), max(cluster.bits for cluster in split), PATIENCE)
+        return known
 
     def _seconds(self, cluster: Cluster) -> float:
         return STEP_SECONDS + self.taylor.seconds(cluster.order, cluster.corank)

@@ -8,8 +8,10 @@ from collections.abc import Callable, Iterable
 from itertools import chain
 from typing import Any, NamedTuple
 
+import numpy as np
 from flint import acb, fmpq
 
+from polysolve_cli.compile.paths import path_bound
 from polysolve_cli.compile.sparse_matrix import SparseMatrix
 from polysolve_cli.expr.builder import Builder
 from polysolve_cli.expr.graph import Expr, rational, reached, unknowns_in
@@ -17,6 +19,7 @@ from polysolve_cli.expr.operations import enclosure
 from polysolve_cli.model.model import Model
 
 ENTRIES_PER_STEP = 8  # of a long sum; so many cost as much as a node of the graph does
+HIGH_DEGREE = 10_000  # stands for any higher one, and for that of an atom that is no polynomial
 
 Form = dict[Expr, Any]  # a coefficient for each term
 Coefficient = Callable[[Expr], Any]  # gives a constant's value, or None if it is to be an atom
@@ -49,6 +52,12 @@ def linear_part(model: Model, coefficient: Coefficient = rational) -> LinearPart
     forms = list(map(_Collector(build, coefficient).form, model.equations))
     terms = list(dict.fromkeys(chain(map(build.unknown, model.unknowns), [build.one], *forms)))
     return LinearPart(SparseMatrix.of(forms, terms), terms)
+
+
+def degrees_of(part: LinearPart) -> np.ndarray:
+    """Each equation's. Pivots are taken in that order, so that an elimination raises none."""
+    own = [min(HIGH_DEGREE, path_bound([x])) if x.is_rational else HIGH_DEGREE for x in part.terms]
+    return part.matrix.by_row(np.maximum, np.array(own)[part.matrix.columns], 1)
 
 
 def in_balls() -> Coefficient:

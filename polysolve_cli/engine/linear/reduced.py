@@ -14,20 +14,20 @@ from flint import acb, acb_mat, arb, ctx, fmpq, fmpq_mat
 
 from polysolve_cli.algebraic.sparse_elimination import SparseElimination
 from polysolve_cli.certify.selection import is_accurate
-from polysolve_cli.compile.linear_part import LinearPart
+from polysolve_cli.compile.linear_part import LinearPart, degrees_of
 from polysolve_cli.compile.paths import path_bound
 from polysolve_cli.compile.polynomial_system import compile_system
 from polysolve_cli.compile.tape import Tape
 from polysolve_cli.engine.answer import rounding
 from polysolve_cli.engine.linear.dependents import Dependents, long_primes, random_stream
-from polysolve_cli.engine.linear.rows import LinearRows, Point
+from polysolve_cli.engine.linear.rows import LinearRows, Point, check_listed, own_warnings
 from polysolve_cli.engine.question import Question, Solve
 from polysolve_cli.engine.sources.context import BITS_PER_DIGIT
-from polysolve_cli.errors import LimitError, UnsuitableError
+from polysolve_cli.errors import UnsuitableError
 from polysolve_cli.evidence.facts import Equivalent, Facts
 from polysolve_cli.expr.graph import Expr, reached, unknowns_in
 from polysolve_cli.expr.values import is_real
-from polysolve_cli.limits import MAX_COUPLED_UNKNOWNS, MAX_LISTED_COORDINATES
+from polysolve_cli.limits import MAX_COUPLED_UNKNOWNS
 from polysolve_cli.model.model import Model, Relation
 from polysolve_cli.options import MAX_DIGITS
 from polysolve_cli.progress import log, stage
@@ -36,8 +36,6 @@ from polysolve_cli.results import Answer, Bound, Root
 SPARE_DIGITS = 12  # for what cancels between the inputs
 ROUNDS = 6  # each has three times the digits of the last, or further unknowns that were tied
 MAX_WEIGHTS = 1_000_000  # eliminated unknowns times inputs; each is a ball
-LAST_TURN = 1000  # of an equation of a higher degree, or of one that is no polynomial
-PRINTING = ("same_digits", "outside_double_range")  # warnings that depend on the digits
 
 
 class Reduction:
@@ -56,7 +54,7 @@ class Reduction:
         self._columns = np.array([k for k, name in enumerate(model.unknowns) if name not in kept], int)
         primes = long_primes(random_stream(part.matrix, question.options.seed))
         with stage("elimination modulo a prime", f"{len(self._columns)} linear unknowns"):
-            self._elimination = SparseElimination(part.matrix.part(self._columns), primes, _turns(part, size))
+            self._elimination = SparseElimination(part.matrix.part(self._columns), primes, degrees_of(part))
         self._eliminated = {model.unknowns[self._columns[k]]: k for k in self._elimination.pivot_columns}
         self._inputs = [
             k for k, x in enumerate(part.terms) if k >= size or x.argument not in self._eliminated
@@ -151,10 +149,7 @@ class Reduction:
         """None if a value or a relation is open. Unless the `attempt` is None, the next is prepared for."""
         rows = self._rows
         roots = [*small.roots, *small.samples]
-        if len(roots) * len(rows.names) > MAX_LISTED_COORDINATES:
-            raise LimitError(
-                f"{len(roots):,} roots are past the limit of {MAX_LISTED_COORDINATES:,} coordinates"
-            )
+        check_listed(len(roots), len(rows.names))
         is_searched = small.counts.distinct is None
         points = [self._point(root, None if is_searched else digits) for root in roots]
         outcomes = [rows.outcomes(point, k >= len(small.roots)) for k, point in enumerate(points)]
@@ -262,16 +257,8 @@ class Reduction:
             reached = reached if is_own else Bound("pieces", reached.value)
         facts = Facts([Equivalent.of(replace(small, reached=reached))])
         fields["counts"] = small.counts
-        warnings = [warning for warning in small.warnings if warning.code not in PRINTING]
-        return self._rows.answer(facts, listed, samples, warnings, fields)
+        return self._rows.answer(facts, listed, samples, own_warnings(small), fields)
 
 
 def _bits(digits: int) -> int:
     return int(BITS_PER_DIGIT * (digits + SPARE_DIGITS))
-
-
-def _turns(part: LinearPart, size: int) -> np.ndarray:
-    """Each equation's degree. Pivots are taken in that order, so that the elimination raises none."""
-    atoms = [min(LAST_TURN, path_bound([x])) if x.is_rational else LAST_TURN for x in part.terms[size:]]
-    degrees = np.array([1] * size + atoms)
-    return part.matrix.by_row(np.maximum, degrees[part.matrix.columns])

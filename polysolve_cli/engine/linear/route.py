@@ -9,7 +9,7 @@ from polysolve_cli.errors import InputError, LimitError, UnsuitableError
 from polysolve_cli.expr.graph import unknowns_in
 from polysolve_cli.limits import MAX_COUPLED_UNKNOWNS
 from polysolve_cli.options import Method
-from polysolve_cli.progress import log, stage
+from polysolve_cli.progress import log
 from polysolve_cli.results import Answer
 
 LEAST_SHARE = 2 / 3  # of the unknowns; where fewer are linear, the rest's own structure matters more
@@ -61,14 +61,20 @@ def _has_many_roots(question: Question, linear: int) -> bool:
 
 def _solved(question: Question, kept: set[str], solve: Solve) -> Answer:
     model = question.model
-    with stage("collecting the linear part"), model.build.placing_errors():
-        part = linear_part(model)
     if not kept:
         from polysolve_cli.engine.linear.whole import solve_inexact, solve_rational
 
+        part = linear_part(model)
         with suppress(UnsuitableError):
             is_rational = len(part.terms) == len(model.unknowns) + 1
             return solve_rational(question, part) if is_rational else solve_inexact(question)
+    else:
+        from polysolve_cli.engine.linear.rounded import solve_rounded
+
+        try:
+            return solve_rounded(question, kept, solve)
+        except UnsuitableError as error:
+            log.info("the linear part is eliminated exactly: %s", error)
     from polysolve_cli.engine.linear.reduced import Reduction
 
-    return Reduction(question, part, kept, solve).answer()
+    return Reduction(question, linear_part(model), kept, solve).answer()

@@ -8,17 +8,20 @@ from typing import Any
 import numpy as np
 from flint import acb, arb, ctx
 
+from polysolve_cli.certify.linear_systems import linear_root
 from polysolve_cli.certify.selection import is_accurate
 from polysolve_cli.compile.linear_part import LinearPart
 from polysolve_cli.compile.sparse_matrix import objects
 from polysolve_cli.compile.tape import Tape
 from polysolve_cli.engine.answer import notices, rounding, writer
-from polysolve_cli.engine.answer.listing import Listing, order_of
+from polysolve_cli.engine.answer.listing import Listing, listed_root, order_of
 from polysolve_cli.engine.answer.model_listing import shown_coordinate
 from polysolve_cli.engine.question import Question
 from polysolve_cli.engine.sources.context import target_bits
+from polysolve_cli.errors import LimitError
 from polysolve_cli.evidence.facts import Facts, Selection, deduced
 from polysolve_cli.evidence.verdict import Tally, verdict
+from polysolve_cli.limits import MAX_LISTED_COORDINATES
 from polysolve_cli.model.model import Relation, Sign
 from polysolve_cli.results import Answer, Counts, Notice, Real, Root, Values
 
@@ -63,6 +66,10 @@ class LinearRows:
 
     def is_shown_sharp(self, point: Point) -> bool:
         return all(is_accurate(z, self.bits) for z in self._shown.in_balls(self._named(point)))
+
+    def new_row(self, point: Point, is_square: bool) -> Root:
+        """Of a point that is confirmed: by a regular matrix, and by Krawczyk's test of what is left."""
+        return self.row(listed_root(linear_root(point, is_square), (), (), 0.0, arb(0)), point)
 
     def row(self, root: Root, point: Point) -> Root:
         """The same root, with all its coordinates."""
@@ -128,6 +135,18 @@ class LinearRows:
     def _doubles(self) -> np.ndarray:
         with ctx.workprec(64):
             return np.fromiter(map(complex, map(acb, self._part.matrix.values)), complex)
+
+
+def check_listed(roots: int, unknowns: int) -> None:
+    if roots * unknowns > MAX_LISTED_COORDINATES:
+        raise LimitError(f"{roots:,} roots are past the limit of {MAX_LISTED_COORDINATES:,} coordinates")
+
+
+def own_warnings(small: Answer) -> list[Notice]:
+    """Those of the small model that do not depend on the digits with which it was solved."""
+    return [
+        warning for warning in small.warnings if warning.code not in ("same_digits", "outside_double_range")
+    ]
 
 
 def _holds(value: acb, sign: Sign) -> bool | None:

@@ -7,13 +7,13 @@ import numpy as np
 from flint import acb, arb, ctx, fmpq
 
 from polysolve_cli.algebraic.sparse_elimination import SparseElimination
-from polysolve_cli.certify.linear_systems import NotVerifiedError, RegularMatrix, linear_root
+from polysolve_cli.certify.linear_systems import NotVerifiedError, RegularMatrix
 from polysolve_cli.certify.selection import is_accurate
 from polysolve_cli.compile.linear_part import LinearPart, in_balls, linear_part
 from polysolve_cli.compile.problem import random_number
 from polysolve_cli.compile.sparse_matrix import SparseMatrix, objects
 from polysolve_cli.engine.answer import notices
-from polysolve_cli.engine.answer.listing import SPARE_BITS, listed_root
+from polysolve_cli.engine.answer.listing import SPARE_BITS
 from polysolve_cli.engine.linear.dependents import CHEAP_SECONDS, Dependents, long_primes, random_stream
 from polysolve_cli.engine.linear.rows import LinearRows, Point
 from polysolve_cli.engine.question import Question
@@ -69,7 +69,7 @@ def solve_rational(question: Question, part: LinearPart) -> Answer:
         # The solutions are a real affine space, so those near a point inside the relations are selected.
         if not all(rows.outcomes(point, is_strict=True)):
             raise UnsuitableError("the linear equations leave unknowns free, and relations confine them")
-        samples = [_row(rows, point, is_square=False)]
+        samples = [rows.new_row(point, is_square=False)]
     if question.options.isolated:
         count = ExactCount(-1, 0, shape.dimension, evidence=Evidence.MODULAR)
         return _without_roots(question, rows, count, samples, [])
@@ -152,12 +152,8 @@ def _enclosed(
         bits *= GROWTH
 
 
-def _row(rows: LinearRows, point: Point, is_square: bool) -> Root:
-    return rows.row(listed_root(linear_root(point, is_square), (), (), 0.0, arb(0)), point)
-
-
 def _with_one_root(question: Question, rows: LinearRows, point: Point, facts: Sequence[Fact]) -> Answer:
-    root = _row(rows, point, is_square=_REGULAR in facts)
+    root = rows.new_row(point, is_square=_REGULAR in facts)
     outcomes = [*rows.outcomes(point), root.real or not rows.is_real_wanted]
     if None in outcomes and False not in outcomes:
         raise UnsuitableError("the solution lies on the edge of a relation")

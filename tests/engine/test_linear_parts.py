@@ -103,6 +103,35 @@ def test_a_long_chain_with_squares():
     assert abs(4 * x[:, 1:-1] - x[:, :-2] - x[:, 2:] - 1).max() < 1e-14
 
 
+def test_squares_beside_irrational_constants_need_no_exact_elimination(monkeypatch):
+    monkeypatch.delattr(SparseElimination, "exact")
+    answer = solved(chain(600, "(pi + 1)", "sin(i)", "x[1]^2 + 9", "x[600]^2 - 1"))
+    assert (answer.evidence, answer.counts.certified, answer.counts.real) == ("proved", 4, 0)
+    x = answer.array
+    assert abs((np.pi + 1) * x[:, 1:-1] - x[:, :-2] - x[:, 2:] - np.sin(np.arange(2, 600))).max() < 1e-13
+
+
+@pytest.mark.parametrize(
+    ("miss", "real"), [("0", [True]), ("1/10^90", [False] * 2), ("-1/10^90", [True] * 2)]
+)
+def test_rounding_the_linear_part_decides_no_double_root(miss, real):
+    text = "variables: x[0..40]\nx[0] = 1/3\nx[i] = x[i-1] for i = 1..39\n"
+    answer = solved(f"{text}x[40]^2 - 2*x[40] + 3*x[39] + {miss} = 0")
+    assert (answer.status, answer.counts.found, [root.real for root in answer.roots]) == ("finite", 2, real)
+
+
+def test_an_element_between_two_nodes_counts_once(monkeypatch):
+    monkeypatch.delattr(SparseElimination, "exact")
+    answer = solved(chain(40, 3, "i", "(x[1] - x[40])^3/7", "(x[40] - x[1])^3/3"))
+    assert (answer.evidence, answer.counts.certified, answer.bound.value) == ("proved", 3, 3)
+
+
+def test_an_exponential_that_is_eliminated_still_makes_the_unknowns_real():
+    text = "variables: x[1..40], y\nx[1] = exp(y)\nx[i] = x[i-1] for i = 2..40\nx[40] = y^2*exp(y) + 2*exp(y)"
+    answer = solved(text)
+    assert (answer.domain, len(answer.roots)) == ("real", 0)
+
+
 CUBICS = chain(33, 2, "0", "x[1]^3 - 9*x[1]", "x[33]^3 - 9*x[33]")  # some roots are odd about the middle
 
 
@@ -123,7 +152,7 @@ CUBICS = chain(33, 2, "0", "x[1]^3 - 9*x[1]", "x[33]^3 - 9*x[33]")  # some roots
 def test_the_answer_is_that_of_the_whole_system(text, options, monkeypatch, caplog):
     with caplog.at_level("INFO", "polysolve"):
         own = solved(text, **options)
-    assert "linear unknowns are eliminated" in caplog.text and "not taken out" not in caplog.text
+    assert "substituting back" in caplog.text and "not taken out" not in caplog.text
     monkeypatch.setattr(routes, "LINEAR_FROM", 100)
     whole = solved(text, **options)
     assert (own.status, own.real_unknowns) == (whole.status, whole.real_unknowns)

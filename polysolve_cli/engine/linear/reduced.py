@@ -130,10 +130,7 @@ class Reduction:
 
         equations = [combined(row) for row in rows if any(row)]
         equations += [build.difference(build.unknown(x), combined(self._exact[x])) for x in self._named]
-        # An atom that has cancelled must still be defined, and still says that the model is no polynomial.
-        present = set(reached(equations))
-        lost = [build.product([build.zero, x]) for x in inputs if x.operands and x not in present]
-        equations[:1] = [build.sum([*equations[:1], *lost])]
+        equations[:1] = [build.sum([*equations[:1], *self._reminders(equations)])]
         names = [*self._kept, *self._named]
         return replace(
             model,
@@ -144,6 +141,23 @@ class Reduction:
             shown={},
             labels=[name for name in model.labels if name in names],
         )
+
+    def _reminders(self, equations: Sequence[Expr]) -> list[Expr]:
+        """Terms that are 0, and keep what the elimination may have hidden.
+
+        An atom that has cancelled must still be defined. And an exponential beside other terms makes the
+        unknowns real, even if it is now a factor of all that are left.
+        """
+        build = self._model.build
+        matrix, terms = self._part
+        present = set(reached(equations))
+        lost = [x for x in terms if x.operands and x not in present]
+        is_mixed = matrix.by_row(np.logical_or, np.array([x.is_rational for x in terms])[matrix.columns])
+        mixed = [
+            terms[k] for k in np.unique(matrix.columns[is_mixed[matrix.rows]]) if not terms[k].is_rational
+        ]
+        lost += [build.sum([x, build.one]) for x in mixed if any(y.is_call("exp") for y in reached([x]))]
+        return [build.product([build.zero, x]) for x in lost]
 
     def _extended(self, small: Answer, digits: int, attempt: int | None) -> Answer | None:
         """None if a value or a relation is open. Unless the `attempt` is None, the next is prepared for."""

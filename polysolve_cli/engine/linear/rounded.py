@@ -8,9 +8,10 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
+from itertools import compress
 
 import numpy as np
-from flint import acb, acb_mat, arb, ctx, fmpq
+from flint import acb, acb_mat, arb, ctx, fmpq, fmpq_mat
 
 from polysolve_cli.algebraic.sparse_elimination import SparseElimination
 from polysolve_cli.certify.inexact_roots import InexactSystem
@@ -27,11 +28,12 @@ from polysolve_cli.engine.question import Question, Solve
 from polysolve_cli.engine.sources.context import BITS_PER_DIGIT, target_bits
 from polysolve_cli.errors import UnsuitableError
 from polysolve_cli.evidence.facts import BezoutBound, Facts
+from polysolve_cli.expr import polynomials
 from polysolve_cli.expr.constants import exact
 from polysolve_cli.expr.graph import Expr, is_whole_power, reached
 from polysolve_cli.kernels.balls import overlapping_pairs
 from polysolve_cli.model.model import Model
-from polysolve_cli.options import MAX_DIGITS
+from polysolve_cli.options import MAX_DIGITS, Options
 from polysolve_cli.progress import stage
 from polysolve_cli.results import Answer, Bound, Counts
 from polysolve_cli.status import Evidence
@@ -56,22 +58,22 @@ def solve_rounded(question: Question, kept: set[str], solve: Solve) -> Answer:
         part = linear_part(model, in_balls())
         with stage("elimination in balls"):
             elimination = _Elimination(model, part, kept)
-        bound = math.prod(elimination.degrees)
-        if bound > MAX_PATHS:
-            raise UnsuitableError("there may be very many roots")
-        check_listed(bound, len(model.unknowns))
+        bound = elimination.bound()
+        rows = LinearRows(question, part, model.relations)
+        if bound > MAX_PATHS and rows.is_real_wanted:
+            raise UnsuitableError("there may be very many roots that are not real")
         digits = int(ctx.prec / BITS_PER_DIGIT)
         small = elimination.rounded_model()
     wanted = replace(question.options, real=False, positive=False, isolated=False, sort=None)
     options = replace(wanted, digits=min(digits, MAX_DIGITS), quick=True)
     proposed = solve(Question(small, partial(compile_system, small, options), question.source, options))
+    check_listed(len(proposed.roots), len(model.unknowns))
     if len(proposed.roots) != bound:
         raise UnsuitableError("the roots do not reach the bound")
     with (
         ctx.workprec(target_bits(question.options) + SPARE_BITS),
         stage("substituting back", f"{bound} roots"),
     ):
-        rows = LinearRows(question, part, model.relations)
         points = elimination.points(proposed)
         listed = [rows.new_row(point, is_square=True) for point in points if _is_selected(rows, point)]
     real = sum(all(z.imag.is_zero() for z in point) for point in points)
@@ -115,17 +117,40 @@ class _Elimination:
         self._matrix = acb_mat(
             [list(others.times(x) + b[spare]) for x, b in zip(columns, sides, strict=True)]
         ).transpose()
-        own = [path_bound([x]) for x in self._terms]
-        rows = (zip(own, row, strict=True) for row in self._matrix.tolist())
-        self.degrees = [max((degree for degree, z in row if not z.is_zero()), default=1) for row in rows]
+        self._rows = self._matrix.tolist()  # with fractions where the elimination has changed nothing
+        for k, (number, x) in enumerate(zip(inputs, columns, strict=True)):
+            for row, c in (
+                zip(self._rows, part.matrix.column(number)[spare], strict=True) if x is zeros else ()
+            ):
+                row[k] = c if isinstance(c, acb) else fmpq(c)
+
+    def bound(self) -> int:
+        """Bézout's, once rational multiples of the equations have cancelled their highest terms.
+
+        So they do for an element between two nodes of a network, whose current is in both their equations.
+        """
+        degrees = [path_bound([x]) for x in self._terms]
+        high = [k for k, degree in enumerate(degrees) if degree > 1]
+        if not all(type(row[k]) is fmpq for row in self._rows for k in high):
+            rows = (zip(degrees, row, strict=True) for row in self._matrix.tolist())
+            return math.prod(max((degree for degree, z in row if not z.is_zero()), default=1) for row in rows)
+        build = self._model.build
+        parts = [
+            build.sum(build.times(build.number(row[k]), self._terms[k]) for k in high) for row in self._rows
+        ]
+        equations = compile_system(Model(build, self._kept, parts), Options()).equations
+        monomials = sorted({a for f in equations for a in f if sum(a) > 1}, key=sum, reverse=True)
+        if not monomials or not all(exact.is_rational(c) for f in equations for c in f.values()):
+            return math.prod(max(1, polynomials.degree(f)) for f in equations)
+        echelon, rank = fmpq_mat([[f.get(a, 0) for a in monomials] for f in equations]).rref()
+        return math.prod(sum(next(compress(monomials, row))) for row in echelon.tolist()[:rank])
 
     def rounded_model(self) -> Model:
-        build = self._model.build
-        build.renew()
-        equations = [self._rounded(row) for row in self._matrix.tolist()]
         model = self._model
+        model.build.renew()
+        equations = list(map(self._rounded, self._rows))
         return Model(
-            build, self._kept, equations, decimal_digits=model.decimal_digits, warnings=model.warnings
+            model.build, self._kept, equations, decimal_digits=model.decimal_digits, warnings=model.warnings
         )
 
     def points(self, proposed: Answer) -> list[Point]:
@@ -144,13 +169,11 @@ class _Elimination:
             points.append([next(own if name in self._kept else dependent) for name in self._model.unknowns])
         return points
 
-    def _rounded(self, row: Sequence[acb]) -> Expr:
+    def _rounded(self, row: Sequence[acb | fmpq]) -> Expr:
         """A coefficient that cannot be told from 0 is left out."""
         build = self._model.build
-        pairs = zip(row, self._terms, strict=True)
-        return build.sum(
-            build.times(build.number(exact.from_ball(z)), x) for z, x in pairs if not z.contains(0)
-        )
+        numbers = (c if type(c) is fmpq else fmpq(0) if c.contains(0) else exact.from_ball(c) for c in row)
+        return build.sum(build.times(build.number(c), x) for c, x in zip(numbers, self._terms, strict=True))
 
 
 def _chosen_rows(matrix: SparseMatrix, turns: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

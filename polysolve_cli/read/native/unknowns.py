@@ -132,17 +132,20 @@ class Unknowns:
             self._settle_i(square_size, needs_unit)
             self._settle_pi(square_size)
             self._settle_e(square_size, bases)
-            written = list(syntax.plain) if syntax.is_in_order_of_appearance else []
+            written = {x: k for k, x in enumerate(syntax.plain)} if syntax.is_in_order_of_appearance else {}
             self.names.sort(key=natural_key)
-            self.names.sort(key=lambda name: written.index(name) if name in written else len(written))
+            self.names.sort(key=lambda name: written.get(name, len(written)))
         self._is_square = syntax.variables is None and len(self.names) == square_size
         for name in undeclared:
             self._check_ambiguities(name)
         if syntax.variables is not None and undeclared:
             raise error_at(self._used[undeclared[0]].place, self._about_undeclared(undeclared))
         self._check_powers_of_ten()
+        others = self._stated.union(self._used)
         for name in undeclared:
-            self._check_spelling(name)
+            others.remove(name)
+            self._check_spelling(name, others)
+            others.add(name)
 
     def _take(self, name: str, rival: str) -> None:
         message = (
@@ -206,9 +209,8 @@ class Unknowns:
                 )
             self._take(name, "the imaginary unit")
 
-    def _check_spelling(self, name: str) -> None:
+    def _check_spelling(self, name: str, others: Collection[str]) -> None:
         place = self._used[name].place
-        others = self._stated.union(self._used) - {name}
         index = re.search(r"\[(\w+)\]$", name)
         if place is None or place.source not in self._syntax.texts:
             return

@@ -71,7 +71,9 @@ def _solve(
     is_infinite = of_system.status is Status.INFINITE
     samples = None
     if not witness.is_better_taken_apart(space, context.options):
-        samples = witness.find_samples(_for_samples(writer, result, source), of_system.dimension)
+        samples = witness.find_samples(
+            _for_samples(writer, result, source), of_system.dimension, result.facts
+        )
         draft = draft.with_fact(samples.witness)
         if not writer.is_restrictive or (is_infinite and samples.witness):
             return writer.solution(draft, samples.roots)

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 from flint import ctx
 
-from polysolve_cli.algebraic.counting.count_facts import Count
+from polysolve_cli.algebraic.counting.count_facts import Count, Staircase
 from polysolve_cli.certify.model_points import UndecidedError, parts_of
 from polysolve_cli.certify.packed import Box
 from polysolve_cli.certify.proposals import Points
@@ -30,7 +30,7 @@ from polysolve_cli.engine.search_result import SearchResult
 from polysolve_cli.engine.sources.context import Context
 from polysolve_cli.engine.sources.random_starts import SECONDS, from_random_starts, points_from, points_near
 from polysolve_cli.engine.sources.steps import Knowledge, Steps
-from polysolve_cli.evidence.facts import Fact, Premise, Witness, deduced
+from polysolve_cli.evidence.facts import Fact, Facts, Premise, Witness, deduced
 from polysolve_cli.expr import polynomials
 from polysolve_cli.expr.constants import exact
 from polysolve_cli.expr.polynomials import Polynomial
@@ -51,10 +51,12 @@ class Samples(NamedTuple):
     witness: Witness | None  # if the question needs one, and they give it
 
 
-def find_samples(writer: Writer, dimension: int) -> Samples:
+def find_samples(writer: Writer, dimension: int, of_whole: Facts | None = None) -> Samples:
     """A few selected points of the largest components, real ones first. A limit costs only the samples."""
     space = writer.space
-    cuts = _cuts(writer, dimension)
+    # Where the whole was slow to count, a cut is too, and the random starts do not wait for that.
+    staircase = of_whole and of_whole.guide(Staircase)
+    cuts = _cuts(writer, dimension, bool(staircase and staircase.seconds > SECONDS / 2))
     found = [point for cut in cuts for point in cut.roots]
     points = [point for point in found if _is_selected(writer, point.box)]
     points = sorted(points, key=lambda point: not point.is_real)[:MAX_SAMPLES]
@@ -102,7 +104,7 @@ def _asks_for_real(space: Space, options: Options) -> bool:
     return options.real or options.positive or bool(lowering and lowering.implies_real)
 
 
-def _cuts(writer: Writer, dimension: int) -> list[SearchResult]:
+def _cuts(writer: Writer, dimension: int, is_count_slow: bool) -> list[SearchResult]:
     """Some roots on so many hyperplanes. If none is selected, further cuts aim at points that seem to be."""
     problem = writer.space.problem
     options = writer.context.options
@@ -117,7 +119,7 @@ def _cuts(writer: Writer, dimension: int) -> list[SearchResult]:
     chain = chain_of(problem)
     leading = sorted(chain.with_leading(chain.irregular).leading) if chain else None
     cut = problem.sliced(dimension, context.random("hyperplanes"), leading)
-    results = [_some_roots(cut, context, from_random_starts(cut, context))]
+    results = [_some_roots(cut, context, from_random_starts(cut, context, is_count_slow))]
     if not any(_is_selected(writer, point.box) for point in results[0].roots):
         aims = filter(seems_selected, points_near(problem, context.random("aim")))
         for k, aim in enumerate(islice(aims, AIMED_CUTS)):

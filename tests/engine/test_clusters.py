@@ -107,6 +107,12 @@ def test_multiple_roots_on_a_chart(by_paths):
     assert Counter(root.multiplicity for root in solution.roots) == {1: 58, 2: 3}  # one at z = 0
 
 
+def test_a_root_too_deep_for_a_series(by_paths):
+    solution = by_paths("x^7 = y^6, y^7 = x^6")
+    assert solution.status == "finite"
+    assert Counter(root.multiplicity for root in solution.roots) == {1: 13, 36: 1}
+
+
 def test_a_multiple_root_among_hundreds_needs_no_count_of_the_whole():
     space, context = placed(planted(("(x1^2 - 2)^2", 4), ("x2 - 1", 1), 21))
     schedule = plan.for_roots(space.problem, context)

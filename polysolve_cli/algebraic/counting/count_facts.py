@@ -41,3 +41,4 @@ class Staircase(Fact):
     basis: GroebnerBasis
     steps: int  # so many of the basis's steps
     leads: np.ndarray  # gave these leading monomials
+    seconds: float = 0.0  # at this cost

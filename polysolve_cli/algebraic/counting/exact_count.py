@@ -76,7 +76,7 @@ def _first_trace(
             seconds += cost
             yield cost
         if seconds >= LONG_FROM and is_faithful and (len(basis.steps) > steps or basis.is_complete):
-            yield Staircase(basis, len(basis.steps), basis.leads, evidence=Evidence.NUMERICAL)
+            yield Staircase(basis, len(basis.steps), basis.leads, seconds, evidence=Evidence.NUMERICAL)
     trace, more = yield from with_cost(learning.finish())
     seconds += more
     yield FirstCount(trace.dimension, len(trace.standard), evidence=Evidence.NUMERICAL)

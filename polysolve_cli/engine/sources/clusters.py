@@ -1,24 +1,26 @@
 """The roots at which several paths end together. The work follows each cluster, and not the whole system."""
 
 from collections import Counter
+from collections.abc import Iterable
 from itertools import compress
 
 import numpy as np
 from flint import acb, arb, ctx
 
-from polysolve_cli.algebraic.continuation.matching import SAME
-from polysolve_cli.algebraic.local.cluster import SPARE_BITS, Cluster, Group, State, groups
+from polysolve_cli.algebraic.continuation.matching import SAME, singular_centres
+from polysolve_cli.algebraic.local.cluster import MAX_SIZE, SPARE_BITS, Cluster, Group, State, groups
 from polysolve_cli.algebraic.local.series import Taylor
-from polysolve_cli.certify.proposals import Points, PrecisePoints, RepeatedEstimates
+from polysolve_cli.certify.proposals import ClusterCentres, Points, PrecisePoints, RepeatedEstimates
 from polysolve_cli.compile.problem import Problem
 from polysolve_cli.engine.sources.context import Context
 from polysolve_cli.engine.sources.costs import TRACE_SECONDS
+from polysolve_cli.engine.sources.eigenvalues import DEFLATION_SECONDS
 from polysolve_cli.engine.sources.path_set import PathSet
 from polysolve_cli.engine.sources.steps import Knowledge, Needs, Substeps
 from polysolve_cli.engine.stages.local_count import count_locally
 from polysolve_cli.evidence.facts import ExactCount, Multiplicities, Shortfall
 from polysolve_cli.kernels import balls
-from polysolve_cli.kernels.balls import FIRST_BITS, BallPolynomials, Estimates
+from polysolve_cli.kernels.balls import DOUBLE_BITS, FIRST_BITS, BallPolynomials, Estimates
 from polysolve_cli.kernels.floating import scale_of
 from polysolve_cli.progress import stage
 from polysolve_cli.status import Evidence
@@ -46,6 +48,7 @@ class Clusters:
         self.bits = max(FIRST_BITS, 2 * context.target_bits) + problem.height + max(square.degrees)
         self._denominators = BallPolynomials(problem.nonzero, problem.size)
         self._doublings = 0
+        self._has_proposed_deep = False
         self._most_step_seconds = 0.0
         self._points: list[Cluster] = []  # those that have not come apart
 
@@ -95,13 +98,28 @@ class Clusters:
             if not known.facts.guide(Multiplicities) and not known.facts.guide(Shortfall):
                 yield Shortfall(is_exhausted=False, evidence=Evidence.NUMERICAL)
             known = yield Needs(Multiplicities)
-            multiplicities = known.facts.established(Multiplicities)
-            sizes = Counter(size for _, size in current) + Counter({1: known.roots.simple_count})
-            if multiplicities and multiplicities.pattern == sizes:
+            if _make_the_pattern((size for _, size in current), known):
                 known = yield RepeatedEstimates(current, previous, self.bits, is_replayed=False)
                 if known.roots.multiple:
                     break
         return known
+
+    def propose_deep(self, tracked: PathSet, known: Knowledge) -> Substeps[Knowledge]:
+        """Once, if paths end together in greater numbers than a series can take, as at an origin."""
+        others = self._estimates(self._off_poles())
+        missing = (known.facts.most_roots() or 0) - known.roots.simple_count - sum(size for _, size in others)
+        if self._has_proposed_deep or missing <= MAX_SIZE:
+            return known
+        centres = singular_centres(tracked.other_ends(known)[1], missing)
+        if max((size for _, size in centres), default=0) <= MAX_SIZE:
+            return known
+        centres += [(np.array(point, complex), size) for point, size in others]
+        known = yield Needs(Multiplicities)
+        if not _make_the_pattern((size for _, size in centres), known):
+            return known
+        self._has_proposed_deep = True
+        yield DEFLATION_SECONDS * len(centres)
+        return (yield ClusterCentres(centres, may_deflate=True, replay_bits=DOUBLE_BITS))
 
     def _open(self, waiting: list[Group], ends: np.ndarray, known: Knowledge) -> list[Group]:
         """The groups that roots in balls do not account for. Packed roots have paths of their own."""
@@ -178,6 +196,13 @@ class Clusters:
                 expansions = self.taylor(np.array([cluster.centre for cluster in alike]), order)
                 for cluster, expansion in zip(alike, expansions, strict=True):
                     cluster.advance(expansion)
+
+
+def _make_the_pattern(sizes: Iterable[int], known: Knowledge) -> bool:
+    """Whether multiple roots of these sizes are just those that the count asks for."""
+    multiplicities = known.facts.established(Multiplicities)
+    found = Counter(sizes) + Counter({1: known.roots.simple_count})
+    return multiplicities is not None and multiplicities.pattern == found
 
 
 def _conjugate(point: list[acb]) -> list[acb]:

@@ -138,7 +138,11 @@ class Continuation:
 
     def settle_clusters(self, known: Knowledge) -> Substeps[Knowledge]:
         """Those that have not come apart, if no other root is missing."""
-        return (yield from self._clusters.settle(known)) if self._clusters else known
+        if not self._clusters:
+            return known
+        known = yield from self._clusters.settle(known)
+        is_counted = self._passes and known.facts.guide(FirstCount)
+        return (yield from self._clusters.propose_deep(self.tracked, known)) if is_counted else known
 
     def _split_clusters(self, known: Knowledge) -> Substeps[Knowledge]:
         """As many paths end at a cluster as it has roots, with multiplicity."""

@@ -20,9 +20,9 @@ NEGLIGIBLE = 1e-12  # a step, a misfit or a coordinate; it only steers
 SECONDS = 1.0  # a rough cost, which lets an exact count go first if that is quick
 
 
-def from_random_starts(problem: Problem, context: Context) -> Steps:
+def from_random_starts(problem: Problem, context: Context, is_count_slow: bool = False) -> Steps:
     """The problem must have no fewer equations than unknowns."""
-    if (yield SECONDS).facts.established(Count):
+    if (yield 0.0 if is_count_slow else SECONDS).facts.established(Count):
         return  # the replay will do, and it also measures how narrowly a point can miss
     starts = random_points(problem, context.random("random starts"))
     yield Points(_descended(problem, starts)[0][:PROPOSED])
@@ -59,12 +59,16 @@ def _count(problem: Problem) -> int:
 def _descended(problem: Problem, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Where the steps lead, the best first; and by how much each misses."""
     system = floating.FloatPolynomials(problem.equations, problem.size)
+    points = points.astype(complex)
+    moving = np.arange(len(points))
     for _ in range(STEPS if problem.equations else 0):
-        values, jacobians = system(points)
+        values, jacobians = system(points[moving])
         usable = np.isfinite(values).all(axis=1) & np.isfinite(jacobians).all(axis=(1, 2))
+        points[moving[~usable]] = np.nan
         steps = floating.apply(np.linalg.pinv(jacobians[usable]), values[usable])
-        points = points[usable] - steps
-        if (np.abs(steps) < NEGLIGIBLE).all():
+        points[moving[usable]] -= steps
+        moving = moving[usable][~(np.abs(steps) < NEGLIGIBLE).all(axis=1)]
+        if not len(moving):
             break
     points = points[np.isfinite(points).all(axis=1)]
     misfits = (np.abs(system(points)[0]) / (1 + system.sizes(points)[0])).max(axis=1, initial=0)

@@ -167,6 +167,22 @@ def rounded_roots(
     ]
 
 
+def bare_roots(space: Space, enclosures: Sequence[Enclosure], context: Context) -> list[Root]:
+    """Likewise, but perhaps without values and errors: for an affine system whose caller has its own."""
+    options = context.options
+    if not enclosures or options.digits or not options.refine:
+        return rounded_roots(space, enclosures, context)
+    middles = np.array([list(map(complex, root.box)) for root in enclosures])
+    is_nonzero = [not z.is_zero() for root in enclosures for z in root.box]
+    with np.errstate(all="ignore"):
+        points = middles * np.exp2(np.array(space.powers, float))
+        sizes = np.abs(np.append(middles, points))[np.tile(is_nonzero, 2)]
+    if not ((sizes > rounding.SMALLEST) & (sizes < rounding.LARGEST)).all():
+        return rounded_roots(space, enclosures, context)
+    pairs = zip(enclosures, _residuals(space.equations, points, in_doubles=True), strict=True)
+    return [listed_root(enclosure, (), (), misfit, arb(0)) for enclosure, misfit in pairs]
+
+
 def listed_root(
     enclosure: Enclosure, names: Sequence[str], coordinates: Sequence[Coordinate], residual: Real, error: arb
 ) -> Root:

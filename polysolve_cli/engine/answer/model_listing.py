@@ -18,7 +18,7 @@ from polysolve_cli.compile.problem import Problem
 from polysolve_cli.compile.space import Space
 from polysolve_cli.compile.tape import is_narrow
 from polysolve_cli.engine.answer import rounding
-from polysolve_cli.engine.answer.listing import SPARE_BITS, Forms, Listing, no_rows, order_of, rounded_roots
+from polysolve_cli.engine.answer.listing import SPARE_BITS, Forms, Listing, bare_roots, no_rows, order_of
 from polysolve_cli.engine.search_result import SearchResult
 from polysolve_cli.engine.sources.context import Context
 from polysolve_cli.engine.stages.resolution import tie_counts
@@ -119,7 +119,7 @@ class ModelLister:
 
     def of_system(self, roots: Sequence[Enclosure]) -> list[Root]:
         """Their values and errors will be replaced by the model's."""
-        return rounded_roots(self._space, roots, self._context)
+        return bare_roots(self._space, roots, self._context)
 
     def is_sharp(self, point: list[acb], shown: list[acb]) -> bool:
         """Whether these values are fit to be printed. The point's are accurate already."""

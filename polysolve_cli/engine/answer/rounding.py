@@ -3,10 +3,10 @@
 import math
 from collections.abc import Sequence
 from decimal import MAX_EMAX, MIN_EMIN, ROUND_CEILING, Context, Decimal
-from functools import cache
+from functools import cache, lru_cache
 
 import numpy as np
-from flint import acb, arb, fmpq, fmpz
+from flint import acb, arb, ctx, fmpq, fmpz
 
 from polysolve_cli.certify.packed import BoxArray
 from polysolve_cli.errors import LimitError
@@ -21,6 +21,7 @@ LARGEST = 2.0**1023
 SECONDS_PER_COORDINATE = 1e-6  # priced high, so that a slice of the arrays stays in the cache
 MAX_EXPONENT = MAX_EMAX // 10 + 1  # of ten; a Decimal holds little more
 MAX_BOUND_POWER = 2**20  # of two; a bound on an optimum that is further from 1 is given as a double
+KEPT_READINGS = 2**14  # symmetric and conjugate roots share their numbers
 _UPWARD = Context(prec=2, rounding=ROUND_CEILING, Emax=MAX_EMAX, Emin=MIN_EMIN)
 
 
@@ -106,8 +107,13 @@ def distance_to_printed(
 
 def _other_reading(value: Real) -> arb:
     if isinstance(value, float):
-        return arb(repr(value)) if value else arb(0)
+        return _as_printed(value, ctx.prec) if value else arb(0)
     return arb(float(value)) if SMALLEST < abs(float(value)) < LARGEST else _ball(value)
+
+
+@lru_cache(KEPT_READINGS)
+def _as_printed(value: float, _precision: int) -> arb:
+    return arb(repr(value))
 
 
 def upper_bound(value: arb) -> Real:

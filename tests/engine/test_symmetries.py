@@ -49,6 +49,17 @@ def test_a_polar_load_flow_has_the_solutions_of_the_rectangular_one(caplog):
         ("cos(4*a) + cos(2*b) = 2\ncos(4*a) - 3*cos(2*b) + sin(2*b) = -2", 16),  # multiple roots
         ("V*cos(a) + V^2 + cos(3*b) = 0\nV^2*sin(2*a) + sin(3*b) = 1\nV*sin(a) + sin(3*b) + cos(3*b) = 1", 6),
         ("sqrt(x)*cos(a) + y = 2\nsqrt(x)*sqrt(y)*sin(a - b) + x = 1\nsqrt(y)*sin(b) = x\nx + 3*y = 1", 8),
+        ("y^2 + sin(a)^2 = 1\ncos(4*a) + y^4 = 1/3", 8),  # two circles share an unknown
+        (
+            "cos(2*a)*(y*cos(2*a) - 1) = 0\ncos(2*a)*(y*cos(2*a) - 1)*(z + 1) = 0\n"
+            "cos(2*a)*(y*cos(2*a) + z - 2) = 0",
+            8,
+        ),
+        (
+            "z*(z - 1)/y^2 = 1\nz*(z - 3) = 2*y^2\nz*(V^9*cos(a) + V^2 - 3) = y^8*V^2 + y^2\n"
+            "z*(V*sin(a) + V^8 - 1) = y^2*V*cos(a) + y^2",  # the curves at y = 0 are poles
+            4,
+        ),
     ],
 )
 def test_the_answer_is_that_without_them(text, order, monkeypatch, caplog):

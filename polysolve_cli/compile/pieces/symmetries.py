@@ -103,6 +103,11 @@ class Quotient(NamedTuple):
     def flips(self) -> list[Flip]:
         return [fold for fold in self.folds if isinstance(fold, Flip)]
 
+    @property
+    def turned(self) -> set[int]:
+        """The cosines and sines that stand for those of a multiple."""
+        return {i for fold in self.folds if isinstance(fold, Turn) for i in (fold.cosine, fold.sine)}
+
     def unfolded(self, points: np.ndarray) -> np.ndarray:
         """All the points over these, in complex doubles."""
         for fold in reversed(self.folds):
@@ -114,7 +119,10 @@ def quotient_of(problem: Problem) -> Quotient | None:
     """None unless that lowers Bézout's bound."""
     own = problem.asking_for_isolated(False)
     folds: list[Flip | Turn] = []
+    circles = own.conditions
     for k, cosine, sine in _circles(own):
+        if own.conditions[k] != circles[k]:
+            continue  # it shares an unknown with a circle that has been turned, and is none any more
         with suppress(InputError, LimitError):  # an irrational coefficient cannot be told from zero
             if turned := _turned(own, k, cosine, sine):
                 own = turned[0]

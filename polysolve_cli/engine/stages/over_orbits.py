@@ -83,10 +83,15 @@ def _proposing(problem: Problem, quotient: Quotient, points: np.ndarray) -> Step
 def _parts(problem: Problem, context: Context, searcher: Searcher) -> Work[dict[tuple[int, ...], Verdict]]:
     """Those on problems whose largest dimension is this one's: off the pivots' axes, and on each in turn.
 
-    Each stands under the unknowns that are 0 in it. A flip without partners keeps dimensions everywhere.
+    Each stands under the unknowns that are 0 in it. A flip without partners keeps dimensions wherever
+    its pivot may be.
     """
-    quotient = quotient_of(problem) or Quotient(problem, ())
-    flips = [flip for flip in quotient.flips if flip.partners]
+    quotient = quotient_of(problem)
+    if not quotient or any(
+        x.partners and not x.is_nonzero and x.pivot in quotient.turned for x in quotient.flips
+    ):
+        quotient = Quotient(problem, ())  # where cos(2a) is 0 is no axis of this problem
+    flips = [flip for flip in quotient.flips if flip.partners or flip.is_nonzero]
     _, own = balanced(quotient.problem.with_nonzero(flip.pivot for flip in flips))
     found = yield from searcher(own, context.within("orbits off the axes")).steps()
     parts: dict[tuple[int, ...], Verdict] = {(): found.verdict}

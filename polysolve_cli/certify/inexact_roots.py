@@ -29,7 +29,8 @@ class InexactSystem:
     def box(self, start: Sequence[acb], is_real: bool) -> list[acb] | None:
         """It holds a simple root, for any coefficients in the balls. None if the test fails.
 
-        If the system `is_real`, a real start gives a real box: the box that is tested is its own conjugate.
+        If the matrix `is_real` and so are the terms, a real start gives a real box: the box that is tested is
+        its own conjugate.
         """
         size = len(start)
         centre = [z.mid() for z in start]
@@ -48,7 +49,10 @@ class InexactSystem:
         if not all(move.is_finite() and abs(move) < radius for move in moves):
             return None
         box = [z + move for z, move in zip(centre, moves, strict=True)]
-        return [acb(z.real) for z in box] if is_real and all(z.imag.is_zero() for z in centre) else box
+        # A polynomial that is real all over a real box has real coefficients.
+        values = self.terms([z + offset.real for z in centre]).entries()
+        is_real = is_real and all(z.imag.is_zero() for z in (*centre, *values))
+        return [acb(z.real) for z in box] if is_real else box
 
     def _jacobian(self, point: Sequence[acb]) -> acb_mat:
         return self._matrix * self._evaluated(self._slopes, point)

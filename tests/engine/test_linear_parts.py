@@ -132,6 +132,31 @@ def test_an_exponential_that_is_eliminated_still_makes_the_unknowns_real():
     assert (answer.domain, len(answer.roots)) == ("real", 0)
 
 
+COPIES = "variables: x[1..40], y\nx[i] = x[i-1] for i = 2..40\n"
+
+
+@pytest.mark.parametrize(
+    ("text", "roots"),
+    [
+        ("x[1] = y\ncos(y) = 1/2\n10 < x[40] < 20", 4),
+        ("x[1] = pi*y\ncos(pi*y) = 1/2\n10 < x[40] < 20", 4),
+        ("x[1] = cos(y)\nx[40] = 1/2\n10 < y + x[3] < 20", 3),
+        ("x[1] = y - 20\ncos(y) = 1/2\ny < 30\nx[i] > 0 for i = 1..40", 2),
+        ("x[1] = y^2\ncos(y) = 1/2\n100 < x[40] < 200", 4),
+        ("x[1] = y\ncos(y) = 2", 0),
+    ],
+)
+def test_an_unknown_that_is_also_a_term_has_no_period(text, roots):
+    answer = solved(COPIES + text)
+    assert (answer.status, answer.periodic, len(answer.roots)) == ("finite" if roots else "none", (), roots)
+
+
+def test_a_real_matrix_does_not_make_a_root_real():
+    text = COPIES + "x[1] = 1 + 10^-90\n(y - 1)*(y + I) + x[40] = 1"
+    assert solved(text, real=True).status == "none"
+    assert max(root["y"].imag for root in solved(text).roots) == pytest.approx(5e-91, 1e-9, 0)
+
+
 CUBICS = chain(33, 2, "0", "x[1]^3 - 9*x[1]", "x[33]^3 - 9*x[33]")  # some roots are odd about the middle
 
 

@@ -32,10 +32,12 @@ from polysolve_cli.model.model import Model, Relation
 from polysolve_cli.options import MAX_DIGITS
 from polysolve_cli.progress import log, stage
 from polysolve_cli.results import Answer, Bound, Root
+from polysolve_cli.status import Status
 
 SPARE_DIGITS = 12  # for what cancels between the inputs
 ROUNDS = 6  # each has three times the digits of the last, or further unknowns that were tied
 MAX_WEIGHTS = 1_000_000  # eliminated unknowns times inputs; each is a ball
+MAX_BOUNDED = 16  # eliminated unknowns that join a search for their bounds' sake; each is one more dimension
 
 
 class Reduction:
@@ -69,11 +71,11 @@ class Reduction:
         self._exact: dict[str, list[fmpq]] = {}  # some of those rows
         self._aliases: dict[str, list[tuple[str, fmpq]]] = {}  # others, as combinations of the named
         self._inner: list[Relation] = []  # those that the small model decides
-        outer: list[Relation] = []
+        self._outer: list[Relation] = []
         for relation in model.relations:
             is_inner = self._eliminated.keys().isdisjoint(unknowns_in([relation.expression]))
-            (self._inner if is_inner else outer).append(relation)
-        self._rows = LinearRows(question, part, outer)
+            (self._inner if is_inner else self._outer).append(relation)
+        self._rows = LinearRows(question, part, self._outer)
 
     def answer(self) -> Answer:
         elimination = self._elimination
@@ -84,6 +86,9 @@ class Reduction:
         for attempt in range(ROUNDS):
             digits = min(digits, MAX_DIGITS)
             small = self._small_answer(equations, digits)
+            is_open = small.status == Status.INCOMPLETE and small.counts.distinct is None
+            if not attempt and is_open and self._hand_over_bounds():
+                continue
             named = len(self._named) + len(self._inner)
             with ctx.workprec(_bits(digits)), stage("substituting back", f"{len(small.roots)} roots"):
                 if answer := self._extended(small, digits, attempt):
@@ -130,7 +135,7 @@ class Reduction:
 
         equations = [combined(row) for row in rows if any(row)]
         equations += [build.difference(build.unknown(x), combined(self._exact[x])) for x in self._named]
-        equations[:1] = [build.sum([*equations[:1], *self._reminders(equations)])]
+        equations[:1] = [build.sum([*equations[:1], *self._reminders(rows)])]
         names = [*self._kept, *self._named]
         return replace(
             model,
@@ -142,16 +147,23 @@ class Reduction:
             labels=[name for name in model.labels if name in names],
         )
 
-    def _reminders(self, equations: Sequence[Expr]) -> list[Expr]:
+    def _reminders(self, rows: Sequence[Sequence[fmpq]]) -> list[Expr]:
         """Terms that are 0, and keep what the elimination may have hidden.
 
-        An atom that has cancelled must still be defined. And an exponential beside other terms makes the
-        unknowns real, even if it is now a factor of all that are left.
+        An atom that has cancelled must still be defined. An unknown that was a term, or is in a relation
+        with the eliminated, is no angle of which one period stands for all. And an exponential beside other
+        terms makes the unknowns real, even if it is now a factor of all that are left.
         """
         build = self._model.build
         matrix, terms = self._part
-        present = set(reached(equations))
-        lost = [x for x in terms if x.operands and x not in present]
+        present = {terms[k] for row in rows for k, c in zip(self._inputs, row, strict=True) if c}
+        bare = {*(terms[k] for k in np.unique(matrix.columns)), *reached(x for x, _ in self._outer)}
+        in_calls = set(reached(x for x in terms if not x.is_rational))
+        lost = [
+            x
+            for x in terms
+            if x not in present and (x.operands or (x.is_unknown and x in bare and x in in_calls))
+        ]
         is_mixed = matrix.by_row(np.logical_or, np.array([x.is_rational for x in terms])[matrix.columns])
         mixed = [
             terms[k] for k in np.unique(matrix.columns[is_mixed[matrix.rows]]) if not terms[k].is_rational
@@ -168,8 +180,11 @@ class Reduction:
         points = [self._point(root, None if is_searched else digits) for root in roots]
         outcomes = [rows.outcomes(point, k >= len(small.roots)) for k, point in enumerate(points)]
         is_settled = True
-        for point, own in zip(points, outcomes, strict=True):
+        for root, point, own in zip(roots, points, outcomes, strict=True):
             if False not in own:
+                is_settled &= root.real or not all(
+                    z.imag.contains(0) for z in point
+                )  # it would print as real
                 is_settled &= self._is_settled(point, own, is_searched, attempt)
         if not is_settled:
             return None
@@ -245,6 +260,16 @@ class Reduction:
             self._aliases[name] = [
                 (other, row[k]) for other, row in zip(basis, weights, strict=True) if row[k]
             ]
+
+    def _hand_over_bounds(self) -> bool:
+        """Bounds on the eliminated unknowns may be all that confines a search. False if it gets none."""
+        names = self._eliminated.keys() & unknowns_in(x for x, _ in self._outer)
+        if 0 < len(names) <= MAX_BOUNDED:
+            self._hand_over(self._outer)
+            return True
+        if self._rows.relations and len(self._model.unknowns) <= MAX_COUPLED_UNKNOWNS:
+            raise UnsuitableError("the search needs the bounds of the linear unknowns")
+        return False
 
     def _hand_over(self, relations: Sequence[Relation]) -> None:
         names = unknowns_in(expression for expression, _ in relations)

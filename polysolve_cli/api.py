@@ -6,9 +6,10 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import fields
 from typing import TYPE_CHECKING, Any
 
+from polysolve_cli.calling import IN_PROCESS, run_for_caller
 from polysolve_cli.errors import InputError
 from polysolve_cli.options import GAP, Options, parse_size
-from polysolve_cli.prepared import IN_PROCESS, Family, run_for_caller
+from polysolve_cli.prepared import Family
 from polysolve_cli.request import DataTable, GivenObjective, Input, text_of
 from polysolve_cli.runtime.jobs import Job
 from polysolve_cli.runtime.worker import Worker

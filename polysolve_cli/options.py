@@ -83,6 +83,10 @@ class Options:
         return self.local or self.stationary
 
     @property
+    def selects_real(self) -> bool:
+        return self.real or self.positive
+
+    @property
     def may_take_apart(self) -> bool:
         """The paper's methods and the Gröbner basis, when asked for, work on the system as it is."""
         return self.method in (Method.AUTO, Method.HOMOTOPY)

@@ -8,9 +8,9 @@ from collections.abc import Callable, Collection, Mapping, Sequence
 from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
 
-from polysolve_cli import results
 from polysolve_cli.batch.given_rows import RowReader
 from polysolve_cli.batch.row_solver import RowSolver
+from polysolve_cli.calling import IN_PROCESS, run_for_caller
 from polysolve_cli.errors import InputError, PolysolveError
 from polysolve_cli.model.members import FEWEST_ROWS
 from polysolve_cli.options import Options
@@ -18,7 +18,7 @@ from polysolve_cli.request import Label
 from polysolve_cli.runtime.families import KEPT_FAMILIES
 from polysolve_cli.runtime.jobs import Job
 from polysolve_cli.runtime.pool import Pool
-from polysolve_cli.runtime.worker import StoppedError, Worker, after_stop
+from polysolve_cli.runtime.worker import Worker
 from polysolve_cli.solution import Solution, for_caller
 
 if TYPE_CHECKING:
@@ -29,29 +29,6 @@ if TYPE_CHECKING:
 # Among so many rows, a value that all share is built in. That costs a new preparation, but it may be a
 # special value, such as 0, with which every row would be solved alone.
 MANY_ROWS = 100
-# Held for all reading and solving in the caller's process, which has one precision of FLINT's, one limit on
-# recursion, and one cache of families. A Family's own lock is taken before it, never after.
-IN_PROCESS = threading.RLock()
-
-
-def run_for_caller(job: Job, worker: Worker) -> Any:
-    """In this process, unless it may have to be stopped."""
-    try:
-        if job.options.timeout is None:
-            with IN_PROCESS:
-                result = job.run()
-        else:
-            result = worker.run(job)
-    except StoppedError as error:
-        result = after_stop(error)
-        if result is None:
-            raise
-    except PolysolveError:
-        raise
-    except BaseException:  # such as Ctrl-C; the worker's next job would get this one's answer
-        worker.kill()
-        raise
-    return for_caller(result) if isinstance(result, results.Answer) else result
 
 
 class Family:

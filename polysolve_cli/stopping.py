@@ -19,11 +19,11 @@ class Stopping:
     @contextmanager
     def put_off(self) -> Iterator[None]:
         """Around work that an interrupt would only begin again."""
-        self._is_put_off = True
+        was_put_off, self._is_put_off = self._is_put_off, True
         try:
             yield
         finally:
-            self._is_put_off = False
+            self._is_put_off = was_put_off
         if self._is_due:
             self.interrupt()
 

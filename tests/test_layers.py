@@ -28,8 +28,9 @@ ALLOWED = {
 }
 ENTRANCES = {
     "__init__": {"api", "solution", "array_solution", "formulas"},
-    "api": {"runtime", "prepared", "solution", "formulas"},
-    "prepared": {"model", "read", "runtime", "batch", "solution", "array_solution"},
+    "api": {"runtime", "calling", "prepared", "solution", "formulas"},
+    "calling": {"runtime", "solution"},
+    "prepared": {"calling", "model", "read", "runtime", "batch", "solution", "array_solution"},
     "array_solution": {"solution"},
     "solution": {"report"},
     "formulas": {"expr", "report"},

@@ -98,7 +98,7 @@ def _row_by_row(
         return Label(solver.document.name, row, texts)
 
     answers = (answer for _, answer in solver.solved(pool, map(label, rows)))
-    is_selective = solver.options.real or solver.options.positive
+    is_selective = solver.options.selects_real
     groups = iter(lambda: list(islice(answers, ANSWERS_AT_ONCE)), [])
     arrays = RootArrays.joined(RootArrays.of(group, is_selective) for group in groups)
     return arrays if certify else _unchecked(arrays)

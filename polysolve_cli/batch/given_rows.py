@@ -56,9 +56,8 @@ class RowReader:
         if any(row.keys() != named[0].keys() for row in named):
             raise InputError("give every row the same parameters, or call solve_many")
         names = named[0] if named else ()
-        return self._taken_apart({x: np.fromiter((row[x] for row in named), object) for x in names}), len(
-            named
-        )
+        columns = {name: np.fromiter((row[name] for row in named), object) for name in names}
+        return self._taken_apart(columns), len(named)
 
     def _taken_apart(self, columns: Columns) -> Columns:
         """A column of arrays of one shape becomes one for each element."""

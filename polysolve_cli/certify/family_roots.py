@@ -60,6 +60,11 @@ class _MemberSystems(SquareSystem):
         return np.asarray((floating.apply(spread, radii) < radii).all(axis=1))
 
 
+def member_tally(roots: int, is_square: bool) -> Tally:
+    """Of a member whose roots have all been confirmed. A test on combined equations certifies none."""
+    return Tally(roots, roots if is_square else 0)
+
+
 class MemberRoots(NamedTuple):
     """As many boxes for each member, one member after another."""
 
@@ -70,8 +75,7 @@ class MemberRoots(NamedTuple):
     @property
     def tally(self) -> Tally:
         """Of each member whose boxes hold."""
-        count = len(self.boxes.high) // len(self.holds)
-        return Tally(count, count if self.is_square else 0)
+        return member_tally(len(self.boxes.high) // len(self.holds), self.is_square)
 
     def of(self, member: int) -> BoxArray:
         count = self.tally.with_multiplicity
@@ -105,11 +109,10 @@ class MemberCertifier:
         self._target_bits = target_bits
         self._systems = _MemberSystems(square, is_real, proof.zeros)
         self._bases = proof.bases
-        self._is_square = len(slotted.conditions) + len(slotted.charts) == size
-        further = [*slotted.implied, *([] if self._is_square else slotted.conditions)]
+        self._is_square = slotted.is_square
         self._checks = [
             (check, CompiledSystem(slotted.polynomials(several), size, slots, with_jacobian=False))
-            for check, several in ((may_all_vanish, further), (none_vanishes, slotted.nonzero))
+            for check, several in ((may_all_vanish, slotted.must_vanish), (none_vanishes, slotted.nonzero))
             if several
         ]
 

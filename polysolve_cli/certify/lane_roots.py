@@ -52,15 +52,14 @@ class LaneCertifier:
         """In double-doubles a listed coordinate needs so many `bits`."""
         if not all(exact.is_real(c) for f in square for c in f.values()):
             raise UnsuitableError("a coefficient is not real")
-        self._is_square = len(slotted.conditions) + len(slotted.charts) == slotted.size
+        self._is_square = slotted.is_square
         self._precisely = IN_DOUBLES._replace(
             converged=PRECISELY_CONVERGED, negligible=PRECISELY_NEGLIGIBLE, sharp=2.0 ** (-bits - 2)
         )
         scales = np.exp2(np.array(powers, float))
         may_vary = ~np.isin(range(slotted.size), list(zeros.everywhere))
         subspaces = _subspaces(square, np.vstack([zeros.seen, zeros.seen & may_vary]))
-        further = [*slotted.implied, *([] if self._is_square else slotted.conditions)]
-        groups = square, slotted.polynomials(further), slotted.polynomials(slotted.nonzero)
+        groups = square, slotted.polynomials(slotted.must_vanish), slotted.polynomials(slotted.nonzero)
         self._system = self._untested = _System(groups, scales * may_vary, subspaces)
         if zeros.everywhere:
             self._untested = _System(groups, scales, subspaces)

@@ -8,6 +8,7 @@ import numpy as np
 from flint import acb, arb, ctx
 
 from polysolve_cli.kernels.compiled_system import Discs
+from polysolve_cli.kernels.floating import UPWARD
 from polysolve_cli.kernels.intervals import meeting_pairs
 
 Box = tuple[acb, ...]
@@ -15,7 +16,6 @@ Box = tuple[acb, ...]
 BOX_BITS = 128  # a double-double fits, with a rounding error for which Krawczyk's test has left room
 # Beside a double-double's own size, this covers all rounding in a projection of up to a million coordinates.
 PROJECTION_ROUNDING = 2.0**-32
-UPWARD = 1 + 2.0**-40  # covers the few roundings in a distance
 
 
 class BoxArray(NamedTuple):

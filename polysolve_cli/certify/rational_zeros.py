@@ -12,12 +12,13 @@ from functools import cached_property
 import numpy as np
 from flint import acb, fmpq
 
-from polysolve_cli.certify.packed import UPWARD, Box
+from polysolve_cli.certify.packed import Box
 from polysolve_cli.compile.pieces.blocks import EquationBlock, block_triangular, with_needs
 from polysolve_cli.errors import InputError, LimitError
 from polysolve_cli.expr import polynomials
 from polysolve_cli.expr.constants import exact
 from polysolve_cli.expr.polynomials import Polynomial
+from polysolve_cli.kernels.floating import UPWARD
 
 DOUBLE_DOUBLE_BITS = 90  # that a refined root may be trusted to have, in guessing its fractions
 SPARE_BITS = 10  # beyond those of a fraction's numerator and denominator; with fewer it fits by chance

@@ -70,6 +70,15 @@ class SlottedSystem:
         if len(self.slots) > MAX_SLOTS:
             raise UnsuitableError(f"over {MAX_SLOTS} coefficients vary")
 
+    @property
+    def is_square(self) -> bool:
+        return len(self.conditions) + len(self.charts) == self.size
+
+    @property
+    def must_vanish(self) -> list[Slotted]:
+        """At a root, besides the equations of `square`."""
+        return [*self.implied, *([] if self.is_square else self.conditions)]
+
     def polynomials(self, several: Iterable[Slotted]) -> list[Polynomial]:
         """The same as polynomials in the unknowns, followed by one more unknown for each slot."""
         count = len(self.slots)

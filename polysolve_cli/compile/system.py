@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING
 
 from polysolve_cli.expr.polynomials import Polynomial, to_text
 from polysolve_cli.frozen import frozen
+from polysolve_cli.options import Options
 from polysolve_cli.results import Notice
 
 if TYPE_CHECKING:
@@ -42,6 +43,10 @@ class System:
         while any(name.startswith(stem) for name in names):
             stem += "_"
         return (*names, *(f"{stem}{k + 1}" for k in range(self.inverses)))
+
+    def lists_real_only(self, options: Options) -> bool:
+        """Whether only solutions that are real in every unknown are selected."""
+        return options.selects_real or bool(self.lowering and self.lowering.implies_real)
 
     def to_text(self) -> str:
         """The system in the native language. A comment names what its cleared denominators rule out."""

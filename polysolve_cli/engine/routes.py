@@ -41,7 +41,7 @@ def route(question: Question) -> Algebraic | Race | Searched | Optimized:
     if model.objective:
         _require_real_search(model, options, "an objective makes the unknowns real")
         return Optimized()
-    is_real = options.real or options.positive or model.real.issuperset(model.unknowns)
+    is_real = options.selects_real or model.real.issuperset(model.unknowns)
     try:
         paths = _path_bound(model, options) if is_real or options.method is Method.INTERVAL else 0
         if options.method is Method.INTERVAL:

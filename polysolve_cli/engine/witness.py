@@ -71,7 +71,7 @@ def find_samples(writer: Writer, dimension: int, of_whole: Facts | None = None) 
 
 def is_better_taken_apart(space: Space, options: Options) -> bool:
     """Whether its real points are sooner found factor by factor than a cut of the whole is solved."""
-    if not _asks_for_real(space, options):
+    if not space.system.lists_real_only(options):
         return False
     return sum(len(factors_of(f)) > 1 for f in space.problem.conditions) >= MANY_PRODUCTS
 
@@ -84,7 +84,7 @@ def part_with_selected(space: Space, options: Options) -> Space | None:
     if lowering and lowering.is_contradictory:
         conditions = [polynomials.constant(problem.size, 1)]
     is_complex = not all(exact.is_real(c) for f in conditions for c in f.values())
-    if is_complex and _asks_for_real(space, options) and not (lowering and lowering.radicals):
+    if is_complex and space.system.lists_real_only(options) and not (lowering and lowering.radicals):
         conditions = polynomials.real_and_imaginary_parts(conditions)
     if options.positive:
         values = lowering.values if lowering else space.names
@@ -96,12 +96,6 @@ def part_with_selected(space: Space, options: Options) -> Space | None:
     if not options.tolerance:  # with it, a dependent equation is one more measurement
         conditions = polynomials.independent(conditions)
     return space._replace(problem=problem.with_conditions(conditions).asking_for_isolated(options.isolated))
-
-
-def _asks_for_real(space: Space, options: Options) -> bool:
-    """In every unknown."""
-    lowering = space.system.lowering
-    return options.real or options.positive or bool(lowering and lowering.implies_real)
 
 
 def _cuts(writer: Writer, dimension: int, is_count_slow: bool) -> list[SearchResult]:
@@ -162,7 +156,7 @@ def _is_selected(writer: Writer, box: Box) -> bool:
                 return False
     if options.positive:
         points = [point for point in points if all(z.real > 0 for z in point[: len(space.names)])]
-    return bool(points) and (is_real or not (options.real or options.positive))
+    return bool(points) and (is_real or not options.selects_real)
 
 
 def _has_no_larger_part(space: Space, options: Options) -> bool:
@@ -172,7 +166,12 @@ def _has_no_larger_part(space: Space, options: Options) -> bool:
     the real unknowns leave finitely many values to each of the others in turn.
     """
     lowering = space.system.lowering
-    if not lowering or not lowering.real or lowering.domain != "complex" or _asks_for_real(space, options):
+    if (
+        not lowering
+        or not lowering.real
+        or lowering.domain != "complex"
+        or space.system.lists_real_only(options)
+    ):
         return True
     problem = space.problem
     known = polynomials.unknowns_of(*parts_of(lowering, lowering.real))

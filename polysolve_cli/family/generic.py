@@ -1,6 +1,5 @@
 """The random member of a family: its values, its roots, and the facts that carry over to other members."""
 
-import hashlib
 import math
 from collections.abc import Callable, Iterable
 from contextlib import suppress
@@ -83,8 +82,7 @@ def generic_member(
     family: OpenSystem, inputs: Inputs, reference: Reference, bind: Bind, options: Options
 ) -> GenericMember:
     """Raises UnsuitableError unless it has finitely many roots, all of them simple."""
-    digest = hashlib.sha256(repr((family.equations, reference.row.values)).encode()).digest()
-    rng = np.random.default_rng((options.seed, int.from_bytes(digest[:16], "big")))
+    rng = Context.seeded(options, [repr((family.equations, reference.row.values))]).random()
     row = row_near(family, inputs, reference.row, rng)
     space, context = scaled_problem(bind(row), options)
     space = space._replace(problem=space.problem.asking_for_isolated(False))

@@ -6,12 +6,12 @@ import numpy as np
 from flint import ctx
 
 from polysolve_cli.algebraic.counting.specialisation import MemberCheck, is_count_kept_on_lines
+from polysolve_cli.certify.family_roots import member_tally
 from polysolve_cli.compile.family import OpenSystem
 from polysolve_cli.compile.slotted import SlottedSystem
 from polysolve_cli.engine.answer.writer import Writer
 from polysolve_cli.engine.sources.context import complex_normal
 from polysolve_cli.errors import UnsuitableError
-from polysolve_cli.evidence.verdict import Tally
 from polysolve_cli.expr import polynomials
 from polysolve_cli.family.generic import Bind, Reference, generic_member
 from polysolve_cli.family.inputs import Inputs, PivotCheck, in_doubles
@@ -31,7 +31,8 @@ MOST_ROWS_AT_ONCE = 256
 class LearntFamily:
     """Raises UnsuitableError if every member must be solved alone.
 
-    The `facts` hold of each row that has passed a check of the count's pivots, if there are any.
+    The `facts` hold of each row that has passed a check of the count's pivots, if there are any. The
+    `tally` is that of each row whose roots a certifier has confirmed.
     """
 
     def __init__(
@@ -68,7 +69,7 @@ class LearntFamily:
         may_change_count = generic.trace and (problem.is_square or problem.nonzero)
         self.needs_every_term = bool(problem.groups or may_change_count)
         self.rows_at_once = max(1, min(MOST_ROWS_AT_ONCE, ROOTS_AT_ONCE // len(generic.roots)))
-        self.tally = Tally(len(generic.roots), len(generic.roots) if problem.is_square else 0)
+        self.tally = member_tally(len(generic.roots), problem.is_square)
         self.writer = Writer(generic.space, source, generic.context)
 
     @cached_property

@@ -11,6 +11,7 @@ import numpy as np
 from flint import acb, arb, ctx, fmpq
 
 from polysolve_cli.certify.family_roots import MemberRoots
+from polysolve_cli.certify.lane_selection import SAME_RADICAND, ArraySelector, Roots
 from polysolve_cli.certify.model_points import ModelEvaluator
 from polysolve_cli.certify.packed import BoxArray
 from polysolve_cli.certify.root_set import Enclosure, RootSet, enclosures_of
@@ -25,7 +26,6 @@ from polysolve_cli.engine.sources.context import Context
 from polysolve_cli.errors import PolysolveError, UnsuitableError
 from polysolve_cli.expr.constants import exact
 from polysolve_cli.expr.constants.exact import Number
-from polysolve_cli.family.lanes.selection import SAME_RADICAND, ArraySelector, Roots
 from polysolve_cli.family.learnt import LearntFamily
 from polysolve_cli.family.residuals import Residuals
 from polysolve_cli.family.rounding_warnings import RoundingWarnings
@@ -49,14 +49,14 @@ class Members(NamedTuple):
     roots: MemberRoots
 
 
-def answers_for(learnt: LearntFamily) -> "InArrays | InBalls":
+def answers_for(learnt: LearntFamily) -> "PlainAnswers | BallAnswers":
     """The `of` of either gives the number and the Answer of each member that can be printed as it is."""
     space = learnt.generic.space
     needs_balls = space.system.lowering or space.problem.groups or learnt.generic.context.options.digits
-    return InBalls(learnt) if needs_balls else InArrays(learnt)
+    return BallAnswers(learnt) if needs_balls else PlainAnswers(learnt)
 
 
-class InArrays:
+class PlainAnswers:
     def __init__(self, learnt: LearntFamily) -> None:
         self.warnings = RoundingWarnings(learnt)
         self._learnt = learnt
@@ -87,7 +87,7 @@ class InArrays:
             yield numbers[k], learnt.writer.solution(draft)
 
 
-class InBalls:
+class BallAnswers:
     """A member borrows the random one's Space for its coordinates, but never for its equations."""
 
     def __init__(self, learnt: LearntFamily) -> None:
@@ -100,7 +100,7 @@ class InBalls:
         self._distinct = distinct_radicals(learnt)
         self._residuals = Residuals(learnt.slotted) if lowering and not options.digits else None
         # Every root is then a solution, so one that is not real need only be counted.
-        is_real = options.real or options.positive or (lowering and lowering.implies_real)
+        is_real = learnt.generic.space.system.lists_real_only(options)
         self._reads_real_only = bool(lowering and is_real and not lowering.may_discard)
         self._selector = None
         if lowering and lowering.orders and self._reads_real_only and all(learnt.inputs.must_be_real):
@@ -130,14 +130,12 @@ class InBalls:
         """For as many boxes of each row: False where that root is a solution, and plainly not selected."""
         are_read = boxes.is_real | (not self._reads_real_only)
         if self._selector:
-            high, low, radii = (part.real.T for part in self._learnt.inputs.discs(rows))
+            inputs = RealBalls.of_discs(self._learnt.inputs.discs(rows)).rounded()
             scales = np.exp2(np.array(self._space.powers, float))
             numbers = np.arange(len(rows)).repeat(self._learnt.tally.with_multiplicity)
             widths = (boxes.radii + np.abs(boxes.low)) * scales
             roots = Roots(numbers, boxes.high * scales, widths, boxes.is_real, are_read)
-            are_read = are_read & np.all(
-                list(self._selector.tests(roots, RealBalls(high, radii + np.abs(low)))), axis=0
-            )
+            are_read = are_read & np.all(list(self._selector.tests(roots, inputs)), axis=0)
         return np.asarray(are_read)
 
     def _of_system(self, slots: Discs, boxes: BoxArray) -> Listing:

@@ -8,7 +8,7 @@ import numpy as np
 
 from polysolve_cli.errors import UnsuitableError
 from polysolve_cli.family.lanes.answers import TemplateSolver
-from polysolve_cli.family.lanes.attempts import LaneFamily
+from polysolve_cli.family.lanes.family import LaneFamily
 from polysolve_cli.family.learnt import LearntFamily
 from polysolve_cli.family.member_listing import answers_for
 from polysolve_cli.family.tracked import Reason, TrackingSolver

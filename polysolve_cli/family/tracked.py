@@ -12,7 +12,7 @@ from polysolve_cli.certify.family_roots import MemberCertifier, MemberProof
 from polysolve_cli.expr.constants import exact
 from polysolve_cli.family.inputs import in_doubles
 from polysolve_cli.family.learnt import LearntFamily
-from polysolve_cli.family.member_listing import InArrays, InBalls, Members
+from polysolve_cli.family.member_listing import BallAnswers, Members, PlainAnswers
 from polysolve_cli.kernels.compiled_system import Discs
 from polysolve_cli.model.members import Row
 from polysolve_cli.results import Answer
@@ -30,7 +30,7 @@ class Reason(StrEnum):
 
 
 class TrackingSolver:
-    def __init__(self, learnt: LearntFamily, answers: InArrays | InBalls) -> None:
+    def __init__(self, learnt: LearntFamily, answers: PlainAnswers | BallAnswers) -> None:
         self._learnt = learnt
         self._answers = answers
 

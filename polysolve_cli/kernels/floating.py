@@ -8,6 +8,8 @@ import numpy as np
 from polysolve_cli.expr.polynomials import Polynomial
 from polysolve_cli.kernels.programs import Program, ProgramBuilder, Rounded, rounded
 
+UPWARD = 1 + 2.0**-40  # covers the few roundings in a distance or a radius
+
 
 class FloatPolynomials:
     """Evaluates some polynomials in `size` unknowns at the rows of a (points, unknowns) array."""

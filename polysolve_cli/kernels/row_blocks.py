@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import DTypeLike
 
 from polysolve_cli.kernels import library
+from polysolve_cli.kernels.compiled_system import Discs
 from polysolve_cli.kernels.library import WIDTHS, Address, fields
 
 ROW_MULTIPLE = max(WIDTHS)  # a block has whole vectors of rows
@@ -19,6 +20,14 @@ class RealBalls(NamedTuple):
     centres: np.ndarray
     radii: Any = None  # without them the numbers are only guesses
     lows: Any = None  # with them the kernels work in double-doubles
+
+    @classmethod
+    def of_discs(cls, discs: Discs) -> "RealBalls":
+        """Of (rows, columns) discs around real numbers."""
+        return cls(centres=discs.high.real.T.copy(), radii=discs.radii.T.copy(), lows=discs.low.real.T.copy())
+
+    def as_discs(self) -> Discs:
+        return Discs(high=self.centres.T + 0j, low=self.lows.T + 0j, radii=self.radii.T)
 
     def rounded(self) -> "RealBalls":
         """Of double-doubles: the same in doubles."""

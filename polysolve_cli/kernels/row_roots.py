@@ -9,10 +9,9 @@ import numpy as np
 
 from polysolve_cli.expr.polynomials import Exponents, Polynomial
 from polysolve_cli.kernels.compiled_system import CompiledSystem
+from polysolve_cli.kernels.floating import UPWARD
 from polysolve_cli.kernels.library import Address, Double, Integer, fields, require_indices
 from polysolve_cli.kernels.row_blocks import RealBalls, RowBlock
-
-UPWARD = 1 + 2.0**-40  # covers the few roundings in a radius
 
 SlottedTerm = tuple[Exponents, float, int]  # a monomial, a factor, and the slot that multiplies it or else −1
 

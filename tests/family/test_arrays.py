@@ -106,7 +106,7 @@ def test_parameters_that_nothing_depends_on():
 
 
 def test_paths_in_place_of_a_template(slow_rows, monkeypatch):
-    monkeypatch.setattr(attempts, "MAX_TEMPLATE_ROOTS", 0)
+    monkeypatch.setattr("polysolve_cli.family.lanes.family.MAX_TEMPLATE_ROOTS", 0)
     text = "parameters: p, q, r\n(x + 1)*(x - 1), (x + 1)*(y - 2) + (p + q - r)*(x - 1) + (x + 1)*p"
     found = prepare(text).solve_array(np.array([[1.5, 2.5, 3], [0.1, 0.2, 0.3], [np.nan, 1, 1], [4, 1, 1]]))
     assert found.status.tolist() == ["finite", "infinite", "error", "finite"] and slow_rows == [1, 2]

@@ -211,7 +211,7 @@ def test_a_point_that_nearly_solves_the_extra_equations_is_no_root(miss, c, monk
         return (values[:, 1] * scale).reshape(-1, 1, 1)
 
     monkeypatch.setattr(Neighbours, "proposed", near_misses)
-    monkeypatch.setattr("polysolve_cli.family.lanes.attempts.MAX_TEMPLATE_ROOTS", 0)
+    monkeypatch.setattr("polysolve_cli.family.lanes.family.MAX_TEMPLATE_ROOTS", 0)
     assert not any(solved_together(text, rows, seed=1))  # which is a family that has not been learnt
 
 

@@ -16,12 +16,12 @@ from polysolve_cli.expr import polynomials
 from polysolve_cli.kernels import balls
 from polysolve_cli.kernels.balls import FIRST_BITS, BallPolynomials
 from polysolve_cli.kernels.compiled_system import Discs
+from polysolve_cli.kernels.floating import UPWARD
 from polysolve_cli.status import Evidence
 from polysolve_cli.work import Work, repriced
 
 REPLAY_SECONDS = 2e-3  # the NumPy calls of one
 SAME_DECIMALS = 9  # points that agree in so many share a box, which is only as wide as they differ
-UPWARD = 1 + 2.0**-40  # covers the few roundings in a distance
 
 
 def generic_count(

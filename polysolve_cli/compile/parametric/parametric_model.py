@@ -93,7 +93,7 @@ def _lowered(model: Model, options: Options) -> tuple[Renaming, RationalModel]:
         if options.complex:
             raise
     renaming = renamed(model, options.positive)
-    is_real = options.real or options.positive or model.real.issuperset(model.unknowns)
+    is_real = options.selects_real or model.real.issuperset(model.unknowns)
     powers = (own.term for own in renaming.terms if own.term.is_call("power"))
     if not is_real and any(not x.operands[0].is_constant and has_parameter(x.operands[1]) for x in powers):
         raise InputError(

@@ -50,7 +50,7 @@ class Listing(NamedTuple):
 
     def selected(self, options: Options) -> "Listing":
         """With only the roots that `--real` and `--positive` ask for."""
-        if not (options.real or options.positive):
+        if not options.selects_real:
             return self
         plain = self.plain[~self.plain[:, 1:-2:2].any(axis=1)]
         others = [root for root in self.others if root.real]

@@ -57,7 +57,7 @@ def model_fields(lowering: Lowering, names: Sequence[str], options: Options) -> 
         fields["domain"] = "real"
     if lowering.domain == "real" and lowering.radicals:
         return fields | {"real_unknowns": tuple(names), "real_because": "abs"}
-    if options.real or options.positive or not lowering.real:
+    if options.selects_real or not lowering.real:
         return fields
     if all(-1 in order.signs for order in lowering.orders):
         cause = "an assumption"
@@ -79,7 +79,7 @@ class ModelLister:
         """Packed roots that are not real stay packed, where they are only to be counted."""
         options = self._context.options
         lowering = self._model.lowering
-        is_real_wanted = options.real or options.positive or lowering.implies_real
+        is_real_wanted = options.selects_real or lowering.implies_real
         if not is_real_wanted or lowering.may_discard or not len(roots.packed):
             return self.listing(list(roots), forms)
         boxes = roots.packed.whole
@@ -98,7 +98,7 @@ class ModelLister:
         selector = Selector(self._space, self._model, roots, self._refiner)
         solutions = selector.solutions(self._context.target_bits)
         wanted = [one for one in solutions if one.solution.points]
-        if options.real or options.positive:
+        if options.selects_real:
             wanted = [one for one in wanted if one.solution.is_real]
         of_system = self.of_system([one.root for one in wanted])
         listed = []

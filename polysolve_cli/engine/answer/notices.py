@@ -144,7 +144,7 @@ def may_be_warned_of(spread: float, nearness: float, digits: int) -> bool:
 
 
 def _is_any_selected(points: np.ndarray, options: Options) -> bool:
-    if options.real or options.positive:
+    if options.selects_real:
         points = points[~points.imag.any(axis=1)]
     if options.positive:
         points = points[(points.real > 0).all(axis=1)]

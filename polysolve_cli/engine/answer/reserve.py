@@ -1,7 +1,7 @@
 """The time that a time limit must keep free for the roots so far to be listed and written.
 
-Here alone a clock is read: only it knows what a model's values and digits cost on this machine. It decides
-when a search is cut short, as the limit itself does, and nothing in the search.
+Only a clock knows what a model's values and digits cost on this machine. It decides when a search is cut
+short, as the limit itself does, and nothing in the search.
 """
 
 import time

@@ -58,6 +58,14 @@ def answer(
     )
 
 
+def with_roots(written: Answer, roots: Sequence[Root]) -> Answer:
+    """As `dataclasses.replace` does, in a tenth of the time."""
+    assert len(roots) == written.counts.listed
+    own = object.__new__(Answer)
+    vars(own).update(vars(written), roots=roots)
+    return own
+
+
 def check_sort(options: Options, fields: Mapping[str, Any]) -> None:
     """Raises InputError unless `--sort` names a column."""
     columns = (*fields["variables"], *fields.get("shown", ()))
@@ -74,7 +82,7 @@ class Writer:
         self._options = options = context.options
         self._lowering = lowering = space.system.lowering
         # Whether only a few points of a curve may be selected, or none.
-        self.is_restrictive = options.real or options.positive or bool(lowering and lowering.needs_witness)
+        self.is_restrictive = options.selects_real or bool(lowering and lowering.needs_witness)
         self._judged = lru_cache(KEPT_VERDICTS)(self._judge)
         self._fields: dict[str, Any] = {
             "source": source,
@@ -117,15 +125,24 @@ class Writer:
 
     def solution(self, draft: Draft, samples: Sequence[Root] | None = None) -> Answer:
         """`samples` are points of the components of positive dimension, once they have been sought."""
+        roots = draft.listing.selected(self._options).in_order(self._options.sort)
+        return self._written(draft, roots, len(roots), samples)
+
+    def without_roots(self, draft: Draft, selected: int) -> Answer:
+        """For rows that differ in nothing but so many selected roots, which `with_roots` puts in."""
+        return self._written(draft, (), selected, None)
+
+    def _written(
+        self, draft: Draft, roots: Sequence[Root], count: int, samples: Sequence[Root] | None
+    ) -> Answer:
         listed = draft.listing
         counts = listed.counts
-        roots = listed.selected(self._options).in_order(self._options.sort)
-        selected = counts.found or 0, len(roots) == 0, listed.is_decided
+        selected = counts.found or 0, count == 0, listed.is_decided
         outcome, hints = self._judged(draft.tally, draft.facts, selected, listed.premises)
         warnings = (*self.space.system.warnings, *draft.warnings, *hints)
         if samples is not None and outcome.dimension:
             warnings += notices.about_samples(self.space.system, samples)
-        counts = replace(counts, expected=outcome.expected, listed=len(roots))
+        counts = replace(counts, expected=outcome.expected, listed=count)
         fields = self._fields | {"counts": counts, "method": draft.method and str(draft.method)}
         return answer(outcome, roots, warnings, samples or (), fields)
 

@@ -52,7 +52,7 @@ class Conditions:
         self._lowered = parametric.lowered
         self._build = model.build
         self._is_positive = options.positive
-        are_real = options.real or options.positive or parametric.renaming.terms
+        are_real = options.selects_real or parametric.renaming.terms
         self._real = model.real.union(model.unknowns if are_real else ())
 
     def of_branches(self, component: Component, point: Expressions) -> Iterator[Condition[Expr]]:

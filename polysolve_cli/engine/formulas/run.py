@@ -1,6 +1,5 @@
 """A model's formulas, as the one stage of a schedule."""
 
-import hashlib
 from collections.abc import Generator
 from dataclasses import replace
 from functools import partial
@@ -84,8 +83,7 @@ class FormulaRun:
         with stage("multiplying out"):
             self._parametric = ParametricModel(model, options)
         system = self._parametric.system
-        digest = hashlib.sha256(" ".join(map(str, (*system.equations, *system.nonzero))).encode()).digest()
-        context = Context(options, (options.seed, int.from_bytes(digest[:16], "big")))
+        context = Context.seeded(options, [" ".join(map(str, (*system.equations, *system.nonzero)))])
         self._resources = Resources(context.random("formulas"), options.max_memory)
         algebraic = generating_a_field(system.ring, system.algebraic, self._resources.rng)
         self._system = replace(system, algebraic=algebraic)

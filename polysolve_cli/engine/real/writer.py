@@ -38,7 +38,7 @@ class RealWriter:
         self._fields = dict(self._rows.fields)
         if because:
             self._fields["domain"] = "real"
-        if not (options.real or options.positive):
+        if not options.selects_real:
             has_inequality = any(sign != "!=" for _, sign in question.model.relations)
             cause = "an inequality" if has_inequality else "an assumption"
             self._fields |= {"real_unknowns": self._names, "real_because": because or cause}

@@ -2,6 +2,7 @@
 
 import sys
 import zlib
+from collections.abc import Iterable
 from dataclasses import replace
 from functools import cached_property
 from importlib import import_module
@@ -54,9 +55,14 @@ class Context:
     @classmethod
     def of(cls, system: System, options: Options) -> "Context":
         """Seeded by the system too, so that no input can be built to meet the primes of a known seed."""
+        terms = (sorted(f"{a}{c}" for a, c in f.items()) for f in system.equations + system.denominators)
+        return cls.seeded(options, map(" ".join, terms))
+
+    @classmethod
+    def seeded(cls, options: Options, texts: Iterable[str]) -> "Context":
         digest = sha256()
-        for f in system.equations + system.denominators:
-            digest.update(" ".join(sorted(f"{a}{c}" for a, c in f.items())).encode())
+        for text in texts:
+            digest.update(text.encode())
         return cls(options, (options.seed, int.from_bytes(digest.digest()[:16], "big")))
 
     @property

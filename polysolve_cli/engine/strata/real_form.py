@@ -39,7 +39,7 @@ def real_form(space: Space, options: Options) -> tuple[Space, BasicSet]:
     """The set is in the scaled unknowns of the new space. Raises LimitError if there is no such form."""
     lowering = space.system.lowering
     real = frozenset(range(len(space.system.variables)))
-    if lowering and not (options.real or options.positive):
+    if lowering and not options.selects_real:
         real = lowering.real
     space = _split(space, _complex_columns(space, real))
     lowering = space.system.lowering

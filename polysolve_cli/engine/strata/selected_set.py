@@ -117,9 +117,7 @@ def _is_real_question(writer: Writer) -> bool:
     """Whether some unknown must be real, or is solved for as two real ones."""
     options = writer.context.options
     lowering = writer.space.system.lowering
-    return (
-        options.real or options.positive or bool(lowering and (lowering.real or lowering.domain != "complex"))
-    )
+    return options.selects_real or bool(lowering and (lowering.real or lowering.domain != "complex"))
 
 
 def _undecided(reason: str, dimension: int, options: Options) -> Notice:

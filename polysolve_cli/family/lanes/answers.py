@@ -1,7 +1,6 @@
 """Solves a real family's rows in double-doubles, from an elimination template, and writes their Answers."""
 
 from collections.abc import Iterable, Sequence
-from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
@@ -9,10 +8,10 @@ import numpy as np
 from polysolve_cli.certify.family_roots import MemberRoots
 from polysolve_cli.certify.packed import BoxArray
 from polysolve_cli.errors import UnsuitableError
-from polysolve_cli.family.lanes.attempts import GivenRows, LaneFamily
+from polysolve_cli.family.lanes.attempts import BlockSlots
+from polysolve_cli.family.lanes.family import LaneFamily
 from polysolve_cli.family.lanes.printed import PrintedRows
-from polysolve_cli.family.member_listing import InArrays, InBalls, Members
-from polysolve_cli.kernels.compiled_system import Discs
+from polysolve_cli.family.member_listing import BallAnswers, Members, PlainAnswers
 from polysolve_cli.kernels.row_blocks import ROW_MULTIPLE, RealBalls, RowBlock
 from polysolve_cli.kernels.row_roots import Printing, RowRoots
 from polysolve_cli.model.members import Row
@@ -34,16 +33,16 @@ class _Solved(NamedTuple):
 class TemplateSolver:
     """Raises UnsuitableError unless the family has a template that gives evidence."""
 
-    def __init__(self, family: LaneFamily, answers: InArrays | InBalls) -> None:
+    def __init__(self, family: LaneFamily, answers: PlainAnswers | BallAnswers) -> None:
         self._family = family
         self._answers = answers
         self._attempts = family.in_double_doubles
         if not self._attempts:
             raise UnsuitableError("it has no template that keeps its digits")
         self._space = family.learnt.generic.space
-        is_plain = isinstance(answers, InArrays) and not family.learnt.generic.context.options.sort
+        is_plain = isinstance(answers, PlainAnswers) and not family.learnt.generic.context.options.sort
         self._printed = PrintedRows(family.learnt, answers.warnings) if is_plain else None
-        self._idle: list[_Solved] = []  # a small block of the first attempt, unless it is in use
+        self._idle: _Solved | None = None  # the last small block of the first attempt
 
     def solve(self, rows: Sequence[Row]) -> dict[int, Answer]:
         """By their places, for those that it can answer."""
@@ -57,23 +56,21 @@ class TemplateSolver:
             for place, answer in self._answers_of(solved, [rows[k] for k in due]):
                 answers[due[place]] = answer
             if not attempt and solved.block.count == ROW_MULTIPLE:
-                self._idle = [solved]
+                self._idle = solved
         return answers
 
     def _solved(self, attempt: int, cells: Sequence[Cells]) -> _Solved:
-        if len(cells) == 1 and not attempt:
-            with suppress(IndexError):
-                solved = self._idle.pop()
-                solved.cells[:] = cells[0]
-                solved.block.again()
-                return solved
+        if len(cells) == 1 and not attempt and self._idle:
+            self._idle.cells[:] = cells[0]
+            self._idle.block.again()
+            return self._idle
         padding = [cells[-1]] * (-len(cells) % ROW_MULTIPLE)
         columns = np.array([*cells, *padding], float).T.copy()
         block = RowBlock(columns.shape[2])
         highs, lows, radii = columns
-        slots = self._family.ordinary_slots(block, RealBalls(highs, radii, lows))
+        slots = self._family.ordinary_slots(block, RealBalls(centres=highs, radii=radii, lows=lows))
         printing = self._printed.room_for(block, slots.centres) if self._printed else None
-        roots = self._attempts[attempt]().confirmed(GivenRows(block, slots), printing)
+        roots = self._attempts[attempt]().confirmed(BlockSlots(block, slots), printing)
         return _Solved(block, columns.T, slots, roots, printing)
 
     def _answers_of(self, solved: _Solved, rows: Sequence[Row]) -> Iterable[tuple[int, Answer]]:
@@ -96,5 +93,4 @@ class TemplateSolver:
         roots = MemberRoots(
             boxes, solved.block.holds[chosen] & is_resolved.all(axis=1), self._space.problem.is_square
         )
-        centres, widths, lows = (part.T[chosen] for part in solved.slots)
-        return Members([rows[k] for k in chosen.tolist()], Discs(centres + 0j, lows + 0j, widths), roots)
+        return Members([rows[k] for k in chosen.tolist()], solved.slots.as_discs().rows(chosen), roots)

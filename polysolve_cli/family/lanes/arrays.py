@@ -12,12 +12,12 @@ import numpy as np
 from polysolve_cli.array_results import SMALLEST, STATUSES, UNCHECKED, RootArrays
 from polysolve_cli.family.inputs import LARGEST
 from polysolve_cli.family.lanes.attempts import (
-    GivenRows,
-    LaneFamily,
+    BlockSlots,
     TemplateAttempt,
     TrackingAttempt,
     as_printed,
 )
+from polysolve_cli.family.lanes.family import LaneFamily
 from polysolve_cli.family.lanes.listing import ArrayLister
 from polysolve_cli.kernels.row_blocks import RealBalls, RowBlock, padded
 from polysolve_cli.kernels.row_roots import RowRoots
@@ -100,14 +100,14 @@ class ArraySolver:
         columns = parameters.centres
         if way.is_precise:
             inputs = family.precise_inputs(as_printed(np.where(block.holds, columns, 1)))
-            found = way.attempt.confirmed(GivenRows(block, family.ordinary_slots(block, inputs)))
+            found = way.attempt.confirmed(BlockSlots(block, family.ordinary_slots(block, inputs)))
             return inputs.rounded(), found.rounded()
         inputs = self._inputs(parameters)
         if not way.is_tested:
-            return inputs, way.attempt.refined(GivenRows(block, family.slots(block, inputs), None, columns))
+            return inputs, way.attempt.refined(BlockSlots(block, family.slots(block, inputs), None, columns))
         exact_slots = None if self._is_square else family.slots(block, self._at_doubles(inputs))
         return inputs, way.attempt.confirmed(
-            GivenRows(block, family.ordinary_slots(block, inputs), exact_slots, columns)
+            BlockSlots(block, family.ordinary_slots(block, inputs), exact_slots, columns)
         )
 
     def _block(self, given: np.ndarray, way: _Way) -> Settled:
@@ -135,7 +135,7 @@ class ArraySolver:
             counts=counts,
             values=listed.values,
             errors=listed.errors if certify else np.full(size, np.nan),
-            are_certified=np.full(size, certify and self._is_square),
+            are_certified=np.full(size, certify and bool(self._family.learnt.tally.certified)),
             multiplicities=np.ones(size, np.int32),
             shown=listed.shown,
         )

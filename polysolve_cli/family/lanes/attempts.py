@@ -1,10 +1,9 @@
 """The ways from the slots of some rows to their roots."""
 
 import copy
-from collections.abc import Callable, Sequence
-from contextlib import suppress
+from collections.abc import Sequence
 from decimal import Decimal
-from functools import cache, cached_property, partial
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,33 +11,25 @@ from flint import ctx
 
 from polysolve_cli.algebraic.counting.specialisation import trace_inputs, vanishing_unknowns
 from polysolve_cli.algebraic.groebner.action_template import ActionTemplate
-from polysolve_cli.algebraic.groebner.learning import GroebnerTrace, learn
+from polysolve_cli.algebraic.groebner.learning import GroebnerTrace
 from polysolve_cli.certify.lane_roots import LaneCertifier, Zeros
 from polysolve_cli.compile.problem import random_number
 from polysolve_cli.errors import UnsuitableError
 from polysolve_cli.expr.constants import exact
 from polysolve_cli.expr.polynomials import Polynomial
-from polysolve_cli.family.generic import row_near
 from polysolve_cli.family.learnt import LearntFamily
 from polysolve_cli.kernels.balls import FIRST_BITS
 from polysolve_cli.kernels.row_blocks import ROW_MULTIPLE, RealBalls, RowBlock
-from polysolve_cli.kernels.row_polynomials import real_constant, row_program
+from polysolve_cli.kernels.row_polynomials import real_constant
 from polysolve_cli.kernels.row_programs import RowProgram, RowProgramBuilder
 from polysolve_cli.kernels.row_roots import Printing, RowRoots, as_starts, balanced_eigenpoints, eigenpoints
 from polysolve_cli.model.members import Row
-from polysolve_cli.work import finish, within_budget
 
-BASIS_SECONDS = 0.05  # nominal; a basis that costs more makes no template of any use
-MAX_POWER = 400  # of two in a coordinate's scale, so that no root that the kernel takes leaves the doubles
-MAX_ROOTS = 256  # every two of a row's are compared
-MAX_TEMPLATE_ROOTS = 32  # past that a characteristic polynomial in doubles has lost most of its roots
-FORMS = 3  # a row that fails with so many linear forms is ill-conditioned itself
-WITNESSES = 2  # further random members, at which all must vanish that a template takes to be zero
 BLOCK_BYTES = 2**19  # of the arrays between the kernels, which then stay in the cache
-FEWEST_ROWS = 128  # in a block, to drown the cost of the calls
+FEWEST_BLOCK_ROWS = 128  # in a block, to drown the cost of the calls
 
 
-class GivenRows(NamedTuple):
+class BlockSlots(NamedTuple):
     block: RowBlock
     slots: RealBalls
     # In double-doubles, at one point of the parameters' balls; for extra equations, if the slots are doubles.
@@ -63,7 +54,7 @@ class TemplateAttempt:
         # A member whose extra equations are combinations of the others is square alone, and certified.
         self._can_confirm = problem.is_square or (self._is_counted and _used_inputs(trace) > trace.basis.size)
         columns = 2 * len(slotted.slots) + self._roots * (2 * self._roots + 6 * slotted.size)
-        self.rows_at_once = max(FEWEST_ROWS, BLOCK_BYTES // (8 * columns * ROW_MULTIPLE) * ROW_MULTIPLE)
+        self.rows_at_once = max(FEWEST_BLOCK_ROWS, BLOCK_BYTES // (8 * columns * ROW_MULTIPLE) * ROW_MULTIPLE)
 
     def balancing(self) -> "TemplateAttempt":
         """For a square system: one that keeps roots of very different sizes. Its block cannot run again."""
@@ -71,7 +62,7 @@ class TemplateAttempt:
         own._balances = True
         return own
 
-    def confirmed(self, given: GivenRows, printing: Printing | None = None) -> RowRoots:
+    def confirmed(self, given: BlockSlots, printing: Printing | None = None) -> RowRoots:
         """Where the random member was counted, a row `holds` only if none of that count's pivots can be 0.
 
         Raises UnsuitableError if no row can be confirmed so.
@@ -83,7 +74,7 @@ class TemplateAttempt:
             matrices = self._in_balls(block, slots, keeps_lows=not self._is_square)
         else:
             matrices = self._rounded(block, slots._replace(radii=None), keeps_lows=False)
-        if given.exact_slots and not self._is_square:
+        if given.exact_slots and not self._is_square:  # the call above has then only checked the pivots
             matrices = self._in_balls(block, given.exact_slots, keeps_lows=False)
         if self._balances:
             proposed = balanced_eigenpoints(matrices, self._roots)
@@ -91,7 +82,7 @@ class TemplateAttempt:
             proposed = eigenpoints(block, matrices, self._roots, are_enclosed=not self._is_square)
         return self._certifier.confirmed(block, slots, proposed, printing)
 
-    def refined(self, given: GivenRows) -> RowRoots:
+    def refined(self, given: BlockSlots) -> RowRoots:
         block, slots, *_ = given
         matrices = self._rounded(block, RealBalls(slots.centres))
         return self._certifier.refined(block, slots, eigenpoints(block, matrices, self._roots, False))
@@ -123,9 +114,9 @@ class TrackingAttempt:
     def __init__(self, learnt: LearntFamily) -> None:
         self._certifier = _certifier(learnt, learnt.square)
         self._learnt = learnt
-        self.rows_at_once = max(FEWEST_ROWS, learnt.rows_at_once + -learnt.rows_at_once % ROW_MULTIPLE)
+        self.rows_at_once = max(FEWEST_BLOCK_ROWS, learnt.rows_at_once + -learnt.rows_at_once % ROW_MULTIPLE)
 
-    def confirmed(self, given: GivenRows) -> RowRoots:
+    def confirmed(self, given: BlockSlots) -> RowRoots:
         block, slots, _, parameters = given
         found = self._certifier.confirmed(block, slots, self._proposed(given))
         if self._learnt.pivots:
@@ -133,101 +124,13 @@ class TrackingAttempt:
             block.holds[held] = self._learnt.pivots.passes(as_printed(parameters[:, held]))
         return found
 
-    def refined(self, given: GivenRows) -> RowRoots:
+    def refined(self, given: BlockSlots) -> RowRoots:
         return self._certifier.refined(given.block, given.slots, self._proposed(given))
 
-    def _proposed(self, given: GivenRows) -> RealBalls:
+    def _proposed(self, given: BlockSlots) -> RealBalls:
         return as_starts(
             self._learnt.neighbours.proposed(given.parameters.T, given.slots.centres.T, is_rough=True)
         )
-
-
-Templates = Sequence[Callable[[], TemplateAttempt]]  # each is made when it is first needed
-
-
-class LaneFamily:
-    """What rows in doubles and rows in double-doubles share. Raises UnsuitableError if lanes cannot serve."""
-
-    def __init__(self, learnt: LearntFamily) -> None:
-        generic = learnt.generic
-        if len(generic.roots) > MAX_ROOTS or max(map(abs, generic.space.powers)) > MAX_POWER:
-            raise UnsuitableError("its roots are too many, or too large or small")
-        if not all(learnt.inputs.must_be_real):
-            raise UnsuitableError("a function of the parameters is not real")
-        if not learnt.system.inputs:
-            raise UnsuitableError("nothing in it depends on the parameters")
-        self.learnt = learnt
-        size = len(learnt.system.inputs)
-        self.slots = row_program(learnt.slotted.slots, size)
-        self.ordinary_slots = (
-            row_program(learnt.slotted.slots, size, True) if learnt.needs_every_term else self.slots
-        )
-
-    @cached_property
-    def unchecked(self) -> Templates:
-        """These three are empty unless the first template solves most rows near the random member so."""
-        return self._if_it_serves(TemplateAttempt.refined, is_precise=False)[:1]
-
-    @cached_property
-    def in_doubles(self) -> Templates:
-        return self._if_it_serves(TemplateAttempt.confirmed, is_precise=False)
-
-    @cached_property
-    def in_double_doubles(self) -> Templates:
-        templates = self._if_it_serves(TemplateAttempt.confirmed, is_precise=True)
-        if templates and self.learnt.generic.space.problem.is_square:
-            return [templates[0], cache(templates[0]().balancing)]
-        return templates
-
-    def _if_it_serves(
-        self, step: Callable[[TemplateAttempt, GivenRows], RowRoots], is_precise: bool
-    ) -> Templates:
-        with suppress(UnsuitableError):
-            first = self._templates[0]()
-            given = self._probe(is_precise)
-            step(first, given)
-            if given.block.holds.mean() > 1 / 2:
-                return self._templates
-        return ()
-
-    def _probe(self, is_precise: bool) -> GivenRows:
-        inputs = self.precise_inputs(self._nearby)
-        block = RowBlock(len(self._nearby))
-        precise = self.slots(block, inputs)
-        return (
-            GivenRows(block, precise)
-            if is_precise
-            else GivenRows(block, self.slots(block, inputs.rounded()), precise)
-        )
-
-    def precise_inputs(self, rows: Sequence[Row]) -> RealBalls:
-        high, low, radii = (part.real.T.copy() for part in self.learnt.inputs.discs(rows))
-        return RealBalls(high, radii, low)
-
-    @cached_property
-    def _nearby(self) -> list[Row]:
-        learnt = self.learnt
-        rng = learnt.generic.context.random("template's probe")
-        return [
-            row_near(learnt.system, learnt.inputs, learnt.generic.row, rng) for _ in range(2 * ROW_MULTIPLE)
-        ]
-
-    @cached_property
-    def _templates(self) -> Templates:
-        learnt = self.learnt
-        generic = learnt.generic
-        if len(generic.roots) > MAX_TEMPLATE_ROOTS:
-            raise UnsuitableError("it has too many roots for a template")
-        if learnt.pivots and (
-            learnt.has_branches or not learnt.pivots.passes(self._nearby[:WITNESSES]).all()
-        ):
-            raise UnsuitableError("what vanishes at the random member may not at others")
-        # A member that reached a bound needed no basis so far.
-        work = learn(generic.space.problem, generic.context.random("template's basis"), None)
-        trace = generic.trace or finish(within_budget(work, BASIS_SECONDS))
-        if not trace or len(trace.standard) != len(generic.roots):
-            raise UnsuitableError("its Gröbner basis is too large for a template")
-        return [cache(partial(TemplateAttempt, learnt, trace, k)) for k in range(FORMS)]
 
 
 def _certifier(learnt: LearntFamily, square: Sequence[Polynomial]) -> LaneCertifier:

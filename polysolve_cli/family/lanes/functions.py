@@ -14,9 +14,8 @@ from polysolve_cli.expr.operations import OPERATIONS
 from polysolve_cli.expr.substitution import spelt_out, substituted
 from polysolve_cli.expr.values import REALITY_BITS, constant_ball
 from polysolve_cli.kernels.compiled_problem import CompiledProblem
+from polysolve_cli.kernels.floating import UPWARD
 from polysolve_cli.kernels.row_blocks import RealBalls
-
-UPWARD = 1 + 2.0**-50  # covers the rounding of a difference
 
 
 class RealFunctions:

@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from polysolve_cli.certify.lane_selection import ArraySelector, Roots, has_sign, is_positive
 from polysolve_cli.compile.lowering import Angle
 from polysolve_cli.errors import UnsuitableError
 from polysolve_cli.family.lanes.angles import ArrayAngles
-from polysolve_cli.family.lanes.selection import ArraySelector, Roots, has_sign, is_positive
 from polysolve_cli.family.learnt import LearntFamily
 from polysolve_cli.family.member_listing import distinct_radicals
 from polysolve_cli.kernels.row_blocks import RealBalls
@@ -47,7 +47,7 @@ class ArrayLister:
         if space.problem.groups or options.digits or options.sort:
             raise UnsuitableError("its roots are projective, or need digits or sorting")
         self._size = len(space.names)
-        self._is_real = options.real or options.positive or bool(lowering and lowering.implies_real)
+        self._is_real = space.system.lists_real_only(options)
         self._needs_real_root = self._is_real
         self._own_columns = [[k] for k in range(self._size)]
         self._plain = [

@@ -9,7 +9,7 @@ import numpy as np
 
 from polysolve_cli.engine.answer import notices
 from polysolve_cli.engine.answer.listing import Listing
-from polysolve_cli.engine.answer.writer import Draft
+from polysolve_cli.engine.answer.writer import Draft, with_roots
 from polysolve_cli.errors import UnsuitableError
 from polysolve_cli.expr.constants import exact
 from polysolve_cli.family.learnt import LearntFamily
@@ -33,7 +33,7 @@ class PrintedRows:
         self._names = space.names
         self._digits = space.system.decimal_digits
         self._is_positive = options.positive
-        self._is_real = options.real or options.positive
+        self._is_real = options.selects_real
         equations = learnt.slotted.equations
         if not all(exact.is_real(c) for f in equations for c, _ in f.values()):
             raise UnsuitableError("a coefficient is not real")
@@ -73,7 +73,7 @@ class PrintedRows:
             }
         for k, real in real_counts.items():
             roots = self._roots((printing.lines[k, :real] if self._is_real else printing.lines[k]).tolist())
-            yield k, _with_roots(self._without_roots(real, len(roots), tuple(warnings.get(k, ()))), roots)
+            yield k, with_roots(self._without_roots(real, len(roots), tuple(warnings.get(k, ()))), roots)
 
     def _roots(self, lines: list[list[float]]) -> Sequence[Root]:
         if self._is_positive:
@@ -85,18 +85,8 @@ class PrintedRows:
         return RootTable(self._names, array("d", chain.from_iterable(lines)), {})
 
     def _written(self, real: int, listed: int, warnings: tuple[Notice, ...]) -> Answer:
-        """With so many stand-ins that any selection keeps."""
         tally = self._learnt.tally
-        stand_ins = np.tile([1.0, 0.0], (listed, len(self._names) + 1))
         counts = Counts(None, tally.with_multiplicity, tally.with_multiplicity, real, tally.certified)
-        draft = Draft(
-            Listing(self._names, stand_ins, [], counts), tally, self._learnt.facts, warnings, Method.HOMOTOPY
-        )
-        return self._learnt.writer.solution(draft)
-
-
-def _with_roots(answer: Answer, roots: Sequence[Root]) -> Answer:
-    """As `dataclasses.replace` does, in a tenth of the time."""
-    own = object.__new__(Answer)
-    vars(own).update(vars(answer), roots=roots)
-    return own
+        counted = Listing.of(self._names, [])._replace(counts=counts)
+        draft = Draft(counted, tally, self._learnt.facts, warnings, Method.HOMOTOPY)
+        return self._learnt.writer.without_roots(draft, listed)

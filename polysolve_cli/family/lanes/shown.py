@@ -12,7 +12,7 @@ from polysolve_cli.errors import PolysolveError
 from polysolve_cli.family.lanes.functions import RealFunctions
 from polysolve_cli.kernels.row_blocks import RealBalls
 
-WORKING_BITS = 64
+WORKING_BITS = 64  # the points are doubles
 
 
 class ShownValues:

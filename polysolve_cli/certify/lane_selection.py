@@ -20,7 +20,7 @@ ROUNDING = 2.0**-48  # relatively; above what a modulus, a cosine and their prod
 SAME_RADICAND = 2.0**-30  # relatively; well above the error of a root in doubles, to any usual degree
 
 
-class Values(NamedTuple):
+class RootValues(NamedTuple):
     """Of one of a lowering's polynomials, at each root. A part that may be zero is 0."""
 
     centres: np.ndarray
@@ -44,13 +44,13 @@ class Roots(NamedTuple):
     def taken(self, places: np.ndarray) -> "Roots":
         return Roots(*(part.take(places, axis=0) for part in self))
 
-    def values(self, columns: Sequence[int]) -> Values:
+    def values(self, columns: Sequence[int]) -> RootValues:
         """Of an unknown; or of a complex one whose parts are two of a real root's."""
         centres, radii = self.points[:, columns[0]], self.radii[:, columns[0]]
         if len(columns) == 1:
-            return Values(centres, radii, self.is_real | (radii == 0))
+            return RootValues(centres, radii, self.is_real | (radii == 0))
         heights = self.radii[:, columns[1]]
-        return Values(centres + 1j * self.points[:, columns[1]], radii + heights, heights == 0)
+        return RootValues(centres + 1j * self.points[:, columns[1]], radii + heights, heights == 0)
 
 
 class ArraySelector:
@@ -121,13 +121,13 @@ def has_sign(signs: np.ndarray, allowed: Sequence[int]) -> np.ndarray:
     return np.where(np.isnan(signs), np.nan, sum(signs == own for own in allowed))
 
 
-def is_positive(values: Values) -> np.ndarray:
+def is_positive(values: RootValues) -> np.ndarray:
     """Of real ones."""
     is_open = (np.abs(values.centres.real) <= values.radii) & (values.radii != 0)
     return np.where(is_open, np.nan, values.centres.real > 0)
 
 
-def _is_principal(values: Values, degree: int) -> np.ndarray:
+def _is_principal(values: RootValues, degree: int) -> np.ndarray:
     """Whether the argument lies in (−π/q, π/q]."""
     size = np.abs(values.centres)
     margin = values.centres.real - size * math.cos(math.pi / degree)

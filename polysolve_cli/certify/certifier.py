@@ -59,6 +59,9 @@ class Certifier:
                 bits = self._decisive_bits(facts) + 2 * self.target_bits
             case RepeatedEstimates():
                 bits = proposal.bits
+                # Paths follow a square combination, whose clusters may only just miss the extra equations.
+                if proposal.extents and bits < self._least_bits(facts):
+                    return roots, None
             case FactorRoots():
                 bits = max((points.bits for _, _, points in proposal.factors), default=bits)
         from polysolve_cli.certify.multiple_roots import with_multiple

@@ -46,6 +46,10 @@ def with_multiple(
     multiplicities = facts.established(Multiplicities)
     if not multiplicities:
         return roots
+    # Roots that are already listed, or lie at poles, could pass for a multiple root that the paths have lost.
+    extents = [] if isinstance(proposal, FactorRoots) else list(map(tuple, proposal.extents))
+    if extents and not (roots.has_room_for(extents) and all(simple.may_solve(box, bits) for box in extents)):
+        return roots
     confirmed = []
     for box, start, multiplicity in _candidates(proposal, simple.problem, bits, simple.rng):
         if not (box and simple.may_solve(box, bits)):
@@ -58,7 +62,7 @@ def with_multiple(
     if count and count.beside and confirmed:
         from polysolve_cli.algebraic.counting.isolation import are_isolated
 
-        if not are_isolated(count, [root.box for root in confirmed], bits):
+        if not are_isolated(count, [*(root.box for root in confirmed), *extents], bits):
             return roots
     return roots.with_multiple(confirmed, multiplicities.pattern)
 
@@ -66,7 +70,7 @@ def with_multiple(
 def _may_mislabel(proposal: Multiple, multiplicities: Multiplicities, pivots: Pivots | None) -> bool:
     """With too few bits a replay may solve another system: the same points, exchanged multiplicities."""
     match proposal:
-        case RepeatedEstimates(is_replayed=False):
+        case RepeatedEstimates(extents=extents) if extents:
             return multiplicities.is_mixed
         case ClusterCentres(replay_bits=int(bits)) | RepeatedEstimates(bits=bits) if multiplicities.is_mixed:
             return not pivots or bits < pivots.sound_bits

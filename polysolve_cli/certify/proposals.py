@@ -7,7 +7,7 @@ import numpy as np
 
 from polysolve_cli.certify.root_set import RootSet
 from polysolve_cli.expr.polynomials import Polynomial
-from polysolve_cli.kernels.balls import Estimates
+from polysolve_cli.kernels.balls import Estimates, Point
 
 if TYPE_CHECKING:
     from polysolve_cli.compile.pieces.blocks import EquationBlock
@@ -35,6 +35,7 @@ class ClusterCentres(NamedTuple):
     centres: Sequence[tuple[np.ndarray, int]]
     may_deflate: bool  # otherwise only rational roots are worth confirming from doubles
     replay_bits: int | None = None  # the precision of the Gröbner replay, if they came from one
+    extents: Sequence[Point] = ()  # of those that are clusters of paths
 
 
 class RepeatedEstimates(NamedTuple):
@@ -43,7 +44,8 @@ class RepeatedEstimates(NamedTuple):
     current: Estimates
     previous: Estimates
     bits: int
-    is_replayed: bool = True  # from the Gröbner basis, at those precisions
+    # Where they are clusters of paths, and not from a replay: each box holds all that seems to be one point.
+    extents: Sequence[Point] = ()
 
 
 class FactorRoots(NamedTuple):

@@ -191,9 +191,14 @@ class RootSet:
         """In place of the former, and only as a whole: with the simple roots they must make the pattern."""
         in_balls = [*self.loose, *roots]
         multiplicities = Counter(root.multiplicity for root in in_balls) + Counter({1: len(self.packed)})
-        if multiplicities != pattern or len(_apart_from(self.packed, distinct(in_balls))) < len(in_balls):
+        if multiplicities != pattern or not self.has_room_for([root.box for root in roots]):
             return self
         return RootSet(self.loose, tuple(roots), self.packed)
+
+    def has_room_for(self, boxes: Iterable[Box]) -> bool:
+        """Whether these meet neither each other nor a simple root's box."""
+        in_balls = [*self.loose, *(Enclosure(box, box) for box in boxes)]
+        return len(_apart_from(self.packed, distinct(in_balls))) == len(in_balls)
 
     def narrowed(self, roots: list[Enclosure]) -> "RootSet":
         """The same roots as `in_balls`, in order, each in a box within its former one."""

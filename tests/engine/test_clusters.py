@@ -22,6 +22,7 @@ from polysolve_cli.engine.stages import local_count, plan
 from polysolve_cli.engine.stages.counts import schedule_with_counts
 from polysolve_cli.evidence.facts import ExactCount, Facts, Multiplicities
 from polysolve_cli.kernels import balls
+from polysolve_cli.options import Method
 from polysolve_cli.status import Evidence
 from tests.support.product import placed, read
 
@@ -174,8 +175,42 @@ def test_exchanged_multiplicities_are_refused(labels, accepted):
     certifier = Certifier(unscaled("(x - 1)^2*(x - 2)^3"), 58, np.random.default_rng(0))
     estimates = [([acb(x)], label) for x, label in zip((1, 2), labels, strict=True)]
     facts = Facts([Multiplicities({2: 1, 3: 1}, evidence=Evidence.MODULAR)])
-    roots, _ = certifier.certify(RepeatedEstimates(estimates, estimates, 256, False), RootSet(), facts)
-    assert len(roots) == accepted
+    proposal = RepeatedEstimates(estimates, estimates, 512, [point for point, _ in estimates])
+    assert len(certifier.certify(proposal, RootSet(), facts)[0]) == accepted
+
+
+@pytest.mark.parametrize(
+    ("text", "multiplicity"),
+    [
+        (  # at x = 1 the equations miss a double root by 1e-480
+            "(x - 1)^2*(x/1e15 - 1)^2*(x - 2) + (y - 1e-30)*(x + y), (y - 1e-30)*(x^2 + y + 3), "
+            "(x/1e15 - 1)^2*(x - 2)*((x - 1)^2 - y^16) + (y - 1e-30)*(x - 3*y)",
+            2,
+        ),
+        (  # three roots of the numerators lie within 1e-90 of x = 1, each at a pole
+            "(x - 1 - y^3)*(x - 1 - 2*y^3)*(x - 1 + 3*y^3)*(x/1e15 - 1)^3*(x - 2) + (y - 1e-30)*(x + y), "
+            "y - 1e-30, x - 1 != y^3, x - 1 != 2*y^3, x - 1 != -3*y^3",
+            3,
+        ),
+    ],
+)
+def test_no_cluster_stands_in_for_a_multiple_root_that_the_paths_lose(text, multiplicity):
+    space, context = placed("variables: x, y\n" + text, method=Method.HOMOTOPY)
+    schedule = plan.for_roots(space.problem, context)
+    schedule.run(lambda known: known.verdict.is_settled)
+    simple, multiple = schedule.known.roots
+    assert multiple.multiplicity == multiplicity
+    assert complex(multiple.box[0] / simple.box[0]) == pytest.approx(1e15 / 2)
+
+
+@pytest.mark.parametrize(("radius", "accepted"), [(2.0**-100, 1), (2.0, 0)])
+def test_a_cluster_must_hold_no_simple_root(radius, accepted):
+    certifier = Certifier(unscaled("(x - 1)^2*(x - 2)"), 58, np.random.default_rng(0))
+    facts = Facts([Multiplicities({1: 1, 2: 1}, evidence=Evidence.MODULAR)])
+    simple, _ = certifier.certify(Points(np.array([[2.0]])), RootSet(), facts)
+    estimates = [([acb(1)], 2)]
+    proposal = RepeatedEstimates(estimates, estimates, 512, [[balls.widened(acb(1), radius)]])
+    assert len(certifier.certify(proposal, simple, facts)[0].multiple) == accepted
 
 
 def test_the_check_of_the_pivots_serves_as_the_replay(monkeypatch):

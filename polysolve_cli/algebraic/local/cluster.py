@@ -83,6 +83,7 @@ class Cluster:
     corank: int = 1
     order: int = 0
     box: list[acb] = field(default_factory=list)  # once it is a point: about how well the centre is known
+    extent: list[acb] = field(default_factory=list)  # and how far from it the roots may still lie
     # Once it is split: the clusters within it, the simple roots, and a precision that can certify those.
     parts: list["Cluster"] = field(default_factory=list)
     simple: list[np.ndarray] = field(default_factory=list)
@@ -161,6 +162,7 @@ class Cluster:
         if step < INSIDE * noise:
             self.state = State.POINT
             self.box = [balls.widened(z, SIGNIFICANT * noise) for z in self.centre]
+            self.extent = (balls.array(self.box) + series.offset(list(map(_spectrum, matrices)))).tolist()
         elif not _converges_fast(*self._steps[1:], step):
             raise ZeroDivisionError("the centre does not converge")
         self.centre = balls.midpoints(self.centre + offset)
@@ -226,6 +228,12 @@ def _mean_of_part(matrices: list[acb_mat], values: np.ndarray, members: np.ndarr
     for _ in range(ctx.prec.bit_length()):
         projector = (projector**2 * (3 * identity - 2 * projector)).mid()
     return [(m * projector).trace().mid() / len(members) for m in unknowns]
+
+
+def _spectrum(matrix: acb_mat) -> acb:
+    """A square round 0 that holds its eigenvalues."""
+    sizes = [c.abs_upper() for c in matrix.charpoly().coeffs()[-2::-1]]
+    return balls.widened(acb(0), 2 * len(sizes) * _root_size(sizes))
 
 
 def _root_size(sizes: Sequence[arb]) -> arb:

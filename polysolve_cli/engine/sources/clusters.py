@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable
 from itertools import compress
+from typing import NamedTuple
 
 import numpy as np
 from flint import acb, arb, ctx
@@ -35,6 +36,13 @@ SECONDS_PER_DISTANCE = 2e-8
 DOUBLINGS = 4  # of the precision, for what is one point and should not be
 WIDE_BITS = SPARE_BITS + 40  # the roots of a cluster that asks for no more can be certified in doubles
 PATIENCE = 4  # slow Newton steps from a root of a cluster's matrices
+
+
+class _Point(NamedTuple):
+    size: int
+    centre: list[acb]
+    box: list[acb]
+    extent: list[acb]
 
 
 class Clusters:
@@ -99,7 +107,7 @@ class Clusters:
                 yield Shortfall(is_exhausted=False, evidence=Evidence.NUMERICAL)
             known = yield Needs(Multiplicities)
             if _make_the_pattern((size for _, size in current), known):
-                known = yield RepeatedEstimates(current, previous, self.bits, is_replayed=False)
+                known = yield RepeatedEstimates(current, previous, self.bits, self._extents())
                 if known.roots.multiple:
                     break
         return known
@@ -119,7 +127,8 @@ class Clusters:
             return known
         self._has_proposed_deep = True
         yield DEFLATION_SECONDS * len(centres)
-        return (yield ClusterCentres(centres, may_deflate=True, replay_bits=DOUBLE_BITS))
+        extents = self._extents()
+        return (yield ClusterCentres(centres, may_deflate=True, replay_bits=DOUBLE_BITS, extents=extents))
 
     def _open(self, waiting: list[Group], ends: np.ndarray, known: Knowledge) -> list[Group]:
         """The groups that roots in balls do not account for. Packed roots have paths of their own."""
@@ -151,12 +160,18 @@ class Clusters:
         return list(compress(self._points, (not any(value.contains(0) for value in row) for row in values)))
 
     def _estimates(self, points: list[Cluster]) -> Estimates:
-        """With their conjugates, and each once."""
-        found = [(cluster.centre.tolist(), cluster.box, cluster.size) for cluster in points]
+        return [(point.centre, point.size) for point in self._each_once(points)]
+
+    def _extents(self) -> list[list[acb]]:
+        return [point.extent for point in self._each_once(self._off_poles())]
+
+    def _each_once(self, points: list[Cluster]) -> list[_Point]:
+        """With their conjugates."""
+        found = [_Point(c.size, c.centre.tolist(), c.box, c.extent) for c in points]
         if self.problem.is_real:
-            found += [(_conjugate(centre), _conjugate(box), size) for centre, box, size in found]
-        repeated = set(map(max, balls.overlapping_pairs([box for _, box, _ in found])))
-        return [(centre, size) for k, (centre, _, size) in enumerate(found) if k not in repeated]
+            found += [_Point(size, *map(_conjugate, boxes)) for size, *boxes in found]
+        repeated = set(map(max, balls.overlapping_pairs([point.box for point in found])))
+        return [point for k, point in enumerate(found) if k not in repeated]
 
     def _close_in(self, new: list[Cluster], moving: list[Cluster]) -> Substeps[Knowledge]:
         split: list[Cluster] = []

@@ -96,6 +96,16 @@ def test_complex_and_irrational_constants():
     assert solved(chain(600, "(2 + pi*I)", "sin(i)"), real=True).status == "none"
 
 
+@pytest.mark.parametrize("diagonal", ["pi", "(2 + sqrt(2))", "(3 + I)"])
+def test_beside_irrational_constants_only_a_zero_is_printed_as_one(diagonal):
+    answer = solved(chain(41, diagonal, "0", "-1", "1"))
+    assert (answer.evidence, answer.roots[0]["x[21]"]) == ("modular", 0)
+    answer = solved(chain(41, diagonal, "0", "-1", "1 - 1/10^500"))
+    assert answer.evidence == "proved" and answer.roots[0].values["x[21]"].re != 0
+    answer = solved(chain(41, diagonal, "1", "x[2]"))
+    assert (answer.evidence, answer.roots[0]["x[1]"]) == ("proved", 0)
+
+
 def test_a_long_chain_with_squares():
     answer = solved(chain(600, first="x[1]^2 - 1", last="x[600]^2 - 1"))
     assert (answer.status, answer.evidence, answer.counts.certified) == ("finite", "proved", 4)

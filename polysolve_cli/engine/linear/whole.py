@@ -16,9 +16,10 @@ from polysolve_cli.engine.answer import notices
 from polysolve_cli.engine.answer.listing import SPARE_BITS
 from polysolve_cli.engine.linear.dependents import CHEAP_SECONDS, Dependents, long_primes, random_stream
 from polysolve_cli.engine.linear.rows import LinearRows, Point
+from polysolve_cli.engine.linear.zeros import zeros_by_pattern, zeros_by_primes
 from polysolve_cli.engine.question import Question
 from polysolve_cli.engine.sources.context import target_bits
-from polysolve_cli.errors import UnsuitableError
+from polysolve_cli.errors import InputError, LimitError, UnsuitableError
 from polysolve_cli.evidence.facts import BezoutBound, CountedTies, ExactCount, Fact, Facts
 from polysolve_cli.options import Method
 from polysolve_cli.progress import stage
@@ -26,8 +27,10 @@ from polysolve_cli.results import Answer, Bound, Counts, Notice, Root
 from polysolve_cli.status import Evidence
 
 GROWTH = 4  # of the precision, where a value has too few correct digits
-ZERO_BITS = 1100  # beyond the target; a ball that still holds 0 is then narrower than any double
-SHOWN_BITS = 400  # likewise for a shown value that cancels
+SHOWN_BITS = 400  # beyond the target, for a shown value that cancels
+ZERO_BITS = 200  # likewise; few balls hold 0 by then unless they are 0, so primes are asked
+DEEPEST_BITS = 20_000  # likewise; a 0 by a relation that the residues miss would be sought for ever
+UNAIDED_BITS = 1100  # the same without residues; a ball that still holds 0 is narrower than any double
 
 _REGULAR = BezoutBound(Bound("bezout", 1), evidence=Evidence.PROVED)
 
@@ -83,7 +86,9 @@ def solve_inexact(question: Question) -> Answer:
     size = len(model.unknowns)
     target = target_bits(question.options)
     regular = None
-    for bits in (target + SPARE_BITS, target + ZERO_BITS):
+    is_zero = None
+    last = target + DEEPEST_BITS
+    for bits in _precisions(target):
         with ctx.workprec(bits), stage("enclosing the solution", f"{bits} bits"):
             part = linear_part(model, in_balls())
             balls = objects(map(acb, part.matrix.values))
@@ -98,15 +103,40 @@ def solve_inexact(question: Question) -> Answer:
             except NotVerifiedError:
                 raise UnsuitableError("the matrix is nearly singular") from None
             rows = LinearRows(question, part, model.relations)
+            for k in zeros_by_pattern(matrix, whole.column(size)):
+                point[k] = acb(0)
+            small = [k for k, z in enumerate(point) if z.contains(0) and not z.is_zero()]
+            if small and is_zero is None and bits > target + ZERO_BITS:
+                is_zero, last = _zeros_and_depth(question, target)
+            zeros = [] if is_zero is None else [k for k in small if is_zero[k]]
+            for k in zeros:
+                point[k] = acb(0)
+            is_deep = bits > target + SHOWN_BITS
             if not is_real and all(z.imag.contains(0) for z in point):
+                if is_deep:
+                    break
                 continue
-            is_sharp = all(is_accurate(z, target) for z in point) and rows.is_shown_sharp(point)
-            is_last = bits == target + ZERO_BITS and all(
-                is_accurate(z, target) or z.contains(0) for z in point
-            )
-            if is_sharp or is_last:
-                return _with_one_root(question, rows, point, [_REGULAR])
+            is_sharp = all(is_accurate(z, target) or (bits > last and z.contains(0)) for z in point)
+            if is_sharp and (is_deep or rows.is_shown_sharp(point)):
+                ties = [CountedTies(evidence=Evidence.MODULAR)] if zeros else []
+                return _with_one_root(question, rows, point, [_REGULAR, *ties])
     raise UnsuitableError("balls do not tell whether the solution is real, or what its digits are")
+
+
+def _zeros_and_depth(question: Question, target: int) -> tuple[np.ndarray, int]:
+    """The unknowns that primes show to be 0, and the precision to which the others are sought."""
+    try:
+        return zeros_by_primes(question.model, question.options.seed), target + DEEPEST_BITS
+    except (InputError, LimitError, UnsuitableError):  # the constants have no residues
+        return np.zeros(len(question.model.unknowns), bool), target + UNAIDED_BITS
+
+
+def _precisions(target: int) -> Iterator[int]:
+    """The last is the first past the deepest."""
+    spare = SPARE_BITS
+    while spare <= GROWTH * DEEPEST_BITS:
+        yield target + spare
+        spare *= GROWTH
 
 
 def _agreed(

@@ -217,10 +217,18 @@ def test_the_check_of_the_pivots_serves_as_the_replay(monkeypatch):
     monkeypatch.setattr(groebner_roots, "DEAR_REPLAY_SECONDS", -1.0)
     in_balls, replays = replay.in_balls, []
 
-    def recorded(trace, bits, enclose=False):
+    def recorded(trace, bits, enclose=False, **others):
         replays.append(enclose)
-        return in_balls(trace, bits, enclose)
+        return in_balls(trace, bits, enclose, **others)
 
     monkeypatch.setattr(replay, "in_balls", recorded)
     solution = solve("x^2 + y^2 = 5, x*y = 2, x^3 + y^3 = 9", method="groebner")
     assert (solution.status, solution.array.real.tolist(), replays) == ("finite", [[1, 2], [2, 1]], [True])
+
+
+@pytest.mark.parametrize("miss", ["y^30", "I*y^30"])
+@pytest.mark.parametrize("method", ["auto", "homotopy"])
+def test_a_near_miss_shows_in_a_pivot_that_has_lost_no_digits(miss, method):
+    text = f"variables: x, y, z\n(x - z)*(x - 2), (x - 2)*(x - z - {miss}), y = 1e-30, z^2 = 2"
+    solution = solve(text, method=method)
+    assert (solution.status, solution.array[:, 0].tolist()) == ("finite", [2, 2])

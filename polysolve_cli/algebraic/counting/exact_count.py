@@ -153,7 +153,7 @@ def most_doublings(count: Count) -> int:
 def _has_leading_digits(trace: GroebnerTrace, bits: int) -> bool:
     """Whether no pivot may be zero, and every term is either known roughly or negligible."""
     try:
-        terms = replay.in_balls(trace, bits, enclose=True)
+        terms = replay.in_balls(trace, bits, enclose=True, blur=not trace.problem.is_square)
     except ZeroDivisionError:
         return False
     negligible = two_to(-bits // 2)

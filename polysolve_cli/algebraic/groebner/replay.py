@@ -7,7 +7,7 @@ import itertools
 from functools import partial
 
 import numpy as np
-from flint import arb, ctx
+from flint import acb, arb, ctx
 
 from polysolve_cli import memory
 from polysolve_cli.algebraic.groebner.f4 import GroebnerBasis
@@ -42,16 +42,23 @@ def in_doubles(trace: GroebnerTrace) -> np.ndarray:
         return _replay(trace.basis, values.real if trace.problem.is_real else values)
 
 
-def in_balls(trace: GroebnerTrace, bits: int, enclose: bool = False) -> np.ndarray:
+def in_balls(trace: GroebnerTrace, bits: int, enclose: bool = False, blur: bool = False) -> np.ndarray:
     """The same in balls, of which only the midpoints mean anything, unless `enclose`.
 
     With it they hold the true terms, and ZeroDivisionError is raised unless every pivot is certainly not
-    zero. The true coefficients then have a Gröbner basis with the same leading monomials.
+    zero. The true coefficients then have a Gröbner basis with the same leading monomials. With `blur` the
+    pivots must also stand out from the rounding of their whole rows, so the precision measures a near miss.
     """
     terms = int(trace.basis.store.starts[-1])
     require_balls(trace, terms, bits)
     with stage(f"Gröbner basis in {bits} bits", f"{terms} terms"), ctx.workprec(bits):
-        return _replay(trace.basis, _inputs(trace, enclose), enclose)
+        return _replay(trace.basis, _inputs(trace, enclose), enclose, _noise(trace) if blur else None)
+
+
+def _noise(trace: GroebnerTrace) -> arb | acb:
+    """The rounding error of a number of size 1."""
+    ball = balls.widened(acb(0), balls.two_to(-ctx.prec))
+    return ball.real if trace.problem.is_real else ball
 
 
 def keeps_pivots(trace: GroebnerTrace, coefficients: np.ndarray, bits: int) -> bool:
@@ -99,20 +106,27 @@ def require_balls(trace: GroebnerTrace, count: int, bits: int) -> None:
     memory.require(count * parts * (BYTES_PER_BALL + bits // 4), trace.max_memory, f"working in {bits} bits")
 
 
-def _replay(basis: GroebnerBasis, inputs: np.ndarray, enclose: bool = False) -> np.ndarray:
+def _replay(
+    basis: GroebnerBasis, inputs: np.ndarray, enclose: bool = False, noise: arb | acb | None = None
+) -> np.ndarray:
     values = np.ones(basis.store.starts[-1], inputs.dtype)
     filled = 1 + len(inputs)
     values[1:filled] = inputs[basis.input_order]
     for step in basis.steps:
-        new = _redo(step, values, enclose)
+        new = _redo(step, values, enclose, noise)
         values[filled : filled + len(new)] = new
         filled += len(new)
     return values
 
 
-def _redo(step: EliminationStep, values: np.ndarray, enclose: bool) -> np.ndarray:
+def _redo(step: EliminationStep, values: np.ndarray, enclose: bool, noise: arb | acb | None) -> np.ndarray:
     """The terms of the polynomials that the step produced."""
-    remainders = _TriangularSolve(step, values, enclose).remainders()
+    reduction = _TriangularSolve(step, values, enclose)
+    remainders = reduction.remainders()
+    if noise is not None:
+        # From x − z + ε, taking x − z leaves ε with all its digits: what has cancelled is in other columns.
+        blurred = remainders + (reduction.row_sizes() * noise)[:, None]
+        remainders = np.where(reduction.is_nonzero[step.remaining].T, blurred, 0)
     pivots = step.support.argmax(axis=1)
     others = np.delete(np.arange(remainders.shape[1]), pivots)
     echelon = np.ones(remainders.shape, values.dtype)
@@ -152,6 +166,11 @@ class _TriangularSolve:
             self._solve(np.flatnonzero(self.feeds >= 0), 0, len(self.reduced))
             self._update(np.flatnonzero(self.feeds < 0))
         return np.where(self.is_nonzero[self.remaining], self.work[self.remaining], 0).T
+
+    def row_sizes(self) -> np.ndarray:
+        """Once they are reduced: each one's largest multiplier or remainder, and at least 1."""
+        rows = (row[is_used] for row, is_used in zip(self.work.T, self.is_nonzero.T, strict=True))
+        return balls.array(max(abs(arb(1) * z).mid() for z in (1, *row)) for row in rows)
 
     def _solve(self, entries: np.ndarray, low: int, high: int) -> None:
         if self.operations[entries].sum() < BLOCKS_FROM:

@@ -1,6 +1,6 @@
 """From a System to an Answer: scale it, search for its roots, sample any curves, and write the answer."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -12,7 +12,7 @@ from polysolve_cli.engine.schedule import Stage
 from polysolve_cli.engine.search import Search, find_roots, on_generic_chart, scaled_problem
 from polysolve_cli.engine.search_result import SearchResult
 from polysolve_cli.engine.sources.context import Context
-from polysolve_cli.engine.stages.decomposition import is_worth_taking_apart, structure_of
+from polysolve_cli.engine.stages.decomposition import is_worth_taking_apart, over_symmetries, structure_of
 from polysolve_cli.evidence.facts import LargestPart
 from polysolve_cli.options import Options
 from polysolve_cli.progress import log, stage
@@ -114,7 +114,7 @@ def _search(writer: Writer, publish: Publish | None, rivals: Sequence[Stage]) ->
 
         return find_near_roots(space.problem, context, tolerance, space.system.lowering)
 
-    rivals = [*_by_symmetry(space, context), *rivals]
+    rivals = [*over_symmetries(space, context, Search), *rivals]
 
     def publish_result(result: SearchResult) -> None:
         if not publish:
@@ -135,15 +135,6 @@ def _search(writer: Writer, publish: Publish | None, rivals: Sequence[Stage]) ->
     result = find_roots(space.problem, context, publish_result, rivals, reserve.update)
     stopping.reserve(0.0)  # it is now put to use
     return result
-
-
-def _by_symmetry(space: Space, context: Context) -> Iterator[Stage]:
-    """Those that a model's angles and radicals bring."""
-    lowering = space.system.lowering
-    if lowering and (lowering.turning or lowering.radicals) and is_worth_taking_apart(space.problem, context):
-        from polysolve_cli.engine.stages.over_orbits import by_symmetry
-
-        yield from by_symmetry(space.problem, context, Search)
 
 
 def _written(writer: Writer, result: SearchResult, publish: Publish | None) -> tuple[Draft, Answer]:

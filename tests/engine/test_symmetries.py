@@ -2,11 +2,20 @@
 
 import numpy as np
 import pytest
+from flint import fmpq
 
-from polysolve_cli.engine import driver
+from polysolve_cli.compile.problem import Problem
+from polysolve_cli.engine.search import Search
+from polysolve_cli.engine.sources.context import Context
+from polysolve_cli.engine.stages import decomposition
+from polysolve_cli.engine.stages.counts import counting, schedule_with_counts
+from polysolve_cli.engine.stages.over_orbits import by_symmetry
+from polysolve_cli.evidence.facts import PieceCount
+from polysolve_cli.expr import polynomials
 from polysolve_cli.options import Options
 from polysolve_cli.request import Input
 from polysolve_cli.runtime.jobs import Job
+from polysolve_cli.work import finish
 
 
 def solved(text, **options):
@@ -50,6 +59,7 @@ def test_a_polar_load_flow_has_the_solutions_of_the_rectangular_one(caplog):
         ("V*cos(a) + V^2 + cos(3*b) = 0\nV^2*sin(2*a) + sin(3*b) = 1\nV*sin(a) + sin(3*b) + cos(3*b) = 1", 6),
         ("sqrt(x)*cos(a) + y = 2\nsqrt(x)*sqrt(y)*sin(a - b) + x = 1\nsqrt(y)*sin(b) = x\nx + 3*y = 1", 8),
         ("y^2 + sin(a)^2 = 1\ncos(4*a) + y^4 = 1/3", 8),  # two circles share an unknown
+        ("y^2 + cos(2*a)^2 = 1\ncos(8*a) + y^4 = 1/3", 16),  # one turn makes another circle
         (
             "cos(2*a)*(y*cos(2*a) - 1) = 0\ncos(2*a)*(y*cos(2*a) - 1)*(z + 1) = 0\n"
             "cos(2*a)*(y*cos(2*a) + z - 2) = 0",
@@ -63,11 +73,43 @@ def test_a_polar_load_flow_has_the_solutions_of_the_rectangular_one(caplog):
     ],
 )
 def test_the_answer_is_that_without_them(text, order, monkeypatch, caplog):
-    monkeypatch.setattr(driver, "is_worth_taking_apart", lambda *_: True)
+    monkeypatch.setattr(decomposition, "is_worth_taking_apart", lambda *_: True)
     with caplog.at_level("INFO", "polysolve"):
         own = solved(text)
     assert f"orbits of {order}\n" in caplog.text
-    monkeypatch.setattr(driver, "is_worth_taking_apart", lambda *_: False)
+    monkeypatch.setattr(decomposition, "is_worth_taking_apart", lambda *_: False)
     whole = solved(text)
     assert (own.status, own.dimension, own.counts) == (whole.status, whole.dimension, whole.counts)
     assert np.allclose(own.array, whole.array, 1e-13, 0)
+
+
+def symmetric_problem(rng, size=3):
+    """Sparse, and kept by two changes of sign. It may have a circle, denominators and a common factor."""
+    signs = rng.integers(2, size=(size, 2))
+
+    def polynomial(terms):
+        exponents = rng.choice([0, 0, 0, 1, 1, 2], (30, size))
+        alike = exponents[((exponents - exponents[0]) @ signs % 2 == 0).all(axis=1)]
+        return {tuple(a): fmpq(int(rng.choice([1, -1, 2]))) for a in alike[:terms].tolist()}
+
+    common = polynomial(1)
+    conditions = [polynomial(3) for _ in range(size)]
+    conditions = [polynomials.product(f, common) if rng.random() < 0.3 else f for f in conditions]
+    if rng.random() < 0.5:
+        conditions[0] = {(2, 0, 0): fmpq(1), (0, 2, 0): fmpq(1), (0, 0, 0): fmpq(-1)}
+    nonzero = [polynomial(terms) for terms in (1, 2) if rng.random() < 0.4]
+    return Problem(size, tuple(conditions), tuple(filter(polynomials.degree, nonzero)))
+
+
+def test_a_count_by_orbits_is_that_of_the_whole():
+    dimensions = set()
+    for seed in range(40):
+        problem = symmetric_problem(np.random.default_rng(seed))
+        context = Context(Options(threads=1), (seed,))
+        with np.errstate(all="ignore"):
+            events = [event for stage in by_symmetry(problem, context, Search) for event in stage.steps]
+        for count in (event for event in events if isinstance(event, PieceCount)):
+            whole = finish(counting(schedule_with_counts(problem, context)))
+            assert (count.dimension, count.roots) == (whole.dimension, whole.roots), seed
+            dimensions.add(count.dimension)
+    assert dimensions >= {-1, 0, 1, 2}

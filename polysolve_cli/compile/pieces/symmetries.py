@@ -6,7 +6,7 @@ branching. So it keeps multiplicities and dimensions. A flip does so only where 
 
 import math
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import cache
@@ -38,6 +38,15 @@ class Flip(NamedTuple):
     @property
     def order(self) -> int:
         return 2
+
+    def suits(self, problem: Problem) -> bool:
+        """Whether each folded polynomial pulls back to its own, times a power of the pivot.
+
+        A denominator must get no such power: it would hide the solutions at which the pivot is 0.
+        """
+        parities = ({self._excess(a) % 2 for a in f} for f in (*problem.conditions, *problem.nonzero))
+        is_symmetry = all(len(own) == 1 for own in parities)
+        return is_symmetry and (self.is_nonzero or not any(map(self.shift, problem.nonzero)))
 
     def folded(self, f: Polynomial) -> Polynomial:
         """Times a power of the pivot, which is negative only if that is never 0."""
@@ -89,8 +98,8 @@ class Turn(NamedTuple):
         return points
 
 
-class Quotient(NamedTuple):
-    """It may have further roots, but only where a pivot is 0."""
+class OrbitProblem(NamedTuple):
+    """It has a root for each orbit. It may have further ones, but only where a pivot is 0."""
 
     problem: Problem
     folds: Sequence[Flip | Turn]  # in the order in which they were made
@@ -109,50 +118,53 @@ class Quotient(NamedTuple):
         return {i for fold in self.folds if isinstance(fold, Turn) for i in (fold.cosine, fold.sine)}
 
     def unfolded(self, points: np.ndarray) -> np.ndarray:
-        """All the points over these, in complex doubles."""
+        """All the points over these, in complex doubles; but for those that overflow."""
         for fold in reversed(self.folds):
             points = fold.unfolded(points)
-        return points
+        return np.asarray(points[np.isfinite(points).all(axis=1)])
 
 
-def quotient_of(problem: Problem) -> Quotient | None:
-    """None unless that lowers Bézout's bound."""
+def orbit_problem_of(problem: Problem) -> OrbitProblem | None:
+    """None unless that lowers Bézout's bound. Each fold is checked on the problem to which it is applied."""
+    if problem.charts:
+        return None  # no fold keeps them
     own = problem.asking_for_isolated(False)
     folds: list[Flip | Turn] = []
-    circles = own.conditions
-    for k, cosine, sine in _circles(own):
-        if own.conditions[k] != circles[k]:
-            continue  # it shares an unknown with a circle that has been turned, and is none any more
+    for k in range(len(own.conditions)):
         with suppress(InputError, LimitError):  # an irrational coefficient cannot be told from zero
-            if turned := _turned(own, k, cosine, sine):
+            if turned := _turned(own, k):
                 own = turned[0]
                 folds.append(turned[1])
     for flip in _flips(own):
-        if not flip.is_nonzero and any(map(flip.shift, own.nonzero)):
-            continue  # such a denominator would hide the solutions at which the pivot is 0
+        if not flip.suits(own):
+            continue
         nonzero = [g for g in map(flip.folded, own.nonzero) if polynomials.degree(g)]
         folded = replace(own, conditions=tuple(map(flip.folded, own.conditions)), nonzero=tuple(nonzero))
         if all(folded.degrees) and _bound(folded) <= _bound(own):
             own = folded
             folds.append(flip)
-    return Quotient(own, folds) if _bound(own) < _bound(problem) else None
+    return OrbitProblem(own, folds) if _bound(own) < _bound(problem) else None
 
 
 def _bound(problem: Problem) -> int:
     return math.prod(problem.degrees)
 
 
-def _circles(problem: Problem) -> Iterator[tuple[int, int, int]]:
-    """The number of each equation c² + s² = 1, with c and s."""
-    for k, f in enumerate(problem.conditions):
-        squares = sorted(a.index(2) for a in f if sum(a) == 2 and 2 in a)
-        constant = f.get((0,) * problem.size)
-        is_conic = len(f) == 3 and len(squares) == 2 and all(isinstance(c, fmpq) for c in f.values())
-        if is_conic and constant and sum(c == -constant for c in f.values()) == 2:
-            yield k, squares[0], squares[1]
+def _circle(f: Polynomial, size: int) -> tuple[int, int] | None:
+    """c and s, if it is a multiple of c² + s² − 1."""
+    squares = sorted(a.index(2) for a in f if sum(a) == 2 and 2 in a)
+    constant = f.get((0,) * size)
+    is_conic = len(f) == 3 and len(squares) == 2 and all(isinstance(c, fmpq) for c in f.values())
+    if is_conic and constant and sum(c == -constant for c in f.values()) == 2:
+        return squares[0], squares[1]
+    return None
 
 
-def _turned(problem: Problem, circle: int, cosine: int, sine: int) -> tuple[Problem, Turn] | None:
+def _turned(problem: Problem, circle: int) -> tuple[Problem, Turn] | None:
+    """If the condition of this number is a circle, and the rest need only multiples of its angle."""
+    if not (unknowns := _circle(problem.conditions[circle], problem.size)):
+        return None
+    cosine, sine = unknowns
     others = [*problem.conditions[:circle], *problem.conditions[circle + 1 :], *problem.nonzero]
     degrees = [max(a[cosine] + a[sine] for a in f) for f in others]
     if math.gcd(*degrees) <= 1 or max(degrees) > MAX_HARMONIC:

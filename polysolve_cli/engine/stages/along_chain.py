@@ -15,6 +15,7 @@ from polysolve_cli.certify.root_set import RootSet
 from polysolve_cli.compile.pieces.chain import Chain, Head
 from polysolve_cli.engine.search_result import PieceSearch, Searcher, SearchResult
 from polysolve_cli.engine.sources import costs
+from polysolve_cli.engine.sources.batches import BATCH_SECONDS, in_batches
 from polysolve_cli.engine.sources.constructions import bound_text
 from polysolve_cli.engine.sources.context import Context
 from polysolve_cli.engine.sources.steps import Steps, Substeps
@@ -27,7 +28,6 @@ from polysolve_cli.progress import announce, log, muted
 from polysolve_cli.status import Evidence
 
 SAMPLE = 32  # points that go along a chain to show how many roots it has
-BATCH_SECONDS = 0.5  # of certifying; and of a head's search, before its roots so far are passed on
 MAX_LOGGED_HEADS = 3
 ANNOUNCED_FROM = 0.01  # seconds in a step of a head, so that a time-out can name its stage
 LIFT_SECONDS = 3e-4  # of one root through one block
@@ -193,11 +193,7 @@ class _ChainSolver:
         if chain.problem.is_square and is_quicker_than_lifts:
             points = extension.points[_are_simple(heads, choices)[extension.origins]]
             points = points[np.isfinite(points).all(axis=1)]
-            size = math.ceil(BATCH_SECONDS / seconds)
-            for first in range(0, len(points), size):
-                batch = points[first : first + size]
-                yield seconds * len(batch)
-                yield Points(batch, may_need_balls=False)
+            yield from in_batches(points, seconds, lambda batch: Points(batch, may_need_balls=False))
         return choices, extension
 
     def _generic_counts(self, extension: Extension, roots: int) -> Substeps[list[Fact]]:

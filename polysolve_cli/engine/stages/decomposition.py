@@ -65,6 +65,15 @@ def taking_apart(problem: Problem, context: Context, searcher: Searcher) -> Iter
         yield Stage("count of a slice", by_count_of_slice(problem, context))
 
 
+def over_symmetries(space: Space, context: Context, searcher: Searcher) -> Iterator[Stage]:
+    """The stage for those that a model's angles and radicals bring. Its pieces get none of their own."""
+    lowering = space.system.lowering
+    if lowering and (lowering.turning or lowering.radicals) and is_worth_taking_apart(space.problem, context):
+        from polysolve_cli.engine.stages.over_orbits import by_symmetry
+
+        yield from by_symmetry(space.problem, context, searcher)
+
+
 def _after_shortfall(steps: Steps) -> Steps:
     known = yield 0.0
     while not known.facts.guide(Shortfall):

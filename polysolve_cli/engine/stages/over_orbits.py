@@ -1,18 +1,18 @@
 """The stage for a problem with symmetries: one root is sought for each orbit, and the others follow."""
 
-import math
 from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 
 from polysolve_cli.certify.proposals import Points
-from polysolve_cli.compile.pieces.symmetries import Quotient, quotient_of
+from polysolve_cli.compile.pieces.symmetries import OrbitProblem, orbit_problem_of
 from polysolve_cli.compile.problem import Problem
 from polysolve_cli.compile.scaling import balanced
 from polysolve_cli.engine.schedule import Role, Stage
 from polysolve_cli.engine.search_result import Searcher
 from polysolve_cli.engine.sources import costs
+from polysolve_cli.engine.sources.batches import in_batches
 from polysolve_cli.engine.sources.context import Context
 from polysolve_cli.engine.sources.steps import Steps
 from polysolve_cli.evidence.facts import LargestPart, PieceCount, Refusal, deduced
@@ -23,21 +23,19 @@ from polysolve_cli.progress import log, muted
 from polysolve_cli.status import Evidence
 from polysolve_cli.work import Work
 
-BATCH_SECONDS = 0.5  # of certifying
-
 
 def by_symmetry(problem: Problem, context: Context, searcher: Searcher) -> Iterator[Stage]:
     """The stage, if the problem is square and has symmetries that pay."""
-    if problem.is_square and all(problem.degrees) and (quotient := quotient_of(problem)):
-        yield Stage("one root of each orbit", _steps(problem, quotient, context, searcher), Role.TRANSFORM)
+    if problem.is_square and all(problem.degrees) and (orbits := orbit_problem_of(problem)):
+        yield Stage("one root of each orbit", _steps(problem, orbits, context, searcher), Role.TRANSFORM)
 
 
-def _steps(problem: Problem, quotient: Quotient, context: Context, searcher: Searcher) -> Steps:
+def _steps(problem: Problem, orbits: OrbitProblem, context: Context, searcher: Searcher) -> Steps:
     """Where it cannot count, it still proposes the roots that it has."""
-    log.info("symmetries put the roots in orbits of %d", quotient.order)
-    pivots = [flip.pivot for flip in quotient.flips]
-    doubtful = [flip.pivot for flip in quotient.flips if not flip.is_nonzero]
-    powers, own = balanced(quotient.problem)
+    log.info("symmetries put the roots in orbits of %d", orbits.order)
+    pivots = [flip.pivot for flip in orbits.flips]
+    doubtful = [flip.pivot for flip in orbits.flips if not flip.is_nonzero]
+    powers, own = balanced(orbits.problem)
     found = yield from searcher(own, context.within("orbits")).steps()
     if found.verdict.dimension and pivots and not doubtful:  # the curves may lie where a pivot is 0
         found = yield from searcher(own.with_nonzero(pivots), context.within("orbits off the axes")).steps()
@@ -59,25 +57,16 @@ def _steps(problem: Problem, quotient: Quotient, context: Context, searcher: Sea
 
     is_regular = np.array([not any(root.box[i].is_zero() for i in pivots) for root in roots], bool)
     multiplicities = np.array([root.multiplicity for root in roots], int)
-    count = quotient.order * int(multiplicities[is_regular].sum())
-    if quotient.order * int(is_regular.sum()) > MAX_ROOTS:
+    count = orbits.order * int(multiplicities[is_regular].sum())
+    if orbits.order * int(is_regular.sum()) > MAX_ROOTS:
         reason = f"the system has {count:,} roots or more, and the limit is {MAX_ROOTS:,}"
         yield Refusal(reason, evidence=Evidence.NUMERICAL)
         return
     if outcome.lacks_no_root and not is_on_axis:
         yield deduced(PieceCount, [outcome], 0 if count else -1, count)
     points = found.roots.points(own.size)[is_regular & (multiplicities == 1)] * np.ldexp(1.0, powers)
-    yield from _proposing(problem, quotient, points)
-
-
-def _proposing(problem: Problem, quotient: Quotient, points: np.ndarray) -> Steps:
-    seconds = costs.certificate_seconds(problem) * quotient.order
-    size = math.ceil(BATCH_SECONDS / seconds)
-    for first in range(0, len(points), size):
-        batch = points[first : first + size]
-        yield seconds * len(batch)
-        starts = quotient.unfolded(batch)
-        yield Points(starts[np.isfinite(starts).all(axis=1)])
+    seconds = costs.certificate_seconds(problem) * orbits.order
+    yield from in_batches(points, seconds, lambda batch: Points(orbits.unfolded(batch)))
 
 
 def _parts(problem: Problem, context: Context, searcher: Searcher) -> Work[dict[tuple[int, ...], Verdict]]:
@@ -86,13 +75,11 @@ def _parts(problem: Problem, context: Context, searcher: Searcher) -> Work[dict[
     Each stands under the unknowns that are 0 in it. A flip without partners keeps dimensions wherever
     its pivot may be.
     """
-    quotient = quotient_of(problem)
-    if not quotient or any(
-        x.partners and not x.is_nonzero and x.pivot in quotient.turned for x in quotient.flips
-    ):
-        quotient = Quotient(problem, ())  # where cos(2a) is 0 is no axis of this problem
-    flips = [flip for flip in quotient.flips if flip.partners or flip.is_nonzero]
-    _, own = balanced(quotient.problem.with_nonzero(flip.pivot for flip in flips))
+    orbits = orbit_problem_of(problem)
+    if not orbits or any(x.partners and not x.is_nonzero and x.pivot in orbits.turned for x in orbits.flips):
+        orbits = OrbitProblem(problem, ())  # where cos(2a) is 0 is no axis of this problem
+    flips = [flip for flip in orbits.flips if flip.partners or flip.is_nonzero]
+    _, own = balanced(orbits.problem.with_nonzero(flip.pivot for flip in flips))
     found = yield from searcher(own, context.within("orbits off the axes")).steps()
     parts: dict[tuple[int, ...], Verdict] = {(): found.verdict}
     doubtful = [flip.pivot for flip in flips if not flip.is_nonzero]

@@ -8,8 +8,9 @@ from typing import NamedTuple
 import numpy as np
 from flint import arb, fmpq, fmpz, nmod
 
-from polysolve_cli.compile.sparse_matrix import SparseMatrix, objects
+from polysolve_cli.compile.sparse_matrix import SparseMatrix
 from polysolve_cli.errors import LimitError
+from polysolve_cli.kernels import balls
 from polysolve_cli.kernels.primes import LONG_PRIME_BITS
 from polysolve_cli.kernels.sparse_lu import SparseLU
 from polysolve_cli.limits import MAX_BITS, MAX_DIGITS
@@ -88,7 +89,7 @@ class SparseElimination:
         scales, digits, factors, determinant_bits, longest_row = self._in_integers
         right = right * scales * fmpq(1)
         common = _common_denominator(right)
-        integers = objects(int((c * common).p) for c in right)
+        integers = balls.array(int((c * common).p) for c in right)
         most_above = fmpz(sum(map(abs, integers)) * (1 + longest_row)) << determinant_bits
         most_below = (fmpz(1) << determinant_bits) // self._divisor
         steps = 1 + int((2 * most_above * most_below).bit_length() / math.log2(self.prime))
@@ -109,7 +110,7 @@ class SparseElimination:
     @cached_property
     def _scales(self) -> np.ndarray:
         """Those that make the rows whole."""
-        return objects(map(_common_denominator, np.split(self.matrix.values, self.matrix.starts[1:-1])))
+        return balls.array(map(_common_denominator, np.split(self.matrix.values, self.matrix.starts[1:-1])))
 
     @cached_property
     def _rough_bits(self) -> float:
@@ -123,7 +124,7 @@ class SparseElimination:
     def _in_integers(self) -> tuple[np.ndarray, SparseMatrix, SparseLU, int, int]:
         """The scales, the digits and the factors; and bounds on the determinant's bits, and a row's sum."""
         matrix = self.matrix
-        integers = objects(int(c.p) for c in matrix.values * self._scales[matrix.rows])
+        integers = balls.array(int(c.p) for c in matrix.values * self._scales[matrix.rows])
         digits = _digits(integers, self.prime)
         factors = SparseLU(matrix.with_values(digits[0] % self.prime), self.prime, self._turns)
         squares = matrix.by_row(np.add, integers * integers)[self.pivot_rows]

@@ -67,6 +67,19 @@ def tested(box: Box, start: Box, is_square: bool) -> Enclosure:
     return Enclosure(box, start, certified=is_square)
 
 
+def by_regular_part(box: Box, bits: int, is_whole: bool = True) -> Enclosure:
+    """A box that a regular matrix determines, with Krawczyk's test on any equations that it leaves.
+
+    It has a certificate if that is the whole system: no further equation holds only modulo primes.
+    """
+    return Enclosure(box, box, certified=is_whole, bits=bits)
+
+
+def extended(root: Root, box: Box, bits: int) -> Enclosure:
+    """A confirmed root, with further unknowns that an exact elimination determines."""
+    return Enclosure(box, box, root.multiplicity, root.certified, bits)
+
+
 def without_certificate(root: Root) -> Root:
     """A root of other equations than the user's. Its certificate and its multiplicity speak of those."""
     return replace(root, multiplicity=1, certified=False)

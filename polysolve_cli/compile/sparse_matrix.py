@@ -1,15 +1,10 @@
 """A matrix by its rows' entries, which may be numbers of any kind."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from itertools import chain
 from typing import Any, NamedTuple
 
 import numpy as np
-
-
-def objects(values: Iterable[Any]) -> np.ndarray:
-    """A vector of them. `np.array` would first ask each whether it is a sequence, which is slow."""
-    return np.fromiter(values, object)
 
 
 class SparseMatrix(NamedTuple):
@@ -26,7 +21,8 @@ class SparseMatrix(NamedTuple):
         places = {key: k for k, key in enumerate(keys)}
         starts = np.cumsum([0, *map(len, rows)], dtype=np.int64)
         columns = np.fromiter(map(places.__getitem__, chain.from_iterable(rows)), np.int64)
-        return cls(starts, columns, objects(chain.from_iterable(row.values() for row in rows)), len(keys))
+        values = np.fromiter(chain.from_iterable(row.values() for row in rows), object)
+        return cls(starts, columns, values, len(keys))
 
     @property
     def shape(self) -> tuple[int, int]:

@@ -8,6 +8,7 @@ from polysolve_cli.model.model import Model
 from polysolve_cli.options import Options
 from polysolve_cli.results import Answer
 
+ALWAYS_COUNTED = 1024  # paths; all the complex roots of so few cost no more than the real ones do
 NOT_POLYNOMIAL = "a function that is no polynomial"  # as a reason why unknowns are real
 
 Publish = Callable[[Answer], None]

@@ -5,13 +5,12 @@ from functools import partial
 from typing import NamedTuple
 
 from polysolve_cli.compile.system import System
-from polysolve_cli.engine.question import NOT_POLYNOMIAL, Question
+from polysolve_cli.engine.question import ALWAYS_COUNTED, NOT_POLYNOMIAL, Question
 from polysolve_cli.errors import LimitError, NotPolynomialError
 from polysolve_cli.model.model import Model
 from polysolve_cli.options import Method, Options
 from polysolve_cli.results import Answer
 
-ALWAYS_COUNTED = 1024  # paths; all the complex roots of so few cost no more than the real ones do
 PAST_LIMITS = ALWAYS_COUNTED + 1  # the bound of a model that cannot even be written as polynomials
 LINEAR_FROM = 30  # unknowns that occur only linearly; fewer cost next to nothing as part of the polynomials
 
@@ -128,9 +127,8 @@ def _path_bound(model: Model, options: Options) -> int:
 
 def _may_race(model: Model, options: Options) -> bool:
     wants_algebra = options.asks_for_algebra or options.tolerance or not options.refine
-    is_affine = model.setting.chosen(options.setting) == "affine" and not model.setting.projective_groups
     is_square = len(model.equations) == len(model.unknowns)
-    return is_affine and is_square and not wants_algebra
+    return model.setting.is_plain(options.setting) and is_square and not wants_algebra
 
 
 def _require_real_search(model: Model, options: Options, cause: NotPolynomialError | str) -> None:
@@ -141,7 +139,7 @@ def _require_real_search(model: Model, options: Options, cause: NotPolynomialErr
         "--count-all": options.count_all and options.method is Method.INTERVAL,
         "--tolerance": options.tolerance and len(model.equations) > len(model.unknowns),
         f"--method {options.method}": options.method not in (Method.AUTO, Method.INTERVAL),
-        f"the {setting} setting": setting != "affine" or model.setting.projective_groups,
+        f"the {setting} setting": not model.setting.is_plain(options.setting),
     }
     if conflict := next((name for name, is_given in conflicts.items() if is_given), None):
         raise NotPolynomialError(cause).with_consequence(f"{conflict} does not apply: leave it out") from None

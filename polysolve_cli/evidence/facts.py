@@ -162,7 +162,8 @@ class Equivalent(Fact):
 
     @classmethod
     def of(cls, answer: Answer) -> Equivalent:
-        fields = Status(answer.status), answer.counts.expected, answer.reached, answer.dimension
+        expected = None if answer.is_narrowed else answer.counts.expected  # its status speaks of other roots
+        fields = Status(answer.status), expected, answer.reached, answer.dimension
         return cls(*fields, evidence=Evidence(answer.evidence or Evidence.NUMERICAL))
 
 
@@ -298,7 +299,9 @@ class Unrefined(Premise):
 class Selection(Premise):
     """What is left of the roots after a model's branches and relations, `--real` and `--positive`."""
 
-    solutions: int  # roots that solve the model, with multiplicity, whether they are selected or not
+    solutions: (
+        int | None
+    )  # roots that solve the model, with multiplicity, selected or not; if they are counted
     is_empty: bool  # no root is selected
     is_decided: bool  # for every root
     may_discard: bool  # a root may be no solution of the model, so the system's count is not the model's

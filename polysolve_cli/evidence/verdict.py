@@ -92,9 +92,13 @@ def verdict(roots: Tally, facts: Facts) -> Verdict:
     return replace(found, evidence=deduced(Fact, [found, *premises]).evidence) if premises else found
 
 
-def _by_equivalent(_: Tally, facts: Facts) -> Verdict | None:
+def _by_equivalent(roots: Tally, facts: Facts) -> Verdict | None:
+    """Where the other model's roots make up a count, these must make it up too."""
     other = facts.established(Equivalent)
     if not other:
+        return None
+    is_finite = other.status in (Status.FINITE, Status.NONE)
+    if is_finite and other.expected not in (None, roots.with_multiplicity):
         return None
     return deduced(Verdict, [other], other.status, other.expected, other.reached, other.dimension)
 

@@ -4,6 +4,7 @@ import numpy as np
 from flint import fmpq
 
 from polysolve_cli.compile.slotted import SlottedSystem
+from polysolve_cli.engine.answer import residuals
 from polysolve_cli.expr.constants import exact
 from polysolve_cli.kernels.floating import FloatPolynomials
 
@@ -29,7 +30,5 @@ class Residuals:
             coefficients = np.hstack([slots, np.ones((len(slots), 1))])[:, self._slots] * self._factors
             coefficients = coefficients.transpose(0, 2, 1)
             sizes = np.abs(coefficients)
-            sizes = np.abs(monomials) @ sizes + sizes.max(axis=1, keepdims=True)
-            ratios = np.abs(monomials @ coefficients) / np.where(sizes > 0, sizes, 1)
-        misfits = np.where(np.isfinite(sizes).all(axis=2), ratios.mean(axis=2), np.nan)
-        return [float(f"{x:.1e}") for x in misfits.ravel().tolist()]
+            sums = monomials @ coefficients, np.abs(monomials) @ sizes
+        return residuals.in_doubles(*sums, sizes.max(axis=1, keepdims=True), len(self._factors))

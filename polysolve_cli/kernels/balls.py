@@ -16,6 +16,7 @@ Estimates = list[tuple[list[acb], int]]  # points, each with its multiplicity
 
 DOUBLE_BITS = 53
 FIRST_BITS = 256  # up to here FLINT's cost is mostly Python's overhead, so fewer bits save nothing
+ZERO_BITS = 1100  # at least, for a coordinate that only looks zero: it is then below the least double
 PRODUCT_COST = 0.06  # of a product inside a FLINT matrix, beside one of single balls from Python
 HORNER_GAP = 8  # with terms closer in degree than this on average, Horner's rule beats single powers
 
@@ -24,6 +25,7 @@ from_doubles = np.frompyfunc(acb, 1, 1)
 
 
 def array(items: Iterable[object]) -> np.ndarray:
+    """A vector of them. `np.array` would first ask each whether it is a sequence, which is slow."""
     return np.fromiter(items, object)
 
 

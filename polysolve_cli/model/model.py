@@ -47,6 +47,10 @@ class Setting(NamedTuple):
             )
         return "multihom" if self.groups else self.name or "affine"
 
+    def is_plain(self, option: str | None) -> bool:
+        """Whether it is the affine space itself, with no part of it left out."""
+        return self.chosen(option) == "affine" and not self.projective_groups
+
     def is_affine(self, option: str | None) -> bool:
         """Whether no unknown is a projective coordinate."""
         return self.chosen(option) in ("affine", "toric") and not self.projective_groups

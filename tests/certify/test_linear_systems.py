@@ -4,9 +4,10 @@ import numpy as np
 import pytest
 from flint import arb, ctx, fmpq, fmpq_mat
 
-from polysolve_cli.certify import linear_systems
-from polysolve_cli.certify.linear_systems import NotVerifiedError, RegularMatrix
-from polysolve_cli.compile.sparse_matrix import SparseMatrix, objects
+from polysolve_cli.certify.linear import regular_matrix
+from polysolve_cli.certify.linear.regular_matrix import NotVerifiedError, RegularMatrix
+from polysolve_cli.compile.sparse_matrix import SparseMatrix
+from polysolve_cli.kernels import balls
 
 SIZE = 30
 
@@ -19,12 +20,12 @@ def chain(diagonal):
 
 def in_balls(rows):
     matrix = SparseMatrix.of(rows, range(len(rows)))
-    return matrix.with_values(objects(map(arb, matrix.values)))
+    return matrix.with_values(balls.array(map(arb, matrix.values)))
 
 
 @pytest.fixture(params=[0, SIZE], autouse=True)
 def sparse_or_dense(request, monkeypatch):
-    monkeypatch.setattr(linear_systems, "DENSE_UP_TO", request.param)
+    monkeypatch.setattr(regular_matrix, "DENSE_UP_TO", request.param)
 
 
 @pytest.mark.parametrize("diagonal", [fmpq(2), fmpq(19, 10)])  # dominant, and not

@@ -7,6 +7,7 @@ import pytest
 
 from polysolve_cli.algebraic.sparse_elimination import SparseElimination
 from polysolve_cli.engine import routes
+from polysolve_cli.engine.linear import small_model
 from polysolve_cli.errors import LimitError
 from polysolve_cli.options import Options
 from polysolve_cli.request import Input
@@ -80,6 +81,7 @@ def test_a_zero_that_only_primes_show_makes_the_evidence_modular(request):
 def test_singular_inconsistent_and_overdetermined(in_doubles):
     floating = solved(ring(600))
     assert (floating.status, floating.dimension) == ("infinite", 1)
+    assert [warning.code for warning in floating.warnings] == ["missing_conservation", "try_isolated"]
     assert floating.samples[0]["v[1]"] - floating.samples[0]["v[2]"] == pytest.approx(599 / 600)
     assert solved(ring(600), isolated=True).status == "none"
     assert solved(ring(600, "1/10^40")).status == "none"
@@ -165,6 +167,36 @@ def test_a_real_matrix_does_not_make_a_root_real():
     text = COPIES + "x[1] = 1 + 10^-90\n(y - 1)*(y + I) + x[40] = 1"
     assert solved(text, real=True).status == "none"
     assert max(root["y"].imag for root in solved(text).roots) == pytest.approx(5e-91, 1e-9, 0)
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "found", "real"),
+    [
+        ("x[1] = sqrt(y)\n(y - 4)*(y + 9) = 0\ny > 0", {}, 2, 1),
+        ("x[1] = sqrt(y)\n(y - 4)*(y + 9)*(y + 1) = 0\ny > -1", {}, 2, 1),
+        ("x[1] = sqrt(y)\n(y - 4)*(y + 9)*(y - 1)^2 = 0", {"positive": True}, 4, 2),
+        ("x[1] = y\ny = 2*x[40]\nx[3] > 0", {}, 0, 0),
+        ("x[1] = y\ny^3 = x[40]\nx[3] != 0", {}, 2, 2),
+        ("x[1] = y\ny^3 = x[40]", {"positive": True}, 3, 3),
+    ],
+)
+def test_roots_that_are_not_listed_are_counted_in_all_the_unknowns(text, options, found, real, caplog):
+    with caplog.at_level("INFO", "polysolve"):
+        counts = solved(COPIES + text, **options).counts
+    assert (counts.expected, counts.found, counts.real) == (found, found, real)
+    assert "not taken out" not in caplog.text
+
+
+def test_too_many_roots_are_refused_before_they_are_sharpened(monkeypatch, caplog):
+    monkeypatch.setattr(small_model, "MAX_LISTED_COORDINATES", 2000)
+    with caplog.at_level("INFO", "polysolve"), pytest.raises(LimitError, match="4 roots are past"):
+        solved(chain(600, first="x[1]^2 - 1", last="x[600]^2 - 1"))
+    assert "sharpening" not in caplog.text
+
+
+def test_a_homogeneous_system_with_complex_constants_has_a_real_root():
+    answer = solved(chain(600, "(3 + I)", "0"), real=True)
+    assert (answer.evidence, answer.roots[0].real, answer.array.any()) == ("proved", True, False)
 
 
 CUBICS = chain(33, 2, "0", "x[1]^3 - 9*x[1]", "x[33]^3 - 9*x[33]")  # some roots are odd about the middle

@@ -5,7 +5,7 @@ import pytest
 from polysolve_cli.evidence import facts
 from polysolve_cli.evidence.verdict import Tally, verdict
 from polysolve_cli.results import Bound
-from polysolve_cli.status import Evidence
+from polysolve_cli.status import Evidence, Status
 
 IN_DOUBT = {"evidence": Evidence.NUMERICAL, "assumes": frozenset([facts.Hypothesis.GENERIC_CONSTANTS])}
 MODULAR = {"evidence": Evidence.MODULAR}
@@ -56,9 +56,19 @@ def beside_a_curve(number):
     return facts.ExactCount(0, number, 1, **MODULAR)
 
 
+def equivalent(status, expected):
+    return facts.Equivalent(Status(status), expected, None, None, **PROVED)
+
+
 TABLE = [
     ("", [], "incomplete numerical None"),
     ("cc", [], "incomplete numerical None"),
+    # Another model's verdict.
+    ("c2", [equivalent("finite", 3)], "finite proved 3"),
+    ("cc", [equivalent("finite", 3)], "incomplete numerical None"),
+    ("c", [equivalent("none", 0)], "incomplete numerical None"),
+    ("c", [equivalent("finite", None)], "finite proved None"),
+    ("c", [equivalent("incomplete", 3)], "incomplete proved 3"),
     # A bound.
     ("cc", [bezout(2)], "finite proved 2 bezout"),
     ("cc", [bezout(4), bernstein(2)], "finite proved 2 bernstein"),

@@ -7,8 +7,8 @@ import pytest
 from flint import fmpq, fmpq_mat
 
 from polysolve_cli.algebraic.sparse_elimination import SparseElimination
-from polysolve_cli.compile.sparse_matrix import SparseMatrix, objects
-from polysolve_cli.kernels import sparse_lu
+from polysolve_cli.compile.sparse_matrix import SparseMatrix
+from polysolve_cli.kernels import balls, sparse_lu
 from polysolve_cli.kernels.primes import LONG_PRIME_BITS, random_primes
 from polysolve_cli.kernels.sparse_lu import SparseLU
 
@@ -35,7 +35,7 @@ def test_rank_and_exact_solutions(seed, monkeypatch):
     dense = fmpq_mat([[row.get(j, 0) for j in range(width)] for row in rows])
     assert len(elimination.pivot_rows) == dense.rank()
     for _ in range(2):  # the second knows a divisor of the determinant
-        right = objects(number() for _ in rows)
+        right = balls.array(number() for _ in rows)
         values = elimination.exact(right, range(width + height)).exact()
         x, y = values[:width], values[width:]
         assert (dense * fmpq_mat(width, 1, x) + fmpq_mat(height, 1, y)).entries() == list(right)

@@ -7,7 +7,7 @@ from functools import cached_property
 from flint import acb, ctx
 
 from polysolve_cli.certify.optimum.kinds import Shape, pivots_of
-from polysolve_cli.certify.real.selection import SPARE_BITS, ZERO_BITS
+from polysolve_cli.certify.real.selection import SPARE_BITS
 from polysolve_cli.certify.root_set import Enclosure, proved_real
 from polysolve_cli.compile.real.candidates import Candidates
 from polysolve_cli.compile.real.constants import at_values
@@ -19,6 +19,7 @@ from polysolve_cli.expr import intervals
 from polysolve_cli.expr.builder import Builder
 from polysolve_cli.expr.graph import Expr
 from polysolve_cli.expr.intervals import Interval
+from polysolve_cli.kernels.balls import ZERO_BITS
 from polysolve_cli.kernels.real_system import RealBox, RealSystem
 
 

@@ -21,11 +21,11 @@ from polysolve_cli.expr import intervals
 from polysolve_cli.expr.graph import Expr
 from polysolve_cli.expr.intervals import Interval, UndefinedError, around
 from polysolve_cli.expr.values import constant_ball
+from polysolve_cli.kernels.balls import ZERO_BITS
 from polysolve_cli.kernels.real_system import RealBox, RealSystem
 
 SPARE_BITS = 32  # by which a fraction must be simpler than chance would make it, to be worth an exact test
 LAST_BITS = 4096  # beyond what the model's numbers call for; a tie that survives them stays open
-ZERO_BITS = 1100  # at least, for a coordinate that only looks zero: it is then below the least double
 BITS_PER_HEIGHT = 8
 KEPT_PROBLEMS = 256  # with some unknowns pinned; many roots share a few, or else each has its own
 

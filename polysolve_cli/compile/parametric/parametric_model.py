@@ -105,7 +105,7 @@ def _lowered(model: Model, options: Options) -> tuple[Renaming, RationalModel]:
 
 def _require_formulas(lowered: RationalModel, model: Model, options: Options) -> None:
     model.build.place = None
-    if model.setting.chosen(options.setting) != "affine" or model.setting.projective_groups:
+    if not model.setting.is_plain(options.setting):
         raise InputError("formulas need the affine setting: x != 0 rules out a zero, and x = 1 a scale")
     if lowered.domain == "pairs" or not all(root.is_unknown for root, _ in lowered.radicals):
         raise InputError(

@@ -33,19 +33,28 @@ def likely_causes(space: Space) -> Iterator[Notice]:
     if hint := _about_names(system, spare):
         yield hint
     elif spare > 0 and not problem.groups:
-        yield Notice(
-            "try_parameters",
-            f"there are more unknowns ({_listed(system.variables)}) than equations: if some are constants, "
-            "give them values with -p NAME=VALUE, sweep them with batch --range, or solve for the others "
-            "with polysolve formula --for NAMES",
-        )
+        yield try_parameters(system.variables)
     dependences = [] if problem.groups else _dependences(system)
     if dependences:
-        yield Notice("missing_conservation", _about_dependences(system, dependences))
+        yield _about_dependences(system, dependences)
     if system.setting == "affine" and not (system.lowering and system.lowering.domain == "pairs"):
         yield Notice(
             "try_formula", "polysolve formula gives these solutions as formulas, component by component"
         )
+
+
+def try_parameters(unknowns: Sequence[str]) -> Notice:
+    return Notice(
+        "try_parameters",
+        f"there are more unknowns ({_listed(unknowns)}) than equations: if some are constants, "
+        "give them values with -p NAME=VALUE, sweep them with batch --range, or solve for the others "
+        "with polysolve formula --for NAMES",
+    )
+
+
+def missing_conservation(reason: str, advice: str) -> Notice:
+    message = f"the equations are dependent, {reason}, so a conservation law may be missing: {advice}"
+    return Notice("missing_conservation", message)
 
 
 def _about_names(system: System, spare: int) -> Notice | None:
@@ -87,17 +96,16 @@ def _dependences(system: System) -> list[list[fmpq]]:
     return found
 
 
-def _about_dependences(system: System, dependences: list[list[fmpq]]) -> str:
+def _about_dependences(system: System, dependences: list[list[fmpq]]) -> Notice:
     numbered = _sum_of(dependences[0], [f"({k + 1})" for k in range(len(system.equations))])
-    start = f"the equations are dependent, since {numbered} is zero, so a conservation law may be missing"
+    reason = f"since {numbered} is zero"
     species = _species(system)
     if not species:
-        return f"{start}: add it"
+        return missing_conservation(reason, "add it")
     sums = [_sum_of(weights, species) for weights in dependences]
     verb = "are" if sums[1:] else "is"
-    return (
-        f"{start}: if they are rates, {_listed(sums)} {verb} conserved. Add each total, as in {sums[0]} = 1"
-    )
+    advice = f"if they are rates, {_listed(sums)} {verb} conserved. Add each total, as in {sums[0]} = 1"
+    return missing_conservation(reason, advice)
 
 
 def _sum_of(weights: Sequence[fmpq], names: Sequence[str]) -> str:

@@ -13,7 +13,7 @@ from flint import acb, arb, ctx
 from polysolve_cli.certify.packed import Box, BoxArray
 from polysolve_cli.certify.root_set import Enclosure, RootSet, enclosures_of
 from polysolve_cli.compile.space import Space
-from polysolve_cli.engine.answer import rounding
+from polysolve_cli.engine.answer import residuals, rounding
 from polysolve_cli.engine.sources.context import Context
 from polysolve_cli.evidence.facts import Fact
 from polysolve_cli.expr import polynomials
@@ -212,11 +212,8 @@ def _rounded(space: Space, root: Enclosure, options: Options) -> tuple[list[Coor
 
 
 def _residuals(equations: Sequence[Polynomial], points: np.ndarray, in_doubles: bool) -> list[Real]:
-    """The paper's: the mean of |f(z)| / (1 + Σ|c||z|^a), each f divided by its largest coefficient.
-
-    `points` has a row of balls or doubles for each. Where doubles do not reach, balls are used.
-    """
-    count = max(1, len(equations))
+    """`points` has a row of balls or doubles for each. Where doubles do not reach, balls are used."""
+    count = len(equations)
     normalised, largest = [], []
     for f in filter(None, equations):
         logs = [exact.log2_size(c) for c in f.values()]
@@ -226,15 +223,15 @@ def _residuals(equations: Sequence[Polynomial], points: np.ndarray, in_doubles: 
         normalised.append({a: c * factor for a, c in f.items()})
         largest.append(2 ** (max(logs) - power))
 
-    rough = np.full(len(points), np.nan)
+    rough = [np.nan] * len(points)
     if in_doubles:
         system = FloatPolynomials(normalised, points.shape[1], with_jacobian=False)
         doubles = points.astype(complex)
         with np.errstate(all="ignore"):
-            sizes = system.sizes(doubles)[0]
-            rough = (np.abs(system(doubles)[0]) / (sizes + largest)).sum(axis=1) / count
-            rough[~np.isfinite(sizes).all(axis=1)] = np.nan
-    result: list[Real] = [float(f"{value:.1e}") for value in rough]
+            rough = residuals.in_doubles(
+                system(doubles)[0], system.sizes(doubles)[0], np.array(largest), count
+            )
+    result: list[Real] = list(rough)
     pending = np.flatnonzero(np.isnan(rough))
     if len(pending):
         degree = max(map(polynomials.degree, normalised), default=0)
@@ -243,8 +240,8 @@ def _residuals(equations: Sequence[Polynomial], points: np.ndarray, in_doubles: 
         with ctx.workprec(53):
             absolute = [{a: _modulus(c) for a, c in f.items()} for f in normalised]
             sizes = BallPolynomials(absolute, points.shape[1])(balls.from_doubles(np.abs(points[pending])))
-            for k, ratios in zip(pending, np.abs(balls.midpoints(values) / (sizes + largest)), strict=True):
-                result[k] = rounding.upper_bound(sum(ratios, arb(0)) / count)
+            for k, own, size in zip(pending, balls.midpoints(values), sizes, strict=True):
+                result[k] = residuals.in_balls(own, size, balls.array(largest), count)
     return result
 
 

@@ -35,7 +35,7 @@ TRY_TOLERANCE = Notice(
     "there are more equations than unknowns, and numbers are read exactly: if they are measured or rounded, "
     "try --tolerance 1e-3, or whatever their relative error is",
 )
-_TRY_ISOLATED = Notice(
+TRY_ISOLATED = Notice(
     "try_isolated", "--isolated lists the isolated roots beside these solutions, if there are any"
 )
 _TOLERANCE_UNUSED = Notice(
@@ -60,7 +60,7 @@ def about_verdict(space: Space, outcome: Verdict, options: Options) -> Iterator[
 
         yield from likely_causes(space)
     if outcome.status is Status.INFINITE and not options.isolated:
-        yield _TRY_ISOLATED
+        yield TRY_ISOLATED
     if options.tolerance and not has_extra_equations:
         yield _TOLERANCE_UNUSED
 

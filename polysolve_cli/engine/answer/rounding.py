@@ -116,6 +116,11 @@ def _as_printed(value: float, _precision: int) -> arb:
     return arb(repr(value))
 
 
+def two_digits(value: float) -> float:
+    """The nearest such number."""
+    return float(f"{value:.1e}")
+
+
 def upper_bound(value: arb) -> Real:
     """A number of two digits that is no smaller."""
     value = value.abs_upper()

@@ -1,11 +1,9 @@
 """Whether a model goes to linear algebra, and to which part of it."""
 
-from contextlib import suppress
-
 from polysolve_cli.compile.linear_part import linear_part, nonlinear_unknowns
 from polysolve_cli.compile.paths import path_bound
 from polysolve_cli.engine.question import Question, Solve
-from polysolve_cli.errors import InputError, LimitError, UnsuitableError
+from polysolve_cli.errors import LimitError, UnsuitableError
 from polysolve_cli.expr.graph import unknowns_in
 from polysolve_cli.limits import MAX_COUPLED_UNKNOWNS
 from polysolve_cli.options import Method
@@ -13,6 +11,7 @@ from polysolve_cli.progress import log
 from polysolve_cli.results import Answer
 
 LEAST_SHARE = 2 / 3  # of the unknowns; where fewer are linear, the rest's own structure matters more
+ROOTS_PER_ENTRY = 1 / 16  # of the linear part's square matrix; about there both ways cost the same
 
 
 def by_linear_algebra(question: Question, solve: Solve, least: int) -> Answer | None:
@@ -48,33 +47,31 @@ def _is_allowed(question: Question) -> bool:
         return False
     if options.degrees and not all(x.is_rational for x in model.conditions):
         return False
-    with suppress(InputError):
-        return model.setting.chosen(options.setting) == "affine" and not model.setting.projective_groups
-    return False
+    return model.setting.is_plain(options.setting)
 
 
 def _has_many_roots(question: Question, linear: int) -> bool:
     """Here each root is listed in balls. With many that costs more than all the unknowns do in arrays."""
     equations = question.model.equations
-    return path_bound([f for f in equations if f.is_rational]) > linear**2 / 16
+    return path_bound([f for f in equations if f.is_rational]) > ROOTS_PER_ENTRY * linear**2
 
 
 def _solved(question: Question, kept: set[str], solve: Solve) -> Answer:
-    model = question.model
-    if not kept:
-        from polysolve_cli.engine.linear.whole import solve_inexact, solve_rational
-
-        part = linear_part(model)
-        with suppress(UnsuitableError):
-            is_rational = len(part.terms) == len(model.unknowns) + 1
-            return solve_rational(question, part) if is_rational else solve_inexact(question)
-    else:
+    if kept:
         from polysolve_cli.engine.linear.rounded import solve_rounded
 
         try:
             return solve_rounded(question, kept, solve)
         except UnsuitableError as error:
             log.info("the linear part is eliminated exactly: %s", error)
-    from polysolve_cli.engine.linear.reduced import Reduction
+    part = linear_part(question.model)
+    if not kept:
+        from polysolve_cli.engine.linear.all_linear import solve_all_linear
 
-    return Reduction(question, linear_part(model), kept, solve).answer()
+        try:
+            return solve_all_linear(question, part)
+        except UnsuitableError as error:
+            log.info("the linear part is eliminated exactly: %s", error)
+    from polysolve_cli.engine.linear.reduced import ReducedRun
+
+    return ReducedRun(question, part, kept, solve).answer()

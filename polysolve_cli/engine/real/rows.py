@@ -3,7 +3,6 @@
 import math
 from collections.abc import Callable
 from dataclasses import replace
-from typing import Any
 
 from flint import acb, arb, ctx
 
@@ -14,6 +13,7 @@ from polysolve_cli.compile.real.problem import RealProblem
 from polysolve_cli.compile.tape import Tape
 from polysolve_cli.engine.answer import rounding
 from polysolve_cli.engine.answer.listing import SPARE_BITS, listed_root
+from polysolve_cli.engine.answer.question_fields import affine_fields
 from polysolve_cli.engine.question import Question
 from polysolve_cli.engine.sources.context import target_bits
 from polysolve_cli.expr import intervals
@@ -39,12 +39,7 @@ class RealRows:
         self._term_values = Tape(term for own in self._terms for term in own)
         self._in_degrees = periods.in_radians if options.degrees else ()
         self.warnings = (*model.warnings, *([_NO_EXACT_FORMS] if options.exact else []))
-        self.fields: dict[str, Any] = {
-            "source": question.source,
-            "setting": "affine",
-            "variables": self.names,
-            "seed": options.seed,
-            "shown": self._shown_names,
+        self.fields = affine_fields(question, self.names) | {
             "periodic": periods.periodic,
             "method": str(Method.INTERVAL),
         }

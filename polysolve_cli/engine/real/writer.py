@@ -9,6 +9,7 @@ from polysolve_cli.certify.root_set import Enclosure, RootSet
 from polysolve_cli.compile.real.periods import Periods
 from polysolve_cli.engine.answer import notices, writer
 from polysolve_cli.engine.answer.listing import Listing, order_of
+from polysolve_cli.engine.answer.question_fields import real_fields
 from polysolve_cli.engine.question import Question
 from polysolve_cli.engine.real import undecided
 from polysolve_cli.engine.real.rows import RealRows
@@ -35,13 +36,9 @@ class RealWriter:
         self._names = certifier.problem.names
         self._selector = RealSelector(certifier, target_bits(options))
         self._rows = RealRows(question, certifier.problem, periods)
-        self._fields = dict(self._rows.fields)
+        self._fields = self._rows.fields | real_fields(question, self._names, because)
         if because:
             self._fields["domain"] = "real"
-        if not options.selects_real:
-            has_inequality = any(sign != "!=" for _, sign in question.model.relations)
-            cause = "an inequality" if has_inequality else "an assumption"
-            self._fields |= {"real_unknowns": self._names, "real_because": because or cause}
         writer.check_sort(options, self._fields)
 
     def answer(self, roots: RootSet, cover: Cover, sample: "Sample | None", end: undecided.End) -> Answer:

@@ -9,6 +9,7 @@ import numpy as np
 
 from polysolve_cli.engine.answer import notices
 from polysolve_cli.engine.answer.listing import Listing
+from polysolve_cli.engine.answer.rounding import two_digits
 from polysolve_cli.engine.answer.writer import Draft, with_roots
 from polysolve_cli.errors import UnsuitableError
 from polysolve_cli.expr.constants import exact
@@ -79,7 +80,7 @@ class PrintedRows:
         if self._is_positive:
             lines = [line for line in lines if min(line[:-2:2]) > 0]
         for line in lines:
-            line[-2:] = float(f"{line[-2]:.1e}"), float(f"{STILL_ABOVE * line[-1]:.1e}")
+            line[-2:] = two_digits(line[-2]), two_digits(STILL_ABOVE * line[-1])
         if not self._learnt.tally.certified:
             return [root_of_row(self._names, line, is_certified=False) for line in lines]
         return RootTable(self._names, array("d", chain.from_iterable(lines)), {})

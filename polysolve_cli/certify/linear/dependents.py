@@ -1,6 +1,5 @@
 """The unknowns that a rational linear part determines, by whichever method is quicker."""
 
-import hashlib
 from collections.abc import Iterator
 from contextlib import suppress
 from functools import cached_property
@@ -9,21 +8,16 @@ import numpy as np
 from flint import arb, ctx
 
 from polysolve_cli.algebraic.sparse_elimination import SparseElimination
-from polysolve_cli.certify.linear_systems import DENSE_UP_TO, NotVerifiedError, RegularMatrix
-from polysolve_cli.compile.sparse_matrix import SparseMatrix, objects
+from polysolve_cli.certify.linear.regular_matrix import DENSE_UP_TO, NotVerifiedError, RegularMatrix
+from polysolve_cli.compile.sparse_matrix import SparseMatrix
+from polysolve_cli.kernels import balls
 from polysolve_cli.kernels.primes import LONG_PRIME_BITS, random_primes
 
 CHEAP_SECONDS = 0.1  # so much is spent on an exact solution in any case, since that needs no count for a tie
-BITS_PER_CORRECTION = 40
+BITS_PER_CORRECTION = 40  # what doubles have to spare beside a fair condition
 SECONDS_PER_ENTRY = 4e-7  # of one correction
-SECONDS_PER_UNKNOWN = 4e-6
+SECONDS_PER_UNKNOWN = 4e-6  # likewise
 SECONDS_TO_FACTOR = 0.4  # a large matrix in doubles, with the loading of SciPy
-
-
-def random_stream(matrix: SparseMatrix, seed: int) -> np.random.Generator:
-    """Seeded by the matrix too, so that no input can be built to meet the primes of a known seed."""
-    digest = hashlib.sha256(matrix.columns.tobytes() + " ".join(map(str, matrix.values)).encode()).digest()
-    return np.random.default_rng((seed, int.from_bytes(digest[:16], "big")))
 
 
 def long_primes(rng: np.random.Generator) -> Iterator[int]:
@@ -43,10 +37,10 @@ class Dependents:
         if not self._is_exact_quicker() and self._regular:
             x = np.full(width, arb(0))
             with suppress(NotVerifiedError):
-                own = objects(map(arb, right[elimination.pivot_rows]))
+                own = balls.array(map(arb, right[elimination.pivot_rows]))
                 x[elimination.pivot_columns] = self._regular.solution(self._matrix(), own)
                 return x
-        return objects(elimination.exact(right, range(width)).balls())
+        return balls.array(elimination.exact(right, range(width)).balls())
 
     def _is_exact_quicker(self) -> bool:
         size = self._square.width
@@ -58,7 +52,7 @@ class Dependents:
 
     def _matrix(self) -> SparseMatrix:
         if ctx.prec not in self._in_balls:
-            self._in_balls[ctx.prec] = self._square.with_values(objects(map(arb, self._square.values)))
+            self._in_balls[ctx.prec] = self._square.with_values(balls.array(map(arb, self._square.values)))
         return self._in_balls[ctx.prec]
 
     @cached_property

@@ -10,7 +10,9 @@ from polysolve_cli.expr.derivatives import derivative
 from polysolve_cli.expr.graph import Expr
 from polysolve_cli.kernels import balls
 
-INFLATION = 4  # of Newton's step, to the box that is tested
+INFLATION = (
+    4  # of Newton's step, to the box that is tested: room for the step itself and the Jacobian's spread
+)
 
 
 class InexactSystem:

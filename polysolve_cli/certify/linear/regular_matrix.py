@@ -4,14 +4,15 @@ A bound on the inverse's norm proves the matrix regular, and turns a residual in
 taken in balls, and each correction gains as many digits as the doubles have to spare.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 from flint import acb, arb, ctx
 
-from polysolve_cli.certify.root_set import Enclosure, tested
-from polysolve_cli.compile.sparse_matrix import SparseMatrix, objects
+from polysolve_cli.compile.sparse_matrix import SparseMatrix
+from polysolve_cli.errors import UnsuitableError
+from polysolve_cli.kernels import balls
 
 DENSE_UP_TO = 700  # unknowns; to invert so many takes less time than to load SciPy
 ROUNDING = 2.0**-51  # of one operation, also a complex one, and with room to spare
@@ -19,6 +20,8 @@ SLACK = 1.001  # covers the rounding of the bounds' own sums, which have no nega
 TINY = 2.0**-1000  # covers whatever underflows
 MAX_SCALE = 2.0**400  # of a row or a column, so that an underflow before the scaling stays small after it
 MAX_DEFECT = 0.25  # of the approximate inverse; each correction shrinks the error by that factor at least
+NOISE_BITS = 16  # a residual so near the working precision is mostly its own rounding
+NOISE_FACTOR = 4  # likewise one within so many radii of its balls
 BLOCK = 64  # rows of the inverse at a time, which stay in the cache
 
 Solver = Callable[[np.ndarray], np.ndarray]
@@ -55,16 +58,18 @@ class RegularMatrix:
         """As narrowly as the working precision allows. The matrix is the same one, in balls that narrow."""
         ball = acb if self._kind is complex else arb
         x = np.full(matrix.width, ball(0))
-        row_scales, column_scales = (objects(map(arb, s)) for s in (self._row_scales, self._column_scales))
+        row_scales, column_scales = (
+            balls.array(map(arb, s)) for s in (self._row_scales, self._column_scales)
+        )
         residual = right * row_scales
         size = _largest(residual)
-        floor = size * arb((1, -ctx.prec + 16))
+        floor = size * arb((1, NOISE_BITS - ctx.prec))
         while size > floor:
             step = self._solve((residual / size).astype(self._kind))
-            x = objects(z.mid() for z in x + objects(map(ball, step.tolist())) * size * column_scales)
+            x = balls.array(z.mid() for z in x + balls.array(map(ball, step.tolist())) * size * column_scales)
             residual = (right - matrix.times(x)) * row_scales
             before, size = size, _largest(residual)
-            if not size < before / 2 or size < 4 * max(z.rad() for z in residual):
+            if not size < before / 2 or size < NOISE_FACTOR * max(z.rad() for z in residual):
                 break
         if not size.is_finite():
             raise NotVerifiedError
@@ -72,14 +77,18 @@ class RegularMatrix:
         return x + column_scales * (unit * size * self._norm)
 
 
-def linear_root(box: Sequence[acb], is_square: bool) -> Enclosure:
-    """The solution of a regular system. That has no certificate if further equations rest on a prime."""
-    return tested(tuple(box), tuple(box), is_square)
+def of_one_kind(matrix: SparseMatrix) -> SparseMatrix:
+    """In real balls if all the entries are real, or else in complex ones. Raises UnsuitableError."""
+    entries = balls.array(map(acb, matrix.values))
+    if not all(z.is_finite() for z in entries):
+        raise UnsuitableError("a constant has no value")
+    is_real = all(z.imag.is_zero() for z in entries)
+    return matrix.with_values(balls.array(z.real for z in entries) if is_real else entries)
 
 
-def _largest(balls: np.ndarray) -> arb:
+def _largest(values: np.ndarray) -> arb:
     """An upper bound on their absolute values."""
-    return max(z.abs_upper() if z.is_finite() else arb.pos_inf() for z in balls)
+    return max(z.abs_upper() if z.is_finite() else arb.pos_inf() for z in values)
 
 
 def _scales(sizes: np.ndarray) -> np.ndarray:

@@ -1,22 +1,24 @@
 """Which unknowns of a regular linear system with irrational or complex constants are 0."""
 
 from collections import defaultdict
+from collections.abc import Callable
 from contextlib import suppress
 
 import numpy as np
 from flint import acb, fmpq
 
 from polysolve_cli.algebraic.sparse_elimination import SparseElimination
-from polysolve_cli.compile.linear_part import linear_part
+from polysolve_cli.compile.linear_part import Coefficient, LinearPart
 from polysolve_cli.compile.rational_functions import FunctionField
 from polysolve_cli.compile.sparse_matrix import SparseMatrix
-from polysolve_cli.engine.linear.dependents import random_stream
 from polysolve_cli.errors import UnsuitableError
 from polysolve_cli.expr.graph import Expr, rational
 from polysolve_cli.kernels.residues import Reduction
-from polysolve_cli.model.model import Model
 
 MAX_PRIMES = 6  # of which two must leave the matrix regular
+
+Parts = Callable[[Coefficient], LinearPart]  # gives a model's, with its constants taken so
+Stream = Callable[[SparseMatrix], np.random.Generator]  # gives the random numbers for a matrix
 
 
 def zeros_by_pattern(matrix: SparseMatrix, right: np.ndarray) -> set[int]:
@@ -39,19 +41,18 @@ def zeros_by_pattern(matrix: SparseMatrix, right: np.ndarray) -> set[int]:
     return zeros
 
 
-def zeros_by_primes(model: Model, seed: int) -> np.ndarray:
+def zeros_by_primes(parts: Parts, stream: Stream) -> np.ndarray:
     """True where two primes give 0. The residues obey no relation that the constants do not.
 
     Raises InputError, LimitError or UnsuitableError if the constants have no residues.
     """
-    size = len(model.unknowns)
     constants: dict[Expr, fmpq] = {}  # their residues; 0 for those that are 0
 
     def coefficient(constant: Expr) -> fmpq:
         value = rational(constant)
         return constants.setdefault(constant, fmpq(0)) if value is None else value
 
-    rng = random_stream(linear_part(model, coefficient).matrix, seed)
+    rng = stream(parts(coefficient).matrix)
     field = FunctionField({}, constants)
     field.evaluate(constants)
     numbers = {x: field.ratios[x].constant for x in constants if field.ratios[x].numerator}
@@ -60,7 +61,8 @@ def zeros_by_primes(model: Model, seed: int) -> np.ndarray:
     for _ in range(MAX_PRIMES):
         prime, residues = reduction.draw(rng)
         constants.update(zip(numbers, map(fmpq, residues), strict=True))
-        matrix = linear_part(model, coefficient).matrix
+        matrix = parts(coefficient).matrix
+        size = matrix.width - 1
         with suppress(StopIteration, ZeroDivisionError):  # the prime divides a denominator
             elimination = SparseElimination(matrix.part(np.arange(size)), iter([prime]))
             if not len(elimination.free):

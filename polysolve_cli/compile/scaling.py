@@ -35,26 +35,32 @@ def balanced(problem: Problem, unscaled: Sequence[int] = ()) -> tuple[tuple[int,
     """
     arrays = [_Arrays(f) for f in problem.conditions]
     sizes = [f.sizes[:, None] for f in arrays]
-    powers = balancing_powers([f.exponents for f in arrays], sizes, problem.size, unscaled).ravel().tolist()
+    powers = Balancing([f.exponents for f in arrays], problem.size, unscaled).powers(sizes).ravel().tolist()
     conditions = tuple(f.scaled(powers) for f in arrays)
     nonzero = tuple(scaled(g, powers) for g in problem.nonzero)
     return tuple(powers), replace(problem, conditions=conditions, nonzero=nonzero)
 
 
-def balancing_powers(
-    supports: Sequence[np.ndarray], sizes: Sequence[np.ndarray], size: int, unscaled: Sequence[int] = ()
-) -> np.ndarray:
-    """(unknowns, systems), from each equation's exponents and (terms, systems) logarithms of coefficients."""
-    normal = np.zeros((size, size))
-    right = np.zeros((size, sizes[0].shape[1] if sizes else 1))
-    is_scaled = np.ones(size, bool)
-    is_scaled[list(unscaled)] = False
-    for support, logarithms in zip(supports, sizes, strict=True):
-        used = np.flatnonzero(support.any(axis=0) & is_scaled)
-        exponents = support[:, used] - support[:, used].mean(axis=0)
-        normal[np.ix_(used, used)] += exponents.T @ exponents
-        right[used] -= exponents.T @ logarithms
-    return np.rint(np.linalg.lstsq(normal, right, rcond=1e-12)[0]).astype(int)
+class Balancing:
+    """The least squares that make coefficients alike, for equations with these exponents."""
+
+    def __init__(self, supports: Sequence[np.ndarray], size: int, unscaled: Sequence[int] = ()) -> None:
+        self._normal = np.zeros((size, size))
+        self._equations = []  # for each, the unknowns that it scales, and their exponents about the mean
+        is_scaled = np.ones(size, bool)
+        is_scaled[list(unscaled)] = False
+        for support in supports:
+            used = np.flatnonzero(support.any(axis=0) & is_scaled)
+            exponents = support[:, used] - support[:, used].mean(axis=0)
+            self._normal[np.ix_(used, used)] += exponents.T @ exponents
+            self._equations.append((used, exponents))
+
+    def powers(self, sizes: Sequence[np.ndarray]) -> np.ndarray:
+        """(unknowns, systems), from each equation's (terms, systems) logarithms of coefficients."""
+        right = np.zeros((len(self._normal), sizes[0].shape[1] if sizes else 1))
+        for (used, exponents), logarithms in zip(self._equations, sizes, strict=True):
+            right[used] -= exponents.T @ logarithms
+        return np.rint(np.linalg.lstsq(self._normal, right, rcond=1e-12)[0]).astype(int)
 
 
 def equation_power(f: Polynomial, powers: Sequence[int]) -> int:

@@ -45,7 +45,7 @@ class Neighbours:
         """
         values = np.vstack([self._values, values])
         slots = np.vstack([self._slots, slots])
-        roots = np.full((len(values), *self._roots.shape), np.nan, complex)
+        roots = np.empty((len(values), *self._roots.shape), complex)  # the last stride leaves none out
         roots[0] = self._roots
         numbers = np.arange(len(values))
         is_known = numbers == 0
@@ -64,11 +64,11 @@ class Neighbours:
             due = numbers[stride // 2 + 1 :: stride]
             due = due[~is_tried[due]]
             if len(due):
-                roots[due] = ends(
-                    due, FIRST_BEND, TrackingLevel.FAST.value._replace(is_rough=is_rough and stride == 1)
-                )
+                options = TrackingLevel.FAST.value._replace(is_rough=is_rough and stride == 1)
+                roots[due] = found = ends(due, FIRST_BEND, options)
                 is_tried[due] = True
-                is_known[due] = self._are_all_there(roots[due])
+                are_finite = np.isfinite(found[:, :, 0]).all(axis=1)
+                is_known[due] = are_finite if options.is_rough else self._are_all_there(found)
         for bend, options in FURTHER_TRIES:
             due = np.flatnonzero(~is_known)
             if not len(due):

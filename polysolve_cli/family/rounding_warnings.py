@@ -1,17 +1,20 @@
 """The warnings about rounded decimals, for many members of a family at once."""
 
 from collections.abc import Sequence
+from functools import lru_cache
 
 import numpy as np
 
 from polysolve_cli.certify.packed import BoxArray
-from polysolve_cli.compile.scaling import balancing_powers
+from polysolve_cli.compile.scaling import Balancing
 from polysolve_cli.engine.answer import notices
 from polysolve_cli.expr.constants import exact
 from polysolve_cli.family.learnt import LearntFamily
 from polysolve_cli.kernels.compiled_system import Discs
 from polysolve_cli.model.members import Row
 from polysolve_cli.results import Notice
+
+KEPT_PATTERNS = 8  # of terms that vanish; most families have one
 
 
 class RoundingWarnings:
@@ -22,7 +25,8 @@ class RoundingWarnings:
         self._space = generic.space
         self._options = generic.context.options
         kept = [slotted.equations[k] for k in generic.space.kept]
-        self._supports = [np.array(list(f)) for f in kept]
+        self._balancing = lru_cache(KEPT_PATTERNS)(self._with_terms)
+        self._exponents = np.array([a for f in kept for a in f])
         self._ends = np.cumsum(list(map(len, kept)))[:-1]
         # For each term: the size of its factor, and its slot, or else the column of ones after them.
         self._factors = np.array([exact.log2_size(c) for f in kept for c, _ in f.values()])
@@ -50,16 +54,18 @@ class RoundingWarnings:
         alike: dict[bytes, list[int]] = {}
         for k, has_term in enumerate(np.isfinite(logarithms)):
             alike.setdefault(has_term.tobytes(), []).append(k)
-        size = len(self._space.powers)
-        lowering = self._space.system.lowering
-        powers = np.zeros((len(sizes), size), int)
-        for members in alike.values():
-            supports, own = [], []
-            parts = np.split(logarithms[members].T, self._ends)
-            for support, part in zip(self._supports, parts, strict=True):
-                is_there = np.isfinite(part[:, 0])
-                if is_there.any():
-                    supports.append(support[is_there])
-                    own.append(part[is_there])
-            powers[members] = balancing_powers(supports, own, size, lowering.turning if lowering else ()).T
+        powers = np.zeros((len(sizes), len(self._space.powers)), int)
+        for pattern, members in alike.items():
+            balancing, terms = self._balancing(pattern)
+            own = logarithms[members].T
+            powers[members] = balancing.powers([own[places] for places in terms]).T
         return powers
+
+    def _with_terms(self, pattern: bytes) -> tuple[Balancing, list[np.ndarray]]:
+        """For members that have just these terms; and the places of those of each equation that is left."""
+        has_term = np.frombuffer(pattern, bool)
+        parts = (places[has_term[places]] for places in np.split(np.arange(len(has_term)), self._ends))
+        terms = [places for places in parts if len(places)]
+        lowering = self._space.system.lowering
+        supports = [self._exponents[places] for places in terms]
+        return Balancing(supports, len(self._space.powers), lowering.turning if lowering else ()), terms

@@ -118,18 +118,19 @@ class TrackingAttempt:
 
     def confirmed(self, given: BlockSlots) -> RowRoots:
         block, slots, _, parameters = given
-        found = self._certifier.confirmed(block, slots, self._proposed(given))
+        found = self._certifier.confirmed(block, slots, self._proposed(given, is_rough=True))
         if self._learnt.pivots:
             held = np.flatnonzero(block.holds)
             block.holds[held] = self._learnt.pivots.passes(as_printed(parameters[:, held]))
         return found
 
     def refined(self, given: BlockSlots) -> RowRoots:
-        return self._certifier.refined(given.block, given.slots, self._proposed(given))
+        return self._certifier.refined(given.block, given.slots, self._proposed(given, is_rough=False))
 
-    def _proposed(self, given: BlockSlots) -> RealBalls:
+    def _proposed(self, given: BlockSlots, is_rough: bool) -> RealBalls:
+        """Rough ends may lose a root, which only a test would notice."""
         return as_starts(
-            self._learnt.neighbours.proposed(given.parameters.T, given.slots.centres.T, is_rough=True)
+            self._learnt.neighbours.proposed(given.parameters.T, given.slots.centres.T, is_rough)
         )
 
 

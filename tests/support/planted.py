@@ -13,6 +13,8 @@ from fractions import Fraction
 
 import sympy
 from flint import fmpq, fmpq_mat, fmpq_mpoly_ctx
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import maximum_bipartite_matching
 
 from tests.support.relations import HIDDEN, KNOWN
 
@@ -189,29 +191,23 @@ def verify(planted, solution, digits=14):
         assert solution.samples or not planted.dimension or planted.may_give_up or is_cut
         assert len(solution.roots) == len(planted.roots)
     assert not solution.samples or solution.dimension
-    left = list(planted.roots)
-    for root in sorted(solution.roots, key=lambda root: root.error):  # close roots may print alike
-        found = [(Fraction(Decimal(re)), Fraction(Decimal(im))) for re, im in root.values.values()]
-
-        def distances(exact, found=found):
-            return [abs(a - c) + abs(b - d) for (a, b), (c, d) in zip(found, exact, strict=True)]
-
-        def matches(entry, root=root):
-            exact, multiplicity = entry
-            sizes = [abs(re) + abs(im) for re, im in exact]
-            is_close = all(d <= size / 10**digits for d, size in zip(distances(exact), sizes, strict=True))
-            return (
-                is_close
-                and multiplicity == root.multiplicity
-                and root.real == (not any(im for _, im in exact))
-            )
-
-        candidates = list(filter(matches, left))
-        assert candidates, f"{root} is no root"
-        best = min(candidates, key=lambda entry: max(distances(entry[0])))
-        for reading in (str, Decimal):  # as printed, and the number itself
-            printed = [(Fraction(reading(re)), Fraction(reading(im))) for re, im in root.values.values()]
-            squares = [(a - c) ** 2 + (b - d) ** 2 for (a, b), (c, d) in zip(printed, best[0], strict=True)]
-            assert max(squares) <= Fraction(Decimal(root.error)) ** 2
+    fits = [[_is_listed_as(entry, root, digits) for entry in planted.roots] for root in solution.roots]
+    for root, own in zip(solution.roots, fits, strict=True):
+        assert any(own), f"{root} is no root"
         assert not (root.certified and root.multiplicity > 1)
-        left.remove(best)
+    if fits:  # close roots may print alike, so each must have a planted one to itself
+        assert (maximum_bipartite_matching(csr_array(fits), "column") >= 0).all()
+
+
+def _is_listed_as(entry, root, digits):
+    exact, multiplicity = entry
+    if multiplicity != root.multiplicity or root.real != (not any(im for _, im in exact)):
+        return False
+    for reading in (Decimal, str):  # the number itself, and as printed
+        for (re, im), (c, d) in zip(root.values.values(), exact, strict=True):
+            across, up = Fraction(reading(re)) - c, Fraction(reading(im)) - d
+            if reading is Decimal and abs(across) + abs(up) > (abs(c) + abs(d)) / 10**digits:
+                return False
+            if across**2 + up**2 > Fraction(Decimal(root.error)) ** 2:
+                return False
+    return True

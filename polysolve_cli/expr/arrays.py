@@ -1,10 +1,11 @@
 """Vectors and matrices of nodes, and the functions on them."""
 
+import random
 from collections.abc import Callable, Sequence
 from functools import cache, partial, reduce
 
 import numpy as np
-from flint import fmpq, fmpq_mat
+from flint import ctx, fmpq, fmpq_mat
 
 from polysolve_cli.errors import InputError
 from polysolve_cli.expr.builder import Builder
@@ -15,6 +16,7 @@ from polysolve_cli.expr.substitution import substituted
 from polysolve_cli.expr.values import (
     ARRAY_FUNCTIONS,
     Value,
+    constant_ball,
     describe,
     entries_of,
     integer,
@@ -25,6 +27,9 @@ from polysolve_cli.expr.values import (
 from polysolve_cli.limits import MAX_UNKNOWNS
 
 MAX_FACTORS = 50  # of a product of matrices, for it to be remembered as one
+
+SAMPLE_BITS = 64  # of the point at which a resultant's leading coefficient is tried
+LEAD_BITS = 1024  # an irrational one that cancels so far is refused
 
 
 def array(entries: Sequence[Expr], *shape: int) -> np.ndarray:
@@ -243,17 +248,8 @@ class Arrays:
                 entries += [*[self.build.zero] * shift, *own, *[self.build.zero] * (size - shift - len(own))]
         value = self._det(array(entries, size, size)) if size else self.build.one
         # Where an open parameter makes a leading coefficient 0, the matrix is a smaller one.
-        leads = [left[0], right[0]]
-        parts = [
-            *leads,
-            *(
-                x
-                for node in reached(leads, with_domains=False)
-                if not node.is_constant
-                for x in node.operands
-            ),
-        ]
-        inverses = [self.build.inverse(x) for x in parts if x.is_constant and has_parameter(x)]
+        leads = (self._at_sample(own[0], "unknown") for own in (left, right))
+        inverses = [self.build.inverse(lead) for lead in leads if has_parameter(lead)]
         return self.build.node("where", None, value, *inverses) if inverses else value
 
     def _coefficients(self, f: Expr, unknown: Expr) -> list[Expr]:
@@ -268,7 +264,30 @@ class Arrays:
         while f is not build.zero or not found:
             found += substituted(build, [f], {unknown: build.zero})
             f = build.times(build.number(fmpq(1, len(found))), derivative(build, f, unknown).inputs[0])
+        while len(found) > 1 and self._cancels(found[-1]):
+            found.pop()
         return found[::-1]
+
+    def _cancels(self, lead: Expr) -> bool:
+        """Whether it is 0 whatever its symbols are."""
+        value = self._at_sample(lead, "unknown", "parameter")
+        if (number := rational(value)) is not None:
+            return not number
+        with ctx.workprec(LEAD_BITS):
+            if constant_ball(value).contains(0):
+                raise InputError(
+                    "the leading terms of this resultant's polynomial may cancel: multiply it out"
+                )
+        return False
+
+    def _at_sample(self, f: Expr, *kinds: str) -> Expr:
+        """With a long fraction for each symbol of these kinds. Only by design would that make it 0."""
+        rng = random.Random(0)
+        symbols = [node for node in reached([f]) if node.is_call(*kinds)]
+        values = {
+            x: self.build.number(fmpq(rng.getrandbits(SAMPLE_BITS) | 1, 2**SAMPLE_BITS)) for x in symbols
+        }
+        return substituted(self.build, [f], values)[0]
 
     def _sign(self, exponent: int) -> Expr:
         return self.build.minus_one if exponent % 2 else self.build.one

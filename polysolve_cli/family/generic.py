@@ -47,7 +47,7 @@ SPREADS = (0.2, 0.02, 0.002)
 # the cosine of so many degrees, may have no prime that is faithful to it.
 BITS = 32
 BITS_UNDER_FUNCTIONS = 13
-MOST_HALVINGS_IN_TURNS = 3  # of the grid, for a small value; each doubles the order of a root of unity
+LEAST_IN_TURNS = 1 / 2  # a smaller value would need a finer grid, and so a root of unity of a higher order
 # A random member may have far more roots than any in the data. Past so many nominal seconds, it may cost so
 # many times what the reference does.
 FREE_SECONDS = 1.0
@@ -98,18 +98,17 @@ def row_near(family: OpenSystem, inputs: Inputs, reference: Row, rng: np.random.
     functions = [node for node in family.functions if rational_exponent(node) != -1]
     under_functions = _parameters_in(functions)
     # These share a prime, since the order of one root of unity must be a multiple of each denominator.
-    in_turns = _parameters_in(node for node in functions if any(map(is_pi, reached([node]))))
+    turning = (node for node in functions if not node.is_call("power", "log"))
+    in_turns = _parameters_in(node for node in turning if any(map(is_pi, reached([node]))))
     for spread in np.repeat(SPREADS, 3):
         shared = _prime(BITS_UNDER_FUNCTIONS, rng)
         row = Row([])
         for name, (p, q) in zip(family.parameters, reference.values, strict=True):
             value = p / q * (1 + rng.uniform(-spread, spread)) if p else rng.uniform(spread, 2 * spread)
-            halvings = max(0, 1 - math.frexp(value)[1])
-            if name in in_turns:
-                row.values.append(_over(shared, min(halvings, MOST_HALVINGS_IN_TURNS), value, rng))
-            else:
-                prime = _prime(BITS_UNDER_FUNCTIONS if name in under_functions else BITS, rng)
-                row.values.append(_over(prime, halvings, value, rng))
+            prime = _prime(BITS_UNDER_FUNCTIONS if name in under_functions else BITS, rng)
+            if name in in_turns and abs(value) < LEAST_IN_TURNS:
+                value = math.copysign(LEAST_IN_TURNS * rng.uniform(1, 2), value)
+            row.values.append(_over(shared if name in in_turns else prime, value, rng))
         if len(set(row.values)) == len(row.values) and inputs.balls(row) is not None:
             return row
     raise UnsuitableError("near the first row, some function of the parameters is not defined or not real")
@@ -123,9 +122,9 @@ def _prime(bits: int, rng: np.random.Generator) -> int:
     return next(random_primes(bits, 2, rng))
 
 
-def _over(prime: int, halvings: int, value: float, rng: np.random.Generator) -> Fraction:
+def _over(prime: int, value: float, rng: np.random.Generator) -> Fraction:
     """A fraction near the value, whose denominator keeps that prime."""
-    bottom = prime << halvings
+    bottom = prime << max(0, 1 - math.frexp(value)[1])
     top, scale = value.as_integer_ratio()
     top = top * bottom // scale + (int(rng.integers(prime)) if abs(value) > prime else 0)
     return top + (top % prime == 0), bottom

@@ -335,7 +335,18 @@ def test_a_parameter_as_large_as_avogadros_number():
     assert all(solved_together("x^2 + y^2 = a/6e23, (x - 1)^2 + y^2 = 2", rows_of("a", "7e23", "5e23")))
 
 
-@pytest.mark.parametrize("lead", ["a", "(a*x + a)"])
+@pytest.mark.parametrize("seed", range(6))
+def test_small_values_under_a_periodic_function_obey_no_relation(seed):
+    text = "(x + a*y)^2 + x = exp(pi*a), (x - b*y)^2 + y = exp(pi*b)"
+    assert len(prepare(text, seed=seed).solve_many(rows_of("ab", "1e-6 -1e-6", "0.5 0.6"))[1]) == 4
+
+
+@pytest.mark.parametrize("f", ["2*x*y - 1", "(x*y + 1)^2 - x^2*y^2 - 2", "y*x^2 + 2*x*y - 1 - y*x^2"])
+def test_a_resultant_whose_leading_terms_cancel(f):
+    assert solve(f"variables: y\nresultant({f}, (y - 3)*x - 1, x)").array.tolist() == [[-3]]
+
+
+@pytest.mark.parametrize("lead", ["a", "(a*x + a)", "((a + 1)*x - x)"])
 def test_a_resultant_whose_leading_coefficient_vanishes(lead):
     text = f"variables: x\nresultant((x - 1)*y - 2, {lead}*y^2 + x*y - 3, y)"
     rows = rows_of("a", "2", "0")

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from functools import cache, cached_property, partial
 
-from polysolve_cli.algebraic.groebner.learning import learn
+from polysolve_cli.algebraic.groebner.learning import GroebnerTrace, learn
 from polysolve_cli.errors import UnsuitableError
 from polysolve_cli.family.generic import row_near
 from polysolve_cli.family.lanes.attempts import BlockSlots, TemplateAttempt
@@ -64,6 +64,8 @@ class LaneFamily:
     def _if_it_serves(
         self, step: Callable[[TemplateAttempt, BlockSlots], RowRoots], is_precise: bool
     ) -> Templates:
+        if not self._templates:
+            return ()
         with suppress(UnsuitableError):
             first = self._templates[0]()
             given = self._probe(is_precise)
@@ -93,6 +95,12 @@ class LaneFamily:
 
     @cached_property
     def _templates(self) -> Templates:
+        trace = None
+        with suppress(UnsuitableError):
+            trace = self._trace()
+        return [cache(partial(TemplateAttempt, self.learnt, trace, k)) for k in range(FORMS)] if trace else ()
+
+    def _trace(self) -> GroebnerTrace:
         learnt = self.learnt
         generic = learnt.generic
         if len(generic.roots) > MAX_TEMPLATE_ROOTS:
@@ -106,4 +114,4 @@ class LaneFamily:
         trace = generic.trace or finish(within_budget(work, BASIS_SECONDS))
         if not trace or len(trace.standard) != len(generic.roots):
             raise UnsuitableError("its Gröbner basis is too large for a template")
-        return [cache(partial(TemplateAttempt, learnt, trace, k)) for k in range(FORMS)]
+        return trace

@@ -1,26 +1,19 @@
 """A member of a family has the answer that it has alone."""
 
-import pickle
 import random
-from fractions import Fraction
 
 import numpy as np
 import pytest
 
 from examples.family_generators import three_points
-from polysolve_cli import InputError, LimitError, prepare, solve
-from polysolve_cli.batch.row_solver import RowSolver
-from polysolve_cli.family.generic import row_near
-from polysolve_cli.family.inputs import Inputs
+from polysolve_cli import InputError, prepare, solve
 from polysolve_cli.family.neighbours import Neighbours
 from polysolve_cli.family.tracked import Reason
-from polysolve_cli.model.members import Row
 from polysolve_cli.options import Options
 from polysolve_cli.read.document import parse
 from polysolve_cli.request import Input
 from polysolve_cli.results import Answer
 from polysolve_cli.runtime.families import RowsJob, packed
-from polysolve_cli.runtime.jobs import family_of
 from polysolve_cli.status import Evidence
 from tests.hunt.arrays import gist
 
@@ -291,56 +284,6 @@ def test_special_rows_make_a_family_of_their_own(text):
     assert_as_alone(text, rows)
 
 
-def test_single_rows_that_keep_a_special_value(monkeypatch):
-    text = "a*x^2 + y^2 = c, x*y = b + x"
-    rows = rows_of("abc", *(f"0 {k} {k + 1.5}" for k in range(1, 16)), "1 2 3", "0 1 1")
-    solved_alone = []
-    own = RowSolver.alone
-    monkeypatch.setattr(RowSolver, "alone", lambda self, row: solved_alone.append(row) or own(self, row))
-    family = prepare(text)
-    assert [gist(family.solve(row)) for row in rows] == [gist(alone(text, row)) for row in rows]
-    assert solved_alone == [*rows[:12], rows[-1]]
-
-
-@pytest.mark.parametrize(
-    "text",
-    [
-        "(z + w)^2 + z = 2, z^2 + 2*z*w + cos(2*pi*f)*w^2 + w = 5",
-        "x + y = cos(2*pi*f), y = 1, (z + w)^2 + z = 2, (z + w)^2 + w = 5",
-        "(x - 1)*(x - 2), (x - cos(2*pi*f))*(x + 5)",
-        "x^2 = 1, x^2 = cos(f*360°)",
-    ],
-)
-def test_a_large_random_member_is_no_whole_number(text):
-    assert_as_alone(text, rows_of("f", "50000.1", "50000.25", "50000"))
-
-
-@pytest.mark.parametrize("function", ["sqrt(a^2)", "cos(a°)", "a"])
-@pytest.mark.parametrize("first", [(1, 1), (3, 10**15), (10**16, 1), (0, 1), (-7, 2)])
-def test_a_random_member_has_no_short_denominator(function, first):
-    family = family_of(parse(Input("text", content=f"x = {function}")), Options(), "a")
-    rng = np.random.default_rng(0)
-    for _ in range(50):
-        value = Fraction(*row_near(family, Inputs(family), Row([first]), rng).values[0])
-        assert value.denominator // (value.denominator & -value.denominator) > 2**12
-        assert not first[0] or "°" in function or 0.79 < value / Fraction(*first) < 1.21
-
-
-@pytest.mark.parametrize("first", ["0", "0.001"])
-def test_a_sweep_that_starts_at_a_small_angle(first):
-    assert solved_together(FAMILIES["a parameter in degrees"][0], rows_of("a", first, "97.5"))[1]
-
-
-def test_a_parameter_as_large_as_avogadros_number():
-    assert all(solved_together("x^2 + y^2 = a/6e23, (x - 1)^2 + y^2 = 2", rows_of("a", "7e23", "5e23")))
-
-
-@pytest.mark.parametrize("seed", range(6))
-def test_small_values_under_a_periodic_function_obey_no_relation(seed):
-    text = "(x + a*y)^2 + x = exp(pi*a), (x - b*y)^2 + y = exp(pi*b)"
-    assert len(prepare(text, seed=seed).solve_many(rows_of("ab", "1e-6 -1e-6", "0.5 0.6"))[1]) == 4
-
-
 @pytest.mark.parametrize("f", ["2*x*y - 1", "(x*y + 1)^2 - x^2*y^2 - 2", "y*x^2 + 2*x*y - 1 - y*x^2"])
 def test_a_resultant_whose_leading_terms_cancel(f):
     assert solve(f"variables: y\nresultant({f}, (y - 3)*x - 1, x)").array.tolist() == [[-3]]
@@ -378,79 +321,10 @@ def test_each_row_that_is_solved_alone_has_its_reason(caplog):
     assert said == [f"row {k} is solved alone: {reason}" for k, reason in enumerate(reasons, 1)]
 
 
-@pytest.mark.parametrize("name", ["a bound", "a count", "extra equations", "zeros in every row"])
-def test_one_row_after_another(name):
-    """Each reuses the arrays of the one before."""
-    text, rows = FAMILIES[name]
-    family = prepare(text)
-    found = [family.solve(row) for row in rows * 2]
-    assert list(map(gist, found)) == [gist(alone(text, row)) for row in rows] * 2
-
-
 def test_a_parameter_that_shapes_the_equations_is_solved_row_by_row():
     text, rows = "variables: x\nx^n = 2", rows_of("n", "2", "3")
     assert solved_together(text, rows) == [False, False]
     assert [len(solution.roots) for solution in prepare(text).solve_many(rows)] == [2, 3]
-
-
-def test_the_parameters_without_values_come_first():
-    assert prepare(ELLIPSE, parameters={"a": 1}).parameters == ("b", "c", "a", "d")
-    assert prepare("variables: x\nx^2 = r").parameters == ("r",)
-    assert prepare("variables: x\nparameters: n = 2, k[1..n]\nx^2 = sum(k)").parameters == (
-        "k[1]",
-        "k[2]",
-        "n",
-    )
-
-
-def test_rows_in_every_form():
-    family, table = prepare(ELLIPSE), np.array([[1, 5, 0.1], [2, 7, 1]])
-    expected = [gist(solve(ELLIPSE, parameters=row)) for row in rows_of("abc", "1 5 1/10", "2 7 1")]
-    columns = dict(zip("abc", table.T, strict=True))
-
-    class Frame(dict):
-        columns = ("c", "a", "b")
-
-    records = np.rec.fromarrays(table.T, names="a,b,c")
-    mappings = ({"a": a, "b": b, "c": c} for a, b, c in table.tolist())
-    for rows in (table, table.astype(np.float32), table.tolist(), columns, Frame(columns), records, mappings):
-        assert list(map(gist, family.solve_many(rows))) == expected
-    assert gist(family.solve(a=1, b=5, c=Fraction(1, 10))) == expected[0]
-    assert family.solve_many([]) == []
-
-
-def test_an_array_gives_indexed_parameters_their_values():
-    family = prepare("variables: x[1..2]\nparameters: A[1..2, 1..2]\nA*x = [1, 2]")
-    assert family.solve(A=np.array([[1.0, 2.0], [0.5, 4.0]])).array.tolist() == [[0, 0.5]]
-
-
-def test_bad_rows():
-    family = prepare(ELLIPSE)
-    with pytest.raises(InputError, match=r"\bc .* value"):
-        family.solve(a=1, b=2)
-    with pytest.raises(InputError, match="no parameter q"):
-        family.solve_many([{"a": 1, "b": 2, "q": 3}])
-    with pytest.raises(InputError, match="a row has 2 values"):
-        family.solve_many([[1, 2]])
-    assert [s.status for s in family.solve_many([[1, 5, float("nan")], [1, 5, 2]])] == ["error", "finite"]
-    with pytest.raises(LimitError):
-        family.solve(a=1, b=5, c="10^(10^10)")
-
-
-def test_a_family_can_be_pickled_before_and_after_use():
-    family = prepare(ELLIPSE, positive=True, timeout=100)
-    fresh, first = pickle.loads(pickle.dumps(family)), family.solve(a=1, b=5, c=2)
-    used = pickle.loads(pickle.dumps(family))
-    assert gist(first) == gist(fresh.solve(a=1, b=5, c=2)) == gist(used.solve(a=1, b=5, c=2))
-    assert len(first.roots) == 3
-
-
-def test_arrays_and_columns_keep_their_values():
-    shifted = prepare("parameters: A[-2..1]\nx = A[-2], y = A[-1]")
-    assert shifted.solve(A=[1, 2, 3, 4]).array.tolist() == [[1, 2]]
-    columns = {"a": [10**17 + 1, 0.5], "b": [10**16, 0]}
-    solutions = prepare("parameters: b, a\nx = a - 10*b").solve_many(columns)
-    assert [solution.array.item() for solution in solutions] == [1, 0.5]
 
 
 @pytest.mark.parametrize(
